@@ -1,0 +1,1 @@
+"""The application: the pipeline, its Prefect flow and the command line."""

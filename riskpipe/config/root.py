@@ -1,0 +1,30 @@
+"""The whole configuration."""
+
+from riskpipe.config.base import Section
+from riskpipe.config.execution import ExecutionSettings
+from riskpipe.config.inputs import InputSettings, Observation
+from riskpipe.config.layers import CovariateLayer
+from riskpipe.config.maintenance import CircuitSettings, MastSettings, PolicySettings
+from riskpipe.config.model import ModelSettings
+from riskpipe.config.network import LinkingSettings, NetworkSettings
+from riskpipe.config.outputs import OutputSettings
+from riskpipe.config.plan import PlanSettings, Scenario
+from riskpipe.config.risk import Costs, RiskSettings
+
+
+class Config(Section):
+    observation: Observation = Observation()
+    inputs: InputSettings = InputSettings()
+    covariate_layers: list[CovariateLayer] = []
+    network: NetworkSettings = NetworkSettings()
+    linking: LinkingSettings = LinkingSettings()
+    model: ModelSettings = ModelSettings()
+    risk: RiskSettings = RiskSettings()
+    costs: Costs = Costs()
+    policy: PolicySettings = PolicySettings()
+    circuits: CircuitSettings | None = None
+    masts: MastSettings | None = None
+    plan: PlanSettings = PlanSettings()
+    scenarios: list[Scenario] = []
+    outputs: OutputSettings = OutputSettings()
+    execution: ExecutionSettings = ExecutionSettings()

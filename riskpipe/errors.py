@@ -1,0 +1,31 @@
+"""Errors that the user can act on. Any other exception is a bug of ours."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class RiskpipeError(Exception):
+    """A problem that the command line reports without a traceback."""
+
+    exit_status = 2
+
+
+class InputError(RiskpipeError):
+    """Bad input or configuration. The message names the place and the remedy."""
+
+
+class OutputError(RiskpipeError):
+    """The results could not be stored. Earlier results are left whole."""
+
+
+class InfeasibleError(RiskpipeError):
+    """No plan meets the constraints. The message names those that conflict."""
+
+    exit_status = 3
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return " Did you mean ...?" with the known word nearest to `word`, or "" if none is near."""
+    by_folded = {name.casefold(): name for name in known}
+    nearest = get_close_matches(word.casefold(), by_folded, n=1)
+    return f" Did you mean '{by_folded[nearest[0]]}'?" if nearest else ""

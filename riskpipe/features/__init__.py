@@ -1,0 +1,1 @@
+"""Indicators, spatial covariates and failure history."""

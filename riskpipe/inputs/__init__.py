@@ -1,0 +1,1 @@
+"""Files and databases to clean tables and a list of findings."""

@@ -1,0 +1,1 @@
+"""The graph, the trace, cables from segments, and outage linking."""

@@ -1,0 +1,1 @@
+"""Selection, projects and scenarios."""

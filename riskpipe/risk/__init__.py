@@ -1,0 +1,1 @@
+"""Impact, costs and risk."""

@@ -1,0 +1,68 @@
+"""How a column and a table are declared. Reading, exports and the data dictionary derive from these."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import geopandas as gpd
+import pandas as pd
+
+Kind = Literal["text", "integer", "number", "boolean", "date", "datetime"]
+Shape = Literal["line", "point", "polygon"]
+
+TEXT = "string[pyarrow]"
+DTYPES: dict[Kind, str] = {
+    "text": TEXT,
+    "integer": "Int64",
+    "number": "float64",
+    "boolean": "boolean",
+    "date": "datetime64[s]",
+    "datetime": "datetime64[s]",
+}
+MONEY = "money"
+"""The unit of sums in the user's currency."""
+SHARE = "share"
+"""The unit of probabilities and fractions, from 0 to 1."""
+YEAR = "calendar year"
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    label: str
+    """What people read in a legend or a header, without the unit."""
+    meaning: str
+    unit: str = ""
+    required: bool = False
+    """Of an input column: the user must supply it."""
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    shape: Shape | None = None
+    """The geometry that the table has where the inputs have any."""
+    file: Literal["risk", "plan"] = "risk"
+    """Of an output table: the GeoPackage that holds it."""
+
+    def __getitem__(self, name: str) -> Column:
+        return {column.name: column for column in self.columns}[name]
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def empty(self) -> pd.DataFrame:
+        return pd.DataFrame({column.name: pd.Series(dtype=DTYPES[column.kind]) for column in self.columns})
+
+    def conform(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Return the declared columns in their order and types, with the geometry if there is one."""
+        data = pd.DataFrame(
+            {column.name: frame[column.name].astype(DTYPES[column.kind]).array for column in self.columns},
+            copy=False,
+        )
+        if self.shape and isinstance(frame, gpd.GeoDataFrame):
+            return gpd.GeoDataFrame(data, geometry=frame.geometry.array)
+        return data

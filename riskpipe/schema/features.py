@@ -1,0 +1,6 @@
+"""What the features stage publishes."""
+
+from riskpipe.schema.base import Column, Table
+
+CABLE_COLUMNS: tuple[Column, ...] = ()
+TABLES: tuple[Table, ...] = ()

@@ -1,0 +1,11 @@
+import os
+
+from hypothesis import settings
+
+from riskpipe.flows.telemetry import switch_off_telemetry
+
+switch_off_telemetry()
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
