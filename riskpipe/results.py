@@ -1,0 +1,35 @@
+"""What a run found, in the form in which it is published and read back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from riskpipe.config.root import Config
+from riskpipe.period import Period
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Results:
+    tables: Mapping[str, pd.DataFrame]
+    """The tables of `schema.published` that apply, with geometry in the register's CRS.
+
+    A run of masts or circuits alone has no cable tables.
+    """
+    run: dict[str, Any]
+    """The content of `run.json`: `format_version`, `created`, `versions`, `settings`, `inputs` (hashes) and
+    `timings`; and for a run with cables `observation`, `model`, `linking`, `crs` and `plan`.
+    """
+
+    @property
+    def config(self) -> Config:
+        return Config.model_validate(self.run["settings"])
+
+    @property
+    def period(self) -> Period:
+        """Of a run with cables."""
+        return Period(**{end: date.fromisoformat(day) for end, day in self.run["observation"].items()})
