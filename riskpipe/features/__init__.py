@@ -1,1 +1,5 @@
-"""Indicators, spatial covariates and failure history."""
+"""Indicators per network, and the covariates of each cable."""
+
+from riskpipe.features.result import Features
+
+__all__ = ["Features"]

@@ -1,6 +1,94 @@
 """What the features stage publishes."""
 
-from riskpipe.schema.base import Column, Table
+from riskpipe.schema.base import MONEY, YEAR, Column, Table
 
-CABLE_COLUMNS: tuple[Column, ...] = ()
-TABLES: tuple[Table, ...] = ()
+_NETWORK_ID = Column("network_id", "text", "Network", "The LV network.")
+_SAIFI = Column(
+    "saifi", "number", "SAIFI", "Sustained interruptions per customer served.", "interruptions per year"
+)
+_SAIDI = Column("saidi_min", "number", "SAIDI", "Time off supply per customer served.", "min per year")
+_CAIDI = Column("caidi_min", "number", "CAIDI", "Time off supply per customer interrupted.", "min")
+
+CABLE_COLUMNS: tuple[Column, ...] = (
+    Column(
+        "failures_observed",
+        "integer",
+        "Failures observed",
+        "Ageing outages linked to the cable in the observation period.",
+    ),
+    Column(
+        "quality_class",
+        "text",
+        "Network quality",
+        "The class of the cable's network over the whole period. It describes, and feeds no forecast.",
+    ),
+)
+
+NETWORKS = Table(
+    "networks",
+    "One row per LV network, with its indicators over the observation period.",
+    (
+        _NETWORK_ID,
+        Column("cables", "integer", "Cables", "Cables in service at the end of the period."),
+        Column("length_km", "number", "Length", "Their length.", "km"),
+        Column("mean_age_years", "number", "Mean age", "Their mean age, weighted by length.", "years"),
+        Column("customers", "integer", "Customers", "The customers served. Empty if they are not known."),
+        Column("failures_observed", "integer", "Failures observed", "Ageing outages linked to the network."),
+        Column(
+            "exposure_km_years",
+            "number",
+            "Exposure",
+            "Length times years in service within the period, removed cables included.",
+            "km-years",
+        ),
+        Column(
+            "failure_rate",
+            "number",
+            "Failure rate",
+            "Ageing outages over exposure, scaled up for those that could not be placed.",
+            "per km per year",
+        ),
+        Column(
+            "quality_indicator",
+            "number",
+            "Quality indicator",
+            "The failure rate over the square of the network's relative age. Lower is better.",
+        ),
+        Column(
+            "quality_class",
+            "text",
+            "Quality",
+            "`high`, `average` or `low`, by the indicator. Each class holds a third of the cable length.",
+        ),
+        _SAIFI,
+        _SAIDI,
+        _CAIDI,
+        Column("risk", "number", "Risk", "The sum of its cables' risk.", MONEY),
+    ),
+    shape="line",
+)
+
+NETWORK_YEARS = Table(
+    "network_years",
+    "The reliability indices of IEEE 1366, for outages of every cause: one row per network and calendar "
+    "year in which it had an outage.",
+    (
+        _NETWORK_ID,
+        Column("year", "integer", "Year", "The year in which the outages began.", YEAR),
+        Column("outages", "integer", "Outages", "Outages of every cause, momentary ones included."),
+        Column("customers", "integer", "Customers", "The customers served in that year."),
+        Column("customers_interrupted", "number", "Customers interrupted", "Summed over sustained outages."),
+        Column("customer_minutes", "number", "Customer minutes", "Summed over sustained outages.", "min"),
+        _SAIFI,
+        _SAIDI,
+        _CAIDI,
+    ),
+)
+
+SYSTEM_YEARS = Table(
+    "system_years",
+    "The same indices for the whole grid, unlinked outages included: one row per calendar year observed.",
+    NETWORK_YEARS.columns[1:],
+)
+
+TABLES: tuple[Table, ...] = (NETWORKS, NETWORK_YEARS, SYSTEM_YEARS)
