@@ -1,8 +1,13 @@
 """Where the inputs are, and how to read them."""
 
+import codecs
 from datetime import date
+from pathlib import Path
+from typing import Any, Literal, Self
 
-from riskpipe.config.base import FilePath, Section
+from pydantic import Field, field_validator, model_validator
+
+from riskpipe.config.base import FilePath, Positive, Section
 
 
 class Observation(Section):
@@ -13,22 +18,89 @@ class Observation(Section):
     end: date | None = None
     """Last day; nothing dated later influences a forecast. By default it is taken from the log."""
 
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _a_year_is_not_a_timestamp(cls, value: Any) -> Any:
+        if isinstance(value, int | float) or (isinstance(value, str) and value.strip().isdigit()):
+            raise ValueError("write a whole date, such as 2016-12-31")
+        return value
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.start and self.end and self.start > self.end:
+            raise ValueError(f"start ({self.start}) is after end ({self.end})")
+        return self
+
 
 class Source(Section):
-    """One input table."""
+    """One input table, from files or from a database."""
 
-    path: FilePath
-    """The file, relative to the configuration."""
+    path: FilePath | list[FilePath] | None = None
+    """The file, relative to the configuration. A table in several files takes a list, or `*` in the name."""
+    database: str | None = None
+    """In place of `path`: a libpq connection string or `service=name`, without the password."""
+    table: str | None = None
+    """The database's table or view, as `name` or `schema.name`."""
+    query: str | None = None
+    """In place of `table`: an SQL query."""
     layer: str | None = None
-    """The layer or sheet, where the file has several."""
+    """The layer, the sheet or the file within a zip archive, where there are several."""
     crs: str | None = None
-    """The CRS of a file that names none; `local` for a plain grid in metres."""
+    """The CRS of a file that names none, or the wrong one; `local` for a plain grid in metres."""
     columns: dict[str, str] = {}
-    """Our column name = the file's column name."""
-    constants: dict[str, str | float | bool | date] = {}
+    """Our column name = the file's column name. `""` ignores a column that happens to have our name."""
+    constants: dict[str, str | bool | int | float | date] = {}
     """A value for a column that the file lacks."""
-    keep: dict[str, list[str | int | float | bool]] = {}
-    """The rows to keep: the file's column name = the accepted values."""
+    factors: dict[str, Positive] = {}
+    """Our column name = the factor that converts it to our unit, such as `{ length_m = 1000 }` for km."""
+    keep: dict[str, list[str | bool | int | float]] = {}
+    """The rows to keep: the file's column name = the accepted values. `""` accepts an empty cell."""
+    date_order: Literal["day_first", "month_first"] | None = None
+    """How to read `03/04/2020`. Needed only where no date in the column settles it."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark. Needed only where no number in the file settles it."""
+    delimiter: str | None = Field(None, min_length=1, max_length=1)
+    """What separates the columns of a text file. By default a comma, semicolon, tab or bar is recognised."""
+    encoding: str | None = None
+    """The encoding of a text file or Shapefile, such as `cp1250`. By default UTF-8, UTF-16 or cp1252."""
+    header_row: int | None = Field(None, ge=1)
+    """The line or row that holds the column names. By default it is found, below any title."""
+
+    @field_validator("crs", mode="before")
+    @classmethod
+    def _a_number_is_an_epsg_code(cls, value: Any) -> Any:
+        return f"EPSG:{value}" if isinstance(value, int) else value
+
+    @field_validator("keep", mode="before")
+    @classmethod
+    def _one_value_is_a_list(cls, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {name: kept if isinstance(kept, list) else [kept] for name, kept in value.items()}
+        return value
+
+    @field_validator("encoding")
+    @classmethod
+    def _encoding_exists(cls, value: str | None) -> str | None:
+        try:
+            "".encode(codecs.lookup(value or "utf-8").name)
+        except LookupError:
+            raise ValueError(f"'{value}' is not an encoding: try utf-8, utf-16, cp1252 or cp1250") from None
+        return value
+
+    @model_validator(mode="after")
+    def _has_one_origin(self) -> Self:
+        if bool(self.paths) == bool(self.database):
+            raise ValueError("give either `path` or `database`")
+        if self.database and bool(self.table) == bool(self.query):
+            raise ValueError("with `database`, give either `table` or `query`")
+        if self.paths and (self.table or self.query):
+            raise ValueError("`table` and `query` are for a database; a file's table is its `layer`")
+        return self
+
+    @property
+    def paths(self) -> list[Path]:
+        """The paths as configured, with any `*` still in them."""
+        return self.path if isinstance(self.path, list) else [self.path] if self.path else []
 
 
 class InputSettings(Section):
@@ -50,3 +122,13 @@ class InputSettings(Section):
     """Dated inspections of HV circuits."""
     masts: Source | None = None
     """Masts, with their last inspected states."""
+    placeholder_years: list[int] = [1899, 1900]
+    """Install years that stand for "unknown". So does any year before 1850 or after 2100."""
+    planned_causes: list[str] | None = None
+    """The causes that mark planned work. By default, those with a word such as `planned` or `gepland`."""
+    same_fault_minutes: float = Field(60, ge=0)
+    """Outages at one place that start less than this apart are one fault, reported twice. 0: none are."""
+
+    def configured(self) -> dict[str, Source]:
+        """The tables that are configured, by name."""
+        return {name: value for name, value in self if isinstance(value, Source)}

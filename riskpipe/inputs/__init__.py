@@ -1,1 +1,5 @@
-"""Files and databases to clean tables and a list of findings."""
+"""Files and databases become clean tables and a list of findings."""
+
+from riskpipe.inputs.result import CableInputs, CoordinateFrame
+
+__all__ = ["CableInputs", "CoordinateFrame"]

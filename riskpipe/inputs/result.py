@@ -1,0 +1,39 @@
+"""What the reading stage hands on."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from riskpipe.period import Period
+
+
+@dataclass(frozen=True)
+class CoordinateFrame:
+    """The coordinate systems of a run, as WKT. Both are None for a local grid, or with no geometry."""
+
+    register_crs: str | None = None
+    """The register's own CRS, in which results are published."""
+    working_crs: str | None = None
+    """The CRS of all geometry within the pipeline: in metres, and true to scale where the network lies."""
+
+
+@dataclass(frozen=True)
+class CableInputs:
+    """The clean inputs of a cable run.
+
+    Each table is sorted by its id, which is unique. It has every declared column, and the `file` and `row`
+    that each record came from. It is a GeoDataFrame if any row has a geometry; a row without has None.
+    """
+
+    segments: pd.DataFrame
+    """Also `install_year_only` and `install_estimated`. `installed` and `length_m` are never missing."""
+    attributes: pd.DataFrame
+    """The register's own columns that were asked for, row for row with `segments`."""
+    outages: pd.DataFrame | None
+    """Also `set_aside`: the reason why an outage does not count, if there is one."""
+    connections: pd.DataFrame | None
+    sources: pd.DataFrame | None
+    period: Period | None
+    """None only where there is neither a log nor a configured end."""
+    frame: CoordinateFrame
+    findings: pd.DataFrame

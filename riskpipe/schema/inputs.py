@@ -1,0 +1,76 @@
+"""The columns of the register, the outage log, the connections and the sources."""
+
+from riskpipe.schema.base import Column, Table
+
+GEOMETRY_COLUMNS = (
+    Column("wkt", "text", "Geometry", "A table's geometry, as well-known text or hexadecimal WKB."),
+    Column("x", "number", "X", "The easting or longitude of a point."),
+    Column("y", "number", "Y", "The northing or latitude of a point."),
+)
+
+_POSTCODE = Column("postcode", "text", "Postcode", "Matched whatever its case and spacing.")
+_HOUSE_NUMBER = Column("house_number", "text", "House number", "With any suffix: `12a` and `12-A` match.")
+_NODE = Column("node", "text", "Node", "The node to which it is attached. Needed where it has no point.")
+
+CABLES = Table(
+    "cables",
+    "The cable register: one row per segment, with a line or a length.",
+    (
+        Column("segment_id", "text", "Segment", "The segment's id.", required=True),
+        Column("installed", "date", "Installed", "The year or date of laying.", required=True),
+        Column("length_m", "number", "Length", "By default, the length of the line.", "m"),
+        Column("material", "text", "Material", "The cable's type or insulation."),
+        Column("cable_id", "text", "Cable", "Groups segments into the asset that is replaced."),
+        Column("removed", "date", "Removed", "The year or date on which it left service."),
+        Column("customers", "integer", "Customers", "How many lose supply when it fails."),
+        Column("network_id", "text", "Network", "The network to which it belongs."),
+        Column("from_node", "text", "From node", "The node at its start."),
+        Column("to_node", "text", "To node", "The node at its end."),
+        Column("normally_open", "boolean", "Normally open", "Whether it is an open point."),
+        Column("region", "text", "Region", "The region, for regional budgets."),
+        Column("cost_class", "text", "Cost class", "The class in `costs.classes` that prices it."),
+    ),
+    shape="line",
+)
+
+OUTAGES = Table(
+    "outages",
+    "The outage log: one row per outage, placed by an asset, a connection, an address or a point.",
+    (
+        Column("outage_id", "text", "Outage", "The outage's id. By default, one is made from its start."),
+        Column("started", "datetime", "Started", "When it began.", required=True),
+        Column("restored", "datetime", "Restored", "When supply returned."),
+        Column("duration_min", "number", "Duration", "By default, from `started` to `restored`.", "min"),
+        Column("cause", "text", "Cause", "Matched with `model.ageing_causes`, whatever its case."),
+        Column("customers", "integer", "Customers", "How many lost supply."),
+        Column("planned", "boolean", "Planned", "Whether it was planned work, which is no failure."),
+        Column("asset_id", "text", "Asset", "The segment or cable that failed."),
+        Column("connection_id", "text", "Connection", "The connection that reported it."),
+        _POSTCODE,
+        _HOUSE_NUMBER,
+    ),
+    shape="point",
+)
+
+CONNECTIONS = Table(
+    "connections",
+    "Customers' connections, each with a point or a node.",
+    (
+        Column("connection_id", "text", "Connection", "The connection's id.", required=True),
+        _NODE,
+        _POSTCODE,
+        _HOUSE_NUMBER,
+        Column("customer_group", "text", "Customer group", "Its group in `costs.customer_groups`."),
+        Column("annual_kwh", "number", "Yearly use", "The energy used in a year.", "kWh"),
+    ),
+    shape="point",
+)
+
+SOURCES = Table(
+    "sources",
+    "Substations, each with a point or a node.",
+    (Column("source_id", "text", "Source", "The substation's id.", required=True), _NODE),
+    shape="point",
+)
+
+INPUT_TABLES = (CABLES, OUTAGES, CONNECTIONS, SOURCES)
