@@ -1,6 +1,21 @@
 """The failure models."""
 
-from riskpipe.config.base import Section
+from typing import Literal
+
+from pydantic import Field
+
+from riskpipe.config.base import Positive, Section
+
+ModelName = Literal["constant", "nhpp", "nhpp_frailty", "nhpp_extended", "cox", "life_curves"]
+
+
+class LifeCurve(Section):
+    """A power law: a km of cable is expected to have failed (age / scale)^shape times by a given age."""
+
+    shape: float = Field(gt=0, le=10)
+    """1 for a constant rate; above 1 the rate grows with age."""
+    scale_years: Positive
+    """The age by which a km of cable is expected to have failed once."""
 
 
 class ModelSettings(Section):
@@ -10,3 +25,17 @@ class ModelSettings(Section):
     """Register columns and layer names, beside the built-in ones. By default, material and every layer."""
     ageing_causes: list[str] | None = None
     """The causes that count as ageing. By default, every cause counts."""
+    name: ModelName | None = None
+    """The model that feeds the risk and the policies. By default the backtest picks it."""
+    replacement_material: str | None = None
+    """The material of new cables. By default, the one most laid in the register's last ten years."""
+    life_curves: dict[str, LifeCurve] = {}
+    """Life curves by material, with `default` for the rest. They are used when the log has no failure to
+    fit, or when `name` is `life_curves`."""
+    backtest_cutoffs: int = Field(3, ge=0, le=10)
+    """At how many earlier dates the backtest fits the models again. 0 switches it off."""
+    backtest_years: int = Field(5, ge=1, le=20)
+    """How many years the backtest forecasts from each cut-off; fewer if the log is short."""
+    max_fitted_cables: int = Field(60_000, ge=1000)
+    """A larger register is fitted and backtested on a weighted random sample of this many cables. Every
+    cable is still forecast from its own history."""
