@@ -1,0 +1,98 @@
+"""Reading a finished run back from its folder."""
+
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import pyarrow as pa
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from riskpipe.errors import InputError
+from riskpipe.outputs.layers import LOCAL_GRID, from_wkb
+from riskpipe.results import FORMAT_VERSION, Results
+from riskpipe.schema.base import Table
+from riskpipe.schema.published import PUBLISHED
+
+_RUN_AGAIN = "Run `riskpipe run` again to make the results anew."
+_PANDAS_TYPES = {
+    pa.string(): pd.StringDtype("pyarrow"),
+    pa.large_string(): pd.StringDtype("pyarrow"),
+    pa.int32(): pd.Int64Dtype(),
+    pa.int64(): pd.Int64Dtype(),
+    pa.bool_(): pd.BooleanDtype(),
+}
+
+
+def open_results(folder: Path) -> Results:
+    """Return the results in an output folder. Each table is read when first asked for, in written order."""
+    run = _read_run(folder / "run.json")
+    files = ["risk", "plan"] if run.get("plan") or (folder / "plan.gpkg").exists() else ["risk"]
+    paths = {name: folder / f"{file}.gpkg" for file in files for name in _layers(folder / f"{file}.gpkg")}
+    return Results(_StoredTables({name: paths[name] for name in PUBLISHED if name in paths}), run)
+
+
+def _read_run(path: Path) -> dict[str, Any]:
+    try:
+        run = json.loads(path.read_text(encoding="utf-8-sig"))
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(
+            f"{path.parent} holds no finished run: it has no run.json. Name the output folder of `riskpipe run`."
+        ) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read: {error}. {_RUN_AGAIN}") from error
+    version = run.get("format_version") if isinstance(run, dict) else None
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format_version {version}, and this riskpipe reads {FORMAT_VERSION}. {_RUN_AGAIN}"
+        )
+    return run
+
+
+def _layers(path: Path) -> list[str]:
+    if not path.is_file():
+        raise InputError(f"{path} is missing. {_RUN_AGAIN}")
+    try:
+        return list(pyogrio.list_layers(path)[:, 0])
+    except DataSourceError as error:
+        raise InputError(f"{path} is damaged. {_RUN_AGAIN}") from error
+
+
+class _StoredTables(Mapping[str, pd.DataFrame]):
+    def __init__(self, paths: dict[str, Path]) -> None:
+        self._paths = paths
+        self._frames: dict[str, pd.DataFrame] = {}
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._frames:
+            self._frames[name] = _read_table(self._paths[name], PUBLISHED[name])
+        return self._frames[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._paths
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._paths)
+
+    def __len__(self) -> int:
+        return len(self._paths)
+
+
+def _read_table(path: Path, table: Table) -> pd.DataFrame:
+    try:
+        about, data = pyogrio.read_arrow(path, layer=table.name)
+    except (DataSourceError, DataLayerError, OSError, pa.ArrowException) as error:
+        raise InputError(f"{path}: the layer {table.name} cannot be read: {error}. {_RUN_AGAIN}") from error
+    if missing := [name for name in table.names if name not in data.column_names]:
+        raise InputError(f"{path}: the layer {table.name} has no column {missing[0]}. {_RUN_AGAIN}")
+    frame = data.select(table.names).to_pandas(types_mapper=_PANDAS_TYPES.get, date_as_object=False)
+    for name in frame.select_dtypes("datetimetz"):
+        frame[name] = frame[name].dt.tz_localize(None)  # GDAL labels the stored clock times as UTC
+    frame = table.conform(frame)
+    if not (table.shape and about["geometry_type"]):
+        return frame
+    crs = None if LOCAL_GRID in (about["crs"] or LOCAL_GRID) else about["crs"]
+    return gpd.GeoDataFrame(frame, geometry=from_wkb(data[about["geometry_name"]], table.shape), crs=crs)
