@@ -12,6 +12,8 @@ class Section(BaseModel):
 
 def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
     """Resolve a path against the configuration's folder. A Windows separator works everywhere."""
+    if any(character < " " for character in str(path)):
+        raise ValueError("between double quotes, a backslash starts a special character: use / in paths")
     folder = (info.context or {}).get("folder", Path.cwd())
     return (folder / Path(str(path).replace("\\", "/")).expanduser()).resolve()
 

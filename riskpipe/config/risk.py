@@ -20,8 +20,12 @@ class RiskSettings(Section):
     """How long a failure keeps customers off supply. By default the log's mean, or 2 hours if it has none."""
     reference_impact: Positive | None = None
     """The impact against which criticality bands are set. By default, the fleet's mean."""
-    expected_life_years: Positive | dict[str, Positive] = 80
-    """The expected life behind the age-based health score: one figure, or one for each material."""
+    expected_life_years: Positive = 80
+    """The expected life behind the age-based health score."""
+    expected_life_by_material: dict[str, Positive] = {}
+    """The expected life in years of each material that differs from `expected_life_years`."""
+    health_k: Positive | None = None
+    """K of the health curve, in failures per km-year. By default it is calibrated to the fleet's forecast."""
 
 
 class ClassCosts(Section):

@@ -1,6 +1,54 @@
 """What the risk stage publishes."""
 
-from riskpipe.schema.base import Column, Table
+from riskpipe.schema.base import MONEY, Column, Table
 
-CABLE_COLUMNS: tuple[Column, ...] = ()
-TABLES: tuple[Table, ...] = ()
+_HEALTH_BAND = Column(
+    "health_band", "text", "Health band", "HI1 (best) to HI5, split at a health index of 3, 5.5, 6.5 and 8."
+)
+_CRITICALITY_BAND = Column(
+    "criticality_band",
+    "text",
+    "Criticality band",
+    "C1 (least) to C4, split at 75%, 125% and 200% of the reference impact.",
+)
+
+CABLE_COLUMNS = (
+    Column("repair_cost", "number", "Repair cost", "Finding and repairing one failure.", MONEY),
+    Column(
+        "customer_minutes", "number", "Lost per failure", "Supply lost in one failure.", "customer minutes"
+    ),
+    Column("impact", "number", "Impact per failure", "The repair plus the customers' loss.", MONEY),
+    Column(
+        "risk", "number", "Risk", "Expected failures over the risk horizon × impact; undiscounted.", MONEY
+    ),
+    Column("replacement_cost", "number", "Replacement cost", "Replacing it, without mobilisation.", MONEY),
+    Column("risk_per_cost", "number", "Risk per cost", "Risk ÷ replacement cost; empty if that is 0."),
+    Column(
+        "benefit",
+        "number",
+        "Benefit",
+        "The discounted risk avoided up to the common end year, if it is replaced in the first plan year.",
+        MONEY,
+    ),
+    Column(
+        "age_health_index", "number", "Health by age", "The CNAIM-style score from age alone: 0.5 to 5.5."
+    ),
+    Column("health_index", "number", "Health index", "The CNAIM-style score of its forecast: 0.5 to 10."),
+    _HEALTH_BAND,
+    _CRITICALITY_BAND,
+)
+
+RISK_MATRIX = Table(
+    "risk_matrix",
+    "One row per health band and criticality band.",
+    (
+        _HEALTH_BAND,
+        _CRITICALITY_BAND,
+        Column("cables", "integer", "Cables", "The cables in these bands."),
+        Column("length_km", "number", "Length", "Their length.", "km"),
+        Column("expected_failures", "number", "Expected failures", "Their failures over the risk horizon."),
+        Column("risk", "number", "Risk", "Their risk.", MONEY),
+    ),
+)
+
+TABLES = (RISK_MATRIX,)

@@ -1,0 +1,108 @@
+"""Replacing several files in one step, whenever the process is killed.
+
+A file system renames one name at a time. So for a moment each result becomes a symbolic link through one
+pointer, which is turned from the old files to the new in a single rename; then the links give way to real
+files again. At every instant the names lead to one whole run.
+
+Without links (Windows, most network shares), the old files are all moved aside before any new one moves in.
+A kill in between leaves part of one run and never a mix, and `settle` makes it whole.
+"""
+
+import json
+import os
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+
+class Swap:
+    JOURNAL = "journal.json"
+
+    def __init__(self, folder: Path, work: Path, last: str) -> None:
+        """`last` is the file that marks a whole run: the first to leave and the last to arrive."""
+        self._folder, self._work, self._last = folder, work, last
+        self._old, self.new = work / "old", work / "new"
+        self._pointer, self._journal, self._scratch = work / "current", work / self.JOURNAL, work / "scratch"
+
+    def begin(self) -> Path:
+        self.settle()
+        self._old.mkdir(parents=True)
+        self.new.mkdir()
+        return self.new
+
+    def commit(self, old: list[str], new: list[str]) -> None:
+        """Put the files `new` in the place of `old`. Call `settle` afterwards, also after an error."""
+        for name in new:
+            _flush(self.new / name)
+        linking = self._can_link()
+        self._write(self._journal, json.dumps({"old": old, "new": new}))
+        for name in reversed(self._in_order(old)):
+            (self._old / name).parent.mkdir(parents=True, exist_ok=True)
+            if linking:
+                (self._old / name).hardlink_to(self._folder / name)
+            else:
+                (self._folder / name).replace(self._old / name)
+        if linking:
+            self._link(self._pointer, self._old)
+            for name in self._in_order([*old, *new]):
+                self._link(self._folder / name, self._pointer / name)
+            self._link(self._pointer, self.new)
+        else:
+            self._write(self._pointer, self.new.name)
+        self.settle()
+
+    def settle(self) -> None:
+        """Leave real files of one run: the new if the pointer was turned, else the old. Safe to repeat."""
+        if self._journal.exists():
+            names = json.loads(self._journal.read_text(encoding="utf-8"))
+            side = self.new if self._turned() else self._old
+            for name in self._in_order(names["old"] + names["new"]):
+                target = self._folder / name
+                if (side / name).exists():
+                    target.parent.mkdir(parents=True, exist_ok=True)
+                    (side / name).replace(target)
+                elif name not in names[side.name]:
+                    if target.is_symlink():
+                        target.unlink()
+                    if target.parent != self._folder:
+                        with suppress(OSError):  # it still holds files
+                            target.parent.rmdir()
+            self._journal.unlink()
+        if self._work.exists():
+            shutil.rmtree(self._work)
+
+    def _turned(self) -> bool:
+        if self._pointer.is_symlink():
+            return self._pointer.readlink().name == self.new.name
+        return self._pointer.is_file()
+
+    def _in_order(self, names: list[str]) -> list[str]:
+        return sorted(set(names), key=lambda name: (name == self._last, name))
+
+    def _can_link(self) -> bool:
+        if os.name == "nt":  # there a link to a folder cannot be replaced in one step
+            return False
+        probe = self._work / "probe"
+        try:
+            probe.touch()
+            (self._work / "hard").hardlink_to(probe)
+            (self._work / "soft").symlink_to(probe.name)
+        except OSError:
+            return False
+        return True
+
+    def _link(self, path: Path, target: Path) -> None:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        self._scratch.symlink_to(os.path.relpath(target, path.parent))
+        self._scratch.replace(path)
+
+    def _write(self, path: Path, text: str) -> None:
+        self._scratch.write_text(text, encoding="utf-8")
+        _flush(self._scratch)
+        self._scratch.replace(path)
+
+
+def _flush(file: Path) -> None:
+    """Force a file onto the disk, which is also when a network share reports that it is full."""
+    with file.open("rb+") as handle:
+        os.fsync(handle.fileno())

@@ -1,0 +1,54 @@
+"""What it costs to repair and to replace each cable."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.arrays import Floats, Ints
+from riskpipe.config.risk import Costs
+from riskpipe.errors import InputError, suggestion
+from riskpipe.findings import Findings
+
+
+def match_classes(values: pd.Series, names: Iterable[str], setting: str, findings: Findings) -> Ints:
+    """Return each value's position among `names`, or -1, whatever the letter case and outer spaces."""
+    given = list(names)
+    positions = {name.strip().casefold(): position for position, name in enumerate(given)}
+    if len(positions) < len(given):
+        raise InputError(f"{setting} has two entries that differ only in letter case. Merge them.")
+    codes, classes = pd.factorize(values)
+    matched = [positions.get(str(name).strip().casefold(), -1) for name in classes]
+    for position, name in enumerate(given):
+        if position not in matched:
+            findings.add(
+                "configuration",
+                "A class in the configuration occurs nowhere in the inputs",
+                f"Not used.{suggestion(name, map(str, classes))}",
+                column=setting,
+                value=name,
+            )
+    return np.array([*matched, -1], dtype=np.int64)[codes]
+
+
+def cable_costs(cables: pd.DataFrame, costs: Costs, findings: Findings) -> tuple[Floats, Floats]:
+    """Return the cost of one repair, and of replacement, for each cable."""
+    classes = cables["cost_class"].fillna(cables["material"])
+    entry = match_classes(classes, costs.classes, "costs.classes", findings)
+    if costs.classes and (entry < 0).any():
+        findings.add(
+            "costs",
+            "Some classes of cable have no costs of their own",
+            "Priced at the general [costs]",
+            value=", ".join(sorted(classes[entry < 0].fillna("(none)").unique())),
+            severity="note",
+        )
+
+    def price(name: str) -> Floats:
+        own = [*(getattr(entry, name) for entry in costs.classes.values()), None]
+        return np.array([getattr(costs, name) if value is None else value for value in own], float)[entry]
+
+    length_m = cables["length_m"].to_numpy(float)
+    repair = price("fault_location_per_km") * length_m / 1000 + price("repair")
+    per_m = price("replacement_per_m") + price("installation_per_m")
+    return repair, per_m * length_m + price("replacement_fixed")

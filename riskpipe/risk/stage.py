@@ -1,0 +1,92 @@
+"""Risk: expected failures × impact (Verweij, van Houwelingen and Prein, extended to repeat failures)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.arrays import Floats
+from riskpipe.config.risk import Costs, RiskSettings
+from riskpipe.findings import Findings
+from riskpipe.forecast.curves import FailureCurves
+from riskpipe.risk import health
+from riskpipe.risk.benefit import avoided_failures
+from riskpipe.risk.costs import cable_costs, match_classes
+from riskpipe.risk.customers import customer_loss, logged_outage_hours
+
+_PLACEHOLDERS = ("replacement_per_m", "repair", "customer_hour")
+
+
+@dataclass(frozen=True)
+class Risk:
+    cables: pd.DataFrame
+    tables: dict[str, pd.DataFrame]
+    """`risk_matrix`, and `networks` with each one's risk."""
+    findings: pd.DataFrame
+
+
+def assess_risk(
+    cables: pd.DataFrame, tables: Mapping[str, pd.DataFrame], settings: RiskSettings, costs: Costs
+) -> Risk:
+    """Price the forecast of each cable in service. `tables` are those published by the earlier stages."""
+    findings = Findings()
+    if unset := [name for name in _PLACEHOLDERS if name not in costs.model_fields_set]:
+        used = ", ".join(f"{name} = {getattr(costs, name):g}" for name in unset)
+        findings.add("costs", "Not all prices are set", f"Placeholders are used ({used}). Set your own")
+
+    hours = settings.outage_hours or logged_outage_hours(tables["outages"], findings)
+    repair, replacement = cable_costs(cables, costs, findings)
+    impact = repair + customer_loss(cables, tables.get("supply_loads"), hours, costs, findings)
+    risk = cables["expected_failures"].to_numpy(float) * impact
+    curves = FailureCurves.from_tables(tables["cable_curves"], tables["age_curves"])
+    added = pd.DataFrame(
+        {
+            "repair_cost": repair,
+            "customer_minutes": cables["customers"].to_numpy(float, na_value=0) * hours * 60,
+            "impact": impact,
+            "risk": risk,
+            "replacement_cost": replacement,
+            "risk_per_cost": risk / np.where(replacement > 0, replacement, np.nan),
+            "benefit": avoided_failures(curves, 1, settings)[:, 0] * impact,
+            **_bands(cables, curves, impact, settings, findings),
+        }
+    )
+    networks = tables["networks"]
+    by_network = added["risk"].groupby(cables["network_id"].array, dropna=False).sum()
+    return Risk(
+        added,
+        {
+            "risk_matrix": health.risk_matrix(added.join(cables[["length_m", "expected_failures"]])),
+            "networks": networks.assign(risk=by_network.reindex(networks["network_id"], fill_value=0).array),
+        },
+        findings.table(),
+    )
+
+
+def _bands(
+    cables: pd.DataFrame, curves: FailureCurves, impact: Floats, settings: RiskSettings, findings: Findings
+) -> dict[str, Floats | pd.Categorical]:
+    lives = settings.expected_life_by_material
+    entry = match_classes(cables["material"], lives, "risk.expected_life_by_material", findings)
+    life_years = np.array([*lives.values(), settings.expected_life_years])[entry]
+    by_age = health.age_health_index(curves.age.astype(float), life_years)
+
+    length_km = cables["length_m"].to_numpy(float) / 1000
+    per_year = cables["expected_failures"].to_numpy(float) / settings.horizon_years
+    k = settings.health_k or health.calibrated_k(by_age, length_km, per_year)
+    reference = settings.reference_impact or float(impact.mean())
+    findings.add(
+        "risk",
+        "The health and criticality bands need a scale",
+        f"K is {k:.3g} failures per km-year, and the reference impact {reference:,.0f}",
+        severity="note",
+    )
+    rate = np.divide(per_year, length_km, out=np.zeros_like(per_year), where=length_km > 0)
+    index = health.health_index(rate, by_age, k)
+    return {
+        "age_health_index": by_age,
+        "health_index": index,
+        "health_band": health.health_band(index),
+        "criticality_band": health.criticality_band(impact, reference),
+    }
