@@ -9,6 +9,7 @@ from riskpipe.config.model import ModelSettings
 from riskpipe.config.network import LinkingSettings, NetworkSettings
 from riskpipe.config.outputs import OutputSettings
 from riskpipe.config.plan import PlanSettings, Scenario
+from riskpipe.config.postgis import PostgisSettings
 from riskpipe.config.risk import Costs, RiskSettings
 
 
@@ -27,4 +28,5 @@ class Config(Section):
     plan: PlanSettings = PlanSettings()
     scenarios: list[Scenario] = []
     outputs: OutputSettings = OutputSettings()
+    postgis: PostgisSettings | None = None
     execution: ExecutionSettings = ExecutionSettings()

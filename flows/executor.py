@@ -1,0 +1,78 @@
+"""Who does a pipeline's work, and shows its progress. `Executor` does it directly, in this process."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from rich.console import Console
+from rich.progress import Progress, SpinnerColumn, TaskID, TextColumn, TimeElapsedColumn
+
+Result = TypeVar("Result")
+
+TITLES = {
+    "read": "Reading the inputs",
+    "layers": "Reading the map layers",
+    "areas": "Reading the plan's areas",
+    "open": "Opening the finished run",
+    "network": "Tracing the network",
+    "link": "Linking outages to cables",
+    "features": "Measuring indicators and covariates",
+    "forecast": "Forecasting failures",
+    "risk": "Pricing the risk",
+    "maintain": "Finding each cable's policy",
+    "select": "Selecting replacements",
+    "read_circuits": "Reading the HV circuits",
+    "circuits": "Planning circuit inspections",
+    "read_masts": "Reading the masts",
+    "masts": "Planning mast inspections",
+    "publish": "Writing the results",
+    "postgis": "Publishing to PostGIS",
+}
+
+
+class Executor:
+    def __init__(self, console: Console) -> None:
+        self._console = console
+        self._progress = Progress(
+            SpinnerColumn("line"),
+            TextColumn("{task.description}", markup=False),
+            TimeElapsedColumn(),
+            console=console,
+            transient=True,
+            disable=not console.is_terminal,
+        )
+
+    def stage(self, name: str, work: Callable[[], Result]) -> Result:
+        with self.showing(TITLES[name]):
+            return work()
+
+    def map(
+        self, label: str, function: Callable[..., Result], items: Sequence[Any], *shared: Any
+    ) -> list[Result]:
+        """A `riskpipe.parallel.Mapper`."""
+        return self._counted(label, len(items), (function(item, *shared) for item in items))
+
+    def finished(self, name: str, seconds: float, reused: bool) -> None:
+        self._console.print(f"  {TITLES[name]:<38}{'unchanged' if reused else f'{seconds:.1f} s':>10}")
+
+    @contextmanager
+    def showing(self, title: str) -> Iterator[TaskID]:
+        """Show a spinner and a clock on a terminal, while the block runs."""
+        outermost = not self._progress.task_ids
+        task = self._progress.add_task(title)
+        if outermost and not self._progress.disable:
+            self._progress.start()
+        try:
+            yield task
+        finally:
+            self._progress.remove_task(task)
+            if outermost and not self._progress.disable:
+                self._progress.stop()
+
+    def _counted(self, label: str, count: int, pending: Iterable[Result]) -> list[Result]:
+        results = []
+        with self.showing(f"  {label}: 0 of {count}") as task:
+            for result in pending:
+                results.append(result)
+                self._progress.update(task, description=f"  {label}: {len(results)} of {count}")
+        return results

@@ -1,0 +1,86 @@
+"""What a result rests on: the bytes of its input files, and the code that ran."""
+
+import hashlib
+import platform
+from collections.abc import Iterator
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+import riskpipe
+from riskpipe.config.inputs import Source
+from riskpipe.errors import InputError
+from riskpipe.inputs import files_of
+
+_LIBRARIES = (
+    *("geopandas", "highspy", "lifelines", "numpy", "pandas", "prefect", "pulp", "pyarrow", "pyogrio"),
+    *("pyproj", "python-calamine", "rasterio", "scipy", "shapely"),
+)
+
+
+@cache
+def versions() -> dict[str, str]:
+    """The versions of Python, riskpipe and its libraries, and a hash of riskpipe's own source."""
+    found = {"riskpipe": riskpipe.__version__, "source": _source_hash(), "python": platform.python_version()}
+    for library in _LIBRARIES:
+        found |= {library: installed.version for installed in metadata.distributions(name=library)}
+    return found
+
+
+def _source_hash() -> str:
+    """The same for a wheel and a checkout, in which the application lies beside the library."""
+    application = Path(__file__).parent
+    library = [
+        path for path in Path(riskpipe.__file__).parent.rglob("*.py") if application not in path.parents
+    ]
+    texts = (path.read_bytes().replace(b"\r\n", b"\n") for path in (*library, *application.rglob("*.py")))
+    return hashlib.sha256(b"".join(sorted(hashlib.sha256(text).digest() for text in texts))).hexdigest()
+
+
+def sources_in(settings: Any, key: str = "") -> Iterator[tuple[str, Source]]:
+    """Every input that some settings name, with its key."""
+    if isinstance(settings, Source):
+        yield key, settings
+    elif isinstance(settings, BaseModel | dict | list | tuple):
+        parts = enumerate(settings, 1) if isinstance(settings, list | tuple) else dict(settings).items()
+        for name, part in parts:
+            yield from sources_in(part, f"{key}.{name}".lstrip("."))
+
+
+class FileHashes:
+    """Hashes each input file once in a run."""
+
+    def __init__(self) -> None:
+        self._known: dict[Path, tuple[str, tuple[int, int]]] = {}
+
+    def of(self, source: Source) -> dict[str, str]:
+        """The SHA-256 of each of its files. A file that cannot be read is left for its reader to report."""
+        try:
+            return {str(path): self._hash(path) for path in files_of(source)}
+        except (OSError, InputError):
+            return {}
+
+    @property
+    def paths(self) -> set[Path]:
+        return set(self._known)
+
+    def check_unchanged(self) -> None:
+        """A result read from a changing file would be stored under the hash of other content."""
+        for path, (_, stamp) in self._known.items():
+            if not path.exists() or _stamp(path) != stamp:
+                raise InputError(f"{path} changed during the run. Finish saving it, and run again.")
+
+    def _hash(self, path: Path) -> str:
+        if path not in self._known:
+            stamp = _stamp(path)
+            with path.open("rb") as file:
+                self._known[path] = hashlib.file_digest(file, "sha256").hexdigest(), stamp
+        return self._known[path][0]
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns

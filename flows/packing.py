@@ -1,0 +1,116 @@
+"""A stage's result as one file, and back.
+
+The file is a zip archive, so that damage shows in its checksums. It holds JSON, Arrow tables and plain
+arrays, and nothing is unpickled: reusing a folder that someone else made runs none of their code.
+"""
+
+import dataclasses
+import hashlib
+import importlib
+import io
+import json
+import zipfile
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import shapely
+from pyarrow import feather
+
+from riskpipe.schema.base import TEXT
+
+_OUTLINE = "outline.json"
+
+
+def pack(value: Any) -> dict[str, bytes]:
+    """Return the members of the archive, by name."""
+    members: dict[str, bytes] = {}
+    members[_OUTLINE] = json.dumps(_outline(value, members)).encode()
+    return members
+
+
+def digest(members: dict[str, bytes]) -> str:
+    return hashlib.sha256(b"".join(hashlib.sha256(data).digest() for data in members.values())).hexdigest()
+
+
+def save(members: dict[str, bytes], path: Path) -> None:
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, data in members.items():
+            archive.writestr(name, data)
+
+
+def load(path: Path) -> Any:
+    with zipfile.ZipFile(path) as archive:
+        return _rebuild(json.loads(archive.read(_OUTLINE)), archive)
+
+
+def _outline(value: Any, members: dict[str, bytes]) -> Any:
+    """Describe `value` in JSON, moving its tables and arrays to `members`."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, date):
+        return {"date": value.isoformat()}
+    if isinstance(value, list | tuple):
+        return {"list" if isinstance(value, list) else "tuple": [_outline(item, members) for item in value]}
+    if isinstance(value, dict):
+        return {"dict": [[_outline(part, members) for part in item] for item in value.items()]}
+    if dataclasses.is_dataclass(value):
+        fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        return {"class": [type(value).__module__, type(value).__name__], "of": _outline(fields, members)}
+
+    name, buffer = str(len(members)), io.BytesIO()
+    outline: dict[str, Any] = {"array" if isinstance(value, np.ndarray) else "table": name}
+    if isinstance(value, np.ndarray):
+        np.save(buffer, value, allow_pickle=False)
+    elif isinstance(value, pd.DataFrame):
+        if isinstance(value, gpd.GeoDataFrame):
+            column = value.geometry.name
+            outline |= {"geometry": column, "crs": value.crs and value.crs.to_wkt()}
+            value = pd.DataFrame(value).assign(**{column: shapely.to_wkb(value.geometry.array)})
+        feather.write_feather(pa.Table.from_pandas(value), buffer, compression="lz4", chunksize=2**30)
+    else:
+        raise TypeError(f"a stage's result cannot hold a {type(value).__name__}")
+    members[name] = buffer.getvalue()
+    return outline
+
+
+def _rebuild(outline: Any, archive: zipfile.ZipFile) -> Any:
+    match outline:
+        case {"date": text}:
+            return date.fromisoformat(text)
+        case {"list": items}:
+            return [_rebuild(item, archive) for item in items]
+        case {"tuple": items}:
+            return tuple(_rebuild(item, archive) for item in items)
+        case {"dict": items}:
+            return {_rebuild(key, archive): _rebuild(item, archive) for key, item in items}
+        case {"class": [module, name], "of": fields}:
+            return _our_dataclass(module, name)(**_rebuild(fields, archive))
+        case {"array": name}:
+            return np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
+        case {"table": name, "geometry": column, "crs": crs}:
+            frame = _frame(archive.read(name))
+            frame[column] = gpd.array.from_wkb(frame[column].to_numpy(), crs=crs)
+            return gpd.GeoDataFrame(frame, geometry=column)
+        case {"table": name}:
+            return _frame(archive.read(name))
+    return outline
+
+
+def _frame(data: bytes) -> pd.DataFrame:
+    text = {pa.large_string(): pd.api.types.pandas_dtype(TEXT)}
+    return feather.read_table(pa.BufferReader(data)).to_pandas(types_mapper=text.get)
+
+
+def _our_dataclass(module: str, name: str) -> Any:
+    if module.startswith("riskpipe."):
+        found = getattr(importlib.import_module(module), name, None)
+        if dataclasses.is_dataclass(found) and getattr(found, "__module__", None) == module:
+            return found
+    raise ValueError(f"{module}.{name} is not a stage's result")

@@ -1,0 +1,61 @@
+"""The pipeline's work as Prefect tasks: one for each stage, and mapped ones within a stage."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+from prefect.task_runners import TaskRunner
+from rich.console import Console
+
+from riskpipe.errors import InputError
+
+from .executor import Executor
+from .fingerprints import versions
+
+Result = TypeVar("Result")
+
+
+class Sealed:
+    """Hides a value from Prefect, which would walk through every table in a task's arguments and result."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+@task(cache_policy=NO_CACHE, persist_result=False)
+def _stage(work: Sealed) -> Sealed:
+    return Sealed(work.value())
+
+
+@task(cache_policy=NO_CACHE, persist_result=False)
+def _piece(call: Sealed, source_hash: str) -> Sealed:
+    if versions()["source"] != source_hash:
+        raise InputError("A Dask worker has another version of riskpipe. Install the same one on them all.")
+    function, arguments = call.value
+    return Sealed(function(*arguments))
+
+
+class PrefectExecutor(Executor):
+    """Stages run in the flow's own process, where their tables are; only mapped tasks go to `runner`."""
+
+    def __init__(self, console: Console, runner: TaskRunner[Any]) -> None:
+        super().__init__(console)
+        self._runner = runner
+        self.tasks_started = 0
+
+    def stage(self, name: str, work: Callable[[], Result]) -> Result:
+        self.tasks_started += 1
+        as_task = _stage.with_options(name=name, task_run_name=name)
+        return super().stage(name, lambda: as_task(Sealed(work)).value)
+
+    def map(
+        self, label: str, function: Callable[..., Result], items: Sequence[Any], *shared: Any
+    ) -> list[Result]:
+        if not items:
+            return []
+        self.tasks_started += len(items)
+        calls = [Sealed((function, (item, *shared))) for item in items]
+        parameters = {"call": calls, "source_hash": versions()["source"]}
+        futures = self._runner.map(_piece.with_options(name=label), parameters)
+        return self._counted(label, len(items), (future.result().value for future in futures))
