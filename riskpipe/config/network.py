@@ -12,6 +12,14 @@ class NetworkSettings(Section):
 
     customers: Literal["feeder", "downstream"] = "feeder"
     """Who loses supply when a cable fails: the whole feeder behind the fuse, or those downstream."""
+    snap_tolerance_m: float = Field(0.5, ge=0, le=20)
+    """Where there are no node ids, a line's end joins another line across a gap up to this wide."""
+    source_max_m: float = Field(25, ge=0, le=1000)
+    """A source given as a point feeds the nearest line, if it lies within this distance."""
+    substation_radius_m: float = Field(5, ge=0, le=100)
+    """A source given as a point also feeds each unsupplied line that ends within this distance."""
+    connection_max_m: float = Field(100, ge=0, le=1000)
+    """A connection given as a point attaches to the nearest cable, if it lies within this distance."""
 
 
 class LinkingSettings(Section):
@@ -19,3 +27,9 @@ class LinkingSettings(Section):
 
     repair_piece_max_m: float = Field(5, ge=0)
     """A repair piece is shorter than this. 0: the register has no repair pieces."""
+    late_booking_years: int = Field(1, ge=0, le=5)
+    """A repair piece may be dated up to this many calendar years after its outage."""
+    spatial_max_m: float = Field(100, ge=0, le=1000)
+    """How far from an outage the `spatial` tier looks for a repair piece."""
+    nearest_max_m: float = Field(50, ge=0, le=1000)
+    """How far from an outage the `nearest` tier looks for a cable."""

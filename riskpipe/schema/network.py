@@ -1,6 +1,84 @@
-"""What the network stage publishes."""
+"""What the network and linking stages publish."""
 
-from riskpipe.schema.base import Column, Table
+from riskpipe.schema.base import SHARE, YEAR, Column, Table
 
-CABLE_COLUMNS: tuple[Column, ...] = ()
-TABLES: tuple[Table, ...] = ()
+CABLE_COLUMNS: tuple[Column, ...] = (
+    Column("cable_id", "text", "Cable", "The register's `cable_id`, or else the id of an original segment."),
+    Column("install_year", "integer", "Installed", "When the cable's original length was laid.", YEAR),
+    Column("install_estimated", "boolean", "Install year estimated", "The register gave no install year."),
+    Column("material", "text", "Material", "The material of the original length."),
+    Column("length_m", "number", "Length", "The length, repair pieces included.", "m"),
+    Column("network_id", "text", "Network", "The network, named after its sources where it was traced."),
+    Column("feeder_id", "text", "Feeder", "The feeder, named after its first cable. Empty if not traced."),
+    Column("region", "text", "Region", "The register's region."),
+    Column("cost_class", "text", "Cost class", "The register's cost class."),
+    Column("customers", "number", "Customers", "Who lose supply if the cable fails. Empty if unknown."),
+    Column("supply_zone", "integer", "Supply zone", "Shared by cables that darken the same customers."),
+)
+
+SEGMENTS = Table(
+    "segments",
+    "One row per segment laid by the end of the observation period, with the cable that it belongs to.",
+    (
+        Column("segment_id", "text", "Segment", "The segment's id in the register."),
+        Column("cable_id", "text", "Cable", "The cable that the segment is part of."),
+        Column("is_repair_piece", "boolean", "Repair piece", "The segment was spliced in by a repair."),
+        Column("install_year", "integer", "Installed", "When the segment was laid.", YEAR),
+        Column("length_m", "number", "Length", "The segment's length.", "m"),
+    ),
+)
+
+CONNECTIONS = Table(
+    "connections",
+    "One row per customer connection, with its supply. Its location is in the input.",
+    (
+        Column("connection_id", "text", "Connection", "The connection's id."),
+        Column("source_id", "text", "Source", "The source that feeds it. Empty if it is not reached."),
+        Column("cable_id", "text", "Cable", "The cable that it is attached to."),
+    ),
+)
+
+OUTAGES = Table(
+    "outages",
+    "One row per outage read, with the cable that it was linked to.",
+    (
+        Column("outage_id", "text", "Outage", "The outage's id."),
+        Column("started", "datetime", "Started", "When supply was lost."),
+        Column("duration_min", "number", "Duration", "How long supply was off.", "min"),
+        Column("cause", "text", "Cause", "The cause in the log."),
+        Column("customers", "number", "Customers", "The customers interrupted, according to the log."),
+        Column("cable_id", "text", "Cable", "The cable that failed. Empty if the outage is unlinked."),
+        Column("network_id", "text", "Network", "The network of that cable, or else of the caller."),
+        Column("piece_id", "text", "Repair piece", "The segment taken to be this outage's repair."),
+        Column(
+            "link_method", "text", "Link method", "`recorded`, `trace`, `spatial`, `nearest` or `unlinked`."
+        ),
+        Column("link_confidence", "number", "Link confidence", "The chance that the cable is right.", SHARE),
+        Column("link_note", "text", "Link note", "The evidence for the link, or why there is none."),
+        Column("is_ageing", "boolean", "Ageing", "The cause is one of `model.ageing_causes`."),
+        Column("counted", "boolean", "Counted", "It lies in the observation period and was not set aside."),
+    ),
+    shape="point",
+)
+
+CABLE_NEIGHBOURS = Table(
+    "cable_neighbours",
+    "Each pair of cables in service that adjoin, once.",
+    (
+        Column("cable_id", "text", "Cable", "One cable of the pair."),
+        Column("neighbour_id", "text", "Neighbour", "The other cable."),
+    ),
+)
+
+SUPPLY_LOADS = Table(
+    "supply_loads",
+    "The customers of each supply zone by group. Present only if the connections have groups.",
+    (
+        Column("supply_zone", "integer", "Supply zone", "The `supply_zone` of the cables."),
+        Column("customer_group", "text", "Customer group", "Empty for connections without a group."),
+        Column("customers", "integer", "Customers", "The connections of this group in the zone."),
+        Column("mean_kw", "number", "Mean load", "Their summed yearly energy over 8,760 hours.", "kW"),
+    ),
+)
+
+TABLES: tuple[Table, ...] = (SEGMENTS, OUTAGES, CONNECTIONS, CABLE_NEIGHBOURS, SUPPLY_LOADS)

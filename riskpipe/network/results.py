@@ -1,0 +1,51 @@
+"""What the network and linking stages hand on. Integer references are row positions; -1 means none."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Network:
+    cables: pd.DataFrame
+    """Every cable laid by the end of the period, removed ones too, sorted by `cable_id`.
+
+    cable_id, installed, install_year, install_estimated, removed, in_service, material, length_m, network_id,
+    feeder_id, region, cost_class, customers and annual_kwh (NaN if unknown), supply_zone (-1 if the customers
+    were not traced), branch, and the geometry if the register has any.
+    """
+    segments: pd.DataFrame
+    """Aligned with the input segments.
+
+    segment_id, cable, cable_id, is_repair_piece, installed, length_m, counted (laid by the end of the period).
+    """
+    pieces: pd.DataFrame
+    """Repair pieces, also those laid after the period: segment, cable, branch, certainty (of its cable)."""
+    branches: pd.DataFrame
+    """The supply tree. A branch is the part of a cable that lies in one feeder: as a rule, all of it.
+
+    cable, feeder, upstream (the next branch that it depends on), length_m, reached (by a source).
+    """
+    connections: pd.DataFrame | None
+    """Aligned with the input connections: connection_id, source_id, cable, cable_id, branch."""
+    neighbours: pd.DataFrame
+    """Each pair of adjoining cables once, removed ones too: cable < neighbour."""
+    tables: dict[str, pd.DataFrame]
+    findings: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Links:
+    outages: pd.DataFrame
+    """Aligned with the input outages.
+
+    Their columns, and cable, cable_id, network_id, piece_id, link_method, link_confidence, link_note,
+    is_ageing, in_period, counted (in the period and not set aside) and asset_gone.
+    """
+    unplaced_scale: float
+    """At least 1. Multiply failure rates by it, to allow for ageing outages that could not be placed."""
+    findings: pd.DataFrame
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"outages": self.outages}
