@@ -1,0 +1,49 @@
+"""The town as files."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+
+from riskpipe.sample.settings import configuration
+from riskpipe.sample.town import SAMPLE_CABLES, SAMPLE_SEED, Town, generate_town
+
+
+def write_town(
+    folder: Path | str, cables: int = SAMPLE_CABLES, seed: int = SAMPLE_SEED, *, plain: bool = False
+) -> Town:
+    """Write a town's inputs, its `riskpipe.toml` and `truth/`, and return it.
+
+    `plain` leaves every setting at its default but the main prices and a budget, and writes only what that
+    configuration reads.
+    """
+    folder = Path(folder)
+    (folder / "truth").mkdir(parents=True, exist_ok=True)
+    town = generate_town(cables, seed)
+    network = {"cables": town.segments, "connections": town.connections, "substations": town.sources}
+    surroundings = {"soil": town.soil, "trees": town.trees} | ({} if plain else {"gas_works": town.gas_works})
+    _write_layers(folder / "network.gpkg", network)
+    _write_layers(folder / "surroundings.gpkg", surroundings)
+    _write_csv(folder / "outages.csv", town.outages)
+    _write_text(folder / "riskpipe.toml", configuration(cables, plain=plain))
+
+    for name in ("cables", "segments", "outages", "connections"):
+        _write_csv(folder / "truth" / f"{name}.csv", getattr(town.truth, name))
+    _write_text(folder / "truth" / "hazard.json", json.dumps(asdict(town.truth.hazard), indent=2) + "\n")
+    return town
+
+
+def _write_layers(path: Path, layers: dict[str, gpd.GeoDataFrame]) -> None:
+    path.unlink(missing_ok=True)
+    for name, layer in layers.items():
+        layer.to_file(path, layer=name, use_arrow=True, VERSION="1.2", SPATIAL_INDEX="NO")
+
+
+def _write_csv(path: Path, table: pd.DataFrame) -> None:
+    table.to_csv(path, index=False, lineterminator="\n", float_format="%.7g", date_format="%Y-%m-%d %H:%M")
+
+
+def _write_text(path: Path, text: str) -> None:
+    path.write_text(text, encoding="utf-8", newline="\n")
