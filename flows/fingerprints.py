@@ -3,6 +3,7 @@
 import hashlib
 import platform
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -26,7 +27,8 @@ def versions() -> dict[str, str]:
     """The versions of Python, riskpipe and its libraries, and a hash of riskpipe's own source."""
     found = {"riskpipe": riskpipe.__version__, "source": _source_hash(), "python": platform.python_version()}
     for library in _LIBRARIES:
-        found |= {library: installed.version for installed in metadata.distributions(name=library)}
+        with suppress(metadata.PackageNotFoundError):  # an extra
+            found[library] = metadata.version(library)
     return found
 
 

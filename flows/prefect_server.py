@@ -10,6 +10,7 @@ from uuid import UUID
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
 from prefect.events.worker import EventsWorker
+from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
 from riskpipe.errors import InputError
@@ -23,13 +24,8 @@ _PAGE = 200
 
 @contextmanager
 def prefect_server(executor: Executor) -> Iterator[None]:
-    if url := get_current_settings().api.url:
-        with get_client(sync_client=True) as client:
-            if client.api_healthcheck() is not None:
-                raise InputError(
-                    f"The Prefect server at {url.rpartition('@')[2]} does not answer. Start it, correct "
-                    "PREFECT_API_URL, or run with --direct."
-                )
+    if get_current_settings().api.url:
+        check_server()
         yield
         return
 
@@ -44,7 +40,18 @@ def prefect_server(executor: Executor) -> Iterator[None]:
         with temporary_settings({PREFECT_API_URL: server.api_url}):
             yield
     finally:
+        APILogWorker.drain_all(timeout=RECORD_SECONDS)
+        EventsWorker.drain_all(timeout=RECORD_SECONDS)
         server.stop()
+
+
+def check_server() -> None:
+    with get_client(sync_client=True) as client:
+        if client.api_healthcheck() is not None:
+            raise InputError(
+                f"The Prefect server at {str(client.api_url).rpartition('@')[2]} does not answer. Start it, "
+                "correct PREFECT_API_URL, or use `riskpipe run --direct`."
+            )
 
 
 def wait_until_recorded(flow_run: UUID, tasks: int) -> None:

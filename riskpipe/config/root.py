@@ -1,5 +1,9 @@
 """The whole configuration."""
 
+from typing import Self
+
+from pydantic import model_validator
+
 from riskpipe.config.base import Section
 from riskpipe.config.execution import ExecutionSettings
 from riskpipe.config.inputs import InputSettings, Observation
@@ -30,3 +34,12 @@ class Config(Section):
     outputs: OutputSettings = OutputSettings()
     postgis: PostgisSettings | None = None
     execution: ExecutionSettings = ExecutionSettings()
+
+    @model_validator(mode="after")
+    def _benefits_outlast_the_plan(self) -> Self:
+        if self.risk.benefit_years < self.plan.years:
+            raise ValueError(
+                f"risk.benefit_years ({self.risk.benefit_years}) is less than plan.years ({self.plan.years}), "
+                "so the last replacements would gain nothing. Raise it"
+            )
+        return self

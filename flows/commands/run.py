@@ -1,0 +1,126 @@
+"""`demo`, `run` and `replan`."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import resources
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..console import console
+
+if TYPE_CHECKING:
+    from riskpipe.config.root import Config
+    from riskpipe.results import Results
+
+ConfigFile = Annotated[Path, typer.Argument(help="The configuration file.", show_default=False)]
+Direct = Annotated[bool, typer.Option("--direct", help="Run the same stages with no Prefect server.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, such as costs.repair=4000."),
+]
+
+
+def demo(
+    out: Annotated[Path, typer.Option(help="The output folder.")] = Path("riskpipe-demo"),
+    direct: Direct = False,
+) -> None:
+    """Run everything on a synthetic sample town."""
+    config = Path(str(resources.files("riskpipe.sample_data") / "riskpipe.toml"))
+    console.print(f"The synthetic sample town, as configured in {config}", soft_wrap=True)
+    run(config, out, direct)
+
+
+def run(
+    config: ConfigFile,
+    out: Annotated[
+        Path | None, typer.Option(help="The output folder.", show_default="results, beside CONFIG")
+    ] = None,
+    direct: Direct = False,
+    overrides: Overrides = None,
+) -> None:
+    """Forecast failures, price the risk and make the plan."""
+    from riskpipe.config.loading import load_config
+
+    settings = load_config(config, overrides or ())
+    out = out or config.parent / "results"
+
+    from riskpipe.outputs.reading import open_results
+
+    from ..executor import Executor
+    from ..pipeline import run_pipeline
+
+    if direct:
+        _note_unused_cluster(settings)
+        results = run_pipeline(settings, out, Executor(console))
+    else:
+        with _prefect():
+            from ..prefect_flow import run_flow
+
+            run_flow(str(config.resolve()), str(out.resolve()), overrides)
+        results = open_results(out)
+    _summarise(results, out)
+
+
+def replan(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The output folder of a finished run.")],
+    out: Annotated[Path, typer.Option(help="The folder for the new plan.", show_default=False)],
+    overrides: Overrides = None,
+    direct: Annotated[
+        bool, typer.Option("--direct", help="Stay on this machine, even if the run names a Dask scheduler.")
+    ] = False,
+) -> None:
+    """Plan again from a finished run, with other budgets, costs or constraints, without refitting."""
+    from riskpipe.outputs.reading import open_results
+
+    from ..executor import Executor
+    from ..replanning import replan_config, replan_pipeline
+
+    overrides = overrides or []
+    if direct or not replan_config(open_results(folder), folder, overrides).execution.dask_scheduler:
+        results = replan_pipeline(folder, out, overrides, Executor(console))
+    else:
+        with _prefect():
+            from ..prefect_flow import replan_flow
+
+            replan_flow(str(folder.resolve()), str(out.resolve()), overrides)
+        results = open_results(out)
+    _summarise(results, out)
+
+
+@contextmanager
+def _prefect() -> Iterator[None]:
+    """A server for the flow. Prefect's log goes to that server, and not to the screen."""
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    from ..executor import Executor
+    from ..prefect_server import prefect_server
+
+    with prefect_server(Executor(console)):
+        yield
+
+
+def _note_unused_cluster(config: "Config") -> None:
+    if config.execution.dask_scheduler:
+        console.print("With --direct all work stays on this machine: execution.dask_scheduler is not used.")
+
+
+def _summarise(results: "Results", out: Path) -> None:
+    from rich.padding import Padding
+
+    from riskpipe.outputs.digest import summary_lines, warning_lines
+
+    from ..publishing import STANDARD_FILES
+
+    console.print()
+    for line in summary_lines(results):
+        console.print(line)
+    if warnings := warning_lines(results):
+        console.print("\nTo check (the table `findings` in risk.gpkg has every row):", style="bold")
+        for line in warnings:
+            console.print(Padding(f"- {line}", (0, 0, 0, 2), expand=False))
+    console.print(f"\nResults in {out}", style="bold", soft_wrap=True)
+    for name, content in STANDARD_FILES.items():
+        if name in results.run["files"]:
+            console.print(f"  {name:<22}{content}")

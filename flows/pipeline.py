@@ -1,0 +1,139 @@
+"""The one definition of the pipeline, whoever executes it.
+
+read -> network -> link -> features -> forecast -> risk -> maintain -> select -> publish
+
+Each stage is given only the settings that it needs, so that a change reruns no more than it must.
+"""
+
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import geopandas as gpd
+
+from riskpipe.config.inputs import InputSettings
+from riskpipe.config.maintenance import PolicySettings
+from riskpipe.config.risk import Costs, RiskSettings
+from riskpipe.config.root import Config
+from riskpipe.errors import InputError
+from riskpipe.features import build_features
+from riskpipe.forecast import forecast_failures
+from riskpipe.forecast.curves import FailureCurves
+from riskpipe.inputs import read_cable_inputs
+from riskpipe.inputs.areas import Areas, read_areas
+from riskpipe.inputs.assets import read_circuit_inputs, read_mast_inputs
+from riskpipe.inputs.layers import read_layers
+from riskpipe.maintenance import CablePolicies, plan_inspections, plan_masts, solve_cable_policies
+from riskpipe.network import build_network, link_outages
+from riskpipe.outputs.folder import locked_folder
+from riskpipe.parallel import Mapper
+from riskpipe.planning import Plan, make_plan
+from riskpipe.results import Results
+from riskpipe.risk import Risk, assess_risk
+
+from .executor import Executor
+from .publishing import check_destinations, publish
+from .stages import Stages
+from .study import Study, extended, forecast_study
+
+PLAN_STAGES = ("risk", "maintain", "areas", "select")
+_CABLE_INPUTS = ("cables", "outages", "connections", "sources")
+_CIRCUIT_INPUTS = ("circuits", "circuit_failures", "inspections")
+
+
+def run_pipeline(config: Config, out: Path, executor: Executor) -> Results:
+    """Run every stage that the configuration has inputs for, and write the results to `out`."""
+    _check_inputs(config.inputs)
+    with locked_folder(out) as folder:
+        check_destinations(config, folder)
+        stages = Stages(executor, folder.stages if config.execution.reuse else None)
+        study = Study()
+        if config.inputs.cables:
+            study = plan_cables(stages, config, _forecast_cables(stages, config))
+        return publish(stages, config, _plan_assets(stages, config, study), folder)
+
+
+def _forecast_cables(stages: Stages, config: Config) -> Study:
+    model, mapper = config.model, stages.mapper
+    sources = _only(config.inputs, _CABLE_INPUTS)
+    inputs = stages.run("read", read_cable_inputs, sources, config.observation, model.covariates or [])
+    assert inputs.period is not None  # there is an outage log
+    mapped = isinstance(inputs.segments, gpd.GeoDataFrame)
+    bounds = tuple(inputs.segments.total_bounds.tolist()) if mapped else None
+    layers = stages.run("layers", read_layers, config.covariate_layers, inputs.frame, bounds)
+    network = stages.run("network", build_network, inputs, config.network, config.linking)
+    links = stages.run("link", link_outages, inputs, network, config.linking, model.ageing_causes)
+    features = stages.run("features", build_features, inputs, network, links, layers, model.covariates)
+    years = config.risk.horizon_years
+    forecast = stages.run(
+        "forecast", forecast_failures, network, links, features, inputs.period, model, years, mapper=mapper
+    )
+    return stages.join(forecast_study, inputs, layers, network, links, features, forecast)
+
+
+def plan_cables(stages: Stages, config: Config, study: Study) -> Study:
+    """The stages after the forecast, which rest on published tables alone."""
+    mapper = stages.mapper
+    areas = stages.run("areas", read_areas, config.plan, config.scenarios, study.frame)
+    risk = stages.run("risk", _risk, study, config.risk, config.costs)
+    study = stages.join(extended, study, "risk", risk)
+    rate, years = config.risk.discount_rate, config.plan.years
+    policies = stages.run("maintain", _policies, study, config.policy, rate, years, mapper=mapper)
+    study = stages.join(extended, study, "maintain", policies)
+    choices = Config(plan=config.plan, scenarios=config.scenarios, risk=config.risk, costs=config.costs)
+    plan = stages.run("select", _plan, study, policies, areas, choices, mapper=mapper)
+    study = extended(extended(study, "areas", areas), "select", plan)
+    return replace(study, facts={**study.facts, "plan": plan.summary})
+
+
+def _plan_assets(stages: Stages, config: Config, study: Study) -> Study:
+    """HV circuits and masts, which need no cables."""
+    end = date.fromisoformat(study.facts["observation"]["end"]) if study.facts else config.observation.end
+    frame = study.frame if study.frame.working_crs else None
+    if config.inputs.circuits:
+        sources = _only(config.inputs, _CIRCUIT_INPUTS)
+        circuits = stages.run("read_circuits", read_circuit_inputs, sources, frame)
+        plan = stages.run("circuits", plan_inspections, circuits, config.circuits, end)
+        study = extended(extended(study, "read_circuits", circuits), "circuits", plan)
+    if config.inputs.masts:
+        masts = stages.run(
+            "read_masts", read_mast_inputs, _only(config.inputs, ("masts",)), config.masts, frame
+        )
+        plan = stages.run("masts", plan_masts, masts, config.masts, end, mapper=stages.mapper)
+        study = extended(extended(study, "read_masts", masts), "masts", plan)
+    return study
+
+
+def _risk(study: Study, settings: RiskSettings, costs: Costs) -> Risk:
+    return assess_risk(study.tables["cables"], study.tables, settings, costs)
+
+
+def _policies(
+    study: Study, settings: PolicySettings, discount_rate: float, plan_years: int, *, mapper: Mapper
+) -> CablePolicies:
+    curves = FailureCurves.from_tables(study.tables["cable_curves"], study.tables["age_curves"])
+    return solve_cable_policies(
+        study.tables["cables"], curves, settings, discount_rate, study.first_plan_year, plan_years, mapper
+    )
+
+
+def _plan(study: Study, policies: CablePolicies, areas: Areas, choices: Config, *, mapper: Mapper) -> Plan:
+    tables = study.tables
+    return make_plan(tables["cables"], tables, policies, areas, choices, study.first_plan_year, mapper)
+
+
+def _only(inputs: InputSettings, names: tuple[str, ...]) -> InputSettings:
+    return inputs.model_copy(update={name: None for name in inputs.configured() if name not in names})
+
+
+def _check_inputs(inputs: InputSettings) -> None:
+    given = inputs.configured()
+    if not given:
+        raise InputError("The configuration names no inputs. `riskpipe init FILE...` writes one that does.")
+    for group, needed in ((_CABLE_INPUTS, ("cables", "outages")), (_CIRCUIT_INPUTS, ("circuits",))):
+        present = [name for name in group if name in given]
+        if present and (missing := [name for name in needed if name not in given]):
+            raise InputError(
+                f"A run with [inputs.{present[0]}] needs [inputs.{missing[0]}] too. Add it to the "
+                "configuration. (`riskpipe check` works on a network alone.)"
+            )

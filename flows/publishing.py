@@ -1,0 +1,96 @@
+"""The last stage: every output file, swapped in at once, and PostGIS if it is configured."""
+
+import json
+import time
+from collections.abc import Callable
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from riskpipe.config.root import Config
+from riskpipe.outputs.csv_files import write_csv_files
+from riskpipe.outputs.folder import MANIFEST, OutputFolder, file_names
+from riskpipe.outputs.geodatabase import write_geodatabase
+from riskpipe.outputs.geopackage import write_geopackages
+from riskpipe.outputs.postgis import check_postgis, publish_to_postgis
+from riskpipe.outputs.qgis import write_qgis_project
+from riskpipe.outputs.report import write_report
+from riskpipe.outputs.workbook import write_workbook
+from riskpipe.results import FORMAT_VERSION, Results
+from riskpipe.schema.published import PUBLISHED
+
+from .fingerprints import FileHashes, sources_in, versions
+from .stages import Stages
+from .study import Study, reprojected
+
+STANDARD_FILES = {
+    "report.html": "the report: start here",
+    "investment_plan.xlsx": "the plan, for Excel",
+    "riskpipe.qgz": "the maps, for QGIS",
+    "plan.gpkg": "replacements and projects",
+    "risk.gpkg": "every asset, the models and the findings",
+    MANIFEST: "settings, versions and input hashes",
+}
+
+
+def check_destinations(config: Config, folder: OutputFolder) -> None:
+    """Fail before the work, where the results could not be stored after it."""
+    folder.check_replaceable(STANDARD_FILES, inputs=())
+    if config.postgis:
+        check_postgis(config.postgis)
+
+
+def publish(stages: Stages, config: Config, study: Study, folder: OutputFolder) -> Results:
+    results = stages.always("publish", lambda: _write(stages, config, study, folder))
+    if (postgis := config.postgis) is not None:
+        stages.always("postgis", lambda: publish_to_postgis(results, postgis))
+    return results
+
+
+def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder) -> Results:
+    start, frame = time.perf_counter(), study.frame
+    tables = {
+        name: reprojected(table.conform(study.tables[name]), frame.working_crs, frame.register_crs)
+        for name, table in PUBLISHED.items()
+        if name in study.tables
+    }
+    run = {
+        "format_version": FORMAT_VERSION,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "versions": versions(),
+        **study.facts,
+        "settings": config.model_dump(mode="json"),
+        "settings_given": config.model_dump(mode="json", exclude_unset=True),
+        "inputs": _input_hashes(config, stages.hashes, study.facts.get("inputs", {})),
+        "database_reads": {**study.facts.get("database_reads", {}), **stages.database_reads},
+        "timings": dict(stages.timings),
+        "reused": stages.reused,
+    }
+    results = Results(tables, run)
+    with folder.replacing(stages.hashes.paths) as new:
+        for write in _writers(config):
+            write(results, new)
+        run["files"] = [*file_names(new), MANIFEST]
+        run["timings"]["publish"] = round(time.perf_counter() - start, 3)
+        text = json.dumps(run, indent=2, ensure_ascii=False, allow_nan=False)
+        (new / MANIFEST).write_text(text + "\n", encoding="utf-8")
+    return results
+
+
+def _writers(config: Config) -> list[Callable[[Results, Path], object]]:
+    return [
+        write_geopackages,
+        write_qgis_project,
+        write_workbook,
+        write_report,
+        *([write_csv_files] if config.outputs.csv else []),
+        *([write_geodatabase] if config.outputs.geodatabase else []),
+    ]
+
+
+def _input_hashes(config: Config, hashes: FileHashes, carried_over: dict[str, Any]) -> dict[str, Any]:
+    """The SHA-256 of each input's files. `replan` carries over those of the inputs that it does not read."""
+    return {
+        key: carried_over[key] if key in carried_over else hashes.of(source)
+        for key, source in sources_in(config)
+    }

@@ -1,0 +1,94 @@
+"""The published tables of a run, growing stage by stage."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from riskpipe.features import Features
+from riskpipe.forecast import Forecast
+from riskpipe.inputs import CableInputs, CoordinateFrame
+from riskpipe.network import Links, Network
+from riskpipe.schema import features, forecast, network
+from riskpipe.schema.published import CABLES, PUBLISHED
+
+FORECAST_CABLES = replace(
+    CABLES, columns=(*network.CABLE_COLUMNS, *features.CABLE_COLUMNS, *forecast.CABLE_COLUMNS)
+)
+"""The `cables` layer as it stands when the forecast is made."""
+
+
+@dataclass(frozen=True)
+class Study:
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """By published name, with geometry in the working CRS."""
+    facts: dict[str, Any] = field(default_factory=dict)
+    """What `run.json` says of the run."""
+
+    @property
+    def frame(self) -> CoordinateFrame:
+        return CoordinateFrame(**self.facts.get("crs", {}))
+
+    @property
+    def first_plan_year(self) -> int:
+        return self.facts["first_plan_year"]
+
+
+def extended(study: Study, stage: str, result: Any) -> Study:
+    """Add what a stage hands on: its findings, and its tables and columns of `cables` if it has any."""
+    tables = {**study.tables, **getattr(result, "tables", {})}
+    if hasattr(result, "cables"):
+        tables["cables"] = _with_columns(tables["cables"], result.cables)
+    tables["findings"] = _with_findings(tables.get("findings"), {stage: result.findings})
+    return Study(tables, study.facts)
+
+
+def forecast_study(
+    inputs: CableInputs, layers: Any, network: Network, links: Links, features: Features, forecast: Forecast
+) -> Study:
+    """Gather the stages up to the forecast, in the very form in which `replan` reads them back."""
+    in_service = network.cables["in_service"].to_numpy(bool)
+    cables = _with_columns(network.cables, features.cables)[in_service].reset_index(drop=True)
+    parts = {"network": network, "link": links, "features": features, "forecast": forecast}
+    tables = {name: table for part in parts.values() for name, table in part.tables.items()}
+    tables["networks"] = tables["networks"].assign(risk=float("nan"))
+    findings = {stage: part.findings for stage, part in {"read": inputs, "layers": layers, **parts}.items()}
+    period = inputs.period
+    assert period is not None
+    return Study(
+        {
+            "cables": FORECAST_CABLES.conform(_with_columns(cables, forecast.cables)),
+            **{name: PUBLISHED[name].conform(table) for name, table in tables.items()},
+            "findings": _with_findings(None, findings),
+        },
+        {
+            "observation": {"start": period.start.isoformat(), "end": period.end.isoformat()},
+            "first_plan_year": period.first_plan_year,
+            "crs": vars(inputs.frame),
+            "linking": {
+                "outages": {name: int(n) for name, n in links.outages["link_method"].value_counts().items()},
+                "unplaced_scale": float(links.unplaced_scale),
+            },
+            "model": forecast.model,
+        },
+    )
+
+
+def reprojected(table: pd.DataFrame, source: str | None, target: str | None) -> pd.DataFrame:
+    """Move a table between the working CRS and the register's, where they differ."""
+    if source and target and source != target and isinstance(table, gpd.GeoDataFrame) and table.crs:
+        return table.to_crs(target)
+    return table
+
+
+def _with_columns(cables: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
+    joined = cables.copy(deep=False)
+    for name, values in added.items():
+        joined[name] = values.array
+    return joined
+
+
+def _with_findings(earlier: pd.DataFrame | None, by_stage: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    parts = [PUBLISHED["findings"].conform(part.assign(stage=stage)) for stage, part in by_stage.items()]
+    return pd.concat([earlier, *parts], ignore_index=True)
