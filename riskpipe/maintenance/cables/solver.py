@@ -1,0 +1,159 @@
+"""The cable policy: backward induction over year and effective age (Sachan and Zhou 2019)."""
+
+from copy import copy
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from riskpipe.arrays import Floats, Ints
+from riskpipe.maintenance.cables.credit import LONGEST_LIFE_YEARS, economic_life, remaining_life_credit
+from riskpipe.maintenance.cables.ladder import Ladder, Values
+from riskpipe.maintenance.cables.problem import NEVER, REPLACE, Decisions, PricedCables, Rules
+
+
+@dataclass(frozen=True)
+class Course:
+    """One way of treating the cables."""
+
+    cost: Floats
+    path: Decisions
+    """By year and cable: the decisions while the cable does not fail."""
+
+
+class PolicySolver:
+    """Solves a block of cables. The replacement comes first: its cost is then one number for each year."""
+
+    def __init__(self, cables: PricedCables, rules: Rules, *, every_state: bool = False) -> None:
+        """`every_state` also decides for the ages, old and new, that the costs do not depend on."""
+        self.cables, self.rules, self.horizon = cables, rules, rules.horizon_years
+        self._look_ahead = LONGEST_LIFE_YEARS if rules.credit_remaining_life else 0
+        self._maintained = bool(np.isfinite(cables.preventive_cost).any())
+        self.old = self._old_ladder(rules.max_rejuvenation_years if self._maintained or every_state else 0)
+        if rules.credit_remaining_life:
+            self._life, self._yearly_cost = economic_life(cables, rules.discount)
+        self._spent, self._at_horizon = self._horizon_values()
+        self._has_shortcut = rules.renews_at_economic_life and not every_state
+        self.new_decisions: list[Decisions] = []
+        self._replace_cost = self._cost_by_economic_life() if self._has_shortcut else self._solve_new()
+        self._values, self.old_decisions = self._sweep(self.old, self._at_horizon, self.horizon)
+
+    def optimum(self) -> Course:
+        path = self._walk(self.old_decisions)
+        replaced = path == REPLACE
+        following_year = np.where(replaced.any(axis=0), replaced.argmax(axis=0) + 1, NEVER)
+        return Course(self._values[0].working[-1], path + self._path_of_new(following_year))
+
+    def run_to_failure_cost(self) -> Floats:
+        """The cost if the present cable is only repaired, until its end of life."""
+        ladder = copy(self.old)
+        ladder.maintained = False
+        return self._sweep(ladder, self._at_horizon, self.horizon, may_replace=False)[0][0].working[-1]
+
+    def deferred(self, years: int) -> Course:
+        """The best course with no replacement in the first `years`. Its path ends with the replacement."""
+        values, decisions = self._sweep(self.old, self._values[years], years, may_replace=False, due=NEVER)
+        return Course(values[0].working[-1], self._walk(decisions + self.old_decisions[years:]))
+
+    def replaced_in(self, year: int) -> Course:
+        """The best course that replaces in `year` and no sooner. Its path ends before that year."""
+        end = self._overdue[year + 1] if self.old.published else self._values[year + 1]
+        values, decisions = self._sweep(self.old, end, year + 1, may_replace=False, due=year)
+        return Course(values[0].working[-1], self._walk(decisions[:year]))
+
+    @cached_property
+    def _overdue(self) -> list[Values]:
+        """By year, once the replacement is due: in the `published` model a failed cable is repaired first."""
+        end = Values(np.broadcast_to(self._spent, self._at_horizon.working.shape), self._at_horizon.failed)
+        return self._sweep(self.old, end, self.horizon, due=0)[0]
+
+    def _walk(self, decisions: list[Decisions]) -> Decisions:
+        return self.old.walk(decisions, np.zeros(len(self.cables), np.int64), is_new=False)
+
+    def _sweep(
+        self, ladder: Ladder, later: Values, start: int, *, may_replace: bool = True, due: int | None = None
+    ) -> tuple[list[Values], list[Decisions]]:
+        """Work back from year `start` to 0. Replacement is forced from year `due`, or the end of life."""
+        years_left = self.cables.years_left if due is None else np.full(len(self.cables), due)
+        values, decisions = [later], []
+        for year in reversed(range(start)):
+            later, chosen = ladder.step(
+                year, later, self._replace_cost[year], years_left <= year, may_replace=may_replace
+            )
+            values.append(later)
+            decisions.append(chosen)
+        return values[::-1], decisions[::-1]
+
+    def _old_ladder(self, limit: int | None) -> Ladder:
+        curves = self.cables.curves
+        now = int(curves.age.max()) if limit is None else limit
+        ages = curves.age - now + np.arange(now + self.horizon + self._look_ahead + 1)[:, None]
+        failures = curves.baseline(curves.curve, ages)
+        failures *= curves.level
+        return Ladder(
+            self.cables, self.rules, failures, ages[0], now=now, limit=limit, maintained=self._maintained
+        )
+
+    def _horizon_values(self) -> tuple[Floats, Values]:
+        """Return what a spent cable pays at the horizon, and what the old cable pays in each state."""
+        cables, rows = self.cables, self.old.rows(self.horizon)
+        states, years_left = rows.stop - rows.start, cables.years_left - self.horizon
+        if not self.rules.credit_remaining_life:
+            paid = np.broadcast_to(
+                np.where(years_left <= 0, cables.replacement_cost, 0), (states, len(cables))
+            )
+            return cables.replacement_cost, self._with_failed(paid, cables.replacement_cost)
+        credit = self._credit(self.old.failures[rows.start :], states, years_left)
+        # A new cable's credit is its price. A sum that every course pays changes no decision, and this one
+        # keeps the cost of an old cable that is better than new from turning negative.
+        spent = np.maximum(cables.replacement_cost, credit[-1])
+        return spent, self._with_failed(spent - credit, spent)
+
+    def _credit(self, failures: Floats, states: int, years_left: Ints) -> Floats:
+        return remaining_life_credit(
+            failures, states, self.cables.impact, self._yearly_cost, self.rules.discount, years_left
+        )
+
+    def _with_failed(self, working: Floats, spent: Floats) -> Values:
+        """In the `published` model, a cable that is failed at the horizon is replaced, not repaired."""
+        if not self.old.published:
+            return Values(working)
+        loss = self.cables.impact - self.cables.repair_cost
+        return Values(working, np.broadcast_to(loss + spent, working.shape))
+
+    @cached_property
+    def new(self) -> Ladder:
+        curves = self.cables.curves
+        failures = curves.new(self.horizon + self._look_ahead + 1).T.copy()
+        maintained = self._maintained and self.rules.max_rejuvenation_years is None
+        first_age = np.zeros(len(curves), np.int64)
+        return Ladder(self.cables, self.rules, failures, first_age, now=0, limit=None, maintained=maintained)
+
+    def _cost_by_economic_life(self) -> Floats:
+        weights = self.rules.discount ** np.arange(self.horizon + 1)
+        annuity, at_horizon = weights[:-1].cumsum()[::-1, None], weights[:0:-1, None]
+        return annuity * self._yearly_cost + at_horizon * self._spent
+
+    def _solve_new(self) -> Floats:
+        """Return the cost of replacing in each year, and all that follows."""
+        states, count = self.horizon + 1, len(self.cables)
+        paid = np.zeros((states, count))
+        if self.rules.credit_remaining_life:
+            years_left = LONGEST_LIFE_YEARS - np.arange(states)[:, None]
+            paid = self._spent - self._credit(self.new.failures, states, years_left)
+        later, replace_cost = self._with_failed(paid, self._spent), np.empty((self.horizon, count))
+        for year in reversed(range(self.horizon)):
+            replace_cost[year] = self.new.cost_of_replacing(later)
+            later, chosen = self.new.step(year, later, replace_cost[year], np.zeros(count, bool))
+            self.new_decisions.insert(0, chosen)
+        return replace_cost
+
+    def _path_of_new(self, following_year: Ints) -> Decisions:
+        if not self._has_shortcut:
+            return self.new.walk(self.new_decisions, following_year, is_new=True)
+        path = np.zeros((self.horizon, len(self.cables)), np.int8)
+        again = following_year - 1 + self._life
+        while len(columns := np.flatnonzero(again < self.horizon)):
+            path[again[columns], columns] = REPLACE
+            again += self._life
+        return path

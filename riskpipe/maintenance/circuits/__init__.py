@@ -1,0 +1,1 @@
+"""Inspection intervals of HV circuits, by the delay-time model."""

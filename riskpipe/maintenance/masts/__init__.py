@@ -1,0 +1,1 @@
+"""Inspection and renewal of masts (Blaauw and Erikstad 2021)."""
