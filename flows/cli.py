@@ -1,4 +1,4 @@
-"""The `riskpipe` command. Exit status: 0 done; 2 bad input or configuration; 3 no feasible plan; 1 our bug."""
+"""The `riskpipe` command. Exit status: 0 done, 2 bad input, 3 no feasible plan, 1 our bug."""
 
 import io
 import sys

@@ -1,12 +1,15 @@
-"""Where the tests find their data and tools."""
+"""Where the tests find their data and tools, and how they run the product."""
 
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
 SAMPLE = ROOT / "sample_data"
+COMMAND = [sys.executable, "-c", "from riskpipe.flows.cli import main; main()"]
 
 
 def require(available, what):
@@ -23,3 +26,42 @@ def shared(relative):
     path = ROOT.parent / "shared" / relative
     require(path.exists(), f"../shared/{relative}")
     return path
+
+
+def riskpipe(*arguments, status=0, env=None, **options):
+    """Run the command as a user would, and check its exit status."""
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        capture_output=True,
+        encoding="utf-8",
+        env={**os.environ, "PYTHONIOENCODING": "utf-8", "COLUMNS": "500", **(env or {})},
+        timeout=900,
+        **options,
+    )
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def run_directly(config, out, *overrides):
+    """Run the pipeline in this process, and return its results."""
+    from rich.console import Console
+
+    from riskpipe.config.loading import load_config
+    from riskpipe.flows.executor import Executor
+    from riskpipe.flows.pipeline import run_pipeline
+
+    return run_pipeline(load_config(config, overrides), out, Executor(Console(quiet=True)))
+
+
+def assert_same_tables(first, second, but=()):
+    """Two output folders hold the same results."""
+    from geopandas import GeoDataFrame
+    from pandas.testing import assert_frame_equal
+
+    from riskpipe.outputs.reading import open_results
+
+    ours, theirs = open_results(first).tables, open_results(second).tables
+    assert list(ours) == list(theirs)
+    for name in (name for name in ours if name not in but):
+        frames = (t.to_wkb() if isinstance(t, GeoDataFrame) else t for t in (ours[name], theirs[name]))
+        assert_frame_equal(*frames, obj=name, rtol=1e-9)

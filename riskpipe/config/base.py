@@ -1,13 +1,39 @@
 """What all sections of the configuration share. A setting's docstring is its entry in the manual."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    ValidationInfo,
+    model_validator,
+)
 
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _numbers_are_written_as_numbers(cls, data: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """Pydantic would read "3.500" as 3.5 and true as 1."""
+        section = validate(data)
+        for name, given in data.items() if isinstance(data, dict) else ():
+            if _was_made_a_number(given, getattr(section, name, None)):
+                raise ValueError(f"{name} should be a number without quotes, such as 3_500 or 0.25")
+        return section
+
+
+def _was_made_a_number(given: Any, value: Any) -> bool:
+    if isinstance(given, dict) and isinstance(value, dict):
+        given, value = list(given.values()), list(value.values())
+    if isinstance(given, list) and isinstance(value, list | tuple):
+        return any(map(_was_made_a_number, given, value))
+    return isinstance(given, str | bool) and type(value) in (int, float)
 
 
 def _beside_the_file(path: Path, info: ValidationInfo) -> Path:

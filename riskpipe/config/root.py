@@ -39,7 +39,7 @@ class Config(Section):
     def _benefits_outlast_the_plan(self) -> Self:
         if self.risk.benefit_years < self.plan.years:
             raise ValueError(
-                f"risk.benefit_years ({self.risk.benefit_years}) is less than plan.years ({self.plan.years}), "
+                f"risk.benefit_years ({self.risk.benefit_years}) is under plan.years ({self.plan.years}), "
                 "so the last replacements would gain nothing. Raise it"
             )
         return self

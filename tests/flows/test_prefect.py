@@ -1,0 +1,156 @@
+import json
+import sqlite3
+import sys
+from contextlib import closing
+
+import httpx
+import pytest
+
+from tests.flows.servers import background, free_port, listening, wait_for
+from tests.support import COMMAND, SAMPLE, assert_same_tables, riskpipe
+
+CONFIG = SAMPLE / "riskpipe.toml"
+
+
+def api(env, path, body):
+    response = httpx.post(f"{env['PREFECT_API_URL']}/{path}", json=body, trust_env=False, timeout=60)
+    return response.raise_for_status().json()
+
+
+def of_run(env, kind, run):
+    return api(env, f"{kind}/filter", {"flow_runs": {"id": {"any_": [run["id"]]}}})
+
+
+def newest_run(env):
+    return api(
+        env,
+        "flow_runs/filter",
+        {"sort": "START_TIME_DESC", "limit": 1, "flow_runs": {"start_time": {"is_null_": False}}},
+    )[0]
+
+
+def stages_of(folder):
+    return set(json.loads((folder / "run.json").read_text(encoding="utf-8"))["timings"])
+
+
+def test_the_embedded_server_is_quiet_and_records_every_task(tmp_path, demo_folder):
+    home = tmp_path / "prefect"
+    done = riskpipe("demo", env={"PREFECT_HOME": str(home)}, cwd=tmp_path)
+    assert done.stderr == ""
+    assert "prefect" not in done.stdout.lower().replace(str(SAMPLE).lower(), "")
+    assert_same_tables(tmp_path / "riskpipe-demo", demo_folder)
+    with closing(sqlite3.connect(home / "prefect.db")) as database:
+        tasks = dict(database.execute("SELECT name, state_type FROM task_run"))
+    assert stages_of(demo_folder) < set(tasks)
+    assert set(tasks.values()) == {"COMPLETED"}
+
+
+def test_a_failed_run_shows_its_cause(prefect_env, tmp_path):
+    done = riskpipe(
+        "run", CONFIG, "--out", tmp_path, "--set", "inputs.cables.path=gone.gpkg", env=prefect_env, status=2
+    )
+    assert "gone.gpkg" in done.stderr
+    assert "Traceback" not in done.stderr
+    run = newest_run(prefect_env)
+    assert run["state"]["type"] == "FAILED"
+    assert "gone.gpkg" in run["state"]["message"]
+    assert [(task["name"], task["state_type"]) for task in of_run(prefect_env, "task_runs", run)] == [
+        ("read", "FAILED")
+    ]
+
+
+def test_a_server_that_does_not_answer_is_bad_configuration(tmp_path):
+    env = {"PREFECT_HOME": str(tmp_path), "PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api"}
+    assert "--direct" in riskpipe("demo", env=env, cwd=tmp_path, status=2).stderr
+
+
+def test_a_deployment_runs_a_cycle_and_records_it(prefect_env, tmp_path, demo_folder):
+    command = [
+        *COMMAND,
+        "serve",
+        CONFIG,
+        "--cron",
+        "0 6 15 1 *",
+        "--timezone",
+        "Europe/Berlin",
+        "--out",
+        tmp_path / "cycles",
+    ]
+    with background(
+        command, tmp_path / "serve.log", {**prefect_env, "PREFECT_RUNNER_POLL_FREQUENCY": "1"}, cwd=tmp_path
+    ):
+        [deployment] = wait_for(lambda: api(prefect_env, "deployments/filter", {}), "the deployment")
+        assert deployment["schedules"][0]["schedule"]["cron"] == "0 6 15 1 *"
+        run = api(
+            prefect_env, f"deployments/{deployment['id']}/create_flow_run", {"state": {"type": "SCHEDULED"}}
+        )
+        wait_for(lambda: of_run(prefect_env, "flow_runs", run)[0]["end_time"], "the cycle", seconds=600)
+
+    assert of_run(prefect_env, "flow_runs", run)[0]["state_type"] == "COMPLETED"
+    [folder] = (tmp_path / "cycles").iterdir()
+    assert_same_tables(folder, demo_folder)
+    tasks = {task["name"]: task["state_type"] for task in of_run(prefect_env, "task_runs", run)}
+    assert stages_of(folder) < set(tasks)
+    assert set(tasks.values()) == {"COMPLETED"}
+    artifacts = {artifact["key"]: artifact for artifact in of_run(prefect_env, "artifacts", run)}
+    assert "oldest" in artifacts.pop("riskpipe-summary")["data"]
+    assert {artifact["type"] for artifact in artifacts.values()} == {"table"}
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A Dask scheduler and two worker processes."""
+    port = free_port()
+    address, dask = f"tcp://127.0.0.1:{port}", [sys.executable, "-m", "dask"]
+    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    worker = [
+        *dask,
+        "worker",
+        address,
+        *loopback,
+        "--nthreads",
+        1,
+        "--no-nanny",
+        "--local-directory",
+        tmp_path,
+    ]
+    with background([*dask, "scheduler", "--port", port, *loopback], tmp_path / "scheduler.log"):
+        wait_for(lambda: listening(port), "the scheduler")
+        with (
+            background([*worker, "--name", "first"], tmp_path / "first.log") as first,
+            background([*worker, "--name", "second"], tmp_path / "second.log") as second,
+        ):
+            yield address, {"first": first, "second": second}
+
+
+@pytest.mark.parametrize("kill", [False, True], ids=["whole", "worker killed"])
+def test_dask_gives_the_local_results(prefect_env, cluster, tmp_path, demo_folder, kill):
+    from distributed import Client
+
+    address, workers = cluster
+    command = [
+        *COMMAND,
+        "run",
+        CONFIG,
+        "--out",
+        tmp_path / "out",
+        "--set",
+        f"execution.dask_scheduler={address}",
+    ]
+    with Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=120)
+        names = {at: about["name"] for at, about in client.scheduler_info()["workers"].items()}
+        client.get_task_stream()
+        with background(command, tmp_path / "run.log", prefect_env) as run:
+            if kill:
+                busy = wait_for(lambda: [at for at, tasks in client.processing().items() if tasks], "work")
+                workers[names[busy[0]]].kill()
+            assert run.wait(900) == 0, (tmp_path / "run.log").read_text()
+        finished = client.get_task_stream()
+        assert len(client.scheduler_info()["workers"]) == (1 if kill else 2)
+
+    assert_same_tables(tmp_path / "out", demo_folder)
+    tasks = of_run(prefect_env, "task_runs", newest_run(prefect_env))
+    mapped = [task for task in tasks if task["name"] not in stages_of(demo_folder)]
+    assert len(finished) >= len(mapped) >= 4
+    assert kill or len({task["worker"] for task in finished}) == 2
