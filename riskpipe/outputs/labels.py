@@ -1,20 +1,34 @@
-"""What people read in place of a column's or a table's name."""
+"""What people read in place of a column's or a table's name, and how many decimals they get."""
 
+import math
 import re
+from dataclasses import replace
 
-from riskpipe.schema.base import MONEY, SHARE, YEAR, Column
+import numpy as np
+import pandas as pd
+
+from riskpipe.config.root import Config
+from riskpipe.schema.base import MONEY, SHARE, YEAR, Column, Table
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_MOST_SAMPLED = 10_000
+
+
+def with_benefit_unit(table: Table, config: Config) -> Table:
+    """Fill in the unit of a plan's benefit, which depends on the measure that the user chose."""
+    unit = "customer minutes" if config.plan.benefit == "customer_minutes" else MONEY
+    columns = (
+        replace(column, unit=unit) if column.name == "benefit" and not column.unit else column
+        for column in table.columns
+    )
+    return replace(table, columns=tuple(columns))
 
 
 def unit_of(column: Column, currency: str) -> str:
     """Return the unit to print, or "" where the label or the number's format says enough."""
-    unit = column.unit
-    if unit in (SHARE, YEAR) or unit.casefold() in column.label.casefold().split():
+    if column.unit in (SHARE, YEAR) or column.unit.casefold() in column.label.casefold().split():
         return ""
-    if MONEY in unit:
-        return unit.replace(MONEY, currency).strip()
-    return unit
+    return column.unit.replace(MONEY, currency).strip()
 
 
 def heading(column: Column, currency: str) -> str:
@@ -31,6 +45,15 @@ def headings(columns: tuple[Column, ...], currency: str) -> dict[str, str]:
         taken = text.casefold() in map(str.casefold, found.values())
         found[column.name] = f"{text}, {column.name}" if taken else text
     return found
+
+
+def decimals(values: pd.Series) -> int:
+    """Return the decimals that show a typical value to three digits; none if all are whole."""
+    sample = np.abs(values.iloc[:: len(values) // _MOST_SAMPLED + 1].to_numpy(float, na_value=np.nan))
+    sample = sample[np.isfinite(sample) & (sample > 0)]
+    if np.all(sample == sample.round()):
+        return 0
+    return min(max(2 - math.floor(math.log10(np.median(sample))), 0), 6)
 
 
 def sentence_case(name: str) -> str:

@@ -22,7 +22,7 @@ LOCAL_GRID = "Undefined Cartesian SRS"
 GEOMETRY_TYPES: dict[Shape, str] = {"point": "Point", "line": "MultiLineString", "polygon": "MultiPolygon"}
 
 _WKB_CODES: dict[Shape, int] = {"line": 5, "polygon": 6}
-_ARROW_TYPES: dict[Kind, pa.DataType] = {
+ARROW_TYPES: dict[Kind, pa.DataType] = {
     "text": pa.large_string(),
     "integer": pa.int64(),
     "number": pa.float64(),
@@ -79,7 +79,7 @@ def _attributes(table: Table, frame: pd.DataFrame, currency: str) -> pa.Table:
     aliases = headings(table.columns, currency)
     fields, arrays = [], []
     for column in table.columns:
-        values = pa.array(frame[column.name], from_pandas=True).cast(_ARROW_TYPES[column.kind])
+        values = pa.array(frame[column.name], from_pandas=True).cast(ARROW_TYPES[column.kind])
         if column.kind == "integer" and (pc.max(pc.abs(values)).as_py() or 0) < 2**31:
             values = values.cast(pa.int32())  # ArcMap has no 64-bit integers
         notes = {"GDAL:OGR:alternative_name": aliases[column.name], "GDAL:OGR:comment": column.meaning}

@@ -12,6 +12,7 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from riskpipe.errors import InputError
+from riskpipe.outputs.folder import MANIFEST, recover_folder
 from riskpipe.outputs.layers import LOCAL_GRID, from_wkb
 from riskpipe.results import FORMAT_VERSION, Results
 from riskpipe.schema.base import Table
@@ -29,9 +30,11 @@ _PANDAS_TYPES = {
 
 def open_results(folder: Path) -> Results:
     """Return the results in an output folder. Each table is read when first asked for, in written order."""
-    run = _read_run(folder / "run.json")
-    files = ["risk", "plan"] if run.get("plan") or (folder / "plan.gpkg").exists() else ["risk"]
-    paths = {name: folder / f"{file}.gpkg" for file in files for name in _layers(folder / f"{file}.gpkg")}
+    recover_folder(folder)
+    run = _read_run(folder / MANIFEST)
+    paths = dict.fromkeys(_layers(folder / "risk.gpkg"), folder / "risk.gpkg")
+    if "cables" in paths:
+        paths |= dict.fromkeys(_layers(folder / "plan.gpkg"), folder / "plan.gpkg")
     return Results(_StoredTables({name: paths[name] for name in PUBLISHED if name in paths}), run)
 
 
@@ -40,7 +43,7 @@ def _read_run(path: Path) -> dict[str, Any]:
         run = json.loads(path.read_text(encoding="utf-8-sig"))
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(
-            f"{path.parent} holds no finished run: it has no run.json. Name the output folder of `riskpipe run`."
+            f"{path.parent} holds no finished run: it has no {path.name}. Name the output folder of a run."
         ) from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read: {error}. {_RUN_AGAIN}") from error

@@ -1,4 +1,6 @@
 import json
+import sqlite3
+from contextlib import closing
 
 import pandas as pd
 import pytest
@@ -21,10 +23,10 @@ def stored(folder, results):
         {},
         {"geometry": False},
         {"rows": 0},
-        {"crs": None, "names": ["cables", "outages"]},
-        {"crs": "EPSG:4326", "names": ["cables"]},
-        {"crs": "EPSG:2263", "names": ["cables"]},
-        {"crs": "+proj=tmerc +lon_0=5.3 +ellps=GRS80", "names": ["cables"]},
+        {"crs": None, "names": ["outages", "masts"]},
+        {"crs": "EPSG:4326", "names": ["circuits"]},
+        {"crs": "EPSG:2263", "names": ["circuits"]},
+        {"crs": "+proj=tmerc +lon_0=5.3 +ellps=GRS80", "names": ["circuits"]},
     ],
     ids=str,
 )
@@ -52,7 +54,6 @@ def test_a_folder_without_a_run_is_refused(tmp_path):
         ("run.json", "{", "cannot be read"),
         ("run.json", "[]", "format_version None"),
         ("run.json", json.dumps({"format_version": 99}), "format_version 99"),
-        ("run.json", json.dumps({"format_version": 1, "plan": {"cost": 1}}), "plan.gpkg is missing"),
         ("risk.gpkg", "not a database", "risk.gpkg is damaged"),
     ],
 )
@@ -61,3 +62,18 @@ def test_a_damaged_folder_is_refused_with_the_file_named(tmp_path, file, content
     (tmp_path / file).write_text(content)
     with pytest.raises(InputError, match=message):
         open_results(tmp_path)
+
+
+def test_cables_without_their_plan_are_refused(tmp_path):
+    stored(tmp_path, made_up_results(["cables", "replacements"]))
+    (tmp_path / "plan.gpkg").unlink()
+    with pytest.raises(InputError, match=r"plan\.gpkg is missing"):
+        open_results(tmp_path)
+
+
+def test_a_column_that_the_user_deleted_is_named(tmp_path):
+    stored(tmp_path, made_up_results(["segments"]))
+    with closing(sqlite3.connect(tmp_path / "risk.gpkg")) as database:
+        database.execute("ALTER TABLE segments DROP COLUMN cable_id")
+    with pytest.raises(InputError, match="segments has no column cable_id"):
+        open_results(tmp_path).tables["segments"]

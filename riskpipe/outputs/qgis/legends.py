@@ -1,0 +1,162 @@
+"""How each layer is drawn. Ordered classes differ in width or shape as well as in colour."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.config.root import Config
+from riskpipe.outputs import palette
+from riskpipe.outputs.labels import sentence_case
+
+RISK_QUANTILES = (0.5, 0.8, 0.95, 0.99)
+_WIDTHS_MM = (0.25, 0.35, 0.5, 0.7, 0.9)
+
+
+@dataclass(frozen=True)
+class Entry:
+    label: str
+    colour: str
+    size_mm: float
+    """A line's width or a marker's diameter."""
+    value: str = ""
+    """Of a category. Empty stands for every other value."""
+    limits: tuple[float, float] = (0, 0)
+    """Of a range."""
+    marker: str = "circle"
+    level: int = 0
+    """Higher levels are drawn on top."""
+
+
+@dataclass(frozen=True)
+class Legend:
+    title: str
+    field: str
+    entries: list[Entry]
+    kind: Literal["categories", "ranges"] = "categories"
+    cased: bool = False
+    """Lines get a white edge, which lifts them off the layers below."""
+    opacity: float = 1
+    label_field: str = ""
+    """Written beside each feature when zoomed in."""
+
+
+def legends(name: str, frame: pd.DataFrame, config: Config) -> dict[str, Legend]:
+    """Return the ways to draw a table, by a short name. The first is its default."""
+    match name:
+        case "cables":
+            return {"risk": _risk(frame, config), "status": _status(frame), "health": _health(frame)}
+        case "replacements":
+            return {"year": Legend("Replacements by year", "year", _years(frame, 1.1), cased=True)}
+        case "projects":
+            years = _years(frame, 3)
+            return {"year": Legend("Projects by year", "year", years, opacity=0.6, label_field="project_id")}
+        case "networks":
+            return {"quality": _quality(frame)}
+        case "outages":
+            return {"link": _link_methods(frame)}
+        case "circuits":
+            return {"action": _actions(frame, "HV circuits by next action", (1.0, 1.0, 0.6))}
+        case "masts":
+            return {"action": _actions(frame, "Masts by next action", (3.2, 2.6, 1.8))}
+    return {}
+
+
+def risk_breaks(risk: pd.Series) -> list[float]:
+    """Return rising class limits of two digits, close to `RISK_QUANTILES`. Equal risks give fewer."""
+    known = risk[np.isfinite(risk)]
+    rounded = {float(f"{limit:.2g}") for limit in known.quantile(RISK_QUANTILES).dropna()}
+    return sorted(limit for limit in rounded if 0 < limit < known.max())
+
+
+def _risk(cables: pd.DataFrame, config: Config) -> Legend:
+    breaks = risk_breaks(cables["risk"])
+    words = [f"{limit:,.0f}" if limit >= 10 else f"{limit:g}" for limit in breaks]
+    between = [f"{low} to {high}" for low, high in pairwise(words)]
+    names = [f"Up to {words[0]}", *between, f"Over {words[-1]}"] if words else ["Any risk"]
+    years = config.risk.horizon_years
+    unit = f"{config.outputs.currency} in {years} year{'s' * (years > 1)}".strip()
+    top = float(np.ceil(np.nan_to_num(cables["risk"].max()))) + 1
+    steps = np.linspace(0, len(palette.RISK) - 1, len(names)).round().astype(int)
+    entries = [
+        Entry(f"{name} {unit}", palette.RISK[step], _WIDTHS_MM[step], limits=limits, level=step)
+        for name, step, limits in zip(names, steps, pairwise([0, *breaks, top]), strict=True)
+    ]
+    return Legend("Cables by risk (expected cost of failures)", "risk", entries[::-1], "ranges")
+
+
+def _status(cables: pd.DataFrame) -> Legend:
+    entries = [
+        Entry("Funded", palette.BLUE, 0.9, "funded", level=2),
+        Entry("Committed or required", palette.INK, 0.9, "required", level=2),
+        Entry("Due, but not funded", palette.VERMILION, 0.6, "deferred", level=1),
+        Entry("Must not be replaced", palette.GREEN, 0.6, "excluded", level=1),
+        Entry("Not due", palette.RISK[0], 0.25, "not_due"),
+    ]
+    return _categories("Cables by plan status", cables, "plan_status", entries)
+
+
+def _health(cables: pd.DataFrame) -> Legend:
+    names = ("HI1 (best)", "HI2", "HI3", "HI4", "HI5 (worst)")
+    entries = [
+        Entry(name, palette.RISK[step], _WIDTHS_MM[step], name[:3], level=step)
+        for step, name in enumerate(names)
+    ]
+    return _categories("Cables by health band", cables, "health_band", entries[::-1])
+
+
+def _years(frame: pd.DataFrame, width_mm: float) -> list[Entry]:
+    years = sorted(frame["year"].dropna().unique())
+    if not years:
+        return [Entry("Nothing is replaced", palette.GREY, width_mm)]
+    colours = palette.ramp(palette.YEARS, years[-1] - years[0] + 1)
+    return [Entry(str(year), colours[year - years[0]], width_mm, str(year)) for year in years]
+
+
+def _quality(networks: pd.DataFrame) -> Legend:
+    entries = [
+        Entry(f"{sentence_case(name)} quality", palette.QUALITY[name], width_mm, name)
+        for name, width_mm in (("low", 0.8), ("average", 0.55), ("high", 0.35))
+    ]
+    return _categories("Networks by quality", networks, "quality_class", entries)
+
+
+def _link_methods(outages: pd.DataFrame) -> Legend:
+    kinds = {
+        "recorded": ("Recorded: the log names the cable", "square"),
+        "trace": ("Trace: repair piece on the feeder", "circle"),
+        "spatial": ("Spatial: repair piece nearby", "diamond"),
+        "nearest": ("Nearest cable", "equilateral_triangle"),
+        "unlinked": ("Unlinked", "cross_fill"),
+    }
+    entries = [
+        Entry(
+            label,
+            palette.LINK_METHODS[method],
+            2 if marker in ("square", "circle") else 2.6,
+            method,
+            marker=marker,
+        )
+        for method, (label, marker) in kinds.items()
+    ]
+    return _categories("Outages by link method", outages, "link_method", entries)
+
+
+def _actions(assets: pd.DataFrame, title: str, sizes_mm: tuple[float, float, float]) -> Legend:
+    entries = [
+        Entry("Renew components", palette.VERMILION, sizes_mm[0], "renew", marker="diamond", level=2),
+        Entry("Inspect now", palette.PURPLE, sizes_mm[1], "inspect now", marker="square", level=1),
+        Entry("Inspect when due", palette.MUTED, sizes_mm[2], "inspect"),
+    ]
+    return _categories(title, assets, "action", entries)
+
+
+def _categories(title: str, frame: pd.DataFrame, field: str, entries: list[Entry]) -> Legend:
+    """Keep the classes that occur, and add one for the rest, as QGIS hides a feature that has no class."""
+    present = set(frame[field].dropna().unique())
+    used = [entry for entry in entries if entry.value in present]
+    if len(used) < len(present) or frame[field].hasnans or not used:
+        used.append(Entry("Not known", palette.GREY, min(entry.size_mm for entry in entries)))
+    return Legend(title, field, used)

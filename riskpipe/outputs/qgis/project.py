@@ -1,0 +1,111 @@
+"""`riskpipe.qgz`: the layers in groups, map themes, and a page for printing."""
+
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas as gpd
+
+from riskpipe.outputs.labels import sentence_case
+from riskpipe.outputs.layers import GEOMETRY_TYPES
+from riskpipe.outputs.qgis.styles import Style, styles_of
+from riskpipe.outputs.qgis.templates import render
+from riskpipe.outputs.qgis.viewport import viewport
+from riskpipe.outputs.views import views_of
+from riskpipe.results import Results
+from riskpipe.schema.published import PUBLISHED
+
+_GROUPS = {
+    "Plan": ("replacements", "projects"),
+    "Outages": ("outages",),
+    "Cables": ("cables", "networks"),
+    "HV circuits and masts": ("masts", "circuits"),
+    "Tables": (
+        *("plan_years", "spend_by_region", "spend_by_material", "scenarios", "maintenance_plan"),
+        *("circuit_schedule", "inspection_intervals", "risk_matrix", "segments", "connections", "findings"),
+    ),
+}
+"""From the top of the map down."""
+_THEMES = {
+    "Plan and risk": ("replacements_year", "cables_risk"),
+    "Risk": ("cables_risk",),
+    "Projects": ("projects_year", "cables_risk"),
+    "Funded and deferred": ("cables_status",),
+    "Health": ("cables_health",),
+    "Network quality": ("networks_quality",),
+    "Outages": ("outages_link", "cables_risk"),
+    "Inspections": ("masts_action", "circuits_action"),
+}
+"""The layers that each map theme shows. The project opens with the first that has any."""
+
+
+@dataclass(frozen=True)
+class Layer:
+    style: Style
+    frame: gpd.GeoDataFrame | None
+    """None for a plain table."""
+
+    @property
+    def id(self) -> str:
+        return f"{self.style.table.name}_{self.style.name}"
+
+    @property
+    def title(self) -> str:
+        return self.style.legend.title if self.style.legend else sentence_case(self.style.table.name)
+
+    @property
+    def source(self) -> str:
+        return f"./{self.style.table.file}.gpkg|layername={self.style.table.name}"
+
+    @property
+    def geometry_type(self) -> str:
+        shape = self.style.table.shape
+        return GEOMETRY_TYPES[shape] if shape and self.frame is not None else "NoGeometry"
+
+
+def write_qgis_project(results: Results, folder: Path) -> None:
+    """Write the project beside the GeoPackages, which it names by relative paths."""
+    groups = _groups(results)
+    layers = [layer for members in groups.values() for layer in members]
+    mapped = {layer.id: layer for layer in layers if layer.frame is not None}
+    themes = {name: [key for key in keys if key in mapped] for name, keys in _THEMES.items()}
+    themes = {name: keys for name, keys in themes.items() if keys}
+    visible = next(iter(themes.values()), [])
+    project = render(
+        "project",
+        title=results.config.outputs.title,
+        subtitle=_subtitle(results),
+        groups=groups,
+        layers=layers,
+        themes=themes,
+        visible=visible,
+        view=viewport([mapped[key].frame for key in visible]),
+    )
+    with zipfile.ZipFile(folder / "riskpipe.qgz", "w") as archive:
+        entry = zipfile.ZipInfo("riskpipe.qgs")  # with no date, so equal results give equal files
+        entry.external_attr = 0o100644 << 16
+        archive.writestr(entry, project, zipfile.ZIP_DEFLATED)
+
+
+def _groups(results: Results) -> dict[str, list[Layer]]:
+    config = results.config
+    tables = {name: PUBLISHED[name] for name in results.tables}
+    tables |= {view.name: view for view in views_of(results.tables)}
+    groups: dict[str, list[Layer]] = {}
+    for group, names in _GROUPS.items():
+        for name in filter(tables.__contains__, names):
+            frame = results.tables.get(name)
+            for style in styles_of(tables[name], frame, config):
+                groups.setdefault(group, []).append(Layer(style, frame if style.legend else None))
+    return groups
+
+
+def _subtitle(results: Results) -> str:
+    if "replacements" not in results.tables:
+        return "Next actions"
+    config, planned, first = results.config, results.tables["replacements"], results.period.first_plan_year
+    years = f"{first} to {first + config.plan.years - 1}" if config.plan.years > 1 else str(first)
+    cost = f"{planned['cost'].sum():,.0f} {config.outputs.currency}".strip()
+    return (
+        f"{years}: {len(planned):,} cables, {planned['length_m'].sum() / 1000:,.1f} km, at a cost of {cost}"
+    )

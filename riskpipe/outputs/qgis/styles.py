@@ -1,0 +1,67 @@
+"""A layer's style: its symbols, field aliases and decimals."""
+
+import sqlite3
+from dataclasses import dataclass
+
+import geopandas as gpd
+import pandas as pd
+
+from riskpipe.config.root import Config
+from riskpipe.outputs.labels import decimals, headings, with_benefit_unit
+from riskpipe.outputs.layers import GEOMETRY
+from riskpipe.outputs.qgis.legends import Legend, legends
+from riskpipe.outputs.qgis.templates import render
+from riskpipe.outputs.views import register_table
+from riskpipe.schema.base import YEAR, Table
+
+_CREATE = """
+CREATE TABLE layer_styles (
+    id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL,
+    f_table_catalog TEXT(256), f_table_schema TEXT(256), f_table_name TEXT(256), f_geometry_column TEXT(256),
+    styleName TEXT(30), styleQML TEXT, styleSLD TEXT, useAsDefault BOOLEAN, description TEXT,
+    owner TEXT(30), ui TEXT(30), update_time DATETIME DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ', 'now'))
+)"""
+_INSERT = """
+INSERT INTO layer_styles (
+    f_table_catalog, f_table_schema, f_table_name, f_geometry_column,
+    styleName, styleQML, useAsDefault, description
+) VALUES ('', '', ?, ?, ?, ?, ?, ?)"""
+
+
+@dataclass(frozen=True)
+class Style:
+    table: Table
+    name: str
+    aliases: dict[str, str]
+    decimals: dict[str, int]
+    legend: Legend | None
+    """None for a plain table."""
+
+    @property
+    def year_fields(self) -> list[str]:
+        """These are shown as they are, where QGIS would write 2,025."""
+        return [column.name for column in self.table.columns if column.unit == YEAR]
+
+
+def styles_of(table: Table, frame: pd.DataFrame | None, config: Config) -> list[Style]:
+    """Return a table's styles, the default first. A view has no `frame`."""
+    aliases = headings(with_benefit_unit(table, config).columns, config.outputs.currency)
+    numbers = [column.name for column in table.columns if column.kind == "number"]
+    places = {name: 2 if frame is None else decimals(frame[name]) for name in numbers}
+    drawn = legends(table.name, frame, config) if isinstance(frame, gpd.GeoDataFrame) else {}
+    styles = [Style(table, name, aliases, places, legend) for name, legend in drawn.items()]
+    return styles or [Style(table, "fields", aliases, places, None)]
+
+
+def embed_styles(
+    database: sqlite3.Connection, contents: list[tuple[Table, pd.DataFrame | None]], config: Config
+) -> None:
+    """Add the table from which QGIS styles a layer that is opened without the project."""
+    database.execute(_CREATE)
+    register_table(database, "layer_styles", "Styles for QGIS.")
+    for table, frame in contents:
+        geometry = GEOMETRY if table.shape and isinstance(frame, gpd.GeoDataFrame) else ""
+        for number, style in enumerate(styles_of(table, frame, config)):
+            title = style.legend.title if style.legend else table.meaning
+            qml = render("style", style=style)
+            database.execute(_INSERT, (table.name, geometry, style.name, qml, number == 0, title))

@@ -1,0 +1,29 @@
+"""The XML templates beside this module. Every value is escaped."""
+
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from riskpipe.outputs import palette
+from riskpipe.outputs.labels import printable
+
+QGIS_VERSION = "3.22.0"
+
+
+def render(template: str, **values: Any) -> str:
+    return printable(_environment().get_template(f"{template}.xml.j2").render(values))
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("riskpipe.outputs.qgis", "xml"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["rgba"] = lambda colour: ",".join(map(str, (*palette.channels(colour), 255)))
+    environment.globals.update(palette=palette, version=QGIS_VERSION)
+    return environment

@@ -1,0 +1,128 @@
+"""Native charts. Each reads the cells of a table, and follows them if they are changed."""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from xlsxwriter.chart import Chart
+
+from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PLAN
+from riskpipe.outputs import palette
+from riskpipe.outputs.labels import heading
+from riskpipe.outputs.workbook.book import Book
+from riskpipe.outputs.workbook.cells import number_format
+from riskpipe.outputs.workbook.tables import FIRST_ROW, Placed
+
+_MOST_BARS = 12
+_WIDTH, _HEIGHT = 640, 320
+_REFERENCES = {DO_NOTHING: palette.DO_NOTHING, OLDEST_FIRST: palette.OLDEST_FIRST, PLAN: palette.PLAN}
+_FONT = {"size": 9, "color": palette.MUTED, "bold": False}
+_GRID = {"visible": True, "line": {"color": palette.RULE, "width": 0.5}}
+
+
+def add_chart_below(book: Book, part: Placed) -> None:
+    """Give a sheet its chart, if it has one."""
+    draw = {
+        "spend_by_year": spend_by_year,
+        "spend_by_region": _spend_by_region,
+        "scenarios": _scenarios,
+        "scenarios_by_year": risk_by_year,
+        "budget_curve": _budget_curve,
+    }.get(part.listing.name)
+    if draw and len(part.rows):
+        part.sheet.insert_chart(FIRST_ROW + len(part.rows) + 2, 0, draw(book, part))
+        if len(part.rows) <= 40:
+            part.sheet.fit_to_pages(1, 1)
+
+
+def spend_by_year(book: Book, part: Placed) -> Chart:
+    chart = book.workbook.add_chart({"type": "column"})
+    for name, label, colour in (("budget", "Budget", palette.RULE), ("cost", "Planned", palette.PLAN)):
+        if name in part.rows:
+            cells = {"categories": f"={part.cells('year')}", "values": f"={part.cells(name)}"}
+            chart.add_series({"name": label, **cells, "fill": {"color": colour}, "gap": 60})
+    return _finish(chart, "Spend by year", _axis(), _value_axis(book, part, "cost"))
+
+
+def risk_by_year(book: Book, part: Placed) -> Chart:
+    """The rows of one scenario must stand together."""
+    chart = book.workbook.add_chart({"type": "line"})
+    names = part.rows["scenario"].to_numpy(object, na_value="")
+    starts = np.flatnonzero(np.r_[True, names[1:] != names[:-1]]).tolist()
+    others = cycle(palette.SERIES[2:])
+    for first, after in list(zip(starts, [*starts[1:], len(names)], strict=True))[:_MOST_BARS]:
+        colour = _REFERENCES.get(names[first]) or next(others)
+        marker = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
+        chart.add_series(
+            {
+                "name": f"={part.cells('scenario', first, first)}",
+                "categories": f"={part.cells('year', first, after - 1)}",
+                "values": f"={part.cells('risk', first, after - 1)}",
+                "line": {"color": colour, "width": 2.75 if names[first] == PLAN else 1.5},
+                "marker": marker if names[first] == PLAN or after - first == 1 else {"type": "none"},
+            }
+        )
+    return _finish(chart, "Risk that remains in each year", _axis(), _value_axis(book, part, "risk"))
+
+
+def _spend_by_region(book: Book, part: Placed) -> Chart:
+    chart = book.workbook.add_chart({"type": "bar", "subtype": "stacked"})
+    years, last = part.listing.columns[1:-1], min(len(part.rows), _MOST_BARS) - 1
+    for year, colour in zip(years, palette.ramp(palette.YEARS, len(years)), strict=True):
+        cells = {
+            "categories": f"={part.cells('region', 0, last)}",
+            "values": f"={part.cells(year.name, 0, last)}",
+        }
+        chart.add_series({"name": year.label, **cells, "fill": {"color": colour}, "gap": 60})
+    title = "Spend by region" if last + 1 == len(part.rows) else f"The {_MOST_BARS} regions with most spend"
+    amounts = _value_axis(book, part, "cost") | {"name": f"Cost ({book.currency})".removesuffix(" ()")}
+    return _finish(chart, title, amounts | {"label_position": "high"}, _axis(reverse=True))
+
+
+def _scenarios(book: Book, part: Placed) -> Chart:
+    chart = book.workbook.add_chart({"type": "bar"})
+    for name, label, colour in (
+        ("cost", "Cost", palette.GREY),
+        ("risk_avoided", "Risk avoided", palette.PLAN),
+    ):
+        cells = {"categories": f"={part.cells('scenario')}", "values": f"={part.cells(name)}"}
+        chart.add_series({"name": label, **cells, "fill": {"color": colour}, "gap": 60})
+    amounts = _value_axis(book, part, "cost") | {"name": book.currency and f"Amount ({book.currency})"}
+    title = "What each alternative costs, and the risk that it avoids"
+    return _finish(chart, title, amounts | {"label_position": "high"}, _axis(reverse=True))
+
+
+def _budget_curve(book: Book, part: Placed) -> Chart:
+    chart = book.workbook.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
+    colour = {"color": palette.PLAN}
+    chart.add_series(
+        {
+            "categories": f"={part.cells('cost')}",
+            "values": f"={part.cells('risk')}",
+            "line": colour | {"width": 2},
+            "marker": {"type": "circle", "size": 6, "fill": colour, "border": colour},
+        }
+    )
+    axes = (_value_axis(book, part, name) for name in ("cost", "risk"))
+    _finish(chart, "Risk that remains in the plan years, against spend", *axes).set_legend({"none": True})
+    return chart
+
+
+def _axis(**options: Any) -> dict[str, Any]:
+    return {"num_font": _FONT, "name_font": _FONT, "line": {"color": palette.RULE}, **options}
+
+
+def _value_axis(book: Book, part: Placed, name: str) -> dict[str, Any]:
+    column, values = part.listing[name], part.rows[name]
+    look = {"num_format": number_format(column, values), "min": None if values.min() < 0 else 0}
+    return _axis(name=heading(column, book.currency), major_gridlines=_GRID, line={"none": True}, **look)
+
+
+def _finish(chart: Chart, title: str, across: dict[str, Any], upward: dict[str, Any]) -> Chart:
+    chart.set_title({"name": title, "name_font": {"size": 11, "bold": True, "color": palette.NAVY}})
+    chart.set_x_axis(across)
+    chart.set_y_axis(upward)
+    chart.set_legend({"position": "bottom", "font": _FONT})
+    chart.set_chartarea({"border": {"none": True}})
+    chart.set_size({"width": _WIDTH, "height": _HEIGHT})
+    return chart

@@ -1,0 +1,1 @@
+"""GeoPackage views, and the schema and queries for PostGIS."""
