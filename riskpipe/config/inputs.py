@@ -4,10 +4,12 @@ import codecs
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal, Self
+from zoneinfo import available_timezones
 
 from pydantic import Field, field_validator, model_validator
 
 from riskpipe.config.base import FilePath, Positive, Section
+from riskpipe.config.postgis import Database
 
 
 class Observation(Section):
@@ -37,7 +39,7 @@ class Source(Section):
 
     path: FilePath | list[FilePath] | None = None
     """The file, relative to the configuration. A table in several files takes a list, or `*` in the name."""
-    database: str | None = None
+    database: Database | None = None
     """In place of `path`: a libpq connection string or `service=name`, without the password."""
     table: str | None = None
     """The database's table or view, as `name` or `schema.name`."""
@@ -47,6 +49,8 @@ class Source(Section):
     """The layer, the sheet or the file within a zip archive, where there are several."""
     crs: str | None = None
     """The CRS of a file that names none, or the wrong one; `local` for a plain grid in metres."""
+    swap_axes: bool = False
+    """The file has northing or latitude first."""
     columns: dict[str, str] = {}
     """Our column name = the file's column name. `""` ignores a column that happens to have our name."""
     constants: dict[str, str | bool | int | float | date] = {}
@@ -55,8 +59,10 @@ class Source(Section):
     """Our column name = the factor that converts it to our unit, such as `{ length_m = 1000 }` for km."""
     keep: dict[str, list[str | bool | int | float]] = {}
     """The rows to keep: the file's column name = the accepted values. `""` accepts an empty cell."""
-    date_order: Literal["day_first", "month_first"] | None = None
+    date_order: Literal["day_first", "month_first", "year_first"] | None = None
     """How to read `03/04/2020`. Needed only where no date in the column settles it."""
+    time_zone: str | None = None
+    """A zone such as `Europe/Amsterdam`, for epoch times and times with an offset. By default, as written."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark. Needed only where no number in the file settles it."""
     delimiter: str | None = Field(None, min_length=1, max_length=1)
@@ -85,6 +91,13 @@ class Source(Section):
             "".encode(codecs.lookup(value or "utf-8").name)
         except LookupError:
             raise ValueError(f"'{value}' is not an encoding: try utf-8, utf-16, cp1252 or cp1250") from None
+        return value
+
+    @field_validator("time_zone")
+    @classmethod
+    def _zone_exists(cls, value: str | None) -> str | None:
+        if value is not None and value not in available_timezones():
+            raise ValueError(f"'{value}' is not a time zone: write it as Europe/Amsterdam or UTC")
         return value
 
     @model_validator(mode="after")

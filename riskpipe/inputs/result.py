@@ -1,6 +1,6 @@
 """What the reading stage hands on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -15,6 +15,10 @@ class CoordinateFrame:
     """The register's own CRS, in which results are published."""
     working_crs: str | None = None
     """The CRS of all geometry within the pipeline: in metres, and true to scale where the network lies."""
+    has_geometry: bool = True
+    """False where the register is a plain table."""
+    bounds: list[float] | None = None
+    """The register's extent in the working CRS: west, south, east, north."""
 
 
 @dataclass(frozen=True)
@@ -37,3 +41,5 @@ class CableInputs:
     """None only where there is neither a log nor a configured end."""
     frame: CoordinateFrame
     findings: pd.DataFrame
+    register_columns: list[str] = field(default_factory=list)
+    """The names of all columns in the register's file."""

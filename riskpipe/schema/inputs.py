@@ -21,7 +21,9 @@ CABLES = Table(
         Column("length_m", "number", "Length", "By default, the length of the line.", "m"),
         Column("material", "text", "Material", "The cable's type or insulation."),
         Column("cable_id", "text", "Cable", "Groups segments into the asset that is replaced."),
-        Column("removed", "date", "Removed", "The year or date on which it left service."),
+        Column(
+            "removed", "date", "Removed", "The year or date on which it left service. A year is 31 December."
+        ),
         Column("customers", "integer", "Customers", "How many lose supply when it fails."),
         Column("network_id", "text", "Network", "The network to which it belongs."),
         Column("from_node", "text", "From node", "The node at its start."),

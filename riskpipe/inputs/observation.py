@@ -1,0 +1,144 @@
+"""The period in which the outage log is complete: as configured, or as the log shows it."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+from scipy.special import bdtr
+
+from riskpipe.config.inputs import Observation
+from riskpipe.errors import InputError
+from riskpipe.findings import Findings
+from riskpipe.period import Period
+
+THIN = 0.3
+"""A year is thin with less than this share of the outages of the years beside it."""
+_CHANCE = 0.001
+
+
+def outages_by_year(started: pd.Series) -> pd.Series:
+    """The count in every year from the first outage to the last."""
+    years = started.dropna().dt.year
+    return (
+        years.value_counts().reindex(range(years.min(), years.max() + 1), fill_value=0)
+        if len(years)
+        else years
+    )
+
+
+def thin_lead(counts: pd.Series) -> int:
+    """How many leading years are each far thinner than the five that follow, and beyond chance so."""
+    values = counts.to_numpy()
+    for lead in range(len(values) - 1, 0, -1):
+        before, after = values[:lead], values[lead : lead + 5]
+        level = THIN * min(np.median(after), np.median(values[lead:]))
+        if before.max() < level <= after[0] and after.sum() > before.sum():
+            if bdtr(before.sum(), int(before.sum() + after.sum()), lead / (lead + len(after))) < _CHANCE:
+                return lead
+    return 0
+
+
+def period_of_log(started: pd.Series) -> Period:
+    """The log's span without thin first years and stray last ones.
+
+    It is widened to whole years, unless the quiet stretch that this adds would be very unlikely at the log's
+    rate. Leaving out a complete year costs little, while an incomplete one biases every rate downward.
+    """
+    counts = outages_by_year(started)
+    counts = counts.iloc[thin_lead(counts) :]
+    if strays := thin_lead(counts[::-1]):
+        tail = counts.iloc[-strays:].to_numpy()
+        counts = counts.iloc[: len(counts) - strays + int(tail.argmin())] if (tail == 0).any() else counts
+    times = started[started.dt.year.between(counts.index[0], counts.index[-1])]
+    first, last = times.min().date(), times.max().date()
+    if (times.dt.dayofyear == 1).all():
+        return Period(first, date(last.year, 12, 31))
+    # A month is allowed in any case, because outages come in seasons and clusters.
+    quiet = timedelta(max(31, -np.log(_CHANCE) * ((last - first).days + 1) / len(times)))
+    start, end = date(first.year, 1, 1), date(last.year, 12, 31)
+    return Period(start if first - start <= quiet else first, end if end - last <= quiet else last)
+
+
+def observation_period(
+    observation: Observation, outages: pd.DataFrame | None, findings: Findings
+) -> Period | None:
+    start, end = observation.start, observation.end
+    if outages is None:
+        return Period(start or end, end) if end else None
+    started = outages["started"][outages["set_aside"].isna()]
+    within = started[Period(start or date(1800, 1, 1), end or date(2200, 1, 1)).contains(started)]
+    if within.empty:
+        span = (
+            f"runs from {started.min():%Y-%m-%d} to {started.max():%Y-%m-%d}"
+            if len(started)
+            else "has no failures"
+        )
+        if not (start and end):
+            raise InputError(
+                f"The outage log {span}, which gives no period. Set `start` and `end` in [observation]."
+            )
+        findings.add(
+            "observation",
+            "No outage falls in the observation period",
+            "Check [observation]",
+            value=f"the log {span}",
+        )
+        return Period(start, end)
+
+    shown = period_of_log(within)
+    period = Period(start or shown.start, end or shown.end)
+
+    def notice(problem: str, handling: str, column: str, value: object) -> None:
+        findings.add("observation", problem, handling, column=column, value=str(value))
+
+    if not (start and end):
+        problem, handling = (
+            "The observation period is taken from the log",
+            "Confirm it with `start` and `end` in [observation]",
+        )
+        findings.add("observation", problem, handling, value=f"{period.start} to {period.end}")
+    if not start and (early := int((within < pd.Timestamp(shown.start)).sum())):
+        handling = "They are left out of the period. Set `start` to overrule this"
+        notice(
+            "The log's first years are far thinner than the rest",
+            handling,
+            "start",
+            f"{early} outages before {shown.start}",
+        )
+    if not end and (late := int(shown.is_after(within).sum())):
+        handling = "They are left out of the period. Set `end` to overrule this"
+        notice(
+            "A few outages are dated long after the rest",
+            handling,
+            "end",
+            f"{late} outages after {shown.end}",
+        )
+    if not end and (shown.end.month, shown.end.day) != (12, 31):
+        notice(
+            "The log's last year is partial",
+            "The period ends with the last outage; the plan starts the next year",
+            "end",
+            shown.end,
+        )
+    rate = len(within) / max((shown.end - shown.start).days, 1)
+    biased = "Used as configured, so failure rates may come out too low"
+    if start and (shown.start - start).days > max(90, -np.log(_CHANCE) / rate):
+        notice(
+            "The log is thin or empty at the start of the period",
+            biased,
+            "start",
+            f"it fills from {shown.start}",
+        )
+    if end and (end - shown.end).days > max(90, -np.log(_CHANCE) / rate):
+        notice("The log is thin or empty at the end of the period", biased, "end", f"it stops at {shown.end}")
+    counts = outages_by_year(within[shown.contains(within)]).iloc[1:-1]
+    if len(counts) and counts.median() >= 20:
+        around = counts.rolling(5, center=True, min_periods=1).median().clip(lower=20)
+        if len(gaps := counts.index[counts < THIN * around / 2]):
+            notice(
+                "Some years within the log are nearly empty",
+                "Used, so failure rates may come out too low",
+                "started",
+                ", ".join(map(str, gaps)),
+            )
+    return period

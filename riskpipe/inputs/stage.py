@@ -1,0 +1,58 @@
+"""The reading stage of a cable run."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from riskpipe.config.inputs import InputSettings, Observation
+from riskpipe.findings import Findings
+from riskpipe.inputs.attachments import read_attachments
+from riskpipe.inputs.install_years import fill_install_years
+from riskpipe.inputs.observation import observation_period
+from riskpipe.inputs.outages import read_outages
+from riskpipe.inputs.result import CableInputs
+from riskpipe.inputs.segments import read_segments
+from riskpipe.inputs.table import RESERVED
+from riskpipe.schema.inputs import CABLES, CONNECTIONS, SOURCES
+
+_CLASSES = ("network_id", "region", "cost_class")
+"""Declared columns that can also serve as covariates."""
+
+
+def read_cable_inputs(
+    settings: InputSettings, observation: Observation, attribute_names: Sequence[str] = ()
+) -> CableInputs:
+    """Read and clean the register, and whichever of the log, connections and sources are configured.
+
+    `attribute_names` are further columns to take from the register; those that it lacks are passed over.
+    One of our own names means our column, even if the register has an unrelated one of that name.
+    """
+    findings = Findings()
+    own = [name for name in dict.fromkeys(attribute_names) if name not in CABLES.names]
+    segments, frame, header = read_segments(settings, own, findings)
+    taken = {name: f"own_{name}" if name in RESERVED else name for name in own}
+    attributes = pd.DataFrame(
+        {name: segments.pop(column) for name, column in taken.items() if column in segments}
+        | {
+            name: segments[name]
+            for name in _CLASSES
+            if name in attribute_names and segments[name].notna().any()
+        },
+        index=segments.index,
+    )
+    connections = read_attachments(settings.connections, CONNECTIONS, segments, frame, findings)
+    sources = read_attachments(settings.sources, SOURCES, segments, frame, findings)
+    outages = read_outages(settings, segments, connections, frame, findings)
+    period = observation_period(observation, outages, findings)
+    fill_install_years(segments, outages, period, findings)
+    del segments["written_id"]
+    if outages is not None and segments["removed"].isna().all():
+        findings.add(
+            "cables",
+            "The register holds no removed cables, so the forecast sees only the survivors (survivorship bias)",
+            "Ageing may be understated. If you have them, add removed cables with their `removed` date",
+            column="removed",
+        )
+    return CableInputs(
+        segments, attributes, outages, connections, sources, period, frame, findings.table(), header
+    )

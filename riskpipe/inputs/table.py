@@ -1,0 +1,194 @@
+"""Reading any input table by its declaration."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any, Literal
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import shapely
+from pyproj import CRS
+
+from riskpipe.arrays import Objects
+from riskpipe.config.inputs import InputSettings, Source
+from riskpipe.findings import Findings
+from riskpipe.inputs import placing, shapes
+from riskpipe.inputs import text as tidy
+from riskpipe.inputs.crs import LOCAL, parse_crs, swapped
+from riskpipe.inputs.formats import raw_tables
+from riskpipe.inputs.mapping import check_names, find_column, map_columns, rows_to_keep
+from riskpipe.inputs.raw import Origin, RawTable, Request, folded
+from riskpipe.inputs.result import CoordinateFrame
+from riskpipe.inputs.typed import TypedColumns, unify_classes
+from riskpipe.schema.base import TEXT, Shape, Table
+from riskpipe.schema.inputs import GEOMETRY_COLUMNS
+
+RESERVED = ("file", "row", "geometry")
+
+
+def read_table(
+    source: Source,
+    declaration: Table,
+    frame: CoordinateFrame | None,
+    findings: Findings,
+    *,
+    name: str,
+    extra: Sequence[str] | Literal["all"] = (),
+    any_shape: bool = False,
+    bounds: Sequence[float] | None = None,
+    near_register: bool = False,
+    placeholder_years: Collection[int] = tuple(InputSettings().placeholder_years),
+) -> pd.DataFrame:
+    """Read a source's rows, in the order of its files.
+
+    The result has every declared column (empty where the file lacks it), `file` and `row`, and those of the
+    `extra` columns that the file has, as numbers or text. An extra column whose name is taken gets the
+    prefix `own_`. A required column must exist, but may have empty cells. Beside each date and time that was
+    written with an offset from UTC stands `<column>_offset_min`. `attrs["header"]` lists the file's columns.
+
+    If the declaration has a shape (or `any_shape`) and any row has a geometry, the result is a GeoDataFrame
+    in the frame's working CRS; with no frame, in the file's. A GIS layer may leave out what lies beyond
+    `bounds`. With `near_register`, points far from the register are set aside.
+    """
+    frame = frame if frame and frame.has_geometry else None
+    shape = None if any_shape else declaration.shape
+    spatial = any_shape or shape is not None
+    located_by = [column for column in GEOMETRY_COLUMNS if column.name not in declaration.names]
+    check_names([*declaration.columns, *located_by], Request(source, name, findings))
+    located_by = [
+        column for column in located_by if spatial and (column.name == "wkt" or shape in (None, "point"))
+    ]
+    columns = [*declaration.columns, *located_by]
+    names = [*(column.name for column in columns), *source.columns.values(), *source.keep]
+    request = Request(
+        source,
+        name,
+        findings,
+        wanted=None if extra == "all" else {folded(wanted) for wanted in [*names, *extra] if wanted},
+        with_geometry=spatial,
+        window=(bounds, frame.working_crs) if frame and bounds is not None else None,
+    )
+
+    parts: list[pd.DataFrame] = []
+    geometries: list[Objects | None] = []
+    systems: list[CRS | None] = [parse_crs(frame.working_crs or LOCAL)] if frame else []
+    header: list[str] = []
+    found: dict[str, set[str]] = {}
+    for table in raw_tables(request):
+        header += [name for name in table.header if name and name not in header]
+        places = map_columns(table, columns, request)
+        typed = _kept_rows(table, declaration, places, request)
+        found[table.file] = set(places) & set(declaration.names)
+        data = typed.declared(declaration, placeholder_years)
+        data |= _extra_columns(typed, declaration, extra)
+        parts.append(pd.DataFrame({**data, "row": typed.table.rows}, copy=False))
+        geometry, named = _geometry(typed, shape) if spatial else (None, None)
+        if geometry is not None:
+            crs = placing.crs_of(named, geometry, frame, typed.origin)
+            systems = systems or [crs]
+            if near_register and frame and frame.bounds:
+                geometry = swapped(geometry) if source.swap_axes else geometry
+                geometry = placing.near_register(geometry, crs, frame, typed.origin)
+            else:
+                geometry = placing.as_claimed(geometry, crs, typed.origin, warn=frame is None)
+                geometry = placing.in_frame(geometry, crs, systems[0], typed.origin)
+        geometries.append(geometry)
+        parts[-1].attrs["file"] = table.file
+
+    for file, present in found.items():
+        for missing in sorted(set().union(*found.values()) - present):
+            findings.add(
+                name,
+                "One file lacks a column that the others have",
+                "Taken as empty",
+                file=file,
+                column=missing,
+            )
+    records = unify_classes(_stacked(parts), declaration, findings, name)
+    if any(geometry is not None for geometry in geometries):
+        filled = [
+            np.full(len(part), None) if given is None else given
+            for part, given in zip(parts, geometries, strict=True)
+        ]
+        records = gpd.GeoDataFrame(
+            records, geometry=gpd.array.GeometryArray(np.concatenate(filled), systems[0]), copy=False
+        )
+    records.attrs["header"] = header
+    return records
+
+
+def _kept_rows(table: RawTable, declaration: Table, places: dict[str, int], request: Request) -> TypedColumns:
+    key = next(iter(declaration.names), "")
+    ids = tidy.as_text(table.columns[places[key]]) if key.endswith("_id") and key in places else None
+    origin = Origin(request, table.file, table.rows, ids)
+    if not (keep := rows_to_keep(table, places, origin)).all():
+        table = table.filtered(keep)
+        origin = replace(origin, rows=table.rows, ids=None if ids is None else ids.filter(keep))
+    return TypedColumns(table, places, origin)
+
+
+def _extra_columns(
+    typed: TypedColumns, declaration: Table, extra: Sequence[str] | Literal["all"]
+) -> dict[str, Any]:
+    table = typed.table
+    if extra == "all":
+        extra = [table.header[place] for place in table.columns if place not in typed.places.values()]
+    places = {name: find_column(table, name) for name in extra}
+    return {
+        f"own_{name}" if name in (*declaration.names, *RESERVED) else name: typed.cells_at(place).undeclared()
+        for name, place in places.items()
+        if place is not None
+    }
+
+
+def _geometry(typed: TypedColumns, shape: Shape | None) -> tuple[Objects | None, str | None]:
+    """The layer's own geometry, or else that of its `wkt` or `x` and `y`, and the CRS that the file names."""
+    table, origin, source = typed.table, typed.origin, typed.origin.request.source
+    geometry, curved, named = table.geometry, table.curved, table.crs
+    is_mapped = any(source.columns.get(column.name) for column in GEOMETRY_COLUMNS)
+    if geometry is None or is_mapped or shapely.is_missing(geometry).all():
+        wkt, x, y = GEOMETRY_COLUMNS
+        axes = [axis for axis in (x, y) if typed.has(axis.name) and shape in (None, "point")]
+        if typed.has("wkt") and not (source.columns.get("x") and not source.columns.get("wkt")):
+            cells = typed.cells(wkt)
+            text = cells.text(wkt)
+            geometry, curved, named = shapes.from_text(text)
+            cells.unreadable(text, shapely.is_missing(geometry), "a geometry in WKT")
+        elif len(axes) == 2:
+            xy = np.column_stack([typed.numbers(axis) for axis in axes])
+            missing = np.isnan(xy)
+            origin.report(
+                missing[:, 0] != missing[:, 1], "The point lacks x or y", "Taken as having no geometry"
+            )
+            geometry, curved, named = (
+                np.where(missing.any(axis=1), None, shapely.points(np.nan_to_num(xy))),
+                None,
+                None,
+            )
+        elif axes:
+            raise origin.error(
+                f"it has `{axes[0].name}` but not the other coordinate. Name both under `columns` in {{section}}."
+            )
+    if geometry is None:
+        return None, None
+    if curved is not None:
+        origin.report(curved, "The geometry has arcs", "Followed by short straight lines", severity="note")
+    geometry = shapes.cleaned(geometry, shape, origin)
+    if shape == "point":
+        geometry = placing.without_null_island(geometry, parse_crs(source.crs or named or LOCAL), origin)
+    return (None, None) if shapely.is_missing(geometry).all() else (geometry, named)
+
+
+def _stacked(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    files = [part.attrs.pop("file") for part in parts]
+    textual = {name for part in parts for name, values in part.items() if values.dtype == TEXT}
+    for part in parts:
+        for name in textual.intersection(part.select_dtypes("float")):
+            part[name] = tidy.series(tidy.as_text(pa.array(part[name])))
+    filled = [part for part in parts if len(part)] or parts[:1]
+    records = filled[0] if len(filled) == 1 else pd.concat(filled, ignore_index=True)
+    labels = pd.Categorical(files)
+    records["file"] = labels.take(np.repeat(np.arange(len(files)), [len(part) for part in parts]))
+    return records

@@ -1,0 +1,150 @@
+"""Tidying text, a whole column at a time: ids, classes, postcodes and house numbers."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from riskpipe.arrays import Bools
+
+STRING = pa.large_string()
+
+BLANKS = frozenset(
+    {"<blank>", "(blank)", "<null>", "(null)", "null", "<na>", "<none>", "<leeg>", "<leer>", "nan", "nat"}
+    | {"n/a", "#n/a", "#n/b", "#nv", "#value!", "#ref!", "#name?", "#div/0!", "\\n", "-", "--", "–", "—", "?"}
+)
+"""What programs and people write for an empty cell."""
+UNKNOWNS = BLANKS | {
+    "na",
+    "n.a.",
+    "none",
+    "unknown",
+    "unk",
+    "tbd",
+    "onbekend",
+    "n.v.t.",
+    "nvt",
+    "unbekannt",
+    "k.a.",
+}
+"""Also the words that could name a class, such as a cause, but never a date, a number or an asset."""
+
+
+def matches(values: pa.Array, pattern: str) -> Bools:
+    return flags(pc.match_substring_regex(values, pattern))
+
+
+def flags(values: pa.Array) -> Bools:
+    """Arrow booleans as numpy's, a missing one being False."""
+    return pc.fill_null(values, False).to_numpy(zero_copy_only=False)
+
+
+def replaced(values: pa.Array, pattern: str, replacement: str = "") -> pa.Array:
+    return pc.replace_substring_regex(values, pattern, replacement)
+
+
+def emptied(values: pa.Array, which: Bools) -> pa.Array:
+    return pc.if_else(which, pa.scalar(None, values.type), values) if which.any() else values
+
+
+def arrow(values: Any) -> pa.Array:
+    """A text column of pandas, or a list of strings, as one Arrow array."""
+    array = pa.array(values, STRING, from_pandas=True)
+    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+
+
+def series(values: pa.Array) -> pd.Series:
+    return pd.Series(pd.arrays.ArrowStringArray(values.cast(STRING)))
+
+
+def per_distinct(values: pa.Array, change: Callable[[pa.Array], pa.Array]) -> pa.Array:
+    encoded = values.dictionary_encode()
+    return change(encoded.dictionary).take(encoded.indices)
+
+
+def as_text(values: pa.Array) -> pa.Array:
+    """Any column as trimmed text, with null for an empty cell. The number 123.0 is `123`."""
+    if pa.types.is_floating(values.type):
+        numbers = values.to_numpy(zero_copy_only=False)
+        whole = (numbers == np.floor(numbers)) & (np.abs(numbers) < 2.0**63)
+        digits = pa.array(np.where(whole, numbers, 0).astype(np.int64)).cast(STRING)
+        return emptied(pc.if_else(whole, digits, values.cast(STRING)), np.isnan(numbers))
+    if pa.types.is_integer(values.type):
+        return values.cast(STRING)
+    if pa.types.is_nested(values.type) or "binary" in str(values.type):
+        values = arrow([None if cell is None else str(cell) for cell in values.to_pylist()])
+    text = values.cast(STRING)
+    if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
+        text = replaced(
+            pc.utf8_normalize(text, "NFC"), r"[\x{200B}-\x{200F}\x{202A}-\x{202E}\x{2060}\x{FEFF}\x{AD}]"
+        )
+        text = replaced(text, r"\p{Zs}", " ")
+    text = pc.utf8_trim_whitespace(text)
+    if flags(pc.or_(pc.starts_with(text, "="), pc.starts_with(text, "'"))).any():
+        text = replaced(text, r"""^(?:="(.*)"|'([-+\d][^']*))$""", r"\1\2")  # Excel's ways to keep zeros
+    return emptied(text, flags(pc.equal(pc.binary_length(text), 0)))
+
+
+def is_among(text: pa.Array, words: Iterable[str]) -> Bools:
+    return flags(pc.is_in(pc.ascii_lower(text), arrow(sorted(words))))
+
+
+def without_decimal_zeros(ids: pa.Array) -> pa.Array:
+    """`123.0` becomes `123`, unless other ids, such as `123.1`, show that the point is part of them."""
+    if (
+        not flags(pc.or_(pc.ends_with(ids, ".0"), pc.ends_with(ids, ",0"))).any()
+        and not flags(pc.ends_with(ids, ".00")).any()
+    ):
+        return ids
+    if matches(ids, r"^-?\d+[.,]\d*[1-9]\d*$").any():
+        return ids
+    return replaced(ids, r"^(-?\d+)[.,]0+$", r"\1")
+
+
+def class_key(text: pa.Array) -> pa.Array:
+    """What the spellings of one class share: they differ in case and in runs of spaces."""
+    return replaced(pc.utf8_lower(text), r"\s+", " ")
+
+
+def id_key(ids: pa.Array) -> pa.Array:
+    """What the spellings of one id share: they differ in case, spaces, leading zeros or a final `.0`."""
+    return replaced(replaced(pc.utf8_lower(ids), r"\s+"), r"^0*(\d+)(?:[.,]0+)?$", r"\1")
+
+
+def in_one_spelling(text: pa.Array) -> pa.Array:
+    """Give each class its commonest spelling, and among equals the first in alphabetical order."""
+    encoded = text.dictionary_encode()
+    keys = class_key(encoded.dictionary).dictionary_encode()
+    if len(keys.dictionary) == len(encoded.dictionary):
+        return text
+    key = keys.indices.to_numpy()
+    count = np.bincount(encoded.indices.drop_null().to_numpy(), minlength=len(key))
+    order = np.lexsort((pc.rank(encoded.dictionary).to_numpy(), -count, key))
+    _, first = np.unique(key[order], return_index=True)
+    return encoded.dictionary.take(order[first][key]).take(encoded.indices)
+
+
+def normal_postcodes(text: pa.Array) -> pa.Array:
+    """Upper case, without spaces or hyphens, and without the leading zeros that a spreadsheet drops."""
+
+    def normal(values: pa.Array) -> pa.Array:
+        bare = replaced(replaced(pc.utf8_upper(values), r"^(\d+)[.,]0+$", r"\1"), r"[^\pL\pN]+")
+        bare = replaced(bare, r"^0+(\d+)$", r"\1")
+        return emptied(bare, matches(bare, "^0?$"))
+
+    return per_distinct(text, normal)
+
+
+def normal_house_numbers(text: pa.Array) -> pa.Array:
+    """`12a`, `12-A` and `012 a` are `12A`. Between digits a hyphen stays, so that `12/1` is not `121`."""
+
+    def normal(values: pa.Array) -> pa.Array:
+        bare = replaced(replaced(pc.utf8_upper(values), r"^(\d+)[.,]0+$", r"\1"), r"[^\pL\pN]+", "-")
+        bare = replaced(replaced(pc.utf8_trim(bare, "-"), r"(\pL)-", r"\1"), r"-(\pL)", r"\1")
+        bare = replaced(bare, r"(^|\D)0+(\d)", r"\1\2")
+        return emptied(bare, matches(bare, "^$"))
+
+    return per_distinct(text, normal)
