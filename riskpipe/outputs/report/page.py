@@ -1,12 +1,82 @@
-"""Putting the report together."""
+"""Putting the report together.
 
-from html import escape
+Users' text reaches the page only through Jinja's autoescaping, or as JSON that the script shows with
+`textContent`. As a second guard, the page's content security policy allows no request and no script but ours.
+"""
+
+import base64
+import hashlib
+from importlib.resources import files
 from pathlib import Path
 
-from riskpipe.outputs.digest import summary_lines
+import jinja2
+
+from riskpipe import __version__
+from riskpipe.outputs import palette, wording
+from riskpipe.outputs.facts import Facts
+from riskpipe.outputs.layers import not_written
+from riskpipe.outputs.report.backtest import backtest_section
+from riskpipe.outputs.report.blocks import Section
+from riskpipe.outputs.report.budget import budget_section, work_section
+from riskpipe.outputs.report.data_quality import data_section
+from riskpipe.outputs.report.failures import failures_section
+from riskpipe.outputs.report.map_data import map_data
+from riskpipe.outputs.report.opening import opening
+from riskpipe.outputs.report.settings import settings_section
+from riskpipe.outputs.report.survival import survival_section
+from riskpipe.outputs.report.upkeep import upkeep_section
 from riskpipe.results import Results
+
+_OF_CABLES = (budget_section, work_section, backtest_section, failures_section, survival_section)
+_OF_EVERY_RUN = (upkeep_section, data_section, settings_section)
+_SCRIPTS = ("assets.js", "canvas.js", "controls.js")
 
 
 def write_report(results: Results, folder: Path) -> None:
-    body = "".join(f"<p>{escape(line)}</p>" for line in summary_lines(results))
-    (folder / "report.html").write_text(f'<!doctype html><meta charset="utf-8">{body}', encoding="utf-8")
+    """Write `report.html` into `folder`."""
+    page, path = _render(Facts(results)), folder / "report.html"
+    try:
+        path.write_text(page, encoding="utf-8", newline="\n")
+    except OSError as error:
+        raise not_written(path, error) from error
+
+
+def _render(facts: Facts) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_template),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["number"] = wording.number
+    script = "\n".join(map(_template, _SCRIPTS))
+    return environment.get_template("page.html").render(
+        title=_title(facts),
+        period=facts.results.period if facts.has("cables") else None,
+        created=str(facts.results.run.get("created", ""))[:10],
+        version=__version__,
+        opening=opening(facts),
+        map=map_data(facts),
+        sections=_sections(facts),
+        palette=palette,
+        style=_template("page.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _sections(facts: Facts) -> list[Section]:
+    makers = (*_OF_CABLES, *_OF_EVERY_RUN) if facts.has("cables") else _OF_EVERY_RUN
+    return [make(facts) for make in makers]
+
+
+def _title(facts: Facts) -> str:
+    outputs = facts.config.outputs
+    if not facts.has("cables") and outputs.title == type(outputs)().title:
+        return "Inspection and renewal plan"
+    return wording.clipped(outputs.title)
+
+
+def _template(name: str) -> str:
+    return (files(__package__) / "templates" / name).read_text(encoding="utf-8")

@@ -1,0 +1,95 @@
+"""The section on what was assumed: the terms, the settings and the inputs."""
+
+from collections.abc import Sequence
+from pathlib import PureWindowsPath
+
+import pandas as pd
+
+from riskpipe.outputs.assumptions import Assumption, assumptions
+from riskpipe.outputs.facts import Facts
+from riskpipe.outputs.report.blocks import Listing, Section, section
+from riskpipe.outputs.wording import clipped, counted
+
+_MOST_ROWS = 300
+
+
+def settings_section(facts: Facts) -> Section:
+    rows = assumptions(facts.results)
+    headings = ["Setting", "Value", "Meaning"]
+    changed, defaults = ([_cells(row) for row in rows if row.is_default == flag] for flag in (False, True))
+    files = [
+        (key, PureWindowsPath(file).name, sha256[:16])
+        for key, hashes in (facts.results.run.get("inputs") or {}).items()
+        for file, sha256 in hashes.items()
+    ]
+    return section(
+        "assumptions",
+        "Assumptions",
+        ["The file run.json holds every setting in full, and the hash of every input."],
+        [
+            _listing("What the terms mean", ["Term", "Meaning"], _terms(facts), is_folded=False),
+            _listing(
+                "Settings that differ from the defaults", headings, changed, is_folded=facts.has("cables")
+            ),
+            _listing("Settings at their defaults", headings, defaults, is_folded=True),
+            _listing("Input files", ["Input", "File", "SHA-256 begins with"], files, is_folded=True),
+        ],
+    )
+
+
+def _terms(facts: Facts) -> list[tuple[str, str]]:
+    if not facts.has("cables"):
+        return []
+    risk, costs, causes = facts.config.risk, facts.config.costs, facts.config.model.ageing_causes
+    cables = facts.published("cables")
+    per_m = cables["replacement_cost"].sum() / max(cables["length_m"].sum(), 1e-9)
+    by_group = ", or by the prices of their group" if costs.customer_groups else ""
+    return [
+        (
+            "Ageing failure",
+            f"An outage with the cause {' or '.join(causes)}. Replacing a cable is taken to prevent no others."
+            if causes
+            else "An outage of any cause, since model.ageing_causes names none. If the log holds digging damage, "
+            "which a new cable suffers too, set it.",
+        ),
+        (
+            "Impact",
+            f"What one failure costs: the repair, on average {facts.money(cables['repair_cost'].mean())}, and the "
+            f"customers' loss, at {facts.money(costs.customer_hour)} for each customer-hour{by_group}. Together, "
+            f"on average {facts.money(cables['impact'].mean())}.",
+        ),
+        (
+            "Risk",
+            f"Expected failures times impact. A cable's risk covers {counted(risk.horizon_years, 'year')}.",
+        ),
+        (
+            "Risk removed",
+            f"The old cable's risk less the new one's, from the year of replacement to the end of "
+            f"{facts.benefit_end_year}, discounted at {100 * risk.discount_rate:g}% a year. It is a forecast.",
+        ),
+        ("Cost", f"What is paid, not discounted. Replacement costs {facts.money(per_m)} a metre on average."),
+        (
+            "Oldest first",
+            "The plan's money spent on cables in order of age, and judged by the same forecast.",
+        ),
+    ]
+
+
+def _cells(row: Assumption) -> tuple[str, str, str]:
+    is_amount = isinstance(row.value, int | float) and abs(row.value) >= 10_000
+    value = (
+        f"{row.value:,.12g}"
+        if is_amount
+        else str(row.value).removesuffix(".0" if isinstance(row.value, float) else "")
+    )
+    return row.key, value, row.meaning.replace("`", "")
+
+
+def _listing(
+    title: str, headings: list[str], rows: Sequence[Sequence[str]], *, is_folded: bool
+) -> Listing | None:
+    if not rows:
+        return None
+    cells = pd.DataFrame([[clipped(cell) for cell in row] for row in rows[:_MOST_ROWS]], columns=headings)
+    more = f"{_MOST_ROWS} of {len(rows):,} rows. See run.json for the rest." if len(rows) > _MOST_ROWS else ""
+    return Listing(title, "", cells, [False] * len(headings), more, is_folded)

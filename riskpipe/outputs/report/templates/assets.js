@@ -1,0 +1,72 @@
+"use strict";
+// The assets that the map holds: their shapes, their details, and finding them by place or by id.
+// Places are in metres east and south of the map's centre, so that y runs down as on the screen.
+
+function decodeShapes(layer, unitsPerMetre) {
+  const { parts, points, steps } = layer.shapes;
+  let part = 0, step = 0, x = 0, y = 0;
+  layer.lines = parts.map((count) => Array.from({ length: count }, () =>
+    Array.from({ length: points[part++] }, () => {
+      x += steps[step++];
+      y -= steps[step++];
+      return [x / unitsPerMetre, y / unitsPerMetre];
+    })));
+  layer.boxes = layer.lines.map((lines) => boxOf(lines.flat()));
+}
+
+function boxOf(points) {
+  const box = [Infinity, Infinity, -Infinity, -Infinity];
+  for (const [x, y] of points) {
+    box[0] = Math.min(box[0], x);
+    box[1] = Math.min(box[1], y);
+    box[2] = Math.max(box[2], x);
+    box[3] = Math.max(box[3], y);
+  }
+  return box;
+}
+
+const corners = (box) => (box[0] <= box[2] ? [box.slice(0, 2), box.slice(2)] : []);
+const overlap = (a, b) => a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
+
+function distanceToLine([x, y], line) {
+  let least = Infinity;
+  line.forEach(([ax, ay], index) => {
+    const [bx, by] = line[index + 1] ?? [ax, ay];
+    const dx = bx - ax, dy = by - ay;
+    const along = Math.max(0, Math.min(1, ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy || 1)));
+    least = Math.min(least, Math.hypot(x - ax - along * dx, y - ay - along * dy));
+  });
+  return least;
+}
+
+function textOf(field, row) {
+  const value = field?.values[row];
+  if (value === null || value === undefined) return "";
+  if (field.words) return field.words[value] ?? "";
+  if (field.format === "year") return String(value);
+  const digits = Math.abs(value) < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 };
+  return value.toLocaleString("en", field.format === "share" ? { style: "percent", ...digits } : digits);
+}
+
+const fieldOf = (layer, name) => layer.fields.find((field) => field.name === name);
+const nameOf = ({ layer, row }) => `${layer.noun} ${textOf(fieldOf(layer, layer.id), row)}`;
+
+// The assets with this id; else those of the project with this id; else those whose id holds the text.
+function findAssets(layers, text) {
+  const folded = text.toLowerCase();
+  const tests = [
+    [(layer) => layer.id, (id) => id === text],
+    [(layer) => layer.id, (id) => id.toLowerCase() === folded],
+    [() => "project_id", (id) => id.toLowerCase() === folded],
+    [(layer) => layer.id, (id) => id.toLowerCase().includes(folded)],
+  ];
+  for (const [column, matches] of tests) {
+    const found = [];
+    for (const layer of layers) {
+      const field = fieldOf(layer, column(layer));
+      for (let row = 0; row < layer.count; row++) if (matches(textOf(field, row))) found.push({ layer, row });
+    }
+    if (found.length) return found;
+  }
+  return [];
+}

@@ -1,0 +1,153 @@
+// The page around the map: legend, details, search, gestures and printing. Text goes in as text only.
+
+const MOST_LISTED = 40;
+const byId = (id) => document.getElementById(id);
+
+function element(tag, ...children) {
+  const made = document.createElement(tag);
+  made.append(...children);
+  return made;
+}
+
+function showDetails(title, fields, row) {
+  const lines = fields.filter((field) => textOf(field, row))
+    .map((field) => element("div", element("dt", field.label), element("dd", textOf(field, row))));
+  byId("details").replaceChildren(element("h3", title), element("dl", ...lines));
+}
+
+function showLegend(view) {
+  const keys = view.layers.filter((layer) => layer.boxes.some((box) => corners(box).length)).map((layer) => {
+    const isGrid = view.showsGridRisk && layer === view.layers[0];
+    const { title, classes } = isGrid ? view.grid.risk : view.colouringOf(layer);
+    const key = element("ul", element("li", isGrid ? `${title}, by square` : title));
+    key.className = "key";
+    for (const [label, colour] of [...classes].reverse()) {
+      const swatch = element("i");
+      swatch.style.color = colour;
+      swatch.className = isGrid ? "columns" : layer.isPoints ? "point" : layer.isDashed ? "dashed" : "";
+      key.append(element("li", swatch, label));
+    }
+    return key;
+  });
+  byId("legend").replaceChildren(...keys);
+}
+
+function listenToGestures(view, redraw, click) {
+  const { canvas } = view, pointers = new Map();
+  const pixelOf = (event) => [event.offsetX, event.offsetY];
+  let travelled = 0;
+  canvas.onpointerdown = (event) => {
+    canvas.setPointerCapture(event.pointerId);
+    pointers.set(event.pointerId, pixelOf(event));
+    travelled = pointers.size > 1 ? Infinity : 0;
+  };
+  canvas.onpointermove = (event) => {
+    const before = pointers.get(event.pointerId), now = pixelOf(event);
+    if (!before) return;
+    pointers.set(event.pointerId, now);
+    travelled += Math.hypot(now[0] - before[0], now[1] - before[1]);
+    const other = [...pointers.values()].find((pixel) => pixel !== now);
+    const apart = (pixel) => Math.hypot(pixel[0] - other[0], pixel[1] - other[1]) || 1;
+    if (other) view.zoom(apart(now) / apart(before), other);
+    else view.pan(now[0] - before[0], now[1] - before[1]);
+    redraw();
+  };
+  canvas.onpointerup = (event) => pointers.delete(event.pointerId) && travelled < 5 && click(pixelOf(event));
+  canvas.onpointercancel = (event) => pointers.delete(event.pointerId);
+  canvas.ondblclick = (event) => redraw(view.zoom(2, pixelOf(event)));
+  canvas.addEventListener("wheel", (event) => {
+    if (document.activeElement !== canvas && !event.ctrlKey) return; // The reader is scrolling past.
+    event.preventDefault();
+    redraw(view.zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.1 : 0.003)), pixelOf(event)));
+  }, { passive: false });
+  canvas.onkeydown = (event) => {
+    const step = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] }[event.key];
+    const factor = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 }[event.key];
+    if ((!step && !factor) || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    redraw(step ? view.pan(...step) : view.zoom(factor));
+  };
+  byId("zoom-in").onclick = () => redraw(view.zoom(2));
+  byId("zoom-out").onclick = () => redraw(view.zoom(0.5));
+  byId("zoom-all").onclick = () => redraw(view.fit(view.home));
+}
+
+function offerColourings(view, redraw) {
+  const { colourings } = view.layers[0];
+  const buttons = colourings.length > 1 ? colourings.map(({ name }) => element("button", name)) : [];
+  const choose = (mode) => {
+    view.mode = mode;
+    buttons.forEach((button, index) => button.setAttribute("aria-pressed", index === mode));
+    redraw();
+  };
+  buttons.forEach((button, mode) => (button.onclick = () => choose(mode)));
+  byId("colourings").append(...buttons);
+  choose(0);
+}
+
+function startMap(data) {
+  const { layers } = data, hint = [...byId("details").childNodes];
+  if (data.extent) layers.forEach((layer) => decodeShapes(layer, data.unitsPerMetre));
+  const view = data.extent ? new MapView(document.querySelector("canvas"), data) : null;
+  let frame = 0;
+  const redraw = () => {
+    frame ||= requestAnimationFrame(() => {
+      frame = 0;
+      view.draw();
+      showLegend(view);
+    });
+  };
+
+  function select(assets, { goThere }) {
+    if (assets.length === 1) {
+      const [{ layer, row }] = assets;
+      showDetails(nameOf(assets[0]), layer.fields.filter((field) => field.name !== layer.id), row);
+    }
+    if (!view) return;
+    Object.assign(view, { selected: assets, cell: -1 });
+    const points = assets.flatMap(({ layer, row }) => corners(layer.boxes[row]));
+    if (goThere && points.length) view.fit(boxOf(points), 200);
+    redraw();
+  }
+
+  function search(text) {
+    const found = text ? findAssets(layers, text) : [];
+    const buttons = found.slice(0, MOST_LISTED).map((asset) =>
+      Object.assign(element("button", nameOf(asset)), { onclick: () => select([asset], { goThere: true }) }));
+    const partial = layers.every((layer) => layer.isComplete) ? "" : " This file holds only part of the register.";
+    const count = found.length > MOST_LISTED ? `The first ${MOST_LISTED} of ${found.length}` : found.length;
+    const message = found.length ? `${count} found for ${text}` : `Nothing found for ${text}.${partial}`;
+    byId("details").replaceChildren(...(text ? [element("h3", message), ...buttons] : hint));
+    select(found.slice(0, 2000), { goThere: true });
+  }
+
+  const input = document.querySelector("#search input");
+  byId("search").onsubmit = (event) => {
+    event.preventDefault();
+    search(input.value.trim().replace(/\s+/g, " "));
+  };
+  for (const link of document.querySelectorAll("a.find")) link.onclick = () => search((input.value = link.textContent));
+  if (!view) return null;
+
+  view.resize();
+  new ResizeObserver(() => matchMedia("print").matches || view.resize()).observe(view.canvas);
+  offerColourings(view, redraw);
+  showLegend(view);
+  listenToGestures(view, redraw, (pixel) => {
+    const asset = view.assetAt(pixel);
+    byId("details").replaceChildren(...hint);
+    select(asset ? [asset] : [], { goThere: false });
+    if (!asset) view.cell = view.cellAt(pixel);
+    if (view.cell >= 0) showDetails(`Square of ${data.grid.size.toLocaleString("en")} m`, data.grid.fields, view.cell);
+  });
+  return view;
+}
+
+const mapView = byId("map-data") && startMap(JSON.parse(byId("map-data").textContent));
+
+let unfolded = [];
+addEventListener("beforeprint", () => {
+  unfolded = [...document.querySelectorAll("details:not([open])")];
+  unfolded.forEach((details) => (details.open = true));
+});
+addEventListener("afterprint", () => unfolded.forEach((details) => (details.open = false)));
