@@ -30,12 +30,12 @@ class ModelSettings(Section):
     replacement_material: str | None = None
     """The material of new cables. By default, the one most laid in the register's last ten years."""
     life_curves: dict[str, LifeCurve] = {}
-    """Life curves by material, with `default` for the rest. They are used when the log has no failure to
-    fit, or when `name` is `life_curves`."""
+    """Life curves by material, with `default` for the rest. They are used when the log has too few
+    failures, when `name` is `life_curves`, and for a replacement material that is not in the register."""
     backtest_cutoffs: int = Field(3, ge=0, le=10)
     """At how many earlier dates the backtest fits the models again. 0 switches it off."""
     backtest_years: int = Field(5, ge=1, le=20)
     """How many years the backtest forecasts from each cut-off; fewer if the log is short."""
-    max_fitted_cables: int = Field(60_000, ge=1000)
-    """A larger register is fitted and backtested on a weighted random sample of this many cables. Every
-    cable is still forecast from its own history."""
+    sample_cables: int = Field(25_000, ge=1000)
+    """On a larger register, Cox, Kaplan-Meier and the backtest's fits use a random sample of this many
+    cables, or of enough to hold 2,000 failures. The final power law is fitted on every cable."""

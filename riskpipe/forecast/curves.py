@@ -8,6 +8,9 @@ import pandas as pd
 
 from riskpipe.arrays import Floats, Ints
 
+OLDEST_AGE = 250
+"""The last age of the published curves."""
+
 
 @dataclass(frozen=True)
 class FailureCurves:

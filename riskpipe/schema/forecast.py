@@ -132,6 +132,7 @@ MODEL_COEFFICIENTS = Table(
         _MODEL,
         Column("covariate", "text", "Covariate", "The covariate; empty for shape, scale and frailty."),
         Column("term", "text", "Term", "The comparison or step that the estimate is for."),
+        Column("step", "number", "Step", "The change in a number, or in its logarithm, that this is for."),
         Column("estimate", "number", "Estimate", "The coefficient, or the parameter's value."),
         Column("std_error", "number", "Standard error", "The estimate's standard error."),
         Column("estimate_low", "number", "Estimate, low", "Lower 95% limit."),

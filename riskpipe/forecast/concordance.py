@@ -1,0 +1,38 @@
+"""Harrell's concordance under delayed entry."""
+
+import numpy as np
+
+from riskpipe.arrays import Floats, Ints
+from riskpipe.forecast.risk_sets import RiskSets
+
+
+def concordance(sets: RiskSets, score: Floats) -> float:
+    """Return how often a row that fails scores higher than one that is then at risk and does not.
+
+    Equal scores count half. With no such pair the result is NaN.
+    """
+    rank = np.unique(score, return_inverse=True)[1]
+    leaves = sets.last.copy()
+    leaves[sets.failures] -= 1
+    own = rank[sets.failures]
+    limits, ages = np.r_[own, own + 1], np.tile(sets.failure_age, 2)
+    twice_right = _count_below(rank, sets.first, limits, ages) - _count_below(rank, leaves, limits, ages)
+    pairs = sets.ties @ (sets.at_risk(np.ones(len(score))) - sets.ties)
+    return float(twice_right / 2 / pairs) if pairs else np.nan
+
+
+def _count_below(rank: Ints, position: Ints, limits: Ints, ages: Ints) -> int:
+    """Count the pairs of a row and a query with rank < limit and position <= age.
+
+    The ranks below a limit fall into one block for each bit of the limit, as in a Fenwick tree.
+    """
+    span = int(max(position.max(), ages.max())) + 1
+    count = 0
+    for bit in range(int(limits.max()).bit_length()):
+        keys = np.sort((rank >> bit) * span + position)
+        asked = (limits >> bit) & 1 == 1
+        block = ((limits[asked] >> bit) - 1) * span
+        count += int(
+            (np.searchsorted(keys, block + ages[asked], "right") - np.searchsorted(keys, block)).sum()
+        )
+    return count

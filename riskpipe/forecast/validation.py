@@ -1,0 +1,127 @@
+"""Curves and scores for the first observed failure of each cable."""
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.arrays import Floats
+from riskpipe.forecast.brier import Brier
+from riskpipe.forecast.concordance import concordance
+from riskpipe.forecast.cox import Cox
+from riskpipe.forecast.cox_model import CoxModel, Rows, fit_baseline, make_rows
+from riskpipe.forecast.design import INSTALL_YEAR, MOST_CLASSES, Design
+from riskpipe.forecast.fleet import LOADS, Fleet
+from riskpipe.forecast.hypotheses import Outcome
+from riskpipe.forecast.newton import NotConvergedError
+from riskpipe.forecast.risk_sets import RiskSets
+from riskpipe.forecast.survival import kaplan_meier, log_rank
+
+LEAST_AT_RISK = 10
+
+
+def first_failures(fleet: Fleet) -> Rows:
+    """One row for each sampled cable, from its entry to its first failure or its exit."""
+    history = fleet.history
+    first = np.full(len(history.laid), np.inf)
+    np.minimum.at(first, history.failures.cable, history.failures.time)
+    cable = np.flatnonzero(fleet.sampled & history.observed)
+    failed = np.isfinite(first[cable])
+    stop = np.where(failed, first[cable], np.minimum(history.removed[cable], history.end))
+    return make_rows(fleet, cable, np.maximum(history.laid[cable], history.start), stop, failed)
+
+
+def survival_tables(
+    rows: Rows, groupings: dict[str, pd.Series]
+) -> tuple[dict[str, pd.DataFrame], list[Outcome]]:
+    """Kaplan-Meier curves for all cables and by class, with a log-rank test for each grouping.
+
+    A curve starts at the first age with ten cables at risk: one failure among two would halve it for good.
+    """
+    failed = rows.failures > 0
+    curves, medians, tests = [], [], []
+    classes = {"all": pd.Series("all", range(len(failed)))}
+    classes |= {name: values.take(rows.cable).reset_index(drop=True) for name, values in groupings.items()}
+    for grouping, values in classes.items():
+        counts = values.value_counts().sort_index()
+        names = counts[counts >= LEAST_AT_RISK].nlargest(MOST_CLASSES).index
+        if grouping != "all" and len(names) < 2:
+            continue
+        group = np.asarray(pd.Categorical(values, list(names)).codes, np.int64)
+        for code, name in enumerate(names):
+            start, stop, ends = (column[group == code] for column in (rows.start, rows.stop, failed))
+            entries, exits = np.sort(start), np.sort(stop)
+            present = np.arange(1, len(start) + 1) - np.searchsorted(exits, entries, side="right")
+            begin = entries[np.argmax(present >= LEAST_AT_RISK)]
+            kept = stop > begin
+            curve = kaplan_meier(RiskSets(np.maximum(start, begin)[kept], stop[kept], ends[kept]))
+            ages = np.unique(np.r_[np.arange(np.ceil(begin), exits[-1]), begin, exits[-1]])
+            key = {"grouping": grouping, "class_name": name}
+            table = pd.DataFrame(curve.at(ages), columns=["survival", "survival_low", "survival_high"])
+            at_risk = np.searchsorted(entries, ages, side="right") - np.searchsorted(exits, ages)
+            curves.append(table.assign(**key, age_years=ages, at_risk=at_risk))
+            limits = zip(
+                ("median_years", "median_low_years", "median_high_years"), curve.median(), strict=True
+            )
+            medians.append(key | {"cables": kept.sum(), "failures": ends[kept].sum()} | dict(limits))
+        if grouping != "all":
+            known = group >= 0
+            statistic, freedom = log_rank(
+                RiskSets(rows.start[known], rows.stop[known], failed[known]), group[known]
+            )
+            caveat = " The classes are made from these failures, so this proves nothing." * (
+                grouping != "material"
+            )
+            yes, no = f"The classes differ.{caveat}", "No clear difference between the classes."
+            tests.append(Outcome("log-rank", grouping, statistic, freedom, yes, no))
+    if not curves:
+        return {}, []
+    return {
+        "survival_curves": pd.concat(curves, ignore_index=True),
+        "survival_medians": pd.DataFrame(medians),
+    }, tests
+
+
+def validation_tables(rows: Rows, cox: CoxModel) -> dict[str, pd.DataFrame]:
+    """Score Kaplan-Meier, the selected Cox model and one-covariate Cox models, on covariates as at entry."""
+    history = cox.fleet.history
+    brier = Brier(rows.start, rows.stop, rows.failures > 0, history.end - history.laid[rows.cable])
+    if not len(brier.ages):
+        return {}
+    # Kaplan-Meier as a hazard, so that it can be taken from any entry age even after it has reached zero.
+    staying = 1 - rows.sets.ties / rows.sets.at_risk(np.ones(len(rows.cable)))
+    running = np.r_[0, np.cumsum(-np.log(np.maximum(staying, 1e-12)))]
+
+    def reference(age: Floats) -> Floats:
+        return running[np.searchsorted(rows.sets.ages, age, side="right")]
+
+    predictors = {
+        "kaplan_meier": (reference, np.ones(len(rows.cable))),
+        "cox": (cox.baseline.cumulative, cox.ratio(rows.covariates)),
+    }
+    candidates = Design.learn(rows.covariates, rows.failures).without_gap_marks(LOADS)
+    for name, covariate in candidates.covariates.items():
+        if name == INSTALL_YEAR and name not in cox.design.covariates:
+            continue
+        alone = Design({name: covariate}, {})
+        matrix = alone.matrix(rows.covariates)
+        try:
+            fit = Cox(rows.sets, matrix).fit(alone.prior())
+            predictors[f"cox: {name}"] = (
+                fit_baseline(rows, alone, fit).cumulative,
+                np.exp(matrix @ fit.estimate),
+            )
+        except NotConvergedError:
+            predictors[f"cox: {name}"] = (reference, np.full(len(rows.cable), np.nan))
+    curves = {name: brier.curve(*predictor) for name, predictor in predictors.items()}
+    scores = pd.DataFrame(
+        {
+            "model": list(predictors),
+            "concordance": [
+                np.nan if np.isnan(ratio).any() else concordance(rows.sets, ratio)
+                for _, ratio in predictors.values()
+            ],
+            "integrated_brier": [curve.mean() for curve in curves.values()],
+        }
+    )
+    scores["brier_skill"] = 1 - scores["integrated_brier"] / scores["integrated_brier"][0]
+    long = pd.DataFrame(curves).assign(age_years=brier.ages).melt("age_years", None, "model", "brier_score")
+    return {"brier_curves": long, "validation_scores": scores}
