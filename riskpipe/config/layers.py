@@ -34,3 +34,8 @@ class CovariateLayer(Source):
                 f"a count of layer '{self.name}' uses no `column`: remove it, or choose `mean` or `sum`"
             )
         return self
+
+    @property
+    def label(self) -> str:
+        """What messages and findings call the layer."""
+        return f"covariate layer '{self.name}'"

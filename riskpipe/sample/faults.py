@@ -19,7 +19,7 @@ class Hazard:
     """
 
     shape: float = 2.6
-    scale_years: float = 100.0
+    scale_years: float = 105.0
     frailty_shape: float = 1.2
     log_length: float = 0.9
     material: dict[str, float] = field(default_factory=lambda: {"PILC": 0.0, "PVC": -0.3, "XLPE": -0.7})

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
 
 from riskpipe.sample.settings import configuration
 from riskpipe.sample.town import SAMPLE_CABLES, SAMPLE_SEED, Town, generate_town
@@ -26,11 +28,17 @@ def write_town(
     surroundings = {"soil": town.soil, "trees": town.trees} | ({} if plain else {"gas_works": town.gas_works})
     _write_layers(folder / "network.gpkg", network)
     _write_layers(folder / "surroundings.gpkg", surroundings)
-    _write_csv(folder / "outages.csv", town.outages)
+    town.outages.to_csv(
+        folder / "outages.csv",
+        index=False,
+        lineterminator="\n",
+        float_format="%.0f",
+        date_format="%Y-%m-%d %H:%M",
+    )
     _write_text(folder / "riskpipe.toml", configuration(cables, plain=plain))
 
     for name in ("cables", "segments", "outages", "connections"):
-        _write_csv(folder / "truth" / f"{name}.csv", getattr(town.truth, name))
+        _write_truth(folder / "truth" / f"{name}.csv", getattr(town.truth, name))
     _write_text(folder / "truth" / "hazard.json", json.dumps(asdict(town.truth.hazard), indent=2) + "\n")
     return town
 
@@ -41,8 +49,11 @@ def _write_layers(path: Path, layers: dict[str, gpd.GeoDataFrame]) -> None:
         layer.to_file(path, layer=name, use_arrow=True, VERSION="1.2", SPATIAL_INDEX="NO")
 
 
-def _write_csv(path: Path, table: pd.DataFrame) -> None:
-    table.to_csv(path, index=False, lineterminator="\n", float_format="%.7g", date_format="%Y-%m-%d %H:%M")
+def _write_truth(path: Path, table: pd.DataFrame) -> None:
+    """Seven digits are plenty, and Arrow writes millions of rows many times faster than pandas."""
+    short = table.astype(dict.fromkeys(table.select_dtypes(float), "float32"))
+    with path.open("wb") as file:
+        csv.write_csv(pa.Table.from_pandas(short, preserve_index=False), file)
 
 
 def _write_text(path: Path, text: str) -> None:

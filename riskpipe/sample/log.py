@@ -12,7 +12,7 @@ NO_PLACE, ONLY_A_POINT = 0.01, 0.06
 POINT_ERROR_M = 15
 ASSET_RECORDED, RECORDED_FROM = 0.25, 2021
 CALLER_BEYOND_FAULT = 0.7
-"""The fuse darkens the whole feeder, but lights flicker first beyond the fault. Other callers are anywhere."""
+"""A fuse darkens the feeder, but lights flicker first beyond the fault. Others call from anywhere."""
 
 
 def write_log(

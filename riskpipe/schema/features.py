@@ -33,6 +33,7 @@ NETWORKS = Table(
         Column("length_km", "number", "Length", "Their length.", "km"),
         Column("mean_age_years", "number", "Mean age", "Their mean age, weighted by length.", "years"),
         Column("customers", "integer", "Customers", "The customers served. Empty if they are not known."),
+        Column("years_observed", "number", "Observed", "How long it existed within the period.", "years"),
         Column("failures_observed", "integer", "Failures observed", "Ageing outages linked to the network."),
         Column(
             "exposure_km_years",
@@ -75,8 +76,9 @@ NETWORK_YEARS = Table(
     (
         _NETWORK_ID,
         Column("year", "integer", "Year", "The year in which the outages began.", YEAR),
+        Column("days_observed", "integer", "Days observed", "The indices cover only these days of the year."),
         Column("outages", "integer", "Outages", "Outages of every cause, momentary ones included."),
-        Column("customers", "integer", "Customers", "The customers served in that year."),
+        Column("customers", "integer", "Customers", "The customers served at the end of the period."),
         Column("customers_interrupted", "number", "Customers interrupted", "Summed over sustained outages."),
         Column("customer_minutes", "number", "Customer minutes", "Summed over sustained outages.", "min"),
         _SAIFI,

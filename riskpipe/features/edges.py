@@ -1,0 +1,50 @@
+"""Lines as arrays of straight edges, and the stretches into which cuts divide them."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import shapely
+
+from riskpipe.arrays import Floats, Ints, Objects
+
+
+@dataclass(frozen=True)
+class Edges:
+    owner: Ints
+    """The position of the line that each edge belongs to, in ascending order."""
+    start: Floats
+    end: Floats
+
+    @classmethod
+    def of(cls, lines: Objects) -> Self:
+        """Return the edges of single or multi-part lines. A missing line has none."""
+        parts, owner = shapely.get_parts(lines, return_index=True)
+        vertices, part = shapely.get_coordinates(parts, return_index=True)
+        first = np.flatnonzero(part[1:] == part[:-1])
+        return cls(owner[part[first]], vertices[first], vertices[first + 1])
+
+    @property
+    def length(self) -> Floats:
+        return np.hypot(*(self.end - self.start).T)
+
+    def cut(self, edge: Ints, at: Floats) -> tuple[Ints, Floats, Floats]:
+        """Cut each `edge` at the share `at` of its length.
+
+        Returns, for every stretch, its edge, its middle point and its share of the edge.
+        """
+        edge = np.concatenate([np.arange(len(self.owner)), edge])
+        begin = np.concatenate([np.zeros(len(self.owner)), np.clip(at, 0, 1)])
+        order = np.lexsort((begin, edge))
+        edge, begin = edge[order], begin[order]
+        finish = np.where(np.diff(edge, append=-1) == 0, np.roll(begin, -1), 1)
+        real = finish - begin > 1e-12
+        edge, begin, finish = edge[real], begin[real], finish[real]
+        middle = self.start[edge] + (self.end - self.start)[edge] * ((begin + finish) / 2)[:, None]
+        return edge, middle, finish - begin
+
+
+def ranges(first: Ints, count: Ints) -> tuple[Ints, Ints]:
+    """Return every member of the ranges `first` to `first + count`: which range it is in, and its value."""
+    which = np.repeat(np.arange(len(count)), count)
+    return which, np.arange(len(which)) + (first - np.cumsum(count) + count)[which]

@@ -1,0 +1,37 @@
+"""The features stage."""
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.errors import InputError
+from riskpipe.features.covariates import static_covariates
+from riskpipe.features.networks import indicator_tables, positions
+from riskpipe.features.result import Features
+from riskpipe.findings import Findings
+from riskpipe.inputs import CableInputs
+from riskpipe.inputs.layers import Layers
+from riskpipe.network.results import Links, Network
+
+
+def build_features(
+    inputs: CableInputs, network: Network, links: Links, layers: Layers, covariates: list[str] | None
+) -> Features:
+    """Return each cable's covariates, and the indicators of each network.
+
+    `covariates` names register columns and layers; None stands for the material and every layer.
+    """
+    if inputs.period is None:
+        raise InputError("Indicators need an observation period. Give [inputs.outages] or [observation].")
+    findings = Findings()
+    values, requested = static_covariates(inputs, network, layers, covariates, findings)
+
+    outages = links.outages
+    is_failure = (outages["counted"] & outages["is_ageing"] & (outages["cable"] >= 0)).to_numpy(bool)
+    failures = np.bincount(outages["cable"].to_numpy("int64")[is_failure], minlength=len(network.cables))
+    tables = indicator_tables(network, links, failures, inputs.period, findings)
+
+    networks = tables["networks"]
+    member = positions(network.cables["network_id"], networks["network_id"])
+    classes = networks["quality_class"].array.take(member, allow_fill=True)
+    cables = pd.DataFrame({"failures_observed": failures, "quality_class": classes})
+    return Features(values, requested, cables, tables, findings.table())

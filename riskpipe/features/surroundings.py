@@ -1,0 +1,88 @@
+"""A map layer's value for each cable."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from riskpipe.arrays import Bools, Floats
+from riskpipe.features.cells import raster_values
+from riskpipe.features.overlay import overlap_lengths
+from riskpipe.features.weighted import as_classes, ratio, typical_value
+from riskpipe.findings import Findings
+from riskpipe.inputs.layers import Nearby, Overlay
+from riskpipe.inputs.rasters import Raster
+from riskpipe.schema.base import TEXT
+
+
+def layer_values(
+    name: str,
+    layer: Overlay | Nearby | Raster,
+    cables: shapely.STRtree,
+    working_crs: str | None,
+    findings: Findings,
+) -> pd.Series:
+    """Return one number or class per line of `cables`. A cable with no line has no value."""
+    lines = cables.geometries
+    length_m = np.nan_to_num(shapely.length(lines))
+    if isinstance(layer, Nearby):
+        values, is_reached = _nearby_values(layer, cables)
+    else:
+        if isinstance(layer, Raster):
+            values, covered_m = raster_values(lines, layer, working_crs)
+        else:
+            values, covered_m = _overlay_values(layer, cables, length_m)
+        is_reached = covered_m > 0
+        thin = np.count_nonzero(is_reached & (covered_m < length_m / 2))
+        if thin and (isinstance(layer, Raster) or "value" in layer.features):
+            findings.add(
+                "covariate_layers",
+                "a layer covers less than half of some cables",
+                "the part covered stands for the whole cable",
+                column=name,
+                value=f"{thin:,} of {len(lines):,} cables",
+                severity="note",
+            )
+    if not is_reached.any():
+        findings.add(
+            "covariate_layers",
+            "a layer reaches no cable",
+            "it tells the models nothing: check its `crs`",
+            column=name,
+            value=name,
+        )
+    return values.where(length_m > 0)
+
+
+def _overlay_values(layer: Overlay, cables: shapely.STRtree, length_m: Floats) -> tuple[pd.Series, Floats]:
+    """Return each cable's value, or its share inside the polygons, and its length that they cover."""
+    polygons, count = layer.features, len(length_m)
+    if "value" in polygons:
+        polygons = polygons.dropna(subset="value")
+    overlaps = overlap_lengths(cables, polygons.geometry.to_numpy())
+    cable, overlap_m = overlaps["cable"].to_numpy(), overlaps["length_m"].to_numpy()
+    covered_m = np.bincount(cable, overlap_m, count)
+    if "value" not in polygons:
+        return pd.Series(ratio(covered_m, length_m).round(9)), covered_m
+    values = polygons["value"]
+    if layer.classes and values.dtype != TEXT:
+        values = as_classes(values)
+    return typical_value(cable, values.iloc[overlaps["polygon"]], overlap_m, count), covered_m
+
+
+def _nearby_values(layer: Nearby, cables: shapely.STRtree) -> tuple[pd.Series, Bools]:
+    """Return each cable's statistic, and whether anything is near it. One thing may be near several."""
+    count = len(cables.geometries)
+    thing, cable = cables.query(layer.features.geometry.to_numpy(), "dwithin", distance=layer.within_m)
+    near = np.bincount(cable, minlength=count)
+    if layer.statistic == "count":
+        return pd.Series(near, dtype=float), near > 0
+    values = layer.features["value"].to_numpy()[thing]
+    order = np.argsort(values)  # a sum in a fixed order does not depend on the file's
+    known = order[~np.isnan(values[order])]
+    total, valued = (
+        np.bincount(cable[known], values[known], count),
+        np.bincount(cable[known], minlength=count),
+    )
+    if layer.statistic == "mean":
+        return pd.Series(ratio(total, valued)), near > 0
+    return pd.Series(np.where((near > 0) & (valued == 0), np.nan, total)), near > 0

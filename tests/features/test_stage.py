@@ -1,0 +1,170 @@
+"""The stage on a small register whose answers are worked out by hand.
+
+Network A has 1 km laid in 1960 (a1, with a repair piece), 1 km laid in 1980 (a2), and until the end of 2014
+another 0.5 km. Network B has 0.5 km laid in 2000, and C has 0.5 km laid in 2015. The log covers 2010-2019.
+"""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from riskpipe.config.loading import load_config
+from riskpipe.errors import InputError
+from riskpipe.features import build_features
+from riskpipe.inputs import read_cable_inputs
+from riskpipe.inputs.layers import read_layers
+from riskpipe.network import build_network, link_outages
+from riskpipe.schema.features import TABLES
+from tests.support import SAMPLE
+
+CABLES = """segment_id,cable_id,network_id,installed,removed,length_m,material,from_node,to_node,SIZE,SHEATH
+s1,a1,A,1960,,748,PILC,A,n1,100,lead
+s2,a1,A,2012,,2.5,XLPE,n1,n2,9000,plastic
+s3,a1,A,1960,,249.5,PILC,n2,n3,200,steel
+s4,a2,A,1980,,1000,PVC,n3,n4,,
+s5,a3,A,1950,2014-12-31,500,PILC,n4,n5,50,lead
+s6,b1,B,2000,,500,XLPE,B,m1,150,plastic
+s7,c1,C,2015,,500,XLPE,C,k1,150,plastic
+"""
+OUTAGES = """outage_id,started,asset_id,cause,duration_min,customers
+o1,2012-03-01,a1,ageing,60,10
+o2,2012-09-01,a2,digging,120,5
+o3,2013-01-01,a3,ageing,5,10
+o4,2016-01-01,a1,ageing,30,10
+o5,2016-05-01,b1,ageing,100,2
+o6,2017-05-01,c1,digging,50,4
+o7,2009-12-31,a1,ageing,999,10
+o8,2020-01-01,a1,ageing,999,10
+"""
+CONNECTIONS = "connection_id,node\n" + "".join(
+    f"h{number},{node}\n" for number, node in enumerate(["n3"] * 5 + ["n4"] * 5 + ["m1"] * 2 + ["k1"] * 4)
+)
+SOURCES = "source_id,node\nA,A\nB,B\nC,C\n"
+
+
+def features_of(path, covariates=None):
+    config = load_config(path)
+    covariates = config.model.covariates if covariates is None else covariates
+    inputs = read_cable_inputs(config.inputs, config.observation, covariates or [])
+    bounds = tuple(inputs.segments.total_bounds) if config.covariate_layers else None
+    layers = read_layers(config.covariate_layers, inputs.frame, bounds)
+    network = build_network(inputs, config.network, config.linking)
+    links = link_outages(inputs, network, config.linking, config.model.ageing_causes)
+    return network, build_features(inputs, network, links, layers, covariates)
+
+
+@pytest.fixture
+def run(tmp_path):
+    def run(covariates=None, start="2010-01-01", **changed):
+        tables = {"cables": CABLES, "outages": OUTAGES, "connections": CONNECTIONS, "sources": SOURCES}
+        lines = [f"[observation]\nstart = {start}\nend = 2019-12-31\n[model]\nageing_causes = ['ageing']"]
+        for name, text in (tables | changed).items():
+            if text:
+                (tmp_path / f"{name}.csv").write_text(text, encoding="utf-8")
+                lines.append(f"[inputs.{name}]\npath = '{name}.csv'")
+        (tmp_path / "riskpipe.toml").write_text("\n".join(lines), encoding="utf-8")
+        return features_of(tmp_path / "riskpipe.toml", covariates)[1]
+
+    return run
+
+
+def column(features, table, name):
+    return features.tables[table][name].to_numpy(float, na_value=np.nan)
+
+
+def test_failure_rates_and_quality(run):
+    features = run()
+    networks = features.tables["networks"]
+    assert networks["network_id"].tolist() == ["A", "B", "C"]
+    assert networks["length_km"].tolist() == pytest.approx([2, 0.5, 0.5])
+    assert networks["mean_age_years"].tolist() == pytest.approx([50, 20, 5])
+    assert networks["failure_rate"].tolist() == pytest.approx([3 / 22.5, 1 / 5, 0], rel=1e-4)
+    assert networks["quality_indicator"].tolist() == pytest.approx([3 / 22.5, 0.2 / 0.4**2, 0], rel=1e-4)
+    assert networks["quality_class"].tolist() == ["average", "low", "high"]
+    assert features.cables["failures_observed"].tolist() == [2, 0, 1, 1, 0]
+    assert features.cables["quality_class"].tolist() == ["average"] * 3 + ["low", "high"]
+
+
+def test_rates_are_scaled_for_outages_that_cannot_be_placed(run):
+    features = run(outages=OUTAGES + "o9,2018-01-01,,ageing,10,3\n")
+    assert column(features, "networks", "failure_rate")[1] == pytest.approx(0.2 * 5 / 4)
+    assert column(features, "system_years", "customer_minutes")[8] == 30
+    assert 2018 not in column(features, "network_years", "year")
+
+
+def test_indices_count_every_cause_but_no_momentary_outage(run):
+    features = run()
+    assert column(features, "networks", "saifi") == pytest.approx([25 / 10 / 10, 2 / 2 / 10, 4 / 4 / 5])
+    assert column(features, "networks", "saidi_min") == pytest.approx([15, 10, 10])
+    assert column(features, "networks", "caidi_min") == pytest.approx([60, 100, 50])
+    years = features.tables["network_years"].query("network_id == 'A'")
+    assert years[["year", "outages", "saifi", "saidi_min", "caidi_min"]].to_numpy() == pytest.approx(
+        np.array([[2012, 2, 1.5, 120, 80], [2013, 1, 0, 0, np.nan], [2016, 1, 1, 30, 30]]), nan_ok=True
+    )
+    minutes = np.array([0, 0, 1200, 0, 0, 0, 500, 200, 0, 0])
+    assert column(features, "system_years", "saidi_min") == pytest.approx(minutes / 16)
+
+
+def test_a_year_that_is_partly_observed_says_so(run):
+    assert column(run(start="2010-12-01"), "system_years", "days_observed")[:3].tolist() == [31, 365, 366]
+
+
+def test_gaps_in_the_log_are_filled_openly(run):
+    features = run(outages=OUTAGES.replace("b1,ageing,100,2", "b1,ageing,,"))
+    assert column(features, "networks", "saidi_min")[1] == pytest.approx((60 + 120 + 30 + 50) / 4 / 10)
+    assert {"customers: 1 of 6 outages", "duration_min: 1 of 6 outages"} <= set(
+        features.findings["value"].dropna()
+    )
+
+
+def test_indices_that_cannot_be_known_are_empty_and_not_zero(run):
+    no_durations = run(outages=OUTAGES.replace("duration_min", "unrelated"))
+    assert np.isnan(column(no_durations, "system_years", "saidi_min")).all()
+    assert column(no_durations, "networks", "saifi")[0] == pytest.approx(0.35)
+    no_customers = run(connections=None, sources=None)
+    assert np.isnan(column(no_customers, "networks", "saifi")).all()
+    assert column(no_customers, "networks", "caidi_min") == pytest.approx([60, 100, 50])
+
+
+def test_register_columns_are_weighed_over_original_segments_only(run):
+    features = run(["size", "SHEATH", "Material", "length_m"])
+    assert features.requested == ["size", "SHEATH", "material"]
+    assert features.covariates["size"].tolist() == pytest.approx(
+        [(748 * 100 + 249.5 * 200) / 997.5, np.nan, 50, 150, 150], nan_ok=True
+    )
+    assert features.covariates["SHEATH"].tolist() == ["lead", pd.NA, "lead", "plastic", "plastic"]
+    assert features.covariates["material"].tolist() == ["PILC", "PVC", "PILC", "XLPE", "XLPE"]
+    assert "size: 1 of 5 cables" in set(features.findings["value"].dropna())
+
+
+def test_an_unknown_covariate_is_refused_with_a_suggestion(run):
+    with pytest.raises(InputError, match=r"'SHEAT'.*Did you mean 'SHEATH'"):
+        run(["SHEAT"])
+
+
+def test_the_order_of_rows_does_not_matter(run):
+    def backwards(text):
+        header, *rows = text.splitlines()
+        return "\n".join([header, *reversed(rows)])
+
+    one, other = run(["SIZE"]), run(["SIZE"], cables=backwards(CABLES), outages=backwards(OUTAGES))
+    pd.testing.assert_frame_equal(one.covariates, other.covariates, check_exact=True)
+    for name, table in one.tables.items():
+        pd.testing.assert_frame_equal(table, other.tables[name], check_exact=True)
+
+
+def test_on_the_sample_town_covariates_and_customers_equal_the_truth():
+    network, features = features_of(SAMPLE / "riskpipe.toml")
+    truth = pd.read_csv(SAMPLE / "truth" / "cables.csv")
+    cable = network.segments.set_index("segment_id").loc[truth["segment_id"], "cable"].to_numpy()
+    for name in ("material", "soil", "trees"):
+        assert np.mean(features.covariates[name].to_numpy()[cable] == truth[name]) > 0.99
+
+    networks = features.tables["networks"]
+    served = pd.read_csv(SAMPLE / "truth" / "connections.csv")["source_id"].value_counts()
+    assert (
+        np.abs(networks["customers"].to_numpy() - served[networks["network_id"]]).sum() < 0.01 * served.sum()
+    )
+    assert networks.length.to_numpy() / 1000 == pytest.approx(networks["length_km"].to_numpy(), rel=0.01)
+    for table in TABLES:
+        assert len(table.conform(features.tables[table.name].assign(risk=np.nan)))
