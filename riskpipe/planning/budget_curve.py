@@ -1,0 +1,105 @@
+"""What smaller and larger budgets would buy, by the priced heuristic."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from riskpipe.arrays import Floats, Ints
+from riskpipe.findings import Findings
+from riskpipe.parallel import Mapper
+from riskpipe.planning.alternatives import totals
+from riskpipe.planning.constraints import Constraint, Limit
+from riskpipe.planning.formulation import formulate
+from riskpipe.planning.heuristic import shortlist
+from riskpipe.planning.prices import Pricer, first_prices
+from riskpipe.planning.problem import Problem
+from riskpipe.planning.programme import Solution, check_plan
+from riskpipe.planning.selection import rough_selection
+from riskpipe.planning.terms import Terms
+
+MOST_CABLES = 20_000
+"""In a larger fleet, only the cables that come near to being chosen with the largest budget take part."""
+
+
+def total_budget(limits: list[Limit]) -> float | None:
+    """The most that can be spent over all plan years."""
+    yearly = [limit.amount for limit in limits if limit.setting == "budget_per_year"]
+    sums = [limit.amount for limit in limits if limit.setting == "budget_total"]
+    return min(sums + [sum(yearly)] * bool(yearly), default=None)
+
+
+def marginal_benefit(limits: list[Limit], prices: Floats) -> float | None:
+    """The benefit of one more unit of money, spread over the years as the budget is.
+
+    It is the price of the budget in the linear relaxation, so it holds for sums that buy several cables.
+    """
+    spend = [(limit, price) for limit, price in zip(limits, prices, strict=True) if limit.measure == "spend"]
+    yearly = [(price, limit.amount or 1e-9) for limit, price in spend if limit.year is not None]
+    mean = sum(price * amount for price, amount in yearly) / sum(each[1] for each in yearly) if yearly else 0
+    return float(mean + sum(price for limit, price in spend if limit.year is None)) if spend else None
+
+
+def budget_curve(
+    terms: Terms, plan: Solution, joints: sparse.csr_array | None, findings: Findings, mapper: Mapper
+) -> pd.DataFrame:
+    """Each point is a checked plan of most benefit under the plan's constraints, but for its risk limit.
+
+    The point at 0 is doing nothing. The one at 1 is the plan itself, where that seeks most benefit.
+    """
+    is_own = terms.objective == "most benefit" and terms.has_budget
+    constraints: list[Constraint] = [each for each in plan.constraints if not _is_risk_limit(each)]
+    if not terms.has_budget:
+        constraints.append(Limit("budget_total", "spend", float(terms.works(plan.choice)["cost"].sum())))
+    changes = {"programme": "budget", "budget_total": 0}  # the limits are those of `constraints` alone
+    terms = terms if is_own else replace(terms, settings=terms.settings.model_copy(update=changes))
+    limits = [each for each in constraints if isinstance(each, Limit)]
+    budget, is_money = total_budget(limits) or 0, np.array([limit.measure == "spend" for limit in limits])
+    factors = sorted({1.0, *terms.settings.budget_curve} - {0, 1 if is_own else 0}) if budget else []
+
+    found = {1.0: (plan.choice, marginal_benefit(plan.limits, plan.prices))} if is_own else {}
+    if factors:
+        problem = formulate(terms, constraints, joints)
+        amounts = [problem.limit * np.where(is_money, factor, 1) for factor in factors]
+        items = _candidates(replace(problem, limit=amounts[-1]))
+        points = mapper("Budget curve", _point, amounts, problem.take(items))
+        for factor, (part, prices) in zip(factors, points, strict=True):
+            if part is not None:
+                choice = np.zeros(len(problem), np.int64)
+                choice[items] = part
+                check_plan([_scaled(each, factor) for each in constraints], terms, choice)
+                found[factor] = (choice, marginal_benefit(limits, prices))
+    if missing := [f"{factor:g}" for factor in factors if factor not in found]:
+        problem_found = "At some multiples of the budget, no plan was found that meets the other constraints"
+        handling = "They are left out of the budget curve"
+        findings.add("plan", problem_found, handling, value=", ".join(missing), severity="note")
+
+    untouched = terms.fleet.outcomes(terms.fleet.years)
+    rows = [{"budget_factor": 0.0, "budget": 0.0} | totals(terms, np.zeros_like(plan.choice), untouched)]
+    for factor, (choice, price) in sorted(found.items()):
+        row = totals(terms, choice, untouched)
+        if len(rows) > 1 and factor != 1 and row["benefit"] < rows[-1]["benefit"]:
+            row = rows[-1]  # the plan for a smaller budget fits this one too
+        rows.append(row | {"budget_factor": factor, "budget": budget * factor, "marginal_benefit": price})
+    return pd.DataFrame(rows).reindex(columns=[*rows[0], "marginal_benefit"])
+
+
+def _is_risk_limit(constraint: Constraint) -> bool:
+    return isinstance(constraint, Limit) and constraint.measure == "risk"
+
+
+def _scaled(constraint: Constraint, factor: float) -> Constraint:
+    is_budget = isinstance(constraint, Limit) and constraint.measure == "spend"
+    return replace(constraint, amount=constraint.amount * factor) if is_budget else constraint
+
+
+def _candidates(problem: Problem) -> Ints:
+    if len(problem) <= MOST_CABLES:
+        return np.arange(len(problem))
+    prices = first_prices(problem)
+    return np.flatnonzero(shortlist(Pricer(problem, prices), prices, 1.3))
+
+
+def _point(limit: Floats, problem: Problem) -> tuple[Ints | None, Floats]:
+    return rough_selection(replace(problem, limit=limit))

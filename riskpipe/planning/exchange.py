@@ -1,0 +1,118 @@
+"""From prices to a choice that meets the limits, for a problem without joints."""
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from riskpipe.arrays import Floats, Ints
+from riskpipe.planning.problem import ROUNDING, Problem, smallest
+
+PENALTIES = (1.5, 4, 30, 1e3, 1e6)
+"""What passing a limit costs in successive rounds, in multiples of its price."""
+
+
+def rounded(problem: Problem, prices: Floats) -> Ints:
+    """Solve the linear relaxation over the options that are nearly best at `prices`, and round it.
+
+    At most one item per limit is split, so the result is close to the limits even where many options tie.
+    """
+    priced = problem.priced(prices)
+    choice = priced.argmax(axis=1)
+    regret = priced.max(axis=1, keepdims=True) - priced
+    regret[np.arange(len(problem)), choice] = np.inf
+    limits, count = len(problem.limit), 200 + 40 * len(problem.limit)
+    room = problem.limit - problem.use_of(choice).sum(axis=0)
+    worth = prices + problem.price_scale()
+    while True:
+        moves = smallest(regret.ravel(), count)
+        if not len(moves) or not limits:
+            return choice
+        gain, change = _effects(problem, choice, moves)
+        item = np.unique(moves // problem.options, return_inverse=True)[1]
+        once = sparse.csr_array((np.ones(len(moves)), (item, np.arange(len(moves)))))
+        unit = float(np.abs(gain).mean()) or 1.0
+        rows = [[sparse.diags_array(worth / unit) @ change.T, -sparse.eye_array(limits)], [once, None]]
+        solved = linprog(
+            np.append(-gain / unit, np.full(limits, 100)),
+            sparse.block_array(rows),
+            np.append(room * worth / unit, np.ones(once.shape[0])),
+            method="highs-ds",
+            options={"presolve": False},
+        )
+        if not solved.success:
+            return choice
+        # The options left out cannot help if the priced loss so far is below the least of their regrets.
+        share, excess = np.split(solved.x, [len(moves)])
+        loss = prices @ room - gain @ share
+        enough = loss <= max(regret.ravel()[moves[-1]], 1e-4 * np.abs(problem.value_of(choice)).sum())
+        if len(moves) < count or (excess.sum() < 1e-6 and enough):
+            taken = moves[share > 0.5]
+            choice[taken // problem.options] = taken % problem.options
+            return choice
+        count *= 4
+
+
+def exchanged(problem: Problem, prices: Floats, choice: Ints, breadth: int) -> Ints:
+    """Change one or two items at a time, first to meet the limits and then to use up what is left of them.
+
+    Pairs are sought among `breadth` options. The result may still break a limit.
+    """
+    priced = problem.priced(prices)
+    regret = priced.max(axis=1, keepdims=True) - priced
+    regret[np.isfinite(priced).sum(axis=1) < 2] = np.inf
+    astray = np.flatnonzero(choice != priced.argmax(axis=1))
+    near = smallest(np.where(regret > 0, regret, np.inf).ravel(), 4 * breadth + 40 * len(prices))
+    tied = np.flatnonzero((regret == 0).sum(axis=1) > 1)[: 4 * breadth]
+    items = np.unique(np.concatenate([astray, tied, near // problem.options]))
+
+    part, result = problem.take(items), choice.copy()
+    room = problem.limit + ROUNDING / 2 * np.abs(problem.limit) - problem.use_of(choice).sum(axis=0)
+    worth, own = prices + 0.05 * problem.price_scale(), choice[items]
+    for penalty in PENALTIES:
+        for _ in range(100 + 10 * len(prices)):
+            step = _best_step(part, prices, own, room, penalty * worth, breadth)
+            if not len(step):
+                break
+            room = room - _effects(part, own, step)[1].sum(axis=0)
+            own[step // part.options] = step % part.options
+        if (room >= 0).all():
+            break
+    result[items] = own
+    return result
+
+
+def _effects(problem: Problem, choice: Ints, moves: Ints) -> tuple[Floats, sparse.csr_array]:
+    """What each move, a position in `value.ravel()`, adds to the value and to the use."""
+    item = moves // problem.options
+    now, value = item * problem.options + choice[item], problem.value.ravel()
+    return value[moves] - value[now], problem.use[moves] - problem.use[now]
+
+
+def _best_step(
+    problem: Problem, prices: Floats, choice: Ints, room: Floats, fine: Floats, breadth: int
+) -> Ints:
+    """The move, or else the pair of moves, that most raises the value less the fines for broken limits."""
+    is_move = np.isfinite(problem.value)
+    is_move[np.arange(len(problem)), choice] = False
+    moves = np.flatnonzero(is_move)
+    if not len(moves):
+        return moves
+    gain, change = _effects(problem, choice, moves)
+    excess, limit = np.maximum(-room, 0), change.indices
+    more_fine = fine[limit] * (np.maximum(change.data - room[limit], 0) - excess[limit])
+    move = np.repeat(np.arange(len(moves)), np.diff(change.indptr))
+    merit = gain - np.bincount(move, more_fine, len(moves))
+    noise = 1e-9 * float(np.abs(gain).mean())
+    if merit.max() > noise:
+        return moves[[merit.argmax()]]
+
+    loss = change @ prices - gain
+    mends = np.bincount(move, more_fine < 0, len(moves)) > 0
+    few = np.union1d(smallest(loss, breadth), smallest(np.where(mends, loss, np.inf), breadth // 4))
+    moves, gain, by_limit = moves[few], gain[few], change[few].toarray().T
+    item = moves // problem.options
+    both = np.where(item[:, None] == item, -np.inf, gain[:, None] + gain)
+    for index in np.flatnonzero(2 * by_limit.max(axis=1, initial=0) > room):
+        over = (by_limit[index] - room[index])[:, None] + by_limit[index]
+        both -= fine[index] * (np.maximum(over, 0, out=over) - excess[index])
+    return moves[list(np.unravel_index(both.argmax(), both.shape))] if both.max() > noise else moves[:0]

@@ -1,0 +1,141 @@
+"""The cables in service, as the arrays that planning needs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from riskpipe.arrays import Floats, Ints
+from riskpipe.config.risk import RiskSettings
+from riskpipe.errors import suggestion
+from riskpipe.forecast.curves import FailureCurves
+from riskpipe.maintenance.results import CablePolicies
+from riskpipe.risk.benefit import avoided_failures
+from riskpipe.schema.base import TEXT
+
+MEASURES = ("failures", "interruptions", "customer_minutes", "risk")
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Two-dimensional arrays have a row per cable and, unless said otherwise, a column per plan year."""
+
+    first_year: int
+    risk: RiskSettings
+    ids: pd.Series
+    length_m: Floats
+    cost: Floats
+    per_failure: Floats
+    """What one failure adds to each of `MEASURES`."""
+    region: Ints
+    """A position in `regions`, or -1."""
+    regions: list[str]
+    """Distinct, whatever their letter case."""
+    curves: FailureCurves
+    avoided: Floats
+    """Discounted failures avoided by replacing."""
+    life_cycle_saving: Floats
+    pairs: Ints
+    """The positions of adjoining cables, a pair per column."""
+
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    @property
+    def years(self) -> int:
+        return self.avoided.shape[1]
+
+    @property
+    def calendar(self) -> Ints:
+        return self.first_year + np.arange(self.years)
+
+    @property
+    def impact(self) -> Floats:
+        return self.per_failure[:, MEASURES.index("risk")]
+
+    @property
+    def customer_minutes(self) -> Floats:
+        return self.per_failure[:, MEASURES.index("customer_minutes")]
+
+    def take(self, cables: Ints) -> Self:
+        place = np.full(len(self), -1)
+        place[cables] = np.arange(len(cables))
+        pairs = place[self.pairs]
+        arrays = ("length_m", "cost", "per_failure", "region", "avoided", "life_cycle_saving")
+        return replace(
+            self,
+            ids=self.ids.take(cables).reset_index(drop=True),
+            curves=self.curves.take(cables),
+            pairs=pairs[:, (pairs >= 0).all(axis=0)],
+            **{name: getattr(self, name)[cables] for name in arrays},
+        )
+
+    def with_curves(self, curves: FailureCurves) -> Self:
+        """The fleet under another forecast. Life-cycle savings change by as much as the risk avoided."""
+        avoided = avoided_failures(curves, self.years, self.risk)
+        saving = self.life_cycle_saving + (avoided - self.avoided) * self.impact[:, None]
+        return replace(self, curves=curves, avoided=avoided, life_cycle_saving=saving)
+
+    def outcomes(self, years: int) -> Floats:
+        """The sum of each of `MEASURES` (columns) in each coming year (rows), if nothing is replaced."""
+        return self.curves.old(years).T @ self.per_failure
+
+    def relief(self, choice: Ints, years: int) -> Floats:
+        """What a choice takes off `outcomes`. A new cable serves from the start of its year."""
+        cables = np.flatnonzero(choice)
+        curves, age = self.curves.take(cables), np.arange(years) - (choice[cables, None] - 1)
+        new = curves.new_level[:, None] * curves.baseline(curves.new_curve[:, None], age)
+        return np.where(age >= 0, curves.old(years) - new, 0).T @ self.per_failure[cables]
+
+
+def fleet_of(
+    cables: pd.DataFrame,
+    tables: Mapping[str, pd.DataFrame],
+    policies: CablePolicies,
+    regions: pd.Series,
+    risk: RiskSettings,
+    first_year: int,
+) -> Fleet:
+    curves = FailureCurves.from_tables(tables["cable_curves"], tables["age_curves"])
+    ids, pairs = cables["cable_id"].astype(TEXT), np.empty((2, 0), np.int64)
+    if (adjoining := tables.get("cable_neighbours")) is not None and len(adjoining):
+        pairs = positions(ids, pd.concat([adjoining["cable_id"], adjoining["neighbour_id"]])).reshape(2, -1)
+    spelling, spellings = pd.factorize(regions, sort=True)
+    folded = [name.strip().casefold() for name in spellings]
+    _, first, region = np.unique(np.array(folded, str), return_index=True, return_inverse=True)
+    losses = cables[["customers", "customer_minutes", "impact"]].astype(float).fillna(0).to_numpy()
+    return Fleet(
+        first_year,
+        risk,
+        ids,
+        cables["length_m"].to_numpy(float),
+        cables["replacement_cost"].to_numpy(float),
+        np.column_stack([np.ones(len(cables)), losses]),
+        np.append(region, -1)[spelling],
+        list(spellings[first]),
+        curves,
+        avoided_failures(curves, policies.cost_if_replaced.shape[1], risk),
+        policies.cost_if_deferred[:, None] - policies.cost_if_replaced,
+        pairs[:, (pairs >= 0).all(axis=0)],
+    )
+
+
+def positions(ids: pd.Series, wanted: pd.Series | Sequence[str]) -> Ints:
+    """Where each wanted id stands in `ids`, or -1."""
+    if not len(wanted):
+        return np.empty(0, np.int64)
+    known, sought = (pa.array(pd.Series(each, dtype=TEXT)) for each in (ids, wanted))
+    return np.array(pc.index_in(sought, value_set=known).fill_null(-1), np.int64)
+
+
+def nearest_id(word: str, ids: pd.Series) -> str:
+    """Suggest an id. In a large register only those that begin like `word` are compared with it."""
+    for length in range(1, len(word) + 1):
+        if len(ids) <= 20_000:
+            break
+        ids = ids[ids.str.lower().str.startswith(word[:length].lower())]
+    return suggestion(word, ids[:20_000])

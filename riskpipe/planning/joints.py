@@ -1,0 +1,50 @@
+"""Where cables meet, and which of them form one project."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from riskpipe.arrays import Ints
+
+
+def joints_of(count: int, first: Ints, second: Ints) -> sparse.csr_array:
+    """Return a matrix of cables by joints, in which two cables share a joint exactly if they are a pair.
+
+    Three cables at one joint are three pairs, but joining them saves only two mobilisations. So a pair and
+    its common neighbours become one joint where all of them adjoin each other; any other pair is a joint of
+    its own. The order of the pairs does not matter.
+    """
+    pairs = np.unique((np.minimum(first, second) * count + np.maximum(first, second))[first != second])
+    low, high = np.divmod(pairs, max(count, 1))
+    one_way = sparse.csr_array((np.ones(len(low), np.int32), (low, high)), shape=(count, count))
+    near = (one_way + one_way.T + sparse.eye_array(count, dtype=np.int32)).tocsr()
+
+    around = near[low].multiply(near[high]).tocsr()
+    size = np.diff(around.indptr)
+    fingerprint = around @ np.random.default_rng(0).integers(2**63, size=count)
+    _, example, kind = np.unique(fingerprint, return_index=True, return_inverse=True)
+    sets = around[example]
+    all_adjoin = (sets @ near).multiply(sets).sum(axis=1) == size[example] ** 2
+    alone = np.flatnonzero(~all_adjoin[kind])
+    ends = (np.tile(np.arange(len(alone)), 2), np.concatenate([low[alone], high[alone]]))
+    plain = sparse.csr_array((np.ones(2 * len(alone), np.int32), ends), shape=(len(alone), count))
+    return sparse.vstack([sets[np.flatnonzero(all_adjoin)], plain]).T.tocsr()
+
+
+def memberships(joints: sparse.csr_array) -> tuple[Ints, Ints]:
+    """Return the cable and the joint of each entry."""
+    return np.repeat(np.arange(joints.shape[0]), np.diff(joints.indptr)), joints.indices.astype(np.int64)
+
+
+def project_labels(joints: sparse.csr_array, choice: Ints) -> Ints:
+    """Number the connected sets of cables with one choice, from 0. A cable with choice 0 gets -1."""
+    chosen = np.flatnonzero(choice)
+    cable, joint = memberships(joints[chosen])
+    meeting = joint * (choice.max(initial=0) + 1) + choice[chosen][cable]
+    order = np.argsort(meeting, kind="stable")
+    cable, meets_next = cable[order], np.diff(meeting[order]) == 0
+    links = (cable[:-1][meets_next], cable[1:][meets_next])
+    graph = sparse.csr_array((np.ones(len(links[0])), links), shape=(len(chosen), len(chosen)))
+    labels = np.full(len(choice), -1)
+    labels[chosen] = connected_components(graph, directed=False)[1]
+    return labels

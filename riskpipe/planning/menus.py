@@ -1,0 +1,95 @@
+"""Two ways to restate a problem with projects as one without joints, which simpler methods can then solve.
+
+Neither understates the number of projects, so a choice that meets the restated limits meets the real ones.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from riskpipe.arrays import Ints
+from riskpipe.planning.joints import memberships, project_labels
+from riskpipe.planning.problem import Problem
+
+
+@dataclass(frozen=True)
+class Menu:
+    """Blocks of cables that do not touch each other, each with a list of ways to replace it."""
+
+    problem: Problem
+    """Its items are the blocks, and its options are the rows of `ways`."""
+    block: Ints
+    ways: Ints
+
+    def choice(self, picked: Ints) -> Ints:
+        """The choice by cable that follows from a choice by block."""
+        cables = np.flatnonzero(self.block >= 0)
+        choice = np.zeros(len(self.block), np.int64)
+        choice[cables] = self.ways[picked[self.block[cables]], cables]
+        return choice
+
+
+def menu_of(problem: Problem, choices: list[Ints], movable: list[Ints]) -> Menu:
+    """Let each block do nothing, follow one of `choices`, or do all that one of `movable` does in one year."""
+    assert problem.joints is not None and problem.start_use is not None
+    ways = [np.zeros(len(problem), np.int64), *choices]
+    leaders = [problem.leaders(way) for way in ways]
+    for choice in movable:
+        ways += [(choice > 0) * year for year in range(1, problem.options)]
+        leaders += [problem.leaders(ways[-1])] * (problem.options - 1)
+    table = np.array(ways)
+    block = project_labels(problem.joints, table.any(axis=0).astype(np.int64))
+    cables, blocks = np.flatnonzero(block >= 0), int(block.max()) + 1
+
+    way, cable = np.nonzero(table)
+    cell, option = block[cable] * len(ways) + way, cable * problem.options + table[way, cable]
+    takes = sparse.csr_array((np.ones(len(cell)), (cell, option)), (blocks * len(ways), problem.value.size))
+    way, cable = np.repeat(np.arange(len(ways)), [len(each) for each in leaders]), np.concatenate(leaders)
+    start = (block[cable] * len(ways) + way, table[way, cable])
+    starts = sparse.csr_array((np.ones(len(way)), start), (blocks * len(ways), problem.options))
+    value = (takes @ problem.value.ravel() + problem.start_value * starts.sum(axis=1)).reshape(-1, len(ways))
+    required = cables[np.isinf(problem.value[cables, 0])]
+    way, cable = np.nonzero(table[:, required] == 0)
+    value[block[required[cable]], way] = -np.inf
+
+    # Most ways repeat an earlier one within a block.
+    fingerprint = (takes @ np.random.default_rng(0).random(problem.value.size)).reshape(value.shape)
+    order = np.argsort(fingerprint, axis=1, kind="stable")
+    item, place = np.nonzero(np.diff(np.take_along_axis(fingerprint, order, axis=1)) == 0)
+    value[item, order[item, place + 1]] = -np.inf
+    use = (takes @ problem.use + starts @ sparse.csr_array(problem.start_use)).tocsr()
+    return Menu(Problem(value, use, problem.limit, np.zeros(blocks, np.int64)), block, table)
+
+
+def fringe_of(problem: Problem, choice: Ints) -> Problem:
+    """Fix the inner cables of each project of `choice`, and leave the ends and all other cables free.
+
+    A free cable pays for a start unless it adjoins a fixed cable of the same year.
+    """
+    assert problem.joints is not None and problem.start_use is not None
+    count, options = problem.value.shape
+    cable, joint = memberships(problem.joints)
+    meeting = joint * options + choice[cable]
+    is_shared = (np.bincount(meeting)[meeting] > 1) & (choice[cable] > 0)
+    shared_joints = np.bincount(cable, is_shared, count)
+
+    project = project_labels(problem.joints, choice)
+    joined = np.flatnonzero(shared_joints)
+    joined = joined[np.lexsort((-problem.value_of(choice)[joined], shared_joints[joined] < 2))]
+    fixed = shared_joints > 1
+    fixed[joined[np.unique(project[joined], return_index=True)[1]]] = True
+
+    is_open = np.zeros((problem.joints.shape[1], options))
+    is_open[joint[fixed[cable]], choice[cable[fixed[cable]]]] = 1
+    pays = problem.joints @ is_open == 0
+    pays[:, 0] = pays[fixed] = False
+    leaders = problem.leaders(choice * fixed)
+    pays[leaders, choice[leaders]] = True
+
+    barred = fixed[:, None] & (np.arange(options) != choice[:, None])
+    value = np.where(barred, -np.inf, problem.value + problem.start_value * pays)
+    rows = np.flatnonzero(pays)
+    starts = sparse.csr_array((np.ones(len(rows)), (rows, rows % options)), (count * options, options))
+    use = (problem.use + starts @ sparse.csr_array(problem.start_use)).tocsr()
+    return Problem(value, use, problem.limit, problem.group)

@@ -1,0 +1,82 @@
+"""What the user must be told about a plan and its settings."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PLAN, PlanChoices, Scenario
+from riskpipe.errors import InputError
+from riskpipe.findings import Findings
+from riskpipe.planning.fleet import Fleet, nearest_id, positions
+from riskpipe.planning.programme import Solution, wanted_gap
+from riskpipe.planning.terms import Terms
+
+
+def check_names(scenarios: Sequence[Scenario]) -> None:
+    taken = {PLAN, DO_NOTHING, OLDEST_FIRST}
+    for scenario in scenarios:
+        if scenario.name.casefold() in taken:
+            raise InputError(f"scenarios: the name '{scenario.name}' is already in use. Choose another.")
+        taken.add(scenario.name.casefold())
+
+
+def check_ids(settings: PlanChoices, fleet: Fleet, tables: Mapping[str, pd.DataFrame]) -> None:
+    """Refuse a constraint on a cable that is not in service, which would otherwise bind nothing."""
+    for setting in ("must_replace", "must_not_replace", "committed"):
+        given = list(getattr(settings, setting))
+        unknown = [given[index] for index in np.flatnonzero(positions(fleet.ids, given) < 0)]
+        if not unknown:
+            continue
+        segments, remedy = tables.get("segments"), None
+        if segments is not None and len(own := segments["cable_id"][segments["segment_id"] == unknown[0]]):
+            in_service = positions(fleet.ids, own)[0] >= 0
+            remedy = (
+                f" It is a segment of cable '{own.iloc[0]}': name that." if in_service else " It was removed."
+            )
+        remedy = remedy or nearest_id(unknown[0], fleet.ids) or " Use a cable_id of the `cables` layer."
+        others = f" {len(unknown) - 1:,} more of its ids are unknown." if len(unknown) > 1 else ""
+        raise InputError(f"{setting}: no cable in service has the id '{unknown[0]}'.{remedy}{others}")
+
+
+def report_on_search(place: str, terms: Terms, plan: Solution, findings: Findings) -> None:
+    """Say how the plan or a scenario came about, where that is not what one would assume."""
+    fleet, settings = terms.fleet, terms.settings
+    if terms.objective == "most benefit less cost":
+        handling = "The plan holds every cable that pays for itself. Set budget_per_year to limit it"
+        findings.add(place, "No budget is set", handling)
+    if settings.mobilisation_cost and not fleet.pairs.size:
+        findings.add(
+            place, "No cable is known to adjoin another", "Each one pays the mobilisation cost in full"
+        )
+    if any(limit.region is not None for limit in plan.limits) and (outside := int((fleet.region < 0).sum())):
+        findings.add(
+            place, "Some cables lie in no region", "No regional limit applies to them", value=outside
+        )
+    proven = f"It meets every constraint, and is within {plan.gap:.3%} of the best possible"
+    if plan.status == "time_limit":
+        handling = f"{proven}. Another run may give another plan: raise plan.time_limit_s"
+        findings.add(place, "The search for a plan ran out of time", handling)
+    if plan.status == "work_limit" and plan.gap > wanted_gap(terms):
+        severity = "warning" if plan.gap > 0.01 or settings.gap is not None else "note"
+        handling = f"{proven}. Raise plan.effort to search longer"
+        findings.add(
+            place, "The search for a plan stopped short of the gap asked for", handling, severity=severity
+        )
+
+
+def report_on_plan(terms: Terms, replacements: pd.DataFrame, findings: Findings) -> None:
+    fleet = terms.fleet
+    if fleet.years > fleet.risk.benefit_years:
+        handling = "Replacing after that end avoids no risk. Raise risk.benefit_years"
+        findings.add("plan", "The plan runs past the end year of all benefits", handling)
+    if len(below := replacements[replacements["below_cost"]]):
+        handling = f"{len(below):,} of {len(replacements):,}, costing {below['cost'].sum():,.0f}, are flagged"
+        if terms.settings.fund_below_cost and terms.objective == "most benefit":
+            handling += ". Set plan.fund_below_cost = false to leave that money unspent"
+        findings.add("plan", "Some planned cables bring less benefit than they cost", handling)
+    is_free = fleet.cost[positions(fleet.ids, replacements["cable_id"])] == 0
+    handling = "It is in the plan at no cost. Check its length and its cost class"
+    findings.add(
+        "plan", "A cable costs nothing to replace", handling, record_id=replacements["cable_id"][is_free]
+    )

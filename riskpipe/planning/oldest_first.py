@@ -1,0 +1,57 @@
+"""The plan to beat: replace by age, at the same cost."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+from scipy.cluster.hierarchy import DisjointSet
+
+from riskpipe.arrays import Bools, Floats, Ints
+from riskpipe.planning.constraints import Constraint, barred_options
+from riskpipe.planning.terms import Terms
+
+MOST_SKIPS = 1000
+
+
+def oldest_first(terms: Terms, constraints: Sequence[Constraint], installed: Floats, spend: Floats) -> Ints:
+    """Each year, take the oldest cables that fit in what is left of `spend` so far, and skip those that do not.
+
+    It pays the plan's prices, with mobilisation and joint savings, and digs nowhere that the plan may not.
+    Other constraints are ignored. Cables of one year are taken in the order of their ids.
+    """
+    fleet = terms.fleet
+    bans = [each for each in constraints if each.setting in ("must_not_replace", "closed_areas")]
+    barred, order = barred_options(bans, fleet), np.argsort(installed, kind="stable")
+    links = sparse.csr_array((np.ones(fleet.pairs.shape[1]), tuple(fleet.pairs)), (len(fleet), len(fleet)))
+    near = (links + links.T).tocsr() if terms.settings.mobilisation_cost else None
+    choice, left = np.zeros(len(fleet), np.int64), 0.0
+    for year, money in enumerate(spend):
+        if money <= 0:
+            continue
+        is_free: Bools = (choice == 0) & ~barred[:, year + 1]
+        taken, left = _fill(order[is_free[order]], terms.cost[:, year], left + money, near, terms)
+        choice[taken] = year + 1
+    return choice
+
+
+def _fill(
+    queue: Ints, cost: Floats, left: float, near: sparse.csr_array | None, terms: Terms
+) -> tuple[list[int], float]:
+    """Go down the queue, one cable at a time because each one's price depends on those before it."""
+    projects, taken, skips = DisjointSet(), [], 0
+    left *= 1 + 1e-12
+    for cable in map(int, queue):
+        adjoining = [] if near is None else near.indices[near.indptr[cable] : near.indptr[cable + 1]].tolist()
+        joins = {projects[each] for each in adjoining if each in projects}
+        price = cost[cable] + terms.settings.mobilisation_cost * (1 - len(joins))
+        if price > left:
+            skips += 1
+            if skips == MOST_SKIPS:
+                break
+            continue
+        left -= price
+        taken.append(cable)
+        projects.add(cable)
+        for project in joins:
+            projects.merge(cable, project)
+    return taken, left

@@ -1,0 +1,125 @@
+"""Selection in the abstract: each item takes one option, within linear limits."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from riskpipe.arrays import Bools, Floats, Ints
+from riskpipe.planning.joints import project_labels
+
+ROUNDING = 1e-12
+"""The share by which a sum of floats may pass a limit."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Maximise the value of a *choice*, an array with one option per item, while `use` stays within `limit`.
+
+    An item is normally a cable, option 0 leaves it alone, and option t replaces it in plan year t. A floor is
+    written as a cap on the negated use. Starting a project never adds value and never eases a limit.
+    """
+
+    value: Floats
+    """By item and option; minus infinity where the option is barred."""
+    use: sparse.csr_array
+    """One row per item and option, in the order of `value.ravel()`, and one column per limit."""
+    limit: Floats
+    group: Ints
+    """Items of one group face the same limits. It only speeds up the search for prices."""
+    joints: sparse.csr_array | None = None
+    """Which items (rows) meet at which joints. None if projects cost nothing to start."""
+    start_value: float = 0
+    """What each project adds to the value."""
+    start_use: Floats | None = None
+    """What each project uses, by option and limit."""
+
+    def __len__(self) -> int:
+        return len(self.value)
+
+    @property
+    def options(self) -> int:
+        return self.value.shape[1]
+
+    @property
+    def is_floor(self) -> Bools:
+        """The limits that replacing helps to meet."""
+        return np.bincount(self.use.indices[self.use.data < 0], minlength=len(self.limit)) > 0
+
+    def take(self, items: Ints) -> Self:
+        """Return the problem in which all other items take option 0."""
+        rows = (items[:, None] * self.options + np.arange(self.options)).ravel()
+        joints = None if self.joints is None else self.joints[items]
+        return replace(
+            self, value=self.value[items], use=self.use[rows], group=self.group[items], joints=joints
+        )
+
+    def priced(self, prices: Floats) -> Floats:
+        """Each option's value less what it uses, at these prices per unit of each limit."""
+        return self.value - (self.use @ prices).reshape(self.value.shape)
+
+    def start_price(self, prices: Floats) -> Floats:
+        """What starting a project costs at these prices, by option."""
+        price = np.zeros(self.options) if self.start_use is None else self.start_use @ prices
+        price[1:] -= self.start_value
+        return price
+
+    def use_of(self, choice: Ints) -> sparse.csr_array:
+        """What each item uses, apart from its project's start."""
+        return self.use[np.arange(len(self)) * self.options + choice]
+
+    def value_of(self, choice: Ints) -> Floats:
+        return self.value[np.arange(len(self)), choice]
+
+    def leaders(self, choice: Ints) -> Ints:
+        """The first item of each project."""
+        if self.joints is None:
+            return np.empty(0, np.int64)
+        chosen = np.flatnonzero(choice)
+        return chosen[np.unique(project_labels(self.joints, choice)[chosen], return_index=True)[1]]
+
+    def totals(self, choice: Ints) -> tuple[float, Floats]:
+        """The exact value and use of a choice, with its projects."""
+        starts = choice[self.leaders(choice)]
+        used = self.use_of(choice).sum(axis=0)
+        if self.start_use is not None:
+            used = used + self.start_use[starts].sum(axis=0)
+        return float(self.value_of(choice).sum() + self.start_value * len(starts)), used
+
+    def score(self, choice: Ints | None) -> float:
+        """The value of a choice; minus infinity if it breaks a limit, or if there is none."""
+        if choice is None:
+            return -np.inf
+        value, used = self.totals(choice)
+        return value if (used <= self.limit + ROUNDING * np.abs(self.limit)).all() else -np.inf
+
+    def least_value(self) -> float:
+        """A value that every choice reaches. A bound below it proves that no choice meets the limits."""
+        least = np.where(np.isfinite(self.value), self.value, np.inf).min(axis=1).sum()
+        least += self.start_value * len(self)
+        return float(least - 1e-6 * (1 + abs(least)))
+
+    def price_scale(self) -> Floats:
+        """The order of magnitude of each limit's price: value per unit of use."""
+        size = np.where(np.isfinite(self.value), np.abs(self.value), 0).ravel()
+        weight = abs(self.use)
+        value, used = weight.sign().T @ size, weight.sum(axis=0)
+        return np.where(value > 0, value, 1) / np.where(used > 0, used, 1)
+
+    def without_oversized(self) -> Self:
+        """Bar each option that would break a cap all by itself, which tightens the bound."""
+        room = np.where(self.is_floor, np.inf, self.limit * (1 + ROUNDING))
+        room = np.tile(room, (self.options, 1)) - (0 if self.start_use is None else self.start_use)
+        rows = np.repeat(np.arange(self.value.size), np.diff(self.use.indptr))
+        value = self.value.copy()
+        value.ravel()[rows[self.use.data > room[rows % self.options, self.use.indices]]] = -np.inf
+        return replace(self, value=value)
+
+
+def smallest(values: Floats, count: int) -> Ints:
+    """The positions of the `count` smallest finite values, in order. Ties go to the first, on any machine."""
+    positions = np.flatnonzero(np.isfinite(values))
+    if len(positions) > count > 0:
+        positions = np.flatnonzero(values <= np.partition(values[positions], count - 1)[count - 1])
+    return positions[np.argsort(values[positions], kind="stable")[:count]]

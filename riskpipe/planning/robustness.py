@@ -1,0 +1,123 @@
+"""How often each cable stays in the plan when the forecast's uncertainty is drawn."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from riskpipe.arrays import Bools, Floats, Ints
+from riskpipe.forecast.draws import draw_curves
+from riskpipe.parallel import Mapper
+from riskpipe.planning.constraints import BELOW_COST, Constraint, Limit, Rule, barred_options, below_cost_rule
+from riskpipe.planning.formulation import formulate
+from riskpipe.planning.prices import Pricer
+from riskpipe.planning.problem import Problem, smallest
+from riskpipe.planning.programme import Solution
+from riskpipe.planning.terms import Terms
+
+FEWEST_CABLES, CABLES_PER_PLANNED = 20_000, 4
+DRAWS_PER_CHUNK, MOST_CHUNKS = 10, 20
+PRICE_STEPS, FIRST_STEP = 12, 0.15
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """What all draws share."""
+
+    terms: Terms
+    constraints: list[Constraint]
+    joints: sparse.csr_array | None
+    prices: Floats
+    tables: dict[str, pd.DataFrame]
+
+
+def draw_shares(
+    terms: Terms,
+    plan: Solution,
+    joints: sparse.csr_array | None,
+    tables: Mapping[str, pd.DataFrame],
+    mapper: Mapper,
+) -> Floats:
+    """Return the share of draws that choose each cable, in any year; NaN for those that took no part.
+
+    A draw keeps the plan's prices in proportion, and scales them until the limits are met on the whole.
+    """
+    settings, shares = terms.settings, np.full(len(terms.fleet), np.nan)
+    if not settings.draws:
+        return shares
+    cables = _candidates(terms, plan.choice)
+    barred = barred_options([each for each in plan.constraints if each.setting != BELOW_COST], terms.fleet)
+    trial = _Trial(
+        terms.take(cables),
+        [*plan.limits, Rule("", np.arange(len(cables)), barred[cables])],
+        None if joints is None else joints[cables],
+        plan.prices,
+        {"cable_curves": tables["cable_curves"].take(cables), "age_curves": tables["age_curves"]},
+    )
+    seeds = np.random.SeedSequence(settings.seed).generate_state(settings.draws)
+    chunks = np.array_split(seeds, min(-(-settings.draws // DRAWS_PER_CHUNK), MOST_CHUNKS))
+    shares[cables] = (
+        np.sum(mapper("Uncertainty draws", _times_chosen, chunks, trial), axis=0) / settings.draws
+    )
+    return shares
+
+
+def _candidates(terms: Terms, choice: Ints) -> Ints:
+    """The planned cables, and those with most benefit per cost in their best year."""
+    ratio = (terms.benefit / np.maximum(terms.cost, 1e-9)).max(axis=1)
+    count = max(FEWEST_CABLES, CABLES_PER_PLANNED * np.count_nonzero(choice))
+    return np.union1d(smallest(-ratio, count), np.flatnonzero(choice))
+
+
+def _times_chosen(seeds: Ints, trial: _Trial) -> Ints:
+    counts = np.zeros(len(trial.terms.fleet), np.int64)
+    limits = [each for each in trial.constraints if isinstance(each, Limit)]
+    for seed in seeds:
+        terms = replace(
+            trial.terms, fleet=trial.terms.fleet.with_curves(draw_curves(trial.tables, int(seed)))
+        )
+        constraints = trial.constraints
+        if not terms.settings.fund_below_cost:
+            required = np.flatnonzero(barred_options(constraints, terms.fleet)[:, 0])
+            constraints = [*constraints, below_cost_rule(terms, required)]
+        # Under least cost it is the risk limit that draws cables in; otherwise the caps keep them out.
+        if terms.objective == "least cost":
+            scaled = np.array([limit.measure == "risk" for limit in limits], bool)
+        else:
+            scaled = np.ones(len(limits), bool)
+        counts += _chosen(
+            formulate(terms, constraints, trial.joints).without_oversized(), trial.prices, scaled
+        )
+    return counts
+
+
+def _chosen(problem: Problem, prices: Floats, scaled: Bools) -> Bools:
+    """Find the factor on the `scaled` prices at which their limits, weighted by price, are just met."""
+    pricer, weight = Pricer(problem, prices), prices * scaled
+    allowed = float(weight @ problem.limit)
+
+    def attempt(log_factor: float) -> tuple[float, Bools]:
+        choice, leaders = pricer.best(prices * np.exp(log_factor * scaled))
+        used = problem.use_of(choice).sum(axis=0)
+        if problem.start_use is not None:
+            used = used + problem.start_use[choice[leaders]].sum(axis=0)
+        return float(weight @ used) - allowed, choice > 0
+
+    over: tuple[float, float] | None = None
+    under: tuple[float, float] | None = None
+    at, step, tried = 0.0, FIRST_STEP, []
+    for _ in range(PRICE_STEPS):
+        excess, chosen = attempt(at)
+        tried.append((abs(excess), chosen))
+        if abs(excess) <= 0.02 * abs(allowed):
+            break
+        over, under = ((at, excess), under) if excess > 0 else (over, (at, excess))
+        if over and under:
+            if under[0] - over[0] < 0.01:
+                break
+            at = over[0] + (under[0] - over[0]) * min(max(over[1] / (over[1] - under[1]), 0.2), 0.8)
+        else:
+            at, step = at + np.sign(excess) * step, 2 * step
+    return min(tried, key=lambda each: each[0])[1]

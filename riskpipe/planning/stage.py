@@ -1,0 +1,158 @@
+"""The planning stage: the plan, its scenarios, and what they achieve."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PLAN, PlanSettings, Scenario
+from riskpipe.config.root import Config
+from riskpipe.errors import InfeasibleError, InputError
+from riskpipe.findings import Findings
+from riskpipe.inputs.areas import Areas
+from riskpipe.maintenance.results import CablePolicies
+from riskpipe.parallel import Mapper, serial
+from riskpipe.planning import notices
+from riskpipe.planning.alternatives import Alternative, changes_of, comparison
+from riskpipe.planning.budget_curve import budget_curve, marginal_benefit, total_budget
+from riskpipe.planning.constraints import constraints_of
+from riskpipe.planning.fleet import Fleet, fleet_of
+from riskpipe.planning.ground import Ground
+from riskpipe.planning.joints import joints_of
+from riskpipe.planning.oldest_first import oldest_first
+from riskpipe.planning.programme import Solution, solve
+from riskpipe.planning.result import Plan
+from riskpipe.planning.robustness import draw_shares
+from riskpipe.planning.story import cable_stories, maintenance_plan
+from riskpipe.planning.tables import plan_tables
+from riskpipe.planning.terms import Terms
+from riskpipe.schema.planning import BUDGET_CURVE, MAINTENANCE_PLAN
+
+
+def make_plan(
+    cables: pd.DataFrame,
+    tables: Mapping[str, pd.DataFrame],
+    policies: CablePolicies,
+    areas: Areas,
+    config: Config,
+    first_year: int,
+    mapper: Mapper = serial,
+) -> Plan:
+    """Choose which cables to replace in which year. `tables` are those published by the earlier stages.
+
+    Raises an `InfeasibleError` if the plan's constraints conflict. A scenario's conflict is only reported.
+    """
+    findings = Findings()
+    notices.check_names(config.scenarios)
+    ground = Ground(cables, areas, findings)
+    fleet = fleet_of(cables, tables, policies, ground.regions(config.plan), config.risk, first_year)
+    main, *others = (_terms(config.plan, each, fleet, ground, tables) for each in (None, *config.scenarios))
+    has_projects = any(terms.settings.mobilisation_cost for terms in (main, *others))
+    joints = joints_of(len(fleet), *fleet.pairs) if has_projects else None
+
+    plan = solve(main, joints)
+    notices.report_on_search("plan", main, plan, findings)
+    stories = cable_stories(main, plan.choice, policies, draw_shares(main, plan, joints, tables, mapper))
+    published = plan_tables(main, plan, cables, stories)
+    notices.report_on_plan(main, published["replacements"], findings)
+
+    installed, spend = cables["install_year"].to_numpy(float), published["plan_years"]["cost"].to_numpy()
+    alternatives = [
+        Alternative(DO_NOTHING, main, np.zeros_like(plan.choice)),
+        Alternative(
+            OLDEST_FIRST,
+            main,
+            oldest_first(main, plan.constraints, installed, spend),
+            note="At the plan's cost",
+        ),
+        Alternative(PLAN, main, plan.choice, plan.status, plan.gap),
+    ]
+    items = [(terms.settings, terms.areas) for terms in others]
+    solved = mapper("Scenarios", _solve_scenario, items, fleet, joints) if items else []
+    alternatives += [
+        _scenario(*each, findings) for each in zip(config.scenarios, others, solved, strict=True)
+    ]
+    customers = tables["networks"]["customers"].sum() if "networks" in tables else 0
+    published |= comparison(alternatives, main, float(customers))
+    published[BUDGET_CURVE.name] = BUDGET_CURVE.conform(budget_curve(main, plan, joints, findings, mapper))
+    if (schedule := policies.tables.get("maintenance_schedule")) is not None:
+        published[MAINTENANCE_PLAN.name] = maintenance_plan(schedule, fleet, plan.choice)
+    return Plan(stories, published, _summary(main, plan, stories, published), findings.table())
+
+
+@contextmanager
+def _within(place: str) -> Iterator[None]:
+    """Say whose settings an error is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"In {place}, {error}") from None
+
+
+def _terms(
+    plan: PlanSettings,
+    scenario: Scenario | None,
+    fleet: Fleet,
+    ground: Ground,
+    tables: Mapping[str, pd.DataFrame],
+) -> Terms:
+    """Check the settings of the plan or of a scenario, before any time is spent on solving."""
+    settings = plan if scenario is None else plan.under(scenario)
+    terms = Terms(fleet, settings, ground.cable_areas(settings, scenario, fleet.calendar))
+    with _within("[plan]" if scenario is None else f"the scenario '{scenario.name}'"):
+        notices.check_ids(settings, fleet, tables)
+        constraints_of(terms)
+    return terms
+
+
+def _solve_scenario(
+    item: tuple[PlanSettings, pd.DataFrame], fleet: Fleet, joints: sparse.csr_array | None
+) -> Solution | str:
+    """Return the scenario's plan, or why it has none."""
+    try:
+        return solve(Terms(fleet, *item), joints)
+    except InfeasibleError as error:
+        return str(error)
+
+
+def _scenario(scenario: Scenario, terms: Terms, solved: Solution | str, findings: Findings) -> Alternative:
+    place = f"scenarios.{scenario.name}"
+    if isinstance(solved, str):
+        findings.add(place, "A scenario has no feasible plan", solved.removesuffix("."), value=scenario.name)
+        return Alternative(scenario.name, terms, None, "infeasible", note=solved)
+    notices.report_on_search(place, terms, solved, findings)
+    return Alternative(scenario.name, terms, solved.choice, solved.status, solved.gap, changes_of(scenario))
+
+
+def _summary(
+    terms: Terms, plan: Solution, stories: pd.DataFrame, tables: Mapping[str, pd.DataFrame]
+) -> dict[str, str | float | int | None]:
+    settings, replacements = terms.settings, tables["replacements"]
+    risk = tables["scenarios"].set_index("scenario")["risk"]
+    is_deferred = stories["plan_status"] == "deferred"
+    is_priced = terms.objective == "most benefit"
+    return {
+        "programme": settings.chosen_programme,
+        "objective": terms.objective,
+        "benefit_measure": settings.benefit,
+        "benefit_unit": "customer minutes" if settings.benefit == "customer_minutes" else "money",
+        "status": plan.status,
+        **{name: float(replacements[name].sum()) for name in ("benefit", "cost", "risk_avoided")},
+        "lower_bound": plan.lower_bound,
+        "upper_bound": plan.upper_bound,
+        "gap": plan.gap,
+        "budget": total_budget(plan.limits),
+        "marginal_benefit": marginal_benefit(plan.limits, plan.prices) if is_priced else None,
+        "first_year": terms.fleet.first_year,
+        "last_year": int(terms.fleet.calendar[-1]),
+        "cables": len(replacements),
+        "projects": len(tables["projects"]),
+        "length_km": float(replacements["length_m"].sum()) / 1000,
+        "deferred": int(is_deferred.sum()),
+        "cost_of_waiting": float(stories["cost_of_waiting"][is_deferred].sum()),
+        "below_cost": int(replacements["below_cost"].sum()),
+        "risk_before": float(risk[DO_NOTHING]),
+        "risk_after": float(risk[PLAN]),
+    }

@@ -1,0 +1,64 @@
+"""One story per cable: what the plan funds, and what the cable policy advises for the rest."""
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.arrays import Floats, Ints
+from riskpipe.maintenance.results import CablePolicies
+from riskpipe.planning.fleet import Fleet, positions
+from riskpipe.planning.terms import Terms
+from riskpipe.schema.base import Table
+from riskpipe.schema.planning import CABLE_COLUMNS, MAINTENANCE_PLAN
+
+_ACTIONS = ("keep", "maintain", "replace")
+_STATUSES = ("not_due", "deferred", "excluded", "funded", "required")
+
+
+def cable_stories(terms: Terms, choice: Ints, policies: CablePolicies, draw_share: Floats) -> pd.DataFrame:
+    """The columns that the plan adds to `cables`. Only a funded cable has the action `replace`."""
+    fleet, settings, policy = terms.fleet, terms.settings, policies.cables
+    is_funded, cell = choice > 0, (np.arange(len(fleet)), np.maximum(choice - 1, 0))
+    year = np.where(is_funded, fleet.first_year + cell[1], np.inf)
+    best_year = policy["policy_replace_year"].to_numpy(float, na_value=np.inf)
+    is_late = (best_year <= fleet.calendar[-1]) & (year > best_year)
+
+    status = np.where(is_funded, _STATUSES.index("funded"), is_late * _STATUSES.index("deferred"))
+    status[positions(fleet.ids, settings.must_not_replace)] = _STATUSES.index("excluded")
+    status[positions(fleet.ids, [*settings.must_replace, *settings.committed])] = _STATUSES.index("required")
+
+    on_time = policies.cost_if_replaced[
+        cell[0], np.where(is_late, best_year - fleet.first_year, 0).astype(int)
+    ]
+    as_planned = np.where(is_funded, policies.cost_if_replaced[cell], policies.cost_if_deferred)
+    is_maintained = (policy["meanwhile_action"] == "maintain").to_numpy(bool, na_value=False)
+    meanwhile_year = np.where(
+        is_maintained, policy["meanwhile_year"].to_numpy(float, na_value=np.nan), np.nan
+    )
+    stories = {
+        "action": pd.Categorical.from_codes(np.where(is_funded, 2, is_maintained), _ACTIONS),
+        "action_year": np.where(is_funded, year, meanwhile_year),
+        "plan_status": pd.Categorical.from_codes(status, _STATUSES),
+        "rank": _ranks(terms),
+        # Past its end of life a cable is due whatever it costs, so waiting can seem to save money.
+        "cost_of_waiting": np.where(is_late, np.maximum(as_planned - on_time, 0), np.nan),
+        "below_cost": terms.margin[cell] < 0,
+        "draw_share": draw_share,
+    }
+    return Table("cables", "", CABLE_COLUMNS).conform(pd.DataFrame(stories))
+
+
+def _ranks(terms: Terms) -> Ints:
+    ratio = terms.benefit[:, 0] / np.maximum(terms.cost[:, 0], 1e-9)
+    rank = np.empty(len(ratio), np.int64)
+    rank[np.argsort(-ratio, kind="stable")] = np.arange(1, len(ratio) + 1)
+    return rank
+
+
+def maintenance_plan(schedule: pd.DataFrame, fleet: Fleet, choice: Ints) -> pd.DataFrame:
+    """Keep the preventive work that still pays, given when each cable is replaced."""
+    option = choice[positions(fleet.ids, schedule["cable_id"])]
+    replaced = np.where(option > 0, fleet.first_year + option - 1, np.inf)
+    pays = (replaced > schedule["year"].to_numpy(float)) & (
+        replaced >= schedule["if_kept_until"].to_numpy(float)
+    )
+    return MAINTENANCE_PLAN.conform(schedule[pays])

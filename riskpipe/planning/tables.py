@@ -1,0 +1,94 @@
+"""The plan's own tables: replacements, projects, years and limits."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from riskpipe.planning.alternatives import by_year
+from riskpipe.planning.check import measured
+from riskpipe.planning.programme import Solution
+from riskpipe.planning.terms import Terms
+from riskpipe.schema.base import TEXT
+from riskpipe.schema.planning import CABLE_AREAS, PLAN_LIMITS, PLAN_YEARS, PROJECTS, REPLACEMENTS
+
+_SUMMED = ("length_m", "cost", "mobilisation_cost", "benefit", "risk_avoided")
+
+
+def plan_tables(
+    terms: Terms, plan: Solution, cables: pd.DataFrame, stories: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    works = terms.works(plan.choice)
+    replacements = _replacements(terms, works, cables, stories)
+    tables = {
+        REPLACEMENTS.name: REPLACEMENTS.conform(replacements.sort_values(["year", "rank"])),
+        PROJECTS.name: PROJECTS.conform(_projects(replacements)),
+        PLAN_YEARS.name: PLAN_YEARS.conform(_years(terms, plan, works)),
+    }
+    if plan.limits:
+        rows = [
+            (limit.name, "at least" if limit.is_floor else "at most", limit.amount, used, price)
+            for limit, price in zip(plan.limits, plan.prices, strict=True)
+            for used in [measured(limit, terms, plan.choice, works)]
+        ]
+        tables[PLAN_LIMITS.name] = PLAN_LIMITS.conform(pd.DataFrame(rows, columns=PLAN_LIMITS.names))
+    if len(areas := terms.areas):
+        tables[CABLE_AREAS.name] = CABLE_AREAS.conform(
+            areas.assign(cable_id=terms.fleet.ids.array[areas["cable"]])
+        )
+    return tables
+
+
+def _replacements(
+    terms: Terms, works: pd.DataFrame, cables: pd.DataFrame, stories: pd.DataFrame
+) -> pd.DataFrame:
+    cable, settings = works["cable"].to_numpy(), terms.settings
+    copied = ["cable_id", "material", "install_year", "length_m", "customers", "feeder_id"]
+    copied += [cables.geometry.name] if isinstance(cables, gpd.GeoDataFrame) else []
+    rows = cables[copied].take(cable).join(stories[["rank", "below_cost", "draw_share"]].take(cable))
+    rows = rows.reset_index(drop=True).join(works)
+    reasons = {
+        "committed": rows["cable_id"].isin([*settings.committed]),
+        "must replace": rows["cable_id"].isin(settings.must_replace),
+        "joint works": rows["joint_saving"] > 0,
+    }
+    projects = works.groupby("project").agg(year=("year", "first"), benefit=("benefit", "sum"))
+    number = projects.groupby("year")["benefit"].rank(method="first", ascending=False).astype(int)
+    digits = len(str(number.to_numpy().max(initial=10)))
+    project_id = projects["year"].astype(TEXT) + "-" + number.astype(TEXT).str.zfill(digits)
+    return rows.assign(
+        project_id=project_id.array[works["project"]],
+        region=pd.array([*terms.fleet.regions, None], TEXT)[terms.fleet.region[cable]],
+        reason=np.select([is_so.to_numpy(bool) for is_so in reasons.values()], list(reasons), "chosen"),
+    )
+
+
+def _projects(replacements: pd.DataFrame) -> pd.DataFrame:
+    rows = pd.DataFrame(replacements).sort_values("length_m", ascending=False, kind="stable")
+    grouped = rows.groupby("project_id")
+    projects = grouped[list(_SUMMED)].sum().join(grouped[["year", "region"]].first())
+    by_feeder = rows.groupby(["project_id", "feeder_id"], dropna=False, observed=True)["customers"].max()
+    projects = projects.assign(
+        cables=grouped.size(), customers=by_feeder.groupby("project_id").sum(min_count=1)
+    )
+    if not isinstance(replacements, gpd.GeoDataFrame):
+        return projects.reset_index()
+    rows = replacements.sort_values("project_id", kind="stable")
+    lines, owner = shapely.get_parts(rows.geometry.to_numpy(), return_index=True)
+    shapes = np.full(len(projects), None)
+    if len(lines):
+        shapely.multilinestrings(lines, indices=pd.factorize(rows["project_id"])[0][owner], out=shapes)
+    return gpd.GeoDataFrame(projects.reset_index(), geometry=gpd.array.from_shapely(shapes, crs=rows.crs))
+
+
+def _years(terms: Terms, plan: Solution, works: pd.DataFrame) -> pd.DataFrame:
+    years = by_year(works, terms.fleet.calendar)
+    budgets = {limit.year: limit.amount for limit in plan.limits if limit.setting == "budget_per_year"}
+    spend = {
+        limit.year: price
+        for limit, price in zip(plan.limits, plan.prices, strict=True)
+        if limit.measure == "spend"
+    }
+    prices = [spend.get(year, 0) + spend.get(None, 0) for year in terms.fleet.calendar]
+    is_priced = bool(spend) and terms.objective == "most benefit"
+    return years.assign(budget=years["year"].map(budgets), marginal_benefit=prices if is_priced else np.nan)
