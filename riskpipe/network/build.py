@@ -1,0 +1,94 @@
+"""The network stage."""
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.config.network import LinkingSettings, NetworkSettings
+from riskpipe.errors import InputError
+from riskpipe.findings import Findings
+from riskpipe.inputs import CableInputs
+from riskpipe.network.assets import revise_estimates
+from riskpipe.network.cables import assemble_cables
+from riskpipe.network.connections import attach_connections
+from riskpipe.network.customers import count_customers
+from riskpipe.network.graph import adjoining_cables, build_graph
+from riskpipe.network.indexing import take
+from riskpipe.network.joints import find_joints
+from riskpipe.network.pieces import find_pieces
+from riskpipe.network.register import register_of
+from riskpipe.network.results import Network
+from riskpipe.network.topology import name_networks, report_topology
+
+
+def build_network(inputs: CableInputs, settings: NetworkSettings, linking: LinkingSettings) -> Network:
+    """Assemble cables from the segments and trace their supply, as of the end of the observation period."""
+    findings, segments, sources = Findings(), inputs.segments, inputs.sources
+    register = register_of(segments, inputs.period, linking.repair_piece_max_m)
+    if register.later.all():
+        raise InputError(
+            "No cable in the register was laid by the end of the observation period. "
+            "Check observation.end, and the column that is read as 'installed'."
+        )
+    joints = find_joints(segments, sources, register, settings, findings)
+    pieces = find_pieces(register, joints, linking.repair_piece_max_m)
+    assembly = assemble_cables(segments, register, pieces, findings)
+    graph = build_graph(register, joints, assembly, pieces.stacked)
+    report_topology(segments, sources, joints, graph, findings)
+
+    cables, ids = assembly.cables, assembly.cables["cable_id"]
+    if inputs.outages is not None and inputs.period is not None:
+        revise_estimates(
+            cables, segments["segment_id"], assembly.cable, inputs.outages, inputs.period, findings
+        )
+    connections = None
+    if inputs.connections is not None:
+        connections = attach_connections(
+            inputs.connections, sources, ids, register.lines, joints, graph, settings, findings
+        )
+    neighbours = adjoining_cables(joints, assembly)
+    supply, loads = count_customers(cables, inputs.connections, connections, graph, settings, findings)
+    names = name_networks(cables, sources, joints, graph, neighbours)
+    for name, column in (*supply.items(), *names.items(), ("branch", graph.cable_branch)):
+        cables[name] = column
+
+    cable = np.where(register.later, -1, assembly.cable)
+    members = pd.DataFrame(
+        {
+            "segment_id": segments["segment_id"],
+            "cable": cable,
+            "cable_id": take(ids, cable),
+            "is_repair_piece": assembly.is_piece & ~register.later,
+            "installed": segments["installed"],
+            "install_year": register.year,
+            "length_m": register.length_m,
+            "counted": ~register.later,
+        }
+    )
+    piece = np.flatnonzero(assembly.is_piece)
+    branch = graph.cable_branch[assembly.cable[piece]]
+    in_graph = graph.carries[piece]
+    branch[in_graph] = graph.branch[graph.edge_at(piece[in_graph], np.zeros(in_graph.sum()))]
+    repairs = pd.DataFrame(
+        {
+            "segment": piece,
+            "cable": assembly.cable[piece],
+            "branch": branch,
+            "certainty": assembly.certainty[piece],
+        }
+    )
+
+    pairs = neighbours.to_numpy()
+    pairs = pairs[cables["in_service"].to_numpy()[pairs].all(axis=1)]
+    tables = {
+        "segments": members[members["counted"]].reset_index(drop=True),
+        "cable_neighbours": pd.DataFrame(
+            {"cable_id": take(ids, pairs[:, 0]), "neighbour_id": take(ids, pairs[:, 1])}
+        ),
+    }
+    if connections is not None:
+        connections = connections.drop(columns="guard")
+        tables["connections"] = connections[["connection_id", "source_id", "cable_id"]]
+    if loads is not None:
+        tables["supply_loads"] = loads
+    branches = graph.branches.drop(columns="node")
+    return Network(cables, members, repairs, branches, connections, neighbours, tables, findings.table())

@@ -1,0 +1,125 @@
+"""Joins and groups over whole arrays of row positions, in which -1 means none."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from riskpipe.arrays import Floats, Ints, Objects
+
+Array = NDArray[Any]
+
+
+def find(texts: pd.Series, among: pd.Series) -> Ints:
+    """Return the first position of each text in `among`. A missing text is found nowhere."""
+    wanted, known = (pa.array(series, pa.large_string()) for series in (texts, among))
+    found = pc.index_in(wanted, value_set=known, skip_nulls=True)
+    return np.asarray(found.fill_null(-1)).astype(np.int64)
+
+
+def take(values: pd.Series, rows: Ints) -> pd.Series:
+    """Return the values at `rows`, missing at -1."""
+    return pd.Series(values.array.take(rows, allow_fill=True))
+
+
+def at(values: Any, rows: Ints, fill: Any = -1) -> Array:
+    """Return the values at `rows`, and `fill` at -1."""
+    return np.append(np.asarray(values), fill)[rows]
+
+
+def sums(group: Ints, values: Any, count: int) -> Floats:
+    """Return the sum of the values in each of `count` groups."""
+    return np.bincount(group, values, count).astype(np.float64)
+
+
+def best_rows(group: Ints, *keys: Array) -> Ints:
+    """Return the row with the lowest keys in each group, in group order. Ties go to the first row."""
+    alone = np.bincount(group)[group] == 1
+    rivals = np.flatnonzero(~alone)
+    order = rivals[np.lexsort([key[rivals] for key in (*reversed(keys), group)])]
+    winners = order[np.diff(group[order], prepend=-1) != 0]
+    rows = np.concatenate([np.flatnonzero(alone), winners])
+    return rows[np.argsort(group[rows], kind="stable")]
+
+
+def best_of(count: int, group: Ints, values: Ints, *keys: Array) -> Ints:
+    """Return, for each of `count` groups, the value of its row with the lowest keys."""
+    rows = best_rows(group, *keys)
+    chosen = np.full(count, -1)
+    chosen[group[rows]] = values[rows]
+    return chosen
+
+
+def ranges(start: Ints, stop: Ints) -> tuple[Ints, Ints]:
+    """Return every (i, k) with start[i] <= k < stop[i]."""
+    size = stop - start
+    owner = np.repeat(np.arange(len(size)), size)
+    return owner, np.arange(len(owner)) + (stop - np.cumsum(size))[owner]
+
+
+def join(left: Ints, right: Ints) -> tuple[Ints, Ints]:
+    """Return every (i, j) with left[i] == right[j], ordered by i and then j."""
+    order = np.argsort(right, kind="stable")
+    ordered = right[order]
+    i, k = ranges(np.searchsorted(ordered, left), np.searchsorted(ordered, left, side="right"))
+    return i, order[k]
+
+
+def components(count: int, u: Ints, v: Ints) -> Ints:
+    """Label the connected parts of a graph of `count` nodes, in the order of their lowest nodes."""
+    graph = coo_array((np.ones(len(u), dtype=bool), (u, v)), shape=(count, count))
+    return connected_components(graph, directed=False)[1].astype(np.int64)
+
+
+def subtree_sums(parent: Ints, values: Array) -> Array:
+    """Return each tree node's value plus those of its descendants, in log2(depth) passes."""
+    total, ancestor = values.copy(), parent.copy()
+    while len(rows := np.flatnonzero(ancestor >= 0)):
+        np.add.at(total, ancestor[rows], total[rows])
+        ancestor[rows] = ancestor[ancestor[rows]]
+    return total
+
+
+def path_sums(parent: Ints, values: Array) -> Array:
+    """Return each tree node's value plus those of its ancestors, in log2(depth) passes."""
+    total, ancestor = values.copy(), parent.copy()
+    while len(rows := np.flatnonzero(ancestor >= 0)):
+        total[rows] += total[ancestor[rows]]
+        ancestor[rows] = ancestor[ancestor[rows]]
+    return total
+
+
+def geometry_of(frame: pd.DataFrame) -> Objects:
+    """Return a table's geometries: all None if it has none."""
+    if isinstance(frame, gpd.GeoDataFrame):
+        return np.asarray(frame.geometry.array)
+    return np.full(len(frame), None)
+
+
+def places(frame: pd.DataFrame, id_column: str, rows: Array) -> dict[str, Any]:
+    """Return where some rows of an input came from, as keywords for `Findings.add`."""
+    chosen = frame[["file", "row", id_column]].iloc[rows]
+    return {"file": chosen["file"], "row": chosen["row"], "record_id": chosen[id_column]}
+
+
+def find_loosely(texts: pd.Series, among: pd.Series) -> Ints:
+    """Like `find`, but a text with no exact match may match a single other one in all but letter case."""
+    found = find(texts, among)
+    missed = np.flatnonzero((found < 0) & texts.notna().to_numpy())
+    if len(missed):
+        wanted, known = texts.iloc[missed].str.upper(), among.str.upper()
+        first, from_back = find(wanted, known), find(wanted, known[::-1])
+        found[missed] = np.where(first == len(known) - 1 - from_back, first, -1)
+    return found
+
+
+def pair_numbers(a: Ints, b: Ints) -> tuple[Ints, Ints]:
+    """Return the first row of each distinct pair (a, b) in sorted order, and each row's number among them."""
+    _, first, number = np.unique(a * (b.max(initial=0) + 2) + b, return_index=True, return_inverse=True)
+    return first, number

@@ -1,0 +1,148 @@
+"""The register's lines as plain coordinates, and searches for the lines near millions of points.
+
+Lines are chopped into short straight spans, whose midpoints go into a k-d tree. A span at distance d from a
+point has its midpoint within d + half a span, so the tree gives every candidate and the distances are exact.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from riskpipe.arrays import Bools, Floats, Ints, Objects
+from riskpipe.network.indexing import best_rows, ranges, sums
+
+_SPAN_M = 12.0
+_MOST_SPANS = 8_000_000
+"""Beyond this many, spans grow longer rather than more numerous."""
+_CELLS = 500_000
+"""How many point-to-span distances are held at once."""
+
+
+class Hits(NamedTuple):
+    point: Ints
+    line: Ints
+    distance_m: Floats
+    along_m: Floats
+    """How far along the line its nearest place lies."""
+
+
+def coordinates(points: Objects) -> Floats:
+    """Return the x and y of each point, NaN where there is none."""
+    xy = np.full((len(points), 2), np.nan)
+    found, rows = shapely.get_coordinates(points, return_index=True)
+    xy[rows] = found
+    return xy
+
+
+class Lines:
+    """A multi-part line counts as one line, from its first coordinate to its last."""
+
+    def __init__(self, geometry: Objects) -> None:
+        self.geometry = geometry
+        count = len(geometry)
+        xy, line = shapely.get_coordinates(geometry, return_index=True)
+        step = np.diff(xy, axis=0)
+        length = np.hypot(step[:, 0], step[:, 1])
+        drawn = (np.diff(line) == 0) & (length > 0)
+        multi = np.flatnonzero(shapely.get_num_geometries(geometry) > 1)
+        if len(multi):
+            _, part = shapely.get_coordinates(shapely.get_parts(geometry[multi]), return_index=True)
+            drawn[np.flatnonzero(np.isin(line, multi))[:-1][np.diff(part) != 0]] = False
+        rows = np.flatnonzero(drawn)
+        start, step, length, line = xy[rows], step[rows], length[rows], line[rows]
+        self._start, self._step, self._length, self._line = start, step, length, line
+
+        self.drawn_m = sums(line, length, count)
+        first, last = np.diff(line, prepend=-1) != 0, np.diff(line, append=-1) != 0
+        self.ends = np.full((count, 2, 2), np.nan)
+        """By line, end and axis."""
+        self.ends[line[first], 0], self.ends[line[last], 1] = start[first], xy[rows[last] + 1]
+        self.heading = np.zeros((count, 2, 2))
+        """The unit vector from each end into its line."""
+        self.heading[line[first], 0] = step[first] / length[first, None]
+        self.heading[line[last], 1] = -step[last] / length[last, None]
+
+    @cached_property
+    def _spans(self) -> "_Spans":
+        before = np.cumsum(self._length) - self._length
+        along = before - before[np.searchsorted(self._line, self._line)]
+        return _Spans(self._start, self._step, self._length, self._line, along)
+
+    def within(self, xy: Floats, radius_m: float) -> Hits:
+        """Return each pair of a point and a line within the radius, ordered by point and line."""
+        spans, parts = self._spans, []
+        placed = np.flatnonzero(np.isfinite(xy[:, 0]))
+        for rows in np.array_split(placed, len(placed) // 100_000 + 1):
+            pairs = _tree(xy[rows]).sparse_distance_matrix(
+                spans.tree, radius_m + spans.reach_m, output_type="ndarray"
+            )
+            point, span = rows[pairs["i"]], pairs["j"]
+            distance, along = spans.measure(xy[point, 0], xy[point, 1], span)
+            near = distance <= radius_m
+            parts.append((point[near], spans.line[span[near]], distance[near], along[near]))
+        point, line, distance, along = (np.concatenate(column) for column in zip(*parts, strict=True))
+        _, pair = np.unique(point * len(self.geometry) + line, return_inverse=True)
+        best = best_rows(pair, distance, along)
+        return Hits(point[best], line[best], distance[best], along[best])
+
+    def nearest(self, xy: Floats, limit_m: float, allowed: Bools) -> tuple[Hits, Ints]:
+        """Return each point's nearest allowed line within the limit, and the last line that is as near."""
+        count = len(xy)
+        hits = Hits(np.arange(count), np.full(count, -1), np.full(count, np.inf), np.zeros(count))
+        rival = np.full(count, -1)
+        pending = np.flatnonzero(np.isfinite(xy[:, 0]))
+        if not len(pending) or not len(self._line):
+            return hits, rival
+        spans, k = self._spans, 4
+        usable = np.append(allowed[spans.line], False)
+        # Neighbouring queries then read the same part of the tree.
+        pending = pending[np.argsort(np.floor(xy[pending, 0] / 500) * 1e6 + xy[pending, 1] / 500)]
+        while len(pending):
+            unsettled = []
+            for rows in np.array_split(pending, len(pending) * k // _CELLS + 1):
+                away, span = spans.tree.query(
+                    xy[rows], k, distance_upper_bound=limit_m + spans.reach_m, workers=-1
+                )
+                found = usable[span]
+                span[~found] = 0
+                distance, along = spans.measure(xy[rows, :1], xy[rows, 1:], span)
+                distance[~found | (distance > limit_m)] = np.inf
+                least, line = distance.min(axis=1), spans.line[span]
+                tied = distance <= least[:, None] + 1e-6
+                first = np.where(tied, line, len(allowed)).min(axis=1)
+                column = np.where(line == first[:, None], distance, np.inf).argmin(axis=1)
+                hits.line[rows] = np.where(np.isfinite(least), first, -1)
+                hits.distance_m[rows], hits.along_m[rows] = least, along[np.arange(len(rows)), column]
+                rival[rows] = np.where(np.isfinite(least), np.where(tied, line, -1).max(axis=1), -1)
+                unsettled.append(rows[away[:, -1] < least + spans.reach_m])
+            pending, k = np.concatenate(unsettled), k * 3
+        return hits, rival
+
+
+class _Spans:
+    def __init__(self, start: Floats, step: Floats, length: Floats, line: Ints, along: Floats) -> None:
+        longest = max(_SPAN_M, length.sum() / _MOST_SPANS)
+        cuts = np.ceil(length / longest).astype(np.int64)
+        owner, k = ranges(np.zeros_like(cuts), cuts)
+        self.line = line[owner]
+        self.half = (length / cuts / 2)[owner]
+        self.reach_m = float(self.half.max(initial=0)) + 1e-5
+        self.dx, self.dy = (step[:, 0] / length)[owner], (step[:, 1] / length)[owner]
+        middle = (2 * k + 1) * self.half
+        self.along = along[owner] + middle
+        self.x, self.y = start[owner, 0] + middle * self.dx, start[owner, 1] + middle * self.dy
+        self.tree = _tree(np.column_stack([self.x, self.y]))
+
+    def measure(self, x: Floats, y: Floats, span: Ints) -> tuple[Floats, Floats]:
+        """Return the distances to the spans, and how far along their lines the nearest places lie."""
+        x, y = x - self.x[span], y - self.y[span]
+        dx, dy, half = self.dx[span], self.dy[span], self.half[span]
+        foot = np.clip(x * dx + y * dy, -half, half)
+        return np.sqrt((x - foot * dx) ** 2 + (y - foot * dy) ** 2), self.along[span] + foot
+
+
+def _tree(xy: Floats) -> KDTree:
+    return KDTree(xy, leafsize=32, balanced_tree=False, compact_nodes=False)

@@ -1,0 +1,62 @@
+"""The register's segments as arrays, as they were known at the end of the observation period."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.arrays import Bools, Floats, Ints
+from riskpipe.network.indexing import geometry_of
+from riskpipe.network.lines import Lines
+from riskpipe.period import Period, decimal_year
+
+
+@dataclass(frozen=True)
+class Register:
+    lines: Lines
+    length_m: Floats
+    installed: Floats
+    """A decimal year."""
+    year: Ints
+    estimated: Bools
+    removed: Floats
+    """A decimal year; infinite for a segment that outlived the period."""
+    later: Bools
+    """Laid after the period."""
+    short: Bools
+    """Short enough to be a repair piece."""
+    is_open: Bools
+    material: Ints
+    named_cable: Ints
+    """A code for the register's `cable_id`."""
+
+    @property
+    def relevant(self) -> Bools:
+        """Of what was laid after the period, only a repair piece can say anything about an older cable."""
+        return ~self.later | self.short
+
+    @property
+    def live(self) -> Bools:
+        return self.relevant & np.isinf(self.removed)
+
+
+def register_of(segments: pd.DataFrame, period: Period | None, piece_max_m: float) -> Register:
+    installed, removed = decimal_year(segments["installed"]), decimal_year(segments["removed"])
+    end = period.end_year if period else np.inf
+    length_m = segments["length_m"].to_numpy(float)
+    lines = Lines(geometry_of(segments))
+    # Without node ids, a line drawn far longer than its stated length does not show what it is spliced into.
+    misdrawn = (lines.drawn_m >= 3 * piece_max_m) & segments["from_node"].isna().to_numpy()
+    return Register(
+        lines=lines,
+        length_m=length_m,
+        installed=installed,
+        year=np.floor(installed).astype(np.int64),
+        estimated=segments["install_estimated"].to_numpy(bool),
+        removed=np.where(removed < end, removed, np.inf),
+        later=installed >= end,
+        short=(length_m < piece_max_m) & ~misdrawn,
+        is_open=segments["normally_open"].to_numpy(bool),
+        material=segments["material"].factorize()[0],
+        named_cable=segments["cable_id"].factorize()[0],
+    )
