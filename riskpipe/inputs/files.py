@@ -62,6 +62,16 @@ def files_of(source: Source) -> list[Path]:
     return found
 
 
+def without_sidecars(paths: list[Path]) -> list[Path]:
+    """Leave out the parts of a Shapefile that is listed too, as `*` would list them."""
+    stems = {path.with_suffix("") for path in paths if path.suffix.lower() == ".shp"}
+    return [
+        path
+        for path in paths
+        if path.with_suffix("") not in stems or path.suffix.lower() not in _SHAPEFILE_PARTS
+    ]
+
+
 def format_of(path: Path) -> Format:
     """Tell the format by the first bytes where they show it, since exports are often misnamed."""
     suffix = path.suffix.lower()

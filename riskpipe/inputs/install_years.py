@@ -19,14 +19,12 @@ NEIGHBOURS = 5
 REACH_M = 300
 
 
-def fill_install_years(
-    segments: pd.DataFrame, outages: pd.DataFrame | None, period: Period | None, findings: Findings
-) -> None:
+def fill_install_years(segments: pd.DataFrame, period: Period | None, findings: Findings) -> None:
     """Fill `installed`, and add `install_estimated` and `install_year_only`.
 
     An estimate is the length-weighted median year of the nearest kind of neighbour that the segment has,
     so that short repair pieces hardly count. Segments laid after the period take no part. No estimate is
-    later than the segment's removal, or than an outage up to the period's end that names it.
+    later than the segment's removal.
     """
     installed = segments["installed"]
     unknown = installed.isna().to_numpy()
@@ -38,7 +36,7 @@ def fill_install_years(
                 "estimated. Check `columns.installed` in [inputs.cables], or set constants = { installed = 1975 }."
             )
         years, basis = _estimates(segments, unknown, donors)
-        years = np.fmin(years, _latest_years(segments[unknown], outages, period).reindex(years.index))
+        years = np.fmin(years, segments["removed"][unknown].dt.year)
         estimates = pd.Series((years.to_numpy(dtype=np.int64) - 1970).astype("datetime64[Y]"), years.index)
         segments["installed"] = installed = installed.fillna(estimates.astype("datetime64[s]"))
         for name in basis.unique():
@@ -131,12 +129,3 @@ def _nearby(segments: gpd.GeoDataFrame, asking: pd.Index, donors: pd.Index) -> p
     distances, nearest = tree.query(middles[asking], k=NEIGHBOURS, distance_upper_bound=REACH_M)
     found = np.isfinite(distances)
     return pd.DataFrame({"asking": asking[np.nonzero(found)[0]], "donor": donors[nearest[found]]})
-
-
-def _latest_years(asking: pd.DataFrame, outages: pd.DataFrame | None, period: Period | None) -> pd.Series:
-    latest = asking["removed"].dt.year.astype(float)
-    if outages is None or period is None:
-        return latest
-    named = outages[outages["asset_id"].isin(asking["segment_id"]) & ~period.is_after(outages["started"])]
-    first = named["started"].dt.year.astype(float).groupby(named["asset_id"]).min()
-    return np.fmin(latest, first.reindex(asking["segment_id"]).to_numpy() - 1)

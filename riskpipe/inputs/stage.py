@@ -15,9 +15,6 @@ from riskpipe.inputs.segments import read_segments
 from riskpipe.inputs.table import RESERVED
 from riskpipe.schema.inputs import CABLES, CONNECTIONS, SOURCES
 
-_CLASSES = ("network_id", "region", "cost_class")
-"""Declared columns that can also serve as covariates."""
-
 
 def read_cable_inputs(
     settings: InputSettings, observation: Observation, attribute_names: Sequence[str] = ()
@@ -32,19 +29,14 @@ def read_cable_inputs(
     segments, frame, header = read_segments(settings, own, findings)
     taken = {name: f"own_{name}" if name in RESERVED else name for name in own}
     attributes = pd.DataFrame(
-        {name: segments.pop(column) for name, column in taken.items() if column in segments}
-        | {
-            name: segments[name]
-            for name in _CLASSES
-            if name in attribute_names and segments[name].notna().any()
-        },
+        {name: segments.pop(column) for name, column in taken.items() if column in segments},
         index=segments.index,
     )
     connections = read_attachments(settings.connections, CONNECTIONS, segments, frame, findings)
     sources = read_attachments(settings.sources, SOURCES, segments, frame, findings)
     outages = read_outages(settings, segments, connections, frame, findings)
     period = observation_period(observation, outages, findings)
-    fill_install_years(segments, outages, period, findings)
+    fill_install_years(segments, period, findings)
     del segments["written_id"]
     if outages is not None and segments["removed"].isna().all():
         findings.add(

@@ -1,0 +1,37 @@
+"""`check`: how the inputs are read, before anything is fitted."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..console import console
+from .run import ConfigFile, Overrides
+
+
+def check(
+    config: ConfigFile,
+    findings: Annotated[
+        Path | None, typer.Option(help="Write every finding to this new CSV file.", show_default=False)
+    ] = None,
+    overrides: Overrides = None,
+) -> None:
+    """Read and validate the inputs, trace the network, and say what to fix first."""
+    from riskpipe.config.loading import load_config
+    from riskpipe.errors import InputError, OutputError
+
+    from ..checking import examine, report_lines
+
+    if findings and findings.exists():
+        raise InputError(f"{findings} exists already. Remove it, or give --findings another name.")
+    examined = examine(load_config(config, overrides or ()))
+    for line in report_lines(examined):
+        console.print(line, soft_wrap=True)
+    if findings:
+        try:
+            examined.findings.to_csv(findings, index=False, encoding="utf-8-sig")
+        except OSError as error:
+            raise OutputError(f"{findings} cannot be written ({error}). Choose another name.") from None
+        console.print(f"\nEvery finding is in {findings}.", soft_wrap=True)
+    elif len(examined.findings):
+        console.print("\nTo list every row concerned, add --findings findings.csv.")
