@@ -1,0 +1,209 @@
+"""What to renew and when to inspect next, for a register of masts."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.arrays import Bools, Floats, Ints
+from riskpipe.config.maintenance import MastSettings
+from riskpipe.errors import InputError
+from riskpipe.findings import Findings
+from riskpipe.inputs.assets import UNKNOWN_STATE, MastInputs, components_of, state_column
+from riskpipe.maintenance.masts.evaluation import run_to_failure_cost, simulate
+from riskpipe.maintenance.masts.exact import solve_periodic, solve_sequential
+from riskpipe.maintenance.masts.lookup import all_states, look_up, renewal_texts, state_texts
+from riskpipe.maintenance.masts.model import Mast, Policy
+from riskpipe.maintenance.masts.rules import solve_pairs
+from riskpipe.maintenance.results import AssetPlan
+from riskpipe.parallel import Mapper, serial
+from riskpipe.schema.maintenance import MAST_LOOKUP, MAST_POLICIES, MASTS
+
+MAX_LOOKUP_ROWS = 100_000
+"""Past this in all, the look-up table holds only the states that the register has."""
+_LIVES, _TASKS = 10_000, 16
+
+
+@dataclass(frozen=True)
+class _Group:
+    """The masts of one type and failure cost."""
+
+    mast: Mast
+    method: str
+    states: Ints
+    """By component and mast."""
+    dated: Bools
+    years_since: Ints
+    """From the last inspection to the coming year."""
+    list_all_states: bool = False
+
+
+def plan_masts(
+    inputs: MastInputs, settings: MastSettings | None, end: date | None, mapper: Mapper = serial
+) -> AssetPlan:
+    """Decide for each mast as at an inspection with the whole horizon ahead. Like masts are solved once.
+
+    The coming year is the one after `end`, or else after the register's last inspection.
+    """
+    assert settings is not None, "reading the masts needs their settings too"
+    findings, masts = Findings(), inputs.masts
+    first_year = _first_year(masts, end, findings)
+    inspected = masts["inspected"].dt.year.fillna(first_year).to_numpy(np.int64)
+    dated = masts["inspected"].notna().to_numpy()
+    own_cost = masts["failure_cost"].fillna(settings.costs.failure).to_numpy(float)
+    keys = pd.DataFrame({"type": masts["type"], "cost": _shared_costs(own_cost, settings, findings)})
+    members = dict(sorted(keys.groupby(["type", "cost"]).indices.items()))
+
+    groups = []
+    for (mast_type, cost), rows in members.items():
+        parts = components_of(settings, mast_type)
+        mast = replace(Mast.from_settings(settings, parts), failure=float(cost))
+        method = settings.policy if mast.fits_exactly(settings.max_exact_states) else "heuristic"
+        states = np.array([masts[state_column(part.name)].to_numpy(np.int64)[rows] for part in parts])
+        groups.append(_Group(mast, method, states, dated[rows], first_year - inspected[rows]))
+    complete = sum(group.mast.states for group in groups) <= MAX_LOOKUP_ROWS
+    groups = [replace(group, list_all_states=complete) for group in groups]
+    _report(groups, complete, settings, findings)
+
+    size = max(-(-len(groups) // _TASKS), 20)
+    batches = [groups[start : start + size] for start in range(0, len(groups), size)]
+    solved = [result for batch in mapper("Mast policies", _solve_batch, batches) for result in batch]
+    decisions, lookups, policies = [], [], []
+    for number, (((mast_type, cost), rows), (decided, lookup, summary)) in enumerate(
+        zip(members.items(), solved, strict=True), 1
+    ):
+        decisions.append(decided.set_axis(rows).assign(policy_id=number))
+        lookups.append(lookup.assign(policy_id=number))
+        policies.append(
+            {
+                "policy_id": number,
+                "mast_type": mast_type or None,
+                "failure_cost": cost,
+                "masts": len(rows),
+                **summary,
+            }
+        )
+    layer = masts.join(pd.concat(decisions)).assign(last_inspection=masts["inspected"], failure_cost=own_cost)
+    due = np.maximum(inspected + layer["interval_years"].to_numpy(), first_year)
+    layer["next_inspection_year"] = due = np.where(layer["known"], due, first_year)
+    renewing = layer["renew"].notna().to_numpy()
+    layer["action"] = np.select([renewing, due == first_year], ["renew", "inspect now"], "inspect")
+    layer["action_year"] = np.where(renewing, np.maximum(inspected, first_year), due)
+    tables = {MASTS: layer, MAST_POLICIES: pd.DataFrame(policies), MAST_LOOKUP: pd.concat(lookups)}
+    return AssetPlan({table.name: table.conform(rows) for table, rows in tables.items()}, findings.table())
+
+
+def _first_year(masts: pd.DataFrame, end: date | None, findings: Findings) -> int:
+    if end is not None:
+        later = masts[masts["inspected"].dt.normalize() > pd.Timestamp(end)]
+        findings.add(
+            "masts",
+            "Inspected after observation.end",
+            "Used all the same, as the only states on record",
+            file=later["file"],
+            row=later["row"],
+            record_id=later["mast_id"],
+            severity="note",
+        )
+        return end.year + 1
+    if masts["inspected"].isna().all():
+        raise InputError("No mast has an inspection date. Give them, or set observation.end to plan from.")
+    year = int(masts["inspected"].max().year) + 1
+    findings.add(
+        "masts",
+        "observation.end is not set",
+        "The masts are planned from the year after their last inspection",
+        value=year,
+    )
+    return year
+
+
+def _shared_costs(costs: Floats, settings: MastSettings, findings: Findings) -> Floats:
+    distinct, which = np.unique(costs, return_inverse=True)
+    if len(distinct) <= settings.max_failure_costs:
+        return costs
+    findings.add(
+        "masts",
+        "The masts have more distinct failure costs than masts.max_failure_costs",
+        "Policies are solved for the costs rounded to two digits",
+        value=len(distinct),
+        severity="note",
+    )
+    return np.array([float(f"{cost:.2g}") for cost in distinct])[which]
+
+
+def _report(groups: list[_Group], complete: bool, settings: MastSettings, findings: Findings) -> None:
+    if too_large := [group.mast.states for group in groups if group.method != settings.policy]:
+        findings.add(
+            "masts",
+            "Some masts have too many combinations of states to solve exactly",
+            "They follow the pair heuristic",
+            column="masts.max_exact_states",
+            value=f"{max(too_large):,} states",
+        )
+    if not complete:
+        findings.add(
+            "masts",
+            f"A full look-up table would pass {MAX_LOOKUP_ROWS:,} rows",
+            "It lists the states that the register has; `riskpipe mast --lookup` writes all for one kind of mast",
+            severity="note",
+        )
+
+
+def _solve_batch(groups: list[_Group]) -> list[tuple[pd.DataFrame, pd.DataFrame, dict[str, Any]]]:
+    return [_solve(group) for group in groups]
+
+
+def _solve(group: _Group) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, Any]]:
+    mast, new = group.mast, [0] * len(group.mast.components)
+    policy: Policy
+    if group.method == "heuristic":
+        policy = solve_pairs(mast)
+        cost = simulate(mast, policy, new, _LIVES, seed=0).mean.cost
+    else:
+        policy = solve_sequential(mast) if group.method == "sequential" else solve_periodic(mast, new)[1]
+        cost = float(policy.expected_cost.flat[0])
+
+    # A failed component is renewed in any case. With a state unknown, nothing else is decided yet.
+    failed = group.states == np.array(mast.shape)[:, None]
+    known = (group.states != UNKNOWN_STATE).all(axis=0) & group.dated
+    working = np.where(failed, 0, np.maximum(group.states, 0))
+    renew, interval = look_up(mast, policy, working)
+    renew = (renew & known) | failed
+    prices = np.array([part.cost for part in mast.components])
+    probability = _failure_probability(mast, working, group.years_since)
+    decided = pd.DataFrame(
+        {
+            "states": state_texts(mast, group.states),
+            "known": known,
+            "renew": renewal_texts(mast, renew),
+            "renewal_cost": prices @ renew + mast.setup * renew.any(axis=0),
+            "interval_years": interval,
+            "failure_probability": np.select([failed.any(axis=0), known], [1, probability], np.nan),
+        }
+    )
+    listed = all_states(mast) if group.list_all_states else np.unique(working[:, known], axis=1)
+    renew, interval = look_up(mast, policy, listed)
+    lookup = {
+        "states": state_texts(mast, listed),
+        "renew": renewal_texts(mast, renew),
+        "interval_years": interval,
+    }
+    summary = {
+        "method": group.method,
+        "expected_cost": cost,
+        "run_to_failure_cost": run_to_failure_cost(mast, new),
+    }
+    return decided, pd.DataFrame(lookup), summary
+
+
+def _failure_probability(mast: Mast, states: Ints, years_since: Ints) -> Floats:
+    """Return the chance that some component fails in the coming year, each having aged since its inspection."""
+    years, which = np.unique(np.maximum(years_since, 0), return_inverse=True)
+    survives = np.ones(len(which))
+    for part, state in zip(mast.components, states, strict=True):
+        failing = np.array([np.linalg.matrix_power(part.transition, count) @ part.failure for count in years])
+        survives *= 1 - failing[which, state]
+    return 1 - survives
