@@ -10,6 +10,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from riskpipe.outputs.labels import sentence_case, with_benefit_unit
 from riskpipe.outputs.layers import not_written, write_layer
 from riskpipe.results import Results
+from riskpipe.schema.base import Column
 from riskpipe.schema.published import PUBLISHED
 
 _RENAMED = {"column": "column_"}
@@ -21,12 +22,9 @@ def write_geodatabase(results: Results, folder: Path) -> None:
     path, config = folder / "riskpipe.gdb", results.config
     for name, frame in results.tables.items():
         table = with_benefit_unit(PUBLISHED[name], config)
-        columns = tuple(
-            replace(column, name=_RENAMED.get(column.name, column.name)) for column in table.columns
-        )
         write_layer(
             path,
-            replace(table, columns=columns),
+            replace(table, columns=tuple(map(_as_stored, table.columns))),
             frame.rename(columns=_RENAMED, copy=False),
             config.outputs.currency,
             driver="OpenFileGDB",
@@ -35,6 +33,12 @@ def write_geodatabase(results: Results, folder: Path) -> None:
         )
     for name, frame in results.tables.items():
         _check_whole(path, name, len(frame))
+
+
+def _as_stored(column: Column) -> Column:
+    """ArcGIS before Pro 3.2 has no field for a date without a time."""
+    kind = "datetime" if column.kind == "date" else column.kind
+    return replace(column, name=_RENAMED.get(column.name, column.name), kind=kind)
 
 
 def _check_whole(path: Path, name: str, expected: int) -> None:

@@ -12,6 +12,7 @@ from riskpipe.schema.base import SHARE, YEAR
 from riskpipe.schema.published import PUBLISHED
 
 AWKWARD_TEXT = ["=1+1", "<script>alert(1)</script>", "007", "@SUM(A1)", 'O\'Neill "Łódź" & co', "-2+3", "1E5"]
+AWKWARD_TITLE = "=1+1 & <b>[% 2+2 %]</b>"
 
 
 def made_up_table(table, rows=12, crs="EPSG:28992", geometry=True, seed=0):
@@ -20,7 +21,7 @@ def made_up_table(table, rows=12, crs="EPSG:28992", geometry=True, seed=0):
     frame = pd.DataFrame({column.name: _values(column, rows, random) for column in table.columns})
     frame = table.conform(frame)
     if rows >= 3:
-        frame = table.conform(frame.iloc[:-1].reindex(range(rows)))
+        frame = frame.iloc[:-1].reindex(range(rows))
     if not (geometry and table.shape):
         return frame
     return gpd.GeoDataFrame(frame, geometry=_shapes(table.shape, rows, random), crs=crs)
@@ -32,6 +33,27 @@ def made_up_results(names=None, settings=None, **options):
     if "cables" in tables:
         run["observation"] = {"start": "2005-01-01", "end": "2024-12-31"}
     return Results(tables, run)
+
+
+def kinds_of_run():
+    """Results of every shape that a run can have, by name."""
+    cables = ["cables", "outages", "networks", "findings", "replacements", "projects", "plan_years"]
+    nothing_planned = made_up_results(cables)
+    for name in ("replacements", "projects"):
+        nothing_planned.tables[name] = nothing_planned.tables[name].iloc[:0]
+    nowhere = made_up_results(["circuits", "findings"])
+    nowhere.tables["circuits"].geometry = gpd.GeoSeries([None] * 12, crs="EPSG:28992")
+    return {
+        "everything": made_up_results(settings={"outputs": {"title": AWKWARD_TITLE, "currency": "<€&>"}}),
+        "no geometry": made_up_results(cables, geometry=False),
+        "local grid": made_up_results(cables, crs=None),
+        "degrees": made_up_results(cables, crs="EPSG:4326"),
+        "feet": made_up_results(cables, crs="EPSG:2263"),
+        "no EPSG code": made_up_results(cables, crs="+proj=tmerc +lon_0=5.3 +ellps=GRS80"),
+        "nothing planned": nothing_planned,
+        "one mast": made_up_results(["masts", "findings"], rows=1),
+        "circuits with no place": nowhere,
+    }
 
 
 def write_run(results, folder):

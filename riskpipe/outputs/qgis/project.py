@@ -7,7 +7,7 @@ from pathlib import Path
 import geopandas as gpd
 
 from riskpipe.outputs.labels import sentence_case
-from riskpipe.outputs.layers import GEOMETRY_TYPES
+from riskpipe.outputs.layers import GEOMETRY_TYPES, not_written
 from riskpipe.outputs.qgis.styles import Style, styles_of
 from riskpipe.outputs.qgis.templates import render
 from riskpipe.outputs.qgis.viewport import viewport
@@ -81,10 +81,14 @@ def write_qgis_project(results: Results, folder: Path) -> None:
         visible=visible,
         view=viewport([mapped[key].frame for key in visible]),
     )
-    with zipfile.ZipFile(folder / "riskpipe.qgz", "w") as archive:
-        entry = zipfile.ZipInfo("riskpipe.qgs")  # with no date, so equal results give equal files
-        entry.external_attr = 0o100644 << 16
-        archive.writestr(entry, project, zipfile.ZIP_DEFLATED)
+    path = folder / "riskpipe.qgz"
+    entry = zipfile.ZipInfo("riskpipe.qgs")  # with no date, so equal results give equal files
+    entry.external_attr = 0o100644 << 16
+    try:
+        with zipfile.ZipFile(path, "w") as archive:
+            archive.writestr(entry, project, zipfile.ZIP_DEFLATED)
+    except OSError as error:
+        raise not_written(path, error) from error
 
 
 def _groups(results: Results) -> dict[str, list[Layer]]:

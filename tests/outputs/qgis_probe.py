@@ -1,0 +1,96 @@
+"""Opens output folders in headless QGIS, and prints what it finds as JSON.
+
+Run it with the Python that QGIS was built for: `python3 qgis_probe.py FOLDER...`. It leaves `canvas.png`
+and `page.png` in each folder that has a map.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateTransform,
+    QgsLayoutExporter,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsRenderContext,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QSize
+
+
+def describe(layer):
+    renderer = layer.renderer() if layer.isSpatial() else None
+    return {
+        "valid": layer.isValid(),
+        "title": layer.name(),
+        "rows": sum(1 for _ in layer.getFeatures()),
+        "aliases": layer.attributeAliases(),
+        "numeric": [field.name() for field in layer.fields() if field.isNumeric()],
+        "field": renderer and hasattr(renderer, "classAttribute") and renderer.classAttribute(),
+        "legend": renderer and [item.label() for item in renderer.legendSymbolItems()],
+        "undrawn": renderer and undrawn(layer),
+    }
+
+
+def undrawn(layer):
+    """Count the features to which the style gives no symbol."""
+    renderer, context = layer.renderer().clone(), QgsRenderContext()
+    renderer.startRender(context, layer.fields())
+    count = sum(not renderer.willRenderFeature(feature, context) for feature in layer.getFeatures())
+    renderer.stopRender(context)
+    return count
+
+
+def draw(project, folder):
+    settings = QgsMapSettings()
+    tree = project.layerTreeRoot()
+    settings.setLayers([layer for layer in tree.layerOrder() if tree.findLayer(layer).isVisible()])
+    settings.setDestinationCrs(project.crs())
+    settings.setOutputSize(QSize(900, 700))
+    settings.setExtent(project.viewSettings().defaultViewExtent())
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    job.renderedImage().save(str(folder / "canvas.png"))
+    export = QgsLayoutExporter.ImageExportSettings()
+    export.dpi = 130
+    (layout,) = project.layoutManager().printLayouts()
+    QgsLayoutExporter(layout).exportToImage(str(folder / "page.png"), export)
+    extents = [
+        QgsCoordinateTransform(layer.crs(), project.crs(), project).transformBoundingBox(layer.extent())
+        for layer in settings.layers()
+        if not layer.extent().isEmpty()
+    ]
+    return {
+        "visible": [layer.id() for layer in settings.layers()],
+        "shows_all": all(settings.extent().contains(extent) for extent in extents),
+        "errors": [error.message for error in job.errors()],
+    }
+
+
+def probe(folder):
+    project = QgsProject.instance()
+    found = {"opened": project.read(str(folder / "riskpipe.qgz")), "title": project.title()}
+    found["crs"] = project.crs().authid()
+    found["themes"] = project.mapThemeCollection().mapThemes()
+    found["layers"] = {key: describe(layer) for key, layer in project.mapLayers().items()}
+    found["map"] = draw(project, folder) if project.layoutManager().printLayouts() else None
+    project.clear()
+    found["alone"] = {
+        part.name(): describe(QgsVectorLayer(part.uri(), part.name(), "ogr"))
+        for path in folder.glob("*.gpkg")
+        for part in QgsProviderRegistry.instance().querySublayers(str(path))
+        if part.name() in ("cables", "replacements", "outages", "masts", "findings") or "_by_" in part.name()
+    }
+    return found
+
+
+if __name__ == "__main__":
+    application = QgsApplication([], False)
+    application.initQgis()
+    print(json.dumps({folder: probe(Path(folder)) for folder in sys.argv[1:]}))
+    application.exitQgis()
