@@ -9,8 +9,6 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-import geopandas as gpd
-
 from riskpipe.config.inputs import InputSettings
 from riskpipe.config.maintenance import PolicySettings
 from riskpipe.config.risk import Costs, RiskSettings
@@ -58,9 +56,7 @@ def _forecast_cables(stages: Stages, config: Config) -> Study:
     sources = _only(config.inputs, _CABLE_INPUTS)
     inputs = stages.run("read", read_cable_inputs, sources, config.observation, model.covariates or [])
     assert inputs.period is not None  # there is an outage log
-    mapped = isinstance(inputs.segments, gpd.GeoDataFrame)
-    bounds = tuple(inputs.segments.total_bounds.tolist()) if mapped else None
-    layers = stages.run("layers", read_layers, config.covariate_layers, inputs.frame, bounds)
+    layers = stages.run("layers", read_layers, config.covariate_layers, inputs.frame, inputs.frame.bounds)
     network = stages.run("network", build_network, inputs, config.network, config.linking)
     links = stages.run("link", link_outages, inputs, network, config.linking, model.ageing_causes)
     features = stages.run("features", build_features, inputs, network, links, layers, model.covariates)

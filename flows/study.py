@@ -9,6 +9,7 @@ import pandas as pd
 from riskpipe.features import Features
 from riskpipe.forecast import Forecast
 from riskpipe.inputs import CableInputs, CoordinateFrame
+from riskpipe.inputs.layers import Layers
 from riskpipe.network import Links, Network
 from riskpipe.schema import features, forecast, network
 from riskpipe.schema.published import CABLES, PUBLISHED
@@ -45,7 +46,12 @@ def extended(study: Study, stage: str, result: Any) -> Study:
 
 
 def forecast_study(
-    inputs: CableInputs, layers: Any, network: Network, links: Links, features: Features, forecast: Forecast
+    inputs: CableInputs,
+    layers: Layers,
+    network: Network,
+    links: Links,
+    features: Features,
+    forecast: Forecast,
 ) -> Study:
     """Gather the stages up to the forecast, in the very form in which `replan` reads them back."""
     in_service = network.cables["in_service"].to_numpy(bool)

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from riskpipe.arrays import Floats
+from riskpipe.arrays import Bools, Floats
 from riskpipe.config.risk import Costs
-from riskpipe.findings import Findings
+from riskpipe.findings import Findings, Severity
 from riskpipe.risk.costs import match_classes
 
 ASSUMED_OUTAGE_HOURS = 2.0
@@ -47,15 +47,15 @@ def customer_loss(
     group = match_classes(supply_loads["customer_group"], groups, "costs.customer_groups", findings)
     per_kw = np.array([*(cost.per_kw + cost.per_kwh * hours for cost in groups.values()), np.nan])[group]
     by_load = per_kw * supply_loads["mean_kw"].to_numpy(float)
-    unpriced = np.isnan(by_load)
-    if unpriced.any():
-        findings.add(
-            "costs",
-            "Some customer groups have no price, or no annual_kwh",
-            "Priced at costs.customer_hour",
-            column="customer_groups",
-            value=", ".join(sorted(supply_loads.loc[unpriced, "customer_group"].fillna("(none)").unique())),
-        )
+    without_load = (group >= 0) & np.isnan(by_load)
+    cases: tuple[tuple[Bools, str, Severity], ...] = (
+        (group < 0, "Some customer groups have no price of their own", "note"),
+        (without_load, "Some customers of a priced group have no annual_kwh", "warning"),
+    )
+    for rows, problem, severity in cases:
+        if rows.any():
+            names = ", ".join(sorted(supply_loads.loc[rows, "customer_group"].fillna("(none)").unique()))
+            findings.add("costs", problem, "Priced at costs.customer_hour", value=names, severity=severity)
     change = by_load - supply_loads["customers"].to_numpy(float) * per_customer
     by_zone = pd.Series(change).groupby(supply_loads["supply_zone"].to_numpy(np.int64)).sum()
     zones = cables["supply_zone"].to_numpy(np.int64, na_value=-1)

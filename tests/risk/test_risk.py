@@ -81,7 +81,10 @@ def test_priced_groups_pay_by_load_and_the_rest_by_the_hour():
     groups = {"shop": {"per_kw": 3, "per_kwh": 8}, "farm": {"per_kw": 100}}
     risk = assess(**PRICES, loads=loads, customer_groups=groups)
     assert risk.cables["impact"].tolist() == [3000 + (3 + 8 * 2) * 20 + 26 * 2 * 10, 3000]
-    assert "farm, home" in risk.findings["value"].dropna().tolist()
+    assert risk.findings.dropna(subset="value")[["value", "severity"]].to_numpy().tolist() == [
+        ["home", "note"],
+        ["farm", "warning"],
+    ]
 
 
 def test_what_is_assumed_is_said():

@@ -1,0 +1,102 @@
+"""The project as a whole: its wheel, its layering and its manual."""
+
+import ast
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tomllib
+import zipfile
+
+import pytest
+
+from docs.generate import generated
+from riskpipe.config.root import Config
+from tests.support import ROOT, assert_same_tables
+
+SHIPPED = {
+    "riskpipe": "riskpipe",
+    "flows": "riskpipe/flows",
+    "sql": "riskpipe/sql",
+    "sample_data": "riskpipe/sample_data",
+}
+STAGES = ["inputs", "network", "features", "forecast", "risk", "maintenance", "planning", "outputs", "flows"]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    source = tmp_path_factory.mktemp("source")
+    for folder in SHIPPED:
+        shutil.copytree(
+            ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__", "results")
+        )
+    for file in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / file, source)
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--no-isolation", source], check=True, capture_output=True
+    )
+    return next(source.glob("dist/*.whl"))
+
+
+def test_the_wheel_holds_every_file(wheel):
+    source = wheel.parents[1]
+    expected = {
+        f"{package}/{file.relative_to(source / folder).as_posix()}"
+        for folder, package in SHIPPED.items()
+        for file in (source / folder).rglob("*")
+        if file.is_file() and not {"truth", "__pycache__"} & set(file.parts)
+    }
+    with zipfile.ZipFile(wheel) as archive:
+        assert expected - set(archive.namelist()) == set()
+
+
+def test_the_demo_runs_from_the_wheel_in_an_empty_folder(wheel, tmp_path, demo_folder):
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(tmp_path / "installed")
+    (tmp_path / "empty").mkdir()
+    paths = [str(tmp_path / "installed"), sysconfig.get_path("purelib"), sysconfig.get_path("platlib")]
+    script = f"import sys; sys.path[:0] = {paths!r}; from riskpipe.flows.cli import main; main()"
+    # -S keeps the editable install of the checkout out of reach.
+    subprocess.run(
+        [sys.executable, "-S", "-c", script, "demo", "--direct"], cwd=tmp_path / "empty", check=True
+    )
+    assert_same_tables(tmp_path / "empty" / "riskpipe-demo", demo_folder, but=["findings"])
+
+
+@pytest.mark.parametrize("stage", STAGES[:-1])
+def test_a_stage_imports_only_those_before_it(stage):
+    forbidden = ("prefect", "typer", *(f"riskpipe.{later}" for later in STAGES[STAGES.index(stage) + 1 :]))
+    for file in (ROOT / "riskpipe" / stage).rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                module = getattr(node, "module", None) or node.names[0].name
+                assert not module.startswith(forbidden), f"{file} imports {module}"
+
+
+def test_the_generated_pages_are_current():
+    stale = [path.name for path, text in generated().items() if path.read_text(encoding="utf-8") != text]
+    assert not stale, "run `python -m docs.generate`"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", page.read_text(encoding="utf-8")):
+        file = page.parent / target if target else page
+        assert file.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.+)", file.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w\- ]", "", text.lower()).replace(" ", "-") for text in headings]
+
+
+def test_the_manuals_settings_are_valid():
+    blocks = [
+        block
+        for page in PAGES
+        for block in re.findall(r"```toml\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+    ]
+    settings = [data for data in map(tomllib.loads, blocks) if set(data) <= set(Config.model_fields)]
+    assert len(settings) >= 10
+    for data in settings:
+        Config.model_validate(data)
