@@ -9,7 +9,17 @@ from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST
 from riskpipe.outputs import evidence
 from riskpipe.outputs.facts import Facts
 from riskpipe.outputs.readable import readable
-from riskpipe.outputs.wording import clipped, counted, listed, number, percent, ratio, rounded, sentence, span
+from riskpipe.outputs.wording import (
+    capital,
+    clipped,
+    counted,
+    number,
+    percent,
+    ratio,
+    rounded,
+    sentence,
+    span,
+)
 from riskpipe.results import Results
 
 MOST_WARNINGS = 8
@@ -24,7 +34,8 @@ def summary_lines(results: Results) -> list[str]:
     if facts.has("cables"):
         links = evidence.linking(facts)
         lines += [decision(facts), effect(facts), against_oldest_first(facts), forecast(facts)]
-        lines += [strength(facts), links.text if links else ""]
+        others = evidence.weaknesses(evidence.other_checks(facts))
+        lines += [strength(facts), links.text if links else "", others and f"Read with care: {others}."]
     return list(filter(None, [*lines, circuits(facts), masts(facts)]))
 
 
@@ -40,7 +51,7 @@ def warning_lines(results: Results) -> list[str]:
         else:
             more = f" and {kind['count'] - 1:,} more" if kind["count"] > 1 else ""
             extent = kind["value"] and clipped(kind["value"], 120) + more
-        problem = kind["problem"].rstrip(".") + (f" ({extent})" if extent else "")
+        problem = capital(kind["problem"]).rstrip(".") + (f" ({extent})" if extent else "")
         lines.append(clipped(f"{place}: {problem}. {sentence(kind['handling'])}", 600))
     if rest := len(kinds) - len(shown):
         lines.append(f"{rest} more kinds of warning are in the report, and in `findings` in risk.gpkg.")
@@ -52,7 +63,7 @@ def key_tables(results: Results) -> dict[str, pd.DataFrame]:
     facts = Facts(results)
     wanted = {
         "Plan by year": ("plan_years", "year budget cost risk_avoided cables projects length_km"),
-        "Alternatives": ("scenarios", "scenario cost risk_avoided cables failures customer_minutes"),
+        "Alternatives": ("scenarios", "scenario cost risk_avoided cables length_km failures"),
         "First replacements": (
             "replacements",
             "cable_id year material install_year length_m cost risk_avoided",
@@ -80,17 +91,16 @@ def decision(facts: Facts) -> str:
     total = facts.totals
     if not facts.has("replacements"):
         return f"Replace no cable in {facts.plan_span}."
-    return (
-        f"Replace {counted(total['cables'], 'cable')} ({number(total['length_km'])} km) in {facts.plan_span}, "
-        f"for {facts.money(total['cost'])}."
-    )
+    cables = f"{counted(total['cables'], 'cable')} ({number(total['length_km'])} km)"
+    return f"Replace {cables} in {facts.plan_span}, for {facts.money(total['cost'])}."
 
 
 def effect(facts: Facts) -> str:
     if not facts.has("replacements"):
         return _why_nothing(facts)
     total, ours, nothing = facts.totals, facts.scenario(), facts.scenario(DO_NOTHING)
-    text = f"That removes {facts.money(total['risk_avoided'])} of risk up to {facts.benefit_end_year} (discounted)"
+    removed = facts.money(total["risk_avoided"])
+    text = f"That removes {removed} of risk up to {facts.benefit_end_year} (discounted)"
     if total["risk_avoided"] < total["cost"]:
         text += ", which is less than it costs"
     if ours is not None and nothing is not None and nothing["risk"] > 0:
@@ -106,7 +116,7 @@ def _why_nothing(facts: Facts) -> str:
     if plan.chosen_programme == "risk_limit":
         return "The risk limit is met without any replacement."
     if paying := int((cables["benefit"] > cables["replacement_cost"]).sum()):
-        return f"{counted(paying, 'cable')} would remove more risk than it costs, but the plan's settings fund none."
+        return f"Replacing would pay for {counted(paying, 'cable')}, but the plan's settings fund none."
     return "No cable's replacement would remove more risk than it costs."
 
 
@@ -140,9 +150,8 @@ def forecast(facts: Facts) -> str:
 
 
 def strength(facts: Facts) -> str:
-    checks = evidence.forecast_checks(facts)
-    if weak := list(dict.fromkeys(check.weakness for check in checks if check.weakness)):
-        return f"The evidence for this forecast is weak: {listed(weak)}."
+    if weak := evidence.weaknesses(evidence.forecast_checks(facts)):
+        return f"The evidence for this forecast is weak: {weak}."
     return f"The evidence for this forecast is sound. {evidence.ranking(facts).text}"
 
 
@@ -153,15 +162,15 @@ def circuits(facts: Facts) -> str:
     overdue = int((register["action"] == "inspect now").sum())
     text = f"Inspect {overdue:,} of {counted(len(register), 'HV circuit')} now."
     before, after = cohorts["cost_before"].sum(), cohorts["cost_after"].sum()
-    if after != before:
+    if abs(after - before) > _SAME_WITHIN * before:
         text += (
-            f" The advised intervals take the yearly cost of failures and inspections from {facts.money(before)} "
-            f"to {facts.money(after)}."
+            " The advised intervals take the yearly cost of failures and inspections from "
+            f"{facts.money(before)} to {facts.money(after)}."
         )
     if unknown := int((cohorts["basis"] == "not identified").sum()):
         text += (
-            f" For {unknown} of {counted(len(cohorts), 'age cohort')} the evidence is too weak to advise, and "
-            "today's intervals stay."
+            f" For {unknown} of {counted(len(cohorts), 'age cohort')} the evidence is too weak to advise, "
+            "and today's intervals stay."
         )
     return text
 
@@ -172,4 +181,5 @@ def masts(facts: Facts) -> str:
     register = facts.published("masts")
     renewed, due = (register[register["action"].isin([action])] for action in ("renew", "inspect now"))
     cost = f" for {facts.money(renewed['renewal_cost'].sum())}" if len(renewed) else ""
-    return f"Of {counted(len(register), 'mast')}, renew components on {len(renewed):,}{cost}, and inspect {len(due):,} now."
+    work = f"renew components on {len(renewed):,}{cost}, and inspect {len(due):,} now"
+    return f"Of {counted(len(register), 'mast')}, {work}."

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from riskpipe.outputs.facts import Facts
-from riskpipe.outputs.wording import counted, number, percent, ratio, sentence, span
+from riskpipe.outputs.wording import counted, listed, number, percent, ratio, sentence, span
 
 ENOUGH_FAILURES = 100
 """A Poisson count of 100 fixes a rate to within 20%, at 95% confidence."""
@@ -13,7 +13,6 @@ TOTALS_WITHIN = 0.15
 ENOUGH_LINKED = 0.8
 ENOUGH_CONFIDENCE = 0.7
 ENOUGH_CUSTOMERS_KNOWN = 0.8
-ENOUGH_DRAWS = 0.5
 Z_95 = 1.96
 _PLACEHOLDERS = "Not all prices are set"
 
@@ -28,8 +27,15 @@ class Check:
 
 def checks(facts: Facts) -> list[Check]:
     """Return every check that applies to a run with cables."""
-    others = (linking(facts), prices(facts), customers(facts), stability(facts), optimality(facts))
-    return [*forecast_checks(facts), *filter(None, others)]
+    return [*forecast_checks(facts), *other_checks(facts)]
+
+
+def other_checks(facts: Facts) -> list[Check]:
+    return [check for check in (linking(facts), prices(facts), customers(facts), optimality(facts)) if check]
+
+
+def weaknesses(checks: list[Check]) -> str:
+    return listed(list(dict.fromkeys(check.weakness for check in checks if check.weakness)), len(checks))
 
 
 def forecast_checks(facts: Facts) -> list[Check]:
@@ -40,12 +46,12 @@ def failures(facts: Facts) -> Check:
     count, period = facts.linking.ageing_failures, facts.results.period
     if facts.model == "life_curves":
         text = "The forecast follows the configured life curves, not your failures."
-        return Check("Failures", text, "it rests on assumed life curves")
+        return Check("Failures", text, "the life curves are assumed")
     years = span(period.start.year, period.end.year)
     text = f"The forecast rests on {counted(count, 'ageing failure')} in {years}"
     if count >= ENOUGH_FAILURES:
         return Check("Failures", f"{text}.")
-    weakness = f"it rests on only {counted(count, 'failure')}"
+    weakness = f"the log links only {counted(count, 'failure')}"
     return Check("Failures", f"{text}: too few to fix the rate well.", weakness)
 
 
@@ -54,20 +60,20 @@ def ranking(facts: Facts) -> Check:
     ours, oldest = facts.backtest(), facts.backtest("oldest_first")
     if ours is None or oldest is None:
         text = "The forecast has not been tested on years that it had not seen."
-        return Check("Ranking", text, "it has no backtest")
+        return Check("Ranking", text, "there is no backtest")
     text = (
         f"In the backtest, the 10% of length ranked worst had {percent(ours['capture_10'])} of the later "
         f"failures; the oldest 10% had {percent(oldest['capture_10'])}."
     )
     lead = ours["capture_10"] - oldest["capture_10"]
     if not lead > 0:
-        return Check("Ranking", f"{text} The model is no better.", "it does not beat oldest first")
+        return Check("Ranking", f"{text} The model is no better.", "the model does not beat oldest first")
     if ours["observed"] < ENOUGH_TEST_FAILURES:
         text += f" With only {counted(ours['observed'], 'later failure')}, that proves little."
-        return Check("Ranking", text, "its backtest has few failures")
+        return Check("Ranking", text, "the backtest has few failures")
     if not lead > Z_95 * math.hypot(ours["capture_10_sd"], oldest["capture_10_sd"]):
         return Check(
-            "Ranking", f"{text} That lead could be chance.", "its lead on oldest first may be chance"
+            "Ranking", f"{text} That lead could be chance.", "the lead on oldest first may be chance"
         )
     return Check("Ranking", text)
 
@@ -82,11 +88,11 @@ def totals(facts: Facts) -> Check | None:
     if abs(error) <= TOTALS_WITHIN:
         if observed >= ENOUGH_TEST_FAILURES:
             return Check("Totals", text)
-        return Check("Totals", f"{text} So few prove little.", "its backtest has few failures")
+        return Check("Totals", f"{text} So few prove little.", "the backtest has few failures")
     miss = f"{percent(abs(error))} too {'high' if error > 0 else 'low'}"
     by_chance = (forecast - observed) ** 2 <= Z_95**2 * forecast
     cause = "though chance could explain it" if by_chance else "and the sums of money may be as far out"
-    return Check("Totals", f"{text} That is {miss}, {cause}.", f"its backtest total was {miss}")
+    return Check("Totals", f"{text} That is {miss}, {cause}.", f"the backtest's total was {miss}")
 
 
 def linking(facts: Facts) -> Check | None:
@@ -124,24 +130,13 @@ def customers(facts: Facts) -> Check | None:
     return Check("Customers", text, "customers are unknown")
 
 
-def stability(facts: Facts) -> Check | None:
-    planned = facts.published("replacements")
-    kept = ratio((planned["draw_share"] * planned["cost"]).sum(), planned["cost"].sum())
-    if planned["draw_share"].isna().all() or math.isnan(kept):
-        return None
-    text = (
-        f"When the forecast is varied within its uncertainty, {percent(kept)} of the spend stays in the plan."
-    )
-    return Check("Stability", text, "" if kept >= ENOUGH_DRAWS else "the choice of cables is unsure")
-
-
 def optimality(facts: Facts) -> Check | None:
     status, gap = facts.plan.get("status"), facts.plan.get("gap")
     if status is None:
         return None
     if status == "optimal":
         return Check("Optimiser", "No better plan exists for this forecast, these prices and these limits.")
-    distance = "an unknown distance" if gap is None else percent(max(gap, 0.0001) if gap else 0)
+    distance = "an unknown distance" if gap is None else percent(max(gap, 0.0001))
     if status == "within_gap":
         return Check("Optimiser", f"The plan is proven to be within {distance} of the best possible.")
     setting = "plan.time_limit_s" if status == "time_limit" else "plan.effort"

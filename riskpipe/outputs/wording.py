@@ -53,7 +53,7 @@ def percent(share: float) -> str:
 
 
 def counted(count: float, noun: str) -> str:
-    """ "1 cable" and "1,200 cables"."""
+    """Say "1 cable" and "1,200 cables"."""
     return f"{number(count)} {noun}{'' if count == 1 else 's'}"
 
 
@@ -71,15 +71,21 @@ def ratio(part: float, whole: float) -> float:
 
 
 def listed(words: Sequence[str], most: int = 4) -> str:
-    """ "a, b and c", or "a, b and 7 more"."""
+    """Say "a, b and c", or "a, b and 7 more"."""
     shown = [clipped(word, 80) for word in words[:most]]
     if len(words) > most:
         shown.append(f"{len(words) - most:,} more")
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def capital(text: str) -> str:
+    """Begin with a capital, unless the first word is the name of a setting or column."""
+    return text[:1].upper() + text[1:] if text.partition(" ")[0].rstrip(",;:").isalpha() else text
+
+
 def sentence(text: str) -> str:
-    """End a fragment with a full stop, unless it is empty."""
+    """Make a sentence of a fragment, unless it is empty."""
+    text = capital(text)
     return text if not text or text.endswith((".", "?", "!", "…")) else f"{text}."
 
 

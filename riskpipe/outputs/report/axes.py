@@ -1,4 +1,4 @@
-"""Axes with round ticks. Places on a chart are percentages, so that it fits any width and its text keeps its size."""
+"""Axes with round ticks. Places are percentages, so that a chart fits any width with text of one size."""
 
 import math
 from dataclasses import dataclass
@@ -32,8 +32,8 @@ def linear_axis(values: Floats, unit: str = "") -> Axis:
     values = values[np.isfinite(values)]
     if unit == YEAR and len(values):
         first, last = values.min(), values.max()
-        step = max(1, round(_round_step((last - first) / _MOST_STEPS)))
-        years = range(math.ceil(first / step) * step, math.floor(last) + 1, step)
+        apart = max(1, round(_round_step((last - first) / _MOST_STEPS)))
+        years = range(math.ceil(first / apart) * apart, math.floor(last) + 1, apart)
         return Axis(first - 0.5, last + 0.5, {year: str(year) for year in years})
     low, high = values.min(initial=0), values.max(initial=0)
     if high - low < 1e-12:

@@ -107,9 +107,10 @@ def _calibration(facts: Facts, cutoff: float) -> Figure | None:
         ),
     ]
     caption = (
-        f"{check.text} In {within} of {counted(len(bands), 'band')} of cables the count is within chance."
+        f"{check.text} The cables are split into {counted(len(bands), 'band')} with about equal forecasts; "
+        f"in {within} of them the count is within chance of the forecast."
     )
-    chart = plot(series, "Band of forecast per metre, lowest to highest", "Failures", x_unit=YEAR)
+    chart = plot(series, "Band, from the safest cables to the worst", "Failures", x_unit=YEAR)
     return Figure("Are the numbers right?", caption, chart, bool(check.weakness) or within < 0.7 * len(bands))
 
 

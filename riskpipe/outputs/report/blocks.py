@@ -9,7 +9,8 @@ import pandas as pd
 from riskpipe.outputs.facts import Facts
 from riskpipe.outputs.readable import declarations, readable
 from riskpipe.outputs.report.charts import Bars, Forest, Plot
-from riskpipe.schema.base import Column
+from riskpipe.schema.base import YEAR, Column
+from riskpipe.schema.published import PUBLISHED
 
 MOST_ROWS = 60
 
@@ -85,12 +86,12 @@ def listing(
         return None
     shown, declared = rows.head(most), declarations(table, columns)
     filled = [column for column in declared if shown[column.name].notna().any()] or declared
-    more = f"{len(shown):,} of {len(rows):,} rows. See {table} in the GeoPackages for the rest."
+    more = f"{len(shown):,} of {len(rows):,} rows. The rest are in {table}, in {PUBLISHED[table].file}.gpkg."
     return Listing(
         title,
         caption,
         readable(shown, table, filled, facts.currency),
-        [column.kind in ("integer", "number") for column in filled],
+        [column.kind in ("integer", "number") and column.unit != YEAR for column in filled],
         more if len(rows) > most else "",
         is_folded,
         is_searchable,

@@ -113,8 +113,16 @@ class Ratio:
         return self.low > 1 or self.high < 1
 
     @property
+    def text(self) -> str:
+        return _factor(self.value)
+
+    @property
     def limits(self) -> str:
-        return f"{number(self.low, 2)} to {number(self.high, 2)}" if self.low <= self.high else "no limits"
+        return f"{_factor(self.low)} to {_factor(self.high)}" if self.low <= self.high else "no limits"
+
+
+def _factor(value: float) -> str:
+    return f"{value:.2f}" if 0.1 <= value < 10 else number(value, 2)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from riskpipe.outputs import evidence, palette
 from riskpipe.outputs.facts import Facts
 from riskpipe.outputs.report.blocks import Figure, Listing, Section, listing, section
 from riskpipe.outputs.report.charts import Bar, Bars
-from riskpipe.outputs.wording import clipped, counted, percent
+from riskpipe.outputs.wording import capital, clipped, counted, percent
 from riskpipe.schema.base import Column
 
 _METHODS = {
@@ -71,8 +71,8 @@ def _confidence(facts: Facts) -> Figure | None:
         for label, count, colour in zip(_CONFIDENCE_BANDS, counts, colours, strict=True)
     ]
     caption = (
-        f"{percent(links.doubtful / links.linked)} of the links are more likely wrong than right. Confidence is an "
-        "estimate, from the other cables that could explain the outage."
+        f"{percent(links.doubtful / links.linked)} of the links are more likely wrong than right. Confidence "
+        "is an estimate, from the other cables that could explain the outage."
     )
     return Figure(
         "Confidence of the links", caption, Bars(bars), links.mean_confidence < evidence.ENOUGH_CONFIDENCE
@@ -95,7 +95,8 @@ def _findings(facts: Facts, *, warnings: bool) -> Listing | None:
         Column("case", "text", "First case", ""),
         "handling",
     ]
-    rows = kinds.assign(place=places, case=cases)
+    words = {name: kinds[name].map(capital) for name in ("problem", "handling")}
+    rows = kinds.assign(place=places, case=cases, **words)
     return listing(
         facts, "findings", columns, "Warnings" if warnings else "Notes", rows=rows, is_folded=not warnings
     )

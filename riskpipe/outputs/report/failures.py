@@ -17,7 +17,7 @@ def failures_section(facts: Facts) -> Section:
     return section(
         "forecast",
         "Forecast",
-        [digest.forecast(facts), *(sentence(clipped(note)) for note in why)],
+        [digest.forecast(facts), *(f"Why this model? {sentence(clipped(note))}" for note in why if note)],
         [
             _by_year(facts),
             _by_age(facts),
@@ -58,8 +58,8 @@ def _by_year(facts: Facts) -> Figure | None:
     ]
     first, last = coming.iloc[0], coming.iloc[-1]
     caption = (
-        f"If nothing is replaced, expect {number(first['expected_failures'], 2)} failures in {year(first['year'])} "
-        f"(between {number(first['count_low'], 1)} and {number(first['count_high'], 1)})"
+        f"If nothing is replaced, expect {number(first['expected_failures'], 2)} failures in "
+        f"{year(first['year'])} ({number(first['count_low'], 1)} to {number(first['count_high'], 1)})"
     )
     if len(coming) > 1:
         caption += f" and {number(last['expected_failures'], 2)} in {year(last['year'])}"
@@ -93,8 +93,8 @@ def _by_age(facts: Facts) -> Figure | None:
         for part in (bands.iloc[:split], bands.iloc[split:])
     )
     caption = (
-        f"Cables aged {year(bands['age_years'].iloc[split])} or more failed {old} times per 100 km a year, and "
-        f"younger ones {young} times. Ages at which very little cable was observed are left out."
+        f"Cables aged {year(bands['age_years'].iloc[split])} or more failed {old} times per 100 km a year, "
+        f"and younger ones {young} times. Ages at which very little cable was observed are left out."
     )
     chart = plot(series, "Age (years)", "Failures per 100 km a year")
     return Figure("Failures by age", caption, chart, bool(evidence.failures(facts).weakness))
@@ -108,11 +108,12 @@ def _risk_matrix(facts: Facts) -> Matrix | None:
         cells.pivot_table(name, "criticality_band", "health_band", "sum", fill_value=0).iloc[::-1]
         for name in ("cables", "risk")
     )
-    worst = cells[cells["health_band"].isin(["HI4", "HI5"])]
+    totals = cells[["cables", "risk"]]
+    worst = totals[cells["health_band"].isin(["HI4", "HI5"])].sum() / totals.sum()
     caption = (
-        f"The two worst health bands hold {percent(ratio(worst['cables'].sum(), cells['cables'].sum()))} of the "
-        f"cables and {percent(worst['risk'].sum() / cells['risk'].sum())} of the risk. Each cell counts cables, "
-        "and is darker the more risk it holds. The bands are CNAIM-style, not CNAIM."
+        f"The two worst health bands hold {percent(worst['cables'])} of the cables and "
+        f"{percent(worst['risk'])} of the risk. Each cell counts cables, and is darker the more risk it "
+        "holds. The bands are in the style of Ofgem's CNAIM, which does not itself cover these cables."
     )
     return Matrix("Health and criticality", caption, counts, risk / risk.max(axis=None))
 
@@ -123,8 +124,9 @@ def _reliability(facts: Facts) -> Figure | None:
         return None
     worst = years.loc[years["saidi_min"].idxmax()]
     caption = (
-        f"In {span(years['year'].min(), years['year'].max())}, outages of every cause kept the average customer off "
-        f"supply for {number(years['saidi_min'].mean(), 2)} minutes a year. The worst year was {year(worst['year'])}."
+        f"In {span(years['year'].min(), years['year'].max())}, outages of every cause kept the average "
+        f"customer off supply for {number(years['saidi_min'].mean(), 2)} minutes a year. The worst year "
+        f"was {year(worst['year'])}."
     )
     series = [Series("", years["year"], years["saidi_min"], palette.SKY, "columns")]
     return Figure(

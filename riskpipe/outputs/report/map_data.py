@@ -42,6 +42,10 @@ class _Layer:
     priority: Ints
     """Row positions, from the one that matters most."""
 
+    @property
+    def has_shape(self) -> Bools:
+        return np.isfinite(self.middles[:, 0] + self.middles[:, 1])
+
 
 def map_data(facts: Facts) -> MapData | None:
     """Halve the assets shown, and coarsen their lines, until the data fits."""
@@ -50,8 +54,7 @@ def map_data(facts: Facts) -> MapData | None:
         return None
     crs = next((frame.crs for frame in frames.values() if getattr(frame, "crs", None)), None)
     layers = [_layer(facts, table, frame, crs) for table, frame in frames.items()]
-    points = np.vstack([layer.middles for layer in layers])
-    points = points[np.isfinite(points).all(axis=1)]
+    points = np.vstack([layer.middles[layer.has_shape] for layer in layers])
     plane = Plane.around(points, crs) if len(points) else None
     most, tolerance_m = MOST_ASSETS, _FINEST_M
     while True:
@@ -91,12 +94,11 @@ def _content(
     }
     if plane is None:
         return content
-    placed = [(layer, np.isfinite(layer.middles).all(axis=1)) for layer in layers]
-    layer, has_shape = next(pair for pair in placed if pair[1].any())
-    points_m = plane.metres(layer.middles[has_shape])
+    layer = next(layer for layer in layers if layer.has_shape.any())
+    points_m = plane.metres(layer.middles[layer.has_shape])
     content["extent"] = main_extent(points_m).round().tolist()
     if layer.table == "cables" and len(layer.rows) > most:
-        content["grid"] = _grid(facts, layer, has_shape, points_m, most)
+        content["grid"] = _grid(facts, layer, points_m, most)
     return content
 
 
@@ -127,7 +129,7 @@ def _colouring(colouring: Colouring, shown: Ints | slice = slice(None)) -> dict[
     return vars(colouring) | {"codes": colouring.codes[shown].tolist()}
 
 
-def _grid(facts: Facts, layer: _Layer, has_shape: Bools, points_m: Floats, most: int) -> dict[str, Any]:
+def _grid(facts: Facts, layer: _Layer, points_m: Floats, most: int) -> dict[str, Any]:
     """Sum every cable, shown or not, into the square that holds its middle."""
     size_m, places, cell = grid_cells(points_m, most)
     cables = layer.rows
@@ -135,7 +137,7 @@ def _grid(facts: Facts, layer: _Layer, has_shape: Bools, points_m: Floats, most:
         name: cables[name].to_numpy(float, na_value=0) for name in ("length_m", "failures_observed", "risk")
     }
     summed |= {"cables": np.ones(len(cables)), "planned": cables["action"].isin(["replace"]).to_numpy(float)}
-    sums = pd.DataFrame({name: np.bincount(cell, values[has_shape]) for name, values in summed.items()})
+    sums = pd.DataFrame({name: np.bincount(cell, values[layer.has_shape]) for name, values in summed.items()})
     declared = {column.name: column for column in detail_columns(facts, "cables")}
     columns = [*GRID_COUNTS, *(declared[name] for name in ("length_m", "failures_observed", "risk"))]
     by_risk = map_styles.by_risk(facts, sums["risk"].to_numpy(), sums["length_m"].to_numpy())
@@ -162,7 +164,7 @@ def _notes(layer: _Layer, most: int, grid: dict[str, Any] | None) -> str:
         if grid and layer.table == "cables":
             sentences.append(f"All cables are summed in squares of {number(grid['size'])} m.")
         sentences.append("The QGIS project has every one.")
-    missing = int((~np.isfinite(layer.middles).all(axis=1)).sum())
+    missing = int((~layer.has_shape).sum())
     if missing:
         sentences.append(f"The inputs give no location for {counted(missing, noun)}.")
     return " ".join(sentences)

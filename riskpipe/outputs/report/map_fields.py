@@ -15,9 +15,10 @@ from riskpipe.schema.published import PUBLISHED
 
 GRID_COUNTS = (Column("cables", "integer", "Cables", ""), Column("planned", "integer", "In the plan", ""))
 _OF_ASSETS = {
-    "circuits": "circuit_id action next_inspection next_components age_years failures_observed expected_failures basis",
-    "masts": "mast_id action action_year renew renewal_cost mast_type last_inspection states failure_probability "
-    "next_inspection_year",
+    "circuits": "circuit_id action next_inspection next_components age_years failures_observed "
+    "expected_failures basis",
+    "masts": "mast_id action action_year renew renewal_cost mast_type last_inspection states "
+    "failure_probability next_inspection_year",
 }
 
 

@@ -26,11 +26,11 @@ class Plane:
         if crs is None:
             return cls(centre, np.eye(2))
         step = 1e-3 if crs.is_geographic else 100.0
-        if crs.geodetic_crs is not None:
+        if crs.geodetic_crs and (geod := crs.get_geod()):
             to_degrees = pyproj.Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
             degrees = np.degrees(crs.geodetic_crs.axis_info[0].unit_conversion_factor)
             lon, lat = degrees * np.array(to_degrees.transform(*(centre + step * np.eye(3, 2, -1)).T))
-            bearing, _, metres = crs.get_geod().inv(lon[[0, 0]], lat[[0, 0]], lon[1:], lat[1:])
+            bearing, _, metres = geod.inv(lon[[0, 0]], lat[[0, 0]], lon[1:], lat[1:])
             if (np.isfinite(metres) & (metres > 0)).all():
                 bearing = np.radians(bearing)
                 return cls(centre, np.c_[np.sin(bearing), np.cos(bearing)] * metres[:, None] / step)
@@ -47,7 +47,7 @@ def middles(geometry: Objects) -> Floats:
 
 
 def main_extent(points_m: Floats) -> Floats:
-    """Return west, south, east and north, without the few strays (at 0, 0, say) that would shrink the rest."""
+    """Return west, south, east and north, without a few strays, such as those at 0, 0."""
     low, high = np.quantile(points_m, [0.01, 0.99], axis=0, method="nearest")
     reach = max((high - low).max(), 100)
     near = points_m[((points_m >= low - reach) & (points_m <= high + reach)).all(axis=1)]
@@ -69,14 +69,15 @@ def encode(geometry: Objects, plane: Plane, tolerance_m: float) -> dict[str, lis
 
 
 def grid_cells(points_m: Floats, most: int) -> tuple[float, Ints, Ints]:
-    """Return a round cell size in metres, the column and row of at most `most` cells, and each point's cell."""
+    """Return the cell size in metres, the column and row of at most `most` cells, and each point's cell."""
     west, south, east, north = main_extent(points_m)
+    most = max(most, 4)  # the four cells that meet at the centre never merge
     size_m = 50.0
     while size_m * 2 * np.sqrt(most) < max(east - west, north - south):
         size_m *= 2
     while True:
         place = np.floor(points_m / size_m).clip(-(2**30), 2**30).astype(np.int64)
         _, first, cell = np.unique(place[:, 0] * 2**32 + place[:, 1], return_index=True, return_inverse=True)
-        if len(first) <= max(most, 4):  # the four cells that meet at the centre never merge
+        if len(first) <= most:
             return size_m, place[first], cell
         size_m *= 2

@@ -1,6 +1,7 @@
-"""How the map colours things. A colouring's classes run from the least important, drawn first, to the most."""
+"""How the map colours things. Classes run from the least important, which is drawn first, to the most."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -43,7 +44,7 @@ def by_risk(facts: Facts, risk: Floats, length_m: Floats) -> Colouring:
     per_km = np.nan_to_num(1000 * risk / np.where(length_m > 0, length_m, np.nan))
     breaks = sorted({significant(value, 2) for value in np.quantile(per_km, _RISK_QUANTILES)} - {0})
     edges = [rounded(value) for value in breaks]
-    between = [f"{low} to {high}" for low, high in zip(edges, edges[1:], strict=False)]
+    between = [f"{low} to {high}" for low, high in pairwise(edges)]
     labels = [f"Under {edges[0]}", *between, f"{edges[-1]} or more"] if edges else ["All"]
     steps = np.linspace(0, len(palette.RISK) - 1, len(labels)).round().astype(int)
     classes = [

@@ -26,6 +26,8 @@ class Opening:
     comparison_caption: str = ""
     also: list[str] = field(default_factory=list)
     checks: list[evidence.Check] = field(default_factory=list)
+    weaknesses: str = ""
+    warnings: str = ""
 
 
 def opening(facts: Facts) -> Opening:
@@ -33,7 +35,8 @@ def opening(facts: Facts) -> Opening:
     if not facts.has("cables"):
         headline, _, lead = (assets or ["There is nothing to plan."])[0].partition(". ")
         return Opening(headline.rstrip(".") + ".", " ".join([lead, *assets[1:]]).strip())
-    caption = digest.against_oldest_first(facts)
+    caption, checks = digest.against_oldest_first(facts), evidence.checks(facts)
+    warnings = int(facts.finding_kinds["is_warning"].sum())
     return Opening(
         digest.decision(facts),
         digest.effect(facts),
@@ -42,7 +45,9 @@ def opening(facts: Facts) -> Opening:
         "Customer minutes avoided" if facts.counts_minutes else "Risk removed",
         caption,
         [digest.forecast(facts), *assets],
-        evidence.checks(facts),
+        checks,
+        evidence.weaknesses(checks),
+        f"{counted(warnings, 'kind')} of warning" if warnings else "",
     )
 
 
@@ -53,6 +58,7 @@ def _plan_tiles(facts: Facts) -> list[Tile]:
         spend = "to meet the risk limit"
     else:
         spend = f"of a budget of {facts.money(budget)}" if budget else "with no budget set"
+    payback = number(ratio(total["risk_avoided"], total["cost"]), 2)
     tiles = [
         Tile(
             "Replace",
@@ -63,7 +69,7 @@ def _plan_tiles(facts: Facts) -> list[Tile]:
         Tile(
             "Risk removed",
             facts.money(total["risk_avoided"]),
-            f"{number(ratio(total['risk_avoided'], total['cost']), 2)} times the cost, up to {facts.benefit_end_year}",
+            f"{payback} times the cost, up to {facts.benefit_end_year}",
         ),
     ]
     ours, oldest = facts.scenario(), facts.scenario(OLDEST_FIRST)
@@ -71,7 +77,11 @@ def _plan_tiles(facts: Facts) -> list[Tile]:
         column, name = _measure(facts)
         if (times := ratio(ours[column], oldest[column])) > 0:
             tiles.append(
-                Tile("Against oldest first", f"{number(times, 2 if times >= 2 else 3)} ×", f"the {name}")
+                Tile(
+                    "Against oldest first",
+                    f"{number(times, 2 if times >= 2 else 3)} ×",
+                    f"the {name}, by the forecast",
+                )
             )
     return tiles
 

@@ -17,7 +17,7 @@ from riskpipe.outputs.facts import Facts
 from riskpipe.outputs.layers import not_written
 from riskpipe.outputs.report.backtest import backtest_section
 from riskpipe.outputs.report.blocks import Section
-from riskpipe.outputs.report.budget import budget_section, work_section
+from riskpipe.outputs.report.budget import budget_section
 from riskpipe.outputs.report.data_quality import data_section
 from riskpipe.outputs.report.failures import failures_section
 from riskpipe.outputs.report.map_data import map_data
@@ -25,6 +25,7 @@ from riskpipe.outputs.report.opening import opening
 from riskpipe.outputs.report.settings import settings_section
 from riskpipe.outputs.report.survival import survival_section
 from riskpipe.outputs.report.upkeep import upkeep_section
+from riskpipe.outputs.report.work import leading_projects, work_section
 from riskpipe.results import Results
 
 _OF_CABLES = (budget_section, work_section, backtest_section, failures_section, survival_section)
@@ -58,6 +59,7 @@ def _render(facts: Facts) -> str:
         version=__version__,
         opening=opening(facts),
         map=map_data(facts),
+        projects=leading_projects(facts),
         sections=_sections(facts),
         palette=palette,
         style=_template("page.css"),
@@ -73,7 +75,7 @@ def _sections(facts: Facts) -> list[Section]:
 
 def _title(facts: Facts) -> str:
     outputs = facts.config.outputs
-    if not facts.has("cables") and outputs.title == type(outputs)().title:
+    if not facts.has("cables") and outputs.title == type(outputs).model_fields["title"].default:
         return "Inspection and renewal plan"
     return wording.clipped(outputs.title)
 

@@ -44,44 +44,38 @@ def _terms(facts: Facts) -> list[tuple[str, str]]:
     cables = facts.published("cables")
     per_m = cables["replacement_cost"].sum() / max(cables["length_m"].sum(), 1e-9)
     by_group = ", or by the prices of their group" if costs.customer_groups else ""
+    if causes:
+        ageing = f"An outage with the cause {' or '.join(causes)}. A new cable is taken to prevent no others."
+    else:
+        ageing = (
+            "An outage of any cause, since model.ageing_causes names none. Set it if the log holds digging "
+            "damage, which a new cable suffers too."
+        )
     return [
-        (
-            "Ageing failure",
-            f"An outage with the cause {' or '.join(causes)}. Replacing a cable is taken to prevent no others."
-            if causes
-            else "An outage of any cause, since model.ageing_causes names none. If the log holds digging damage, "
-            "which a new cable suffers too, set it.",
-        ),
+        ("Ageing failure", ageing),
         (
             "Impact",
-            f"What one failure costs: the repair, on average {facts.money(cables['repair_cost'].mean())}, and the "
-            f"customers' loss, at {facts.money(costs.customer_hour)} for each customer-hour{by_group}. Together, "
-            f"on average {facts.money(cables['impact'].mean())}.",
+            f"What one failure costs, on average {facts.money(cables['impact'].mean())}: the repair, on "
+            f"average {facts.money(cables['repair_cost'].mean())}, and the customers' loss, at "
+            f"{facts.money(costs.customer_hour)} for each customer-hour{by_group}.",
         ),
-        (
-            "Risk",
-            f"Expected failures times impact. A cable's risk covers {counted(risk.horizon_years, 'year')}.",
-        ),
+        ("Risk", f"Expected failures times impact. A cable's covers {counted(risk.horizon_years, 'year')}."),
         (
             "Risk removed",
-            f"The old cable's risk less the new one's, from the year of replacement to the end of "
-            f"{facts.benefit_end_year}, discounted at {100 * risk.discount_rate:g}% a year. It is a forecast.",
+            "The old cable's forecast risk less the new one's, from the year of replacement to the end of "
+            f"{facts.benefit_end_year}, discounted at {100 * risk.discount_rate:g}% a year. The workbook "
+            "and the GeoPackages call it risk avoided.",
         ),
-        ("Cost", f"What is paid, not discounted. Replacement costs {facts.money(per_m)} a metre on average."),
-        (
-            "Oldest first",
-            "The plan's money spent on cables in order of age, and judged by the same forecast.",
-        ),
+        ("Cost", f"What is paid, not discounted. Replacing costs {facts.money(per_m)} a metre on average."),
+        ("Oldest first", "The plan's money spent on cables in order of age, judged by the same forecast."),
+        ("Frailty", "What sets a cable apart from others like it, as estimated from its own failures."),
     ]
 
 
 def _cells(row: Assumption) -> tuple[str, str, str]:
-    is_amount = isinstance(row.value, int | float) and abs(row.value) >= 10_000
-    value = (
-        f"{row.value:,.12g}"
-        if is_amount
-        else str(row.value).removesuffix(".0" if isinstance(row.value, float) else "")
-    )
+    value = str(row.value)
+    if isinstance(row.value, int | float):
+        value = format(row.value, ",.12g" if abs(row.value) >= 10_000 else ".12g")  # no comma in a year
     return row.key, value, row.meaning.replace("`", "")
 
 

@@ -7,14 +7,19 @@ import pandas as pd
 from riskpipe.outputs import evidence, palette
 from riskpipe.outputs.facts import Facts
 from riskpipe.outputs.report.blocks import Figure, Listing, Section, listing, section
-from riskpipe.outputs.report.charts import MOST_BARS, Forest, Ratio, Series, plot
+from riskpipe.outputs.report.charts import MOST_BARS, Bar, Bars, Forest, Ratio, Series, plot
 from riskpipe.outputs.wording import clipped, counted, listed, number, percent
 from riskpipe.schema.base import SHARE
 
 _MOST_CLASSES = 6
 _FEW_FAILURES = 10
 _USEFUL_SKILL = 0.02
+_USEFUL_CONCORDANCE = 0.6
 _LEVEL = 0.05
+_LEAD = (
+    "How long cables last, and what makes them fail. Failures before the log began are unknown, so each "
+    "cable counts from its age at that time."
+)
 
 
 def survival_section(facts: Facts) -> Section:
@@ -23,8 +28,9 @@ def survival_section(facts: Facts) -> Section:
         _survival(facts, "quality_class", "Survival by network quality"),
         *(_hazard_ratios(facts, model) for model in dict.fromkeys([facts.model, "cox"])),
         _prediction_error(facts),
+        _concordance(facts),
     ]
-    lead = ["How long cables last, and what makes them fail." if any(figures) else ""]
+    lead = [_LEAD if any(figures) else ""]
     if not (facts.table("model_coefficients")["model"] == "cox").any():
         lead.append("This run has no Cox model, and so no hazard ratios or prediction error from one.")
     return section("survival", "Survival", lead, [*figures, *_details(facts)])
@@ -44,9 +50,7 @@ def _survival(facts: Facts, grouping: str, title: str) -> Figure | None:
         series.append(Series(name, part["age_years"], part["survival"], colour, "steps", limits))
     sentences = [_medians(shown, is_split=grouping != "all")]
     if grouping == "quality_class":
-        sentences.append(
-            "The classes are made from these same failures, so the curves describe and prove nothing."
-        )
+        sentences.append("The classes are made from these same failures, so this proves nothing.")
     else:
         tests = facts.table("model_tests").query("test == 'log-rank' and subject == @grouping")
         for p_value in tests["p_value"].dropna().head(1):
@@ -73,7 +77,9 @@ def _medians(classes: pd.DataFrame, *, is_split: bool) -> str:
 
 
 def _hazard_ratios(facts: Facts, model: str) -> Figure | None:
-    rows = facts.table("model_coefficients").query("model == @model and hazard_ratio > 0")
+    rows = facts.table("model_coefficients")
+    models = ["nhpp_frailty", model] if model == "nhpp_extended" else [model]  # it lists only what it adds
+    rows = rows[rows["model"].isin(models) & (rows["hazard_ratio"] > 0)]
     ratios = [
         Ratio(
             clipped(row.term or row.covariate, 90),
@@ -86,10 +92,10 @@ def _hazard_ratios(facts: Facts, model: str) -> Figure | None:
     if not ratios:
         return None
     clear = [ratio for ratio in ratios if ratio.is_clear]
-    caption = f"Of {counted(len(ratios), 'effect')} on the failure rate, {len(clear) or 'none'} can be told from no effect"
+    caption = f"The limits exclude 1, or no effect, for {len(clear)} of {counted(len(ratios), 'factor')}"
     if clear:
         top = max(clear, key=lambda ratio: abs(math.log(ratio.value)))
-        caption += f". The largest is {top.label}, which multiplies the rate by {number(top.value, 2)}"
+        caption += f". The strongest multiplies the failure rate by {number(top.value, 2)} ({top.label})"
     caption += ". Lines are 95% limits; an association need not be a cause."
     if model == "cox":
         tests = facts.table("model_tests").query("test == 'proportional hazards' and p_value < @_LEVEL")
@@ -117,14 +123,33 @@ def _prediction_error(facts: Facts) -> Figure | None:
     for model, colour in colours.items():
         part = curves[curves["model"] == model]
         series.append(Series(facts.model_label(model), part["age_years"], part["brier_score"], colour))
-    skill, concordance = cox["brier_skill"].iloc[0], cox["concordance"].iloc[0]
+    skill = cox["brier_skill"].iloc[0]
     caption = (
-        f"The Cox model's error is {percent(abs(skill))} {'below' if skill >= 0 else 'above'} that of age alone "
-        f"(Kaplan-Meier), and it puts {percent(concordance)} of pairs of cables in the right order, where chance "
-        "gives 50%. This is measured on the years that it was fitted on; the backtest is the harder test."
+        f"The Cox model's error is {percent(abs(skill))} {'below' if skill >= 0 else 'above'} that of age "
+        "alone (Kaplan-Meier). This is measured on the years that it was fitted on; the backtest is the "
+        "harder test."
     )
     chart = plot(series, "Age (years)", "Brier score (lower is better)")
     return Figure("Prediction error", caption, chart, skill < _USEFUL_SKILL)
+
+
+def _concordance(facts: Facts) -> Figure | None:
+    scores = facts.table("validation_scores").dropna(subset="concordance")
+    cox = scores.loc[scores["model"] == "cox", "concordance"]
+    if cox.empty:
+        return None
+    singles = scores[scores["model"].str.startswith("cox: ")].nlargest(_MOST_CLASSES, "concordance")
+    rows = [
+        ("Cox", cox.iloc[0], palette.PLAN),
+        *((facts.model_label(row.model), row.concordance, palette.SKY) for row in singles.itertuples()),
+        ("Chance", 0.5, palette.GREY),
+    ]
+    caption = (
+        f"Of two cables of one age, the Cox model picks the one that fails first {percent(cox.iloc[0])} of "
+        "the time. Models with a single factor stand beside it."
+    )
+    bars = Bars([Bar(label, share, percent(share), colour) for label, share, colour in rows])
+    return Figure("Concordance", caption, bars, cox.iloc[0] < _USEFUL_CONCORDANCE)
 
 
 def _details(facts: Facts) -> list[Listing | None]:

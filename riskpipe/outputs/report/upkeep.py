@@ -2,8 +2,8 @@
 
 from riskpipe.outputs import digest, palette
 from riskpipe.outputs.facts import Facts
-from riskpipe.outputs.report.blocks import Block, Figure, Section, in_money, listing, section
-from riskpipe.outputs.report.charts import MOST_BARS, Bar, Bars, Series, plot
+from riskpipe.outputs.report.blocks import Block, Figure, Section, listing, section
+from riskpipe.outputs.report.charts import Bar, Bars, Series, plot
 from riskpipe.outputs.wording import counted, number, percent, ratio, year
 from riskpipe.schema.base import YEAR
 
@@ -22,8 +22,9 @@ def _cable_lead(facts: Facts) -> str:
     work = facts.published("maintenance_plan")
     if len(work):
         return (
-            f"Beside the replacements, {counted(work['cable_id'].nunique(), 'cable')} should get preventive work in "
-            f"{facts.plan_span}, for {facts.money(work['cost'].sum())}. That is outside the replacement budget."
+            f"Beside the replacements, {counted(work['cable_id'].nunique(), 'cable')} should get preventive "
+            f"work in {facts.plan_span}, for {facts.money(work['cost'].sum())}. That is outside the "
+            "replacement budget."
         )
     if facts.config.policy.preventive:
         return f"No preventive work on cables pays in {facts.plan_span}."
@@ -41,16 +42,17 @@ def _life_cycle(facts: Facts) -> Figure | None:
     ]
     caption = (
         f"If money were no limit, maintaining and replacing each cable at its best time would cost "
-        f"{percent(max(1 - best / repaired, 0))} less than only repairing it. Both sums hold the discounted failures "
-        "and work of the policy's whole horizon."
+        f"{percent(max(1 - best / repaired, 0))} less than only repairing it. Both sums hold the discounted "
+        "failures and work of the policy's whole horizon."
     )
     return Figure("Life-cycle cost of the cables", caption, Bars(bars))
 
 
 def _preventive_work(facts: Facts) -> Figure | None:
-    costs = facts.published("maintenance_plan").groupby("year")["cost"].agg(["sum", "size"]).head(MOST_BARS)
+    costs = facts.published("maintenance_plan").groupby("year")["cost"].agg(["sum", "size"])
     if costs.empty:
         return None
+    costs = costs.reindex(facts.plan_years, fill_value=0)
     bars = [
         Bar(f"{year(when)}: {counted(count, 'cable')}", cost, facts.money(cost), palette.ACTIONS["maintain"])
         for when, cost, count in costs.itertuples()
@@ -78,7 +80,7 @@ def _circuit_costs(facts: Facts) -> Figure | None:
     if misfits:
         caption += f" The model fits {counted(misfits, 'cohort')} badly."
     is_weak = misfits > 0 or (cohorts["basis"] == "not identified").any()
-    return Figure(in_money("HV circuits: yearly cost", facts), caption, Bars(bars), is_weak)
+    return Figure("HV circuits: yearly cost", caption, Bars(bars), is_weak)
 
 
 def _mast_inspections(facts: Facts) -> Figure | None:

@@ -1,0 +1,192 @@
+import re
+import shutil
+
+import pytest
+
+from riskpipe.outputs.reading import open_results
+from riskpipe.outputs.report import map_data
+from tests.outputs.made_up import made_up_results
+from tests.outputs.report.examples import Page, cables, example
+from tests.support import require
+
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    executable = shutil.which("chromium") or shutil.which("chromium-browser")
+    require(executable, "chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=executable, args=QUIET)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a report. Afterwards, it must have logged nothing, opened no dialog and asked for nothing."""
+    page, trouble, requests, opened = browser.new_page(viewport={"width": 1280, "height": 900}), [], [], []
+    page.on("console", lambda message: message.type in ("error", "warning") and trouble.append(message.text))
+    page.on("pageerror", lambda error: trouble.append(str(error)))
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: requests.append(request.url))
+
+    def visit(path):
+        opened.append(path.as_uri())
+        page.goto(path.as_uri())
+        return page
+
+    yield visit
+    page.close()
+    assert trouble == []
+    assert requests == opened
+
+
+def find(page, text):
+    page.fill("#search input", text)
+    page.press("#search input", "Enter")
+
+
+def settle(page):
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
+def pixel_of(page, row):
+    """Where the middle of a cable's first stretch is drawn."""
+    x, y = page.evaluate(
+        """row => { const [a, b] = mapView.layers[0].lines[row][0];
+                    return mapView.toPixel([(a[0] + b[0]) / 2, (a[1] + b[1]) / 2]); }""",
+        row,
+    )
+    return {"x": x, "y": y}
+
+
+def colour_at(page, pixel):
+    settle(page)
+    return page.evaluate(
+        """({x, y}) => { const pen = new OffscreenCanvas(1, 1).getContext("2d");
+               pen.drawImage(mapView.canvas, ...[x, y].map(at => -Math.round(at * mapView.density)));
+               return [...pen.getImageData(0, 0, 1, 1).data].slice(0, 3); }""",
+        pixel,
+    )
+
+
+def details(page):
+    labels, values = (page.locator(f"#details {tag}").all_text_contents() for tag in ("dt", "dd"))
+    return page.text_content("#details h3"), dict(zip(labels, values, strict=True))
+
+
+def test_the_demo_loads_offline_and_a_click_on_a_cable_shows_its_details(visit, demo_folder):
+    register = open_results(demo_folder).tables["cables"]
+    row = int(register["length_m"].where(register["action"] == "replace").idxmax())
+    cable = register.iloc[row]
+    page = visit(demo_folder / "report.html")
+    find(page, cable["cable_id"])
+    find(page, "")
+    assert page.locator("#details dl").count() == 0
+
+    page.click("canvas", position=pixel_of(page, row))
+    title, shown = details(page)
+    assert title == f"Cable {cable['cable_id']}"
+    assert (shown["Action"], shown["Action year"]) == ("replace", str(cable["action_year"]))
+    cost = next(value for label, value in shown.items() if label.startswith("Replacement cost"))
+    assert cost == f"{cable['replacement_cost']:,.0f}"
+
+
+def test_the_demo_fits_a_phone_and_prints_everything(visit, demo_folder):
+    page = visit(demo_folder / "report.html")
+    count_folded = "document.querySelectorAll('details:not([open])').length"
+    page.evaluate(f"addEventListener('beforeprint', () => window.folded = {count_folded})")
+    assert 5 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 30
+    assert page.evaluate("folded") == 0 < page.evaluate(count_folded)
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") == 375
+
+
+def test_pan_zoom_scale_bar_and_colouring(visit, tmp_path):
+    page = visit(Page(example(), tmp_path).path)
+
+    def pixels_per_200_m():
+        return pixel_of(page, 1)["x"] - pixel_of(page, 0)["x"]
+
+    assert pixel_of(page, 2)["y"] < pixel_of(page, 0)["y"]
+    assert colour_at(page, pixel_of(page, 0)) == [0x2D, 0x11, 0x60]
+    page.click("#colourings >> text=Action")
+    assert colour_at(page, pixel_of(page, 0)) == [0xD5, 0x5E, 0x00]
+    assert "Next action" in page.text_content("#legend")
+
+    before = pixels_per_200_m()
+    page.click("#zoom-out")
+    settle(page)
+    assert pixels_per_200_m() == pytest.approx(before / 2)
+    bar = page.evaluate("mapView.scaleBar")
+    assert bar["length"] / bar["metres"] == pytest.approx(pixels_per_200_m() / 200, rel=0.01)
+
+    page.locator("canvas").scroll_into_view_if_needed()
+    box, start = page.locator("canvas").bounding_box(), pixel_of(page, 0)
+    page.mouse.move(box["x"] + start["x"], box["y"] + start["y"])
+    page.mouse.down()
+    page.mouse.move(box["x"] + start["x"] + 70, box["y"] + start["y"] - 30)
+    page.mouse.up()
+    moved = {"x": start["x"] + 70, "y": start["y"] - 30}
+    assert pixel_of(page, 0) == pytest.approx(moved, abs=1)
+    assert page.locator("#details dl").count() == 0
+
+    page.mouse.wheel(0, -200)
+    settle(page)
+    assert pixels_per_200_m() > 0.75 * before
+    assert pixel_of(page, 0) == pytest.approx(moved, abs=2)
+
+
+@pytest.mark.parametrize("geometry", [True, False])
+def test_search_by_id_by_project_and_by_part(visit, tmp_path, geometry):
+    page = visit(Page(example(cables=cables(12) if geometry else cables(12, geometry=None)), tmp_path).path)
+    assert page.is_visible("canvas") == geometry
+    find(page, " c1 ")
+    assert details(page)[0] == "Cable C1"
+    find(page, "2025-1")
+    assert page.locator("#details button").all_text_contents() == ["Cable C0", "Cable C1"]
+    find(page, "1")
+    page.click("#details >> text=Cable C11")
+    assert details(page)[1]["Risk in 5 years (€)"] == "1,011"
+    find(page, "nowhere")
+    assert details(page)[0] == "Nothing found for nowhere."
+    page.click("#work a.find >> text=C0")
+    assert details(page)[0] == "Cable C0"
+
+
+def test_a_square_of_a_large_register_shows_its_sums(visit, tmp_path, monkeypatch):
+    monkeypatch.setattr(map_data, "MOST_ASSETS", 3000)
+    page = visit(Page(example(cables=cables(10_000)), tmp_path).path)
+    page.click("#colourings >> text=Risk")
+    page.click("canvas")
+    title, shown = details(page)
+    assert (title, shown["Cables"], shown["Length (m)"]) == ("Square of 400 m", "4", "400")
+    settle(page)
+    assert "by square" in page.text_content("#legend")
+
+
+def test_markup_in_an_id_is_shown_and_not_run(visit, tmp_path):
+    markup = "</script><!--<script><img src=x onerror=alert(1)>"
+    page = visit(Page(example(cables=cables(cable_id=[markup, "a", "b", "c"])), tmp_path).path)
+    page.click("canvas", position=pixel_of(page, 0))
+    assert details(page)[0] == f"Cable {markup}"
+    find(page, "<b>")
+    assert page.locator("img, #details b").count() == 0
+
+
+@pytest.mark.parametrize("names", [None, ["masts"], ["circuits"], ["findings"]])
+def test_arbitrary_values_raise_no_error(visit, tmp_path, names):
+    page = visit(Page(made_up_results(names), tmp_path).path)
+    if names != ["findings"]:
+        find(page, "<script>")
+        assert "<script>alert(1)</script>" in page.text_content("#details button")
