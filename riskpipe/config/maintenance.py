@@ -33,7 +33,7 @@ class PreventiveEffect(Section):
 
 
 class PreventiveMethod(PreventiveEffect):
-    """A priced preventive method. The methods that apply to a cable are done together: effects and costs add."""
+    """A priced preventive method. All that apply to a cable are done together: effects and costs add."""
 
     cost: Money = 0
     """Per cable: the test and the repair of what it finds."""
@@ -119,7 +119,7 @@ class CircuitSettings(Section):
     cohorts: list[AgeCohort] = Field([AgeCohort(from_age_years=0)], min_length=1, max_length=50)
     """The age cohorts, youngest first. By default all circuits form one."""
     start: date | None = None
-    """The first day on which the circuits' logs are complete. By default it is taken from them, and reported."""
+    """The first day on which the circuits' logs are complete. By default it is taken from them."""
     end: date | None = None
     """Their last day. By default `observation.end`, or else the last date in them."""
     share_prior_failures: float = Field(5, ge=0)
@@ -211,6 +211,6 @@ class MastSettings(MastProgramme):
     components: list[MastComponent] = Field(min_length=1, max_length=200)
     """The parts of a mast. A name may return for other `mast_types`."""
     policy: Literal["sequential", "periodic", "heuristic"] = "sequential"
-    """`sequential` sets the next interval at each inspection; `periodic` has one; `heuristic` solves pairs."""
+    """`sequential` sets each next interval anew; `periodic` has one interval; `heuristic` solves pairs."""
     max_failure_costs: int = Field(100, ge=1)
-    """With more distinct failure costs than this, they are rounded to two digits, so that masts share a policy."""
+    """More distinct failure costs than this are rounded to two digits, so that masts share policies."""

@@ -10,6 +10,8 @@ from riskpipe.config.inputs import InputSettings
 from riskpipe.config.maintenance import MAX_MAST_COMPONENTS, MastComponent, MastSettings
 from riskpipe.errors import InputError, suggestion
 from riskpipe.findings import Findings
+from riskpipe.inputs.ids import all_of, resolve
+from riskpipe.inputs.raw import report_records
 from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import read_table
 from riskpipe.schema.base import TEXT, Column, Table
@@ -39,13 +41,14 @@ class MastInputs:
 def read_circuit_inputs(inputs: InputSettings, frame: CoordinateFrame | None) -> CircuitInputs:
     findings = Findings()
     circuits = _register(inputs, CIRCUITS_INPUT, "circuit_id", frame, findings)
-    year = circuits["installed"].dt.year
-    undated = (~year.between(1850, 2100) | year.isin(inputs.placeholder_years)).to_numpy()
+    undated = circuits["installed"].isna().to_numpy()
     if undated.all():
         raise InputError(
             f"{circuits['file'][0]}: no circuit has an install date. Fill the column `installed`."
         )
-    _note(findings, "circuits", circuits[undated], "No install date", "The circuits' median date is used")
+    report_records(
+        findings, "circuits", circuits, undated, "No install date", "The circuits' median date is used"
+    )
     circuits.loc[undated, "installed"] = circuits.loc[~undated, "installed"].median().floor("D")
     backwards = (circuits["removed"] < circuits["installed"]).to_numpy()
     _refuse(circuits, backwards, "removed", "is before the install date. Correct one of them")
@@ -60,23 +63,28 @@ def _log(
     inputs: InputSettings, declaration: Table, column: str, circuits: pd.DataFrame, findings: Findings
 ) -> pd.DataFrame:
     name = declaration.name
-    log = read_table(getattr(inputs, name), declaration, None, findings, name=name)
-    log["circuit"] = pd.Index(circuits["circuit_id"].str.lower()).get_indexer(log["circuit_id"].str.lower())
-    log[column] = log[column].dt.normalize()
-    undated, unknown = ~log[column].dt.year.between(1901, 2100), log["circuit"] < 0
+    log = _read(inputs, declaration, None, findings)
+    resolve(log, "circuit_id", all_of(circuits["circuit_id"]), findings, name)
+    log["circuit"] = pd.Index(circuits["circuit_id"]).get_indexer(log["circuit_id"])
+    undated, unknown = log[column].isna(), log["circuit"] < 0
     if len(log) and (undated | unknown).all():
         raise InputError(
-            f"{log['file'].iloc[0]}: no row has both a date in `{column}` and a `circuit_id` of [inputs.circuits]. "
-            f"Check the columns of [inputs.{name}]."
+            f"{log['file'].iloc[0]}: no row has both a date in `{column}` and a `circuit_id` of "
+            f"[inputs.circuits]. Check the columns of [inputs.{name}]."
         )
-    repeated = log.assign(component=log["component"].str.lower()).duplicated(["circuit", "component", column])
-    _note(findings, name, log[undated], "No date", "Left out")
-    _note(findings, name, log[unknown & ~undated], "The circuit is not in the register", "Left out")
-    repeated &= ~(undated | unknown)
-    _note(findings, name, log[repeated], "The same circuit, component and day occur twice", "Counted once")
-    return log[~(undated | unknown | repeated)].sort_values(
-        ["circuit", column, "component"], ignore_index=True
+    if (log[column].dt.dayofyear == 1).sum() > max(len(log) / 4, 2):
+        raise InputError(
+            f"{log['file'].iloc[0]}, column {column}: many rows have only a year, or 1 January. The delay "
+            "from defect to failure shows only in the days: export the full dates."
+        )
+    repeated = log.duplicated(["circuit", "component", column]) & ~(undated | unknown)
+    report_records(findings, name, log, undated, "No date", "Left out")
+    report_records(findings, name, log, unknown & ~undated, "The circuit is not in the register", "Left out")
+    report_records(
+        findings, name, log, repeated, "The same circuit, component and day occur twice", "Counted once"
     )
+    log = log[~(undated | unknown | repeated)]
+    return log.sort_values(["circuit", column, "component"], ignore_index=True)
 
 
 def state_column(component: str) -> str:
@@ -105,7 +113,6 @@ def read_mast_inputs(
     declaration = replace(MASTS_INPUT, columns=(*MASTS_INPUT.columns, *columns))
     masts = _register(inputs, declaration, "mast_id", frame, findings)
     _refuse(masts, (masts["failure_cost"] < 0).to_numpy(), "failure_cost", "is negative. Give 0 or more")
-    masts["inspected"] = masts["inspected"].where(masts["inspected"].dt.year.between(1901, 2100))
     masts["type"] = _types(masts, settings, findings)
 
     states = {name: np.full(len(masts), UNKNOWN_STATE) for name in names}
@@ -116,7 +123,7 @@ def read_mast_inputs(
             states[state_column(part.name)][rows] = found
             incomplete[rows] |= found == UNKNOWN_STATE
     problem = "A state or the date of the last inspection is missing"
-    _note(findings, "masts", masts[incomplete], problem, "The mast is due for inspection now")
+    report_records(findings, "masts", masts, incomplete, problem, "The mast is due for inspection now")
     return MastInputs(masts.assign(**states), findings.table())
 
 
@@ -164,11 +171,11 @@ def _register(
     inputs: InputSettings, declaration: Table, key: str, frame: CoordinateFrame | None, findings: Findings
 ) -> pd.DataFrame:
     name = declaration.name
-    rows = read_table(getattr(inputs, name), declaration, frame, findings, name=name)
+    rows = _read(inputs, declaration, frame, findings)
     if rows.empty:
         raise InputError(f"[inputs.{name}] has no rows. Check its file, and its `keep` if it has one.")
     _refuse(rows, rows[key].isna().to_numpy(), key, "is empty. Give every row an id")
-    _refuse(rows, rows[key].str.lower().duplicated().to_numpy(), key, "occurs twice. Keep one row for each")
+    _refuse(rows, rows[key].duplicated().to_numpy(), key, "occurs twice. Keep one row for each")
     return rows.sort_values(key, ignore_index=True)
 
 
@@ -180,6 +187,10 @@ def _refuse(rows: pd.DataFrame, wrong: Bools, column: str, complaint: str) -> No
         raise InputError(f"{first['file']}, row {first['row']}, column {column}: {value} {complaint}.{more}")
 
 
-def _note(findings: Findings, name: str, rows: pd.DataFrame, problem: str, handling: str) -> None:
-    ids = rows["mast_id" if name == "masts" else "circuit_id"]
-    findings.add(name, problem, handling, file=rows["file"], row=rows["row"], record_id=ids)
+def _read(
+    inputs: InputSettings, declaration: Table, frame: CoordinateFrame | None, findings: Findings
+) -> pd.DataFrame:
+    name, placeholders = declaration.name, inputs.placeholder_years
+    return read_table(
+        getattr(inputs, name), declaration, frame, findings, name=name, placeholder_years=placeholders
+    )

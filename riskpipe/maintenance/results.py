@@ -16,10 +16,10 @@ class CablePolicies:
     """
 
     cables: pd.DataFrame
-    """The columns of `schema.maintenance.CABLE_COLUMNS`, and `meanwhile_action` and `meanwhile_year`: the next
-    action other than keep if no plan year replaces the cable, which may be a replacement after the plan."""
+    """The columns of `schema.maintenance.CABLE_COLUMNS`, and `meanwhile_action` and `meanwhile_year`: the
+    next action other than keep if no plan year replaces the cable. That may be a later replacement."""
     cost_if_replaced: Floats
-    """By cable and plan year: the life-cycle cost if it is replaced in that year, the replacement included."""
+    """By cable and plan year: the life-cycle cost if it is replaced in that year, at its price."""
     cost_if_deferred: Floats
     """The life-cycle cost if it is replaced in no plan year."""
     tables: dict[str, pd.DataFrame]

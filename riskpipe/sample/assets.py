@@ -1,5 +1,6 @@
 """The synthetic town's HV circuits and its overhead line."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -14,7 +15,7 @@ from riskpipe.arrays import Floats, Objects
 Bounds = tuple[float, float, float, float]
 
 LOG_YEARS = 15
-DETECTION = 0.65
+DETECTION = 0.85
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,8 @@ PARTS = {
     "joint": TruePart(0.53, 180, 365, 70_000),
     "termination": TruePart(0.35, 120, 365, 50_000),
 }
-COHORTS = (TrueCohort(0, 0.7, 30), TrueCohort(25, 1.3, 50))
-"""Far more defects than real circuits have, so that a small town's log can show their delay."""
+COHORTS = (TrueCohort(0, 0.15, 60), TrueCohort(20, 1.6, 45))
+"""The older circuits have far more defects than real ones, so that a small log can show their delay."""
 
 # Name, renewal cost, and the yearly chance of leaving each working state: mostly for the next, else to fail.
 _MAST_PARTS = (
@@ -89,7 +90,7 @@ def simulate_logs(
         installed = (date(year, 1, 1) - start).days
         since = max(installed, -lead_days)
         for name, part in parts.items():
-            gaps = part.interval_days * rng.uniform(0.8, 1.2, 2 * (days - since) // part.interval_days + 2)
+            gaps = part.interval_days * rng.uniform(0.5, 1.5, 2 * (days - since) // part.interval_days + 3)
             visits = np.ceil(since + gaps.cumsum() - gaps[0] * rng.random())
             arisen = rng.uniform(since, days, rng.poisson(rates.max() * part.share * (days - since)))
             cohort = np.searchsorted(ages, arisen - installed, side="right") - 1
@@ -101,7 +102,7 @@ def simulate_logs(
     return _log(failures, "failed"), _log(inspections, "inspected")
 
 
-def _log(rows: list[tuple[str, np.datetime64, str]], column: str) -> pd.DataFrame:
+def _log(rows: Sequence[tuple[object, ...]], column: str) -> pd.DataFrame:
     log = pd.DataFrame(rows, columns=["circuit_id", column, "component"]).drop_duplicates()
     return log.sort_values([column, "circuit_id", "component"], ignore_index=True)
 
@@ -151,7 +152,7 @@ def _overhead_line(bounds: Bounds, crs: str, end: date, rng: np.random.Generator
 
 
 def _circuit_settings(start: date, end: date) -> str:
-    cohorts = ", ".join(f"{{ from_age_years = {cohort.from_age_years} }}" for cohort in COHORTS)
+    young, old = COHORTS
     text = f"""
 [inputs.circuits]  # HV circuits and their two logs; they need no cables
 path = "circuits.gpkg"
@@ -167,7 +168,10 @@ start = {start}
 end = {end}
 detection = {DETECTION}
 inspection_cost = 900
-cohorts = [{cohorts}]
+cohorts = [
+  {{ from_age_years = 0, delay_rate_per_day = {1 / young.delay_days:.3g} }},  # too few failures to fit it
+  {{ from_age_years = {old.from_age_years} }},
+]
 """
     for name, part in PARTS.items():
         text += f"""

@@ -72,7 +72,7 @@ CABLE_COLUMNS: tuple[Column, ...] = (
         "policy_action",
         "text",
         "Policy's next action",
-        "`maintain` or `replace`, if money were no limit; `keep` if neither pays within the policy's horizon.",
+        "`maintain` or `replace`, if money were no limit; `keep` if neither pays within the horizon.",
     ),
     Column("policy_year", "integer", "Policy's next year", "When `policy_action` is due.", YEAR),
     Column("policy_schedule", "text", "Policy's schedule", "All work within the horizon; empty if none."),

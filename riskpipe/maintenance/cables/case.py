@@ -1,12 +1,12 @@
 """The policy for one cable, from a case file."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from riskpipe.arrays import Floats
 from riskpipe.config.cases import CaseCurve, PolicyCase
-from riskpipe.config.degradation import EndOfLife
 from riskpipe.forecast.curves import FailureCurves
 from riskpipe.maintenance.cables.credit import LONGEST_LIFE_YEARS
 from riskpipe.maintenance.cables.degradation import end_of_life_age
@@ -50,8 +50,9 @@ class CasePolicy:
 
 def solve_policy_case(case: PolicyCase) -> CasePolicy:
     """Solve one cable. A case's rules are the papers' own, unless it sets others."""
-    end = EndOfLife(age=case.end_of_life_age) if case.end_of_life_age else case.end_of_life
-    life = end_of_life_age(end) if end else None
+    life = end_of_life_age(case.end_of_life) if case.end_of_life else None
+    if case.end_of_life_age:
+        life = math.ceil(case.end_of_life_age)
     loss = failure_cost(case)
     rules = Rules(
         case.horizon_years,

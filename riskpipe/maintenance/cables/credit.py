@@ -15,7 +15,7 @@ LONGEST_LIFE_YEARS = 100
 
 
 def economic_life(cables: PricedCables, discount: float) -> tuple[Ints, Floats]:
-    """Return the life L of a new cable that minimises g = (replacement + Σ γ^t risk(t)) / Σ γ^t, and that g."""
+    """Return the new cable's life that minimises g = (replacement + Σ γ^t risk(t)) / Σ γ^t, and that g."""
     curves, ages = cables.curves, np.arange(LONGEST_LIFE_YEARS)
     weights = discount**ages
     failures = (curves.baseline(np.arange(len(curves.baselines))[:, None], ages) * weights).cumsum(axis=1)

@@ -39,7 +39,7 @@ class Ladder:
         limit: int | None,
         maintained: bool,
     ) -> None:
-        """Row 0 is `first_age`, and row `now` the age in year 0. Maintenance goes `limit` years back at most."""
+        """Row 0 is `first_age`, and row `now` the age in year 0. `limit` bounds the rejuvenation."""
         self.cables, self.rules, self.failures, self.first_age = cables, rules, failures, first_age
         self.now, self.limit, self.maintained = now, limit, maintained
         self.published = rules.model == "published"

@@ -35,7 +35,7 @@ def price_cables(
     if (detection > 1 + 1e-9).any():
         raise InputError(
             f"policy.preventive: the methods for material '{materials[codes[detection.argmax()]]}' detect "
-            f"{detection.max():.0%} of its failures in all. Effects add: count each cause under one method only."
+            f"{detection.max():.0%} of its failures in all. Effects add: count each cause once."
         )
     cost = total([m.cost for m in methods]) + total([m.cost_per_m for m in methods]) * _of(cables, "length_m")
     names = [", ".join(m.name for m, used in zip(methods, row, strict=True) if used) for row in applies]
@@ -44,7 +44,7 @@ def price_cables(
         impact=_of(cables, "impact"),
         repair_cost=_of(cables, "repair_cost"),
         replacement_cost=_of(cables, "replacement_cost"),
-        preventive_cost=np.where(applies.any(axis=1)[codes], cost, np.inf),
+        preventive_cost=np.where(applies[codes].any(axis=1), cost, np.inf),
         detection=detection,
         prevention=total([method.detection * method.success for method in methods]),
         years_left=_years_left(pd.Series(materials), codes, curves.age, settings, findings),

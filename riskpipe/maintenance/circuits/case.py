@@ -45,7 +45,7 @@ class CaseIntervals:
 
 
 def solve_inspection_case(case: InspectionCase) -> CaseIntervals:
-    """Choose each cohort's and component's interval, to minimise the yearly cost of failures and inspections."""
+    """Choose each cohort's intervals, to minimise the yearly cost of failures and inspections."""
     cohorts, intervals = [], []
     for cohort in case.cohorts:
         model = _model(cohort, case)

@@ -51,7 +51,7 @@ def profile_log_likelihood(history: History, delay_rate: float) -> Floats:
 
 
 def fit_delays(history: History) -> list[DelayFit]:
-    """Fit each cohort's delay. A circuit brings the defects of its past along as if it had always been there."""
+    """Fit each cohort's delay. A circuit enters a cohort with the defects that its rates would have left."""
     profiles = np.array([profile_log_likelihood(history, math.exp(-delay)) for delay in _LOG_DELAYS])
     fine = np.linspace(_LOG_DELAYS[0], _LOG_DELAYS[-1], 9001)
     counts = history.failures[:, history.dated].sum(axis=1)

@@ -120,7 +120,8 @@ class History:
         """Sum over the observed stretches, by cohort and component."""
         components = len(self.dated)
         cell = (self.cohort + 1) * components + self.component
-        return np.bincount(cell, by_stretch, (self.cohorts + 1) * components).reshape(-1, components)[1:]
+        sums = np.bincount(cell, by_stretch, (self.cohorts + 1) * components)
+        return sums.astype(float).reshape(-1, components)[1:]
 
     @cached_property
     def failures(self) -> Floats:

@@ -113,13 +113,14 @@ def _period(inputs: CircuitInputs, settings: CircuitSettings, end: date | None, 
     start = settings.start or max((column.min().date() for column in dates), default=end)
     if start > end:
         raise InputError(
-            f"The circuits' logs begin on {start}, after their last day, {end}. Set circuits.start and circuits.end."
+            f"The circuits' logs begin on {start}, after their last day, {end}. "
+            "Set circuits.start and circuits.end."
         )
     if dates and not (settings.start and settings.end):
         findings.add(
             "circuits",
             "The period of the circuits' logs is not set",
-            "They are taken to be complete over these days; set circuits.start and circuits.end if they are not",
+            "Taken as complete over these days; if they are not, set circuits.start and circuits.end",
             value=f"{start} to {end}",
             severity="note" if settings.start else "warning",
         )

@@ -41,7 +41,7 @@ def yearly_per_circuit(
     detection: float,
     inspection_cost: float,
 ) -> tuple[Floats, Floats]:
-    """Return one circuit's yearly failures of a component at each interval, and their cost with inspections."""
+    """Return a component's yearly failures per circuit at each interval, and the cost with inspections."""
     share = failing_share(intervals, delay_rate, detection) if delay_rate else np.ones(len(intervals))
     failures = per_circuit_year * share
     price = inspection_cost if component.inspection_cost is None else component.inspection_cost

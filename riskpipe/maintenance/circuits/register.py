@@ -80,8 +80,8 @@ def plan_inspections(inputs: CircuitInputs, settings: CircuitSettings | None, en
 def _checked(inputs: CircuitInputs, settings: CircuitSettings | None) -> CircuitSettings:
     if settings is None:
         raise InputError(
-            "[inputs.circuits] needs a [circuits] section, with inspection_cost and a [[circuits.components]] "
-            "entry for each part that is inspected."
+            "[inputs.circuits] needs a [circuits] section, with inspection_cost and an entry in "
+            "[[circuits.components]] for each part that is inspected."
         )
     if inputs.failures is None:
         rates = all(cohort.defects_per_circuit_year for cohort in settings.cohorts)

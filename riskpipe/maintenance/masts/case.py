@@ -31,7 +31,7 @@ class Outcome:
 
 
 class MastStudy:
-    """Works out each answer when it is first asked for. One too large to solve exactly has only the heuristic."""
+    """Works out each answer when it is first asked for. A large mast has only the heuristic."""
 
     def __init__(self, case: MastCase) -> None:
         self.case = case
@@ -64,7 +64,7 @@ class MastStudy:
         }
 
     def outcomes(self) -> list[Outcome]:
-        """Evaluate the optimal policies, the heuristic, the threshold rule, the user's rules and run to failure."""
+        """Evaluate the optimal policies, the heuristic and all rules, the user's among them."""
         policies: list[tuple[str, Policy]] = [("Pair heuristic", self.heuristic)]
         if self.periodic is not None and self.sequential is not None:
             interval, periodic = self.periodic
@@ -90,7 +90,7 @@ class MastStudy:
         """Return the first year's decisions of the sequential policy, or else of the heuristic."""
         if self.mast.states > MAX_LOOKUP_ROWS:
             raise InputError(
-                f"The look-up table would have {self.mast.states:,} rows, and the limit is {MAX_LOOKUP_ROWS:,}. "
+                f"The look-up table would have {self.mast.states:,} rows, of {MAX_LOOKUP_ROWS:,} allowed. "
                 "Put the masts in a register: a run gives the decision for each one."
             )
         return lookup_table(self.mast, self.sequential or self.heuristic)

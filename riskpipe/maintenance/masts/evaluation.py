@@ -43,7 +43,7 @@ def evaluate(mast: Mast, policy: Policy, start: Sequence[int]) -> Expectation:
     grid = np.indices(mast.shape, sparse=True)
     failing = mast.summed(part.failure for part in mast.components)
     failure_cost = mast.summed(part.failure * mast.cost_of_failure(part) for part in mast.components)
-    waiting = {0: np.zeros(mast.states)}
+    waiting: dict[int, Floats] = {0: np.zeros(mast.states)}
     waiting[0][np.ravel_multi_index(tuple(start), mast.shape)] = 1
     cost = failures = inspections = 0.0
     for year in range(mast.horizon_years):
@@ -55,23 +55,23 @@ def evaluate(mast: Mast, policy: Policy, start: Sequence[int]) -> Expectation:
                 after = after * len(part.failure) + state * ~chosen
                 any_renewed = any_renewed | chosen
             inspections += found.sum()
-            cost += found @ (price + any_renewed * mast.setup + mast.inspection).ravel()
+            cost += float(found @ (price + any_renewed * mast.setup + mast.inspection).ravel())
             due = np.broadcast_to(
                 np.minimum(year + interval.astype(np.int64), mast.horizon_years), mast.shape
             ).ravel()
             for when in np.flatnonzero(np.bincount(due, found)).tolist():
                 part_due = np.bincount(after.ravel(), found * (due == when), mast.states)
-                waiting[when] = waiting.get(when, 0) + part_due
+                waiting[when] = waiting.get(when, np.zeros(1)) + part_due
         for when, probabilities in waiting.items():
-            cost += probabilities @ failure_cost
-            failures += probabilities @ failing
+            cost += float(probabilities @ failure_cost)
+            failures += float(probabilities @ failing)
             waiting[when] = mast.aged(probabilities)
-    cost += waiting[mast.horizon_years] @ mast.summed(part.end_cost for part in mast.components)
+    cost += float(waiting[mast.horizon_years] @ mast.summed(part.end_cost for part in mast.components))
     return Expectation(float(cost), float(failures), float(inspections))
 
 
 def run_to_failure_cost(mast: Mast, start: Sequence[int]) -> float:
-    """Return the exact cost with no renewals, for a mast of any size: its components then go their own ways."""
+    """Return the exact cost with no renewals, for a mast of any size: its components are then unrelated."""
     total = mast.inspection * len(range(0, mast.horizon_years, mast.max_interval_years))
     for part, state in zip(mast.components, start, strict=True):
         value = part.end_cost

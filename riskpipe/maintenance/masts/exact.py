@@ -33,7 +33,8 @@ def solve_sequential(mast: Mast) -> TabulatedPolicy:
     """Choose the renewals and the next interval at each inspection. Ties go to the shortest interval."""
     yearly, renewals, intervals = _yearly_failure_cost(mast), {}, {}
     # waiting[z - 1] is the cost from now on, after any renewals, if the next inspection is z years away.
-    value, waiting = _end_cost(mast), []
+    waiting: list[Floats] = []
+    value = _end_cost(mast)
     for year in reversed(range(mast.horizon_years)):
         waiting = [value, *waiting[: mast.max_interval_years - 1]]
         for position, later in enumerate(waiting):
@@ -85,7 +86,8 @@ def _renew(mast: Mast, after: Floats, interval: Choices) -> tuple[Floats, Choice
     bits = np.zeros(mast.states, np.min_scalar_type(2 ** len(mast.components) - 1))
     before = 1
     for k, (part, size) in enumerate(zip(mast.components, mast.shape, strict=True)):
-        cost, renewed, following = (array.reshape(before, size, -1) for array in (best, bits, chosen))
+        axes = (before, size, -1)
+        cost, renewed, following = best.reshape(axes), bits.reshape(axes), chosen.reshape(axes)
         as_new = cost[:, :1] + (part.cost + surcharge)
         better = as_new < cost[:, 1:]
         np.copyto(cost[:, 1:], as_new, where=better)

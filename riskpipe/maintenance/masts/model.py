@@ -1,8 +1,8 @@
 """A mast as independent components, and what a policy for it must answer.
 
-A year runs: the inspection, if one is due; renewals, only after an inspection; then deterioration. A component
-that fails is paid for and is new again, so every year begins with all components working. States count from 0
-here, and from 1 wherever users see them.
+A year runs: the inspection, if one is due; renewals, only after an inspection; then deterioration. A
+component that fails is paid for and is new again, so every year begins with all components working. States
+count from 0 here, and from 1 wherever users see them.
 """
 
 import math

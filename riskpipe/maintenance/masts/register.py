@@ -1,43 +1,25 @@
 """What to renew and when to inspect next, for a register of masts."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from riskpipe.arrays import Bools, Floats, Ints
+from riskpipe.arrays import Floats
 from riskpipe.config.maintenance import MastSettings
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
-from riskpipe.inputs.assets import UNKNOWN_STATE, MastInputs, components_of, state_column
-from riskpipe.maintenance.masts.evaluation import run_to_failure_cost, simulate
-from riskpipe.maintenance.masts.exact import solve_periodic, solve_sequential
-from riskpipe.maintenance.masts.lookup import all_states, look_up, renewal_texts, state_texts
-from riskpipe.maintenance.masts.model import Mast, Policy
-from riskpipe.maintenance.masts.rules import solve_pairs
+from riskpipe.inputs.assets import MastInputs, components_of, state_column
+from riskpipe.maintenance.masts.groups import MastGroup, solve_groups
+from riskpipe.maintenance.masts.model import Mast
 from riskpipe.maintenance.results import AssetPlan
 from riskpipe.parallel import Mapper, serial
 from riskpipe.schema.maintenance import MAST_LOOKUP, MAST_POLICIES, MASTS
 
 MAX_LOOKUP_ROWS = 100_000
 """Past this in all, the look-up table holds only the states that the register has."""
-_LIVES, _TASKS = 10_000, 16
-
-
-@dataclass(frozen=True)
-class _Group:
-    """The masts of one type and failure cost."""
-
-    mast: Mast
-    method: str
-    states: Ints
-    """By component and mast."""
-    dated: Bools
-    years_since: Ints
-    """From the last inspection to the coming year."""
-    list_all_states: bool = False
+_TASKS = 16
 
 
 def plan_masts(
@@ -62,14 +44,14 @@ def plan_masts(
         mast = replace(Mast.from_settings(settings, parts), failure=float(cost))
         method = settings.policy if mast.fits_exactly(settings.max_exact_states) else "heuristic"
         states = np.array([masts[state_column(part.name)].to_numpy(np.int64)[rows] for part in parts])
-        groups.append(_Group(mast, method, states, dated[rows], first_year - inspected[rows]))
+        groups.append(MastGroup(mast, method, states, dated[rows], first_year - inspected[rows]))
     complete = sum(group.mast.states for group in groups) <= MAX_LOOKUP_ROWS
     groups = [replace(group, list_all_states=complete) for group in groups]
     _report(groups, complete, settings, findings)
 
     size = max(-(-len(groups) // _TASKS), 20)
     batches = [groups[start : start + size] for start in range(0, len(groups), size)]
-    solved = [result for batch in mapper("Mast policies", _solve_batch, batches) for result in batch]
+    solved = [result for batch in mapper("Mast policies", solve_groups, batches) for result in batch]
     decisions, lookups, policies = [], [], []
     for number, (((mast_type, cost), rows), (decided, lookup, summary)) in enumerate(
         zip(members.items(), solved, strict=True), 1
@@ -134,7 +116,7 @@ def _shared_costs(costs: Floats, settings: MastSettings, findings: Findings) -> 
     return np.array([float(f"{cost:.2g}") for cost in distinct])[which]
 
 
-def _report(groups: list[_Group], complete: bool, settings: MastSettings, findings: Findings) -> None:
+def _report(groups: list[MastGroup], complete: bool, settings: MastSettings, findings: Findings) -> None:
     if too_large := [group.mast.states for group in groups if group.method != settings.policy]:
         findings.add(
             "masts",
@@ -147,63 +129,6 @@ def _report(groups: list[_Group], complete: bool, settings: MastSettings, findin
         findings.add(
             "masts",
             f"A full look-up table would pass {MAX_LOOKUP_ROWS:,} rows",
-            "It lists the states that the register has; `riskpipe mast --lookup` writes all for one kind of mast",
+            "It lists the states in the register; `riskpipe mast --lookup` writes all for one kind of mast",
             severity="note",
         )
-
-
-def _solve_batch(groups: list[_Group]) -> list[tuple[pd.DataFrame, pd.DataFrame, dict[str, Any]]]:
-    return [_solve(group) for group in groups]
-
-
-def _solve(group: _Group) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, Any]]:
-    mast, new = group.mast, [0] * len(group.mast.components)
-    policy: Policy
-    if group.method == "heuristic":
-        policy = solve_pairs(mast)
-        cost = simulate(mast, policy, new, _LIVES, seed=0).mean.cost
-    else:
-        policy = solve_sequential(mast) if group.method == "sequential" else solve_periodic(mast, new)[1]
-        cost = float(policy.expected_cost.flat[0])
-
-    # A failed component is renewed in any case. With a state unknown, nothing else is decided yet.
-    failed = group.states == np.array(mast.shape)[:, None]
-    known = (group.states != UNKNOWN_STATE).all(axis=0) & group.dated
-    working = np.where(failed, 0, np.maximum(group.states, 0))
-    renew, interval = look_up(mast, policy, working)
-    renew = (renew & known) | failed
-    prices = np.array([part.cost for part in mast.components])
-    probability = _failure_probability(mast, working, group.years_since)
-    decided = pd.DataFrame(
-        {
-            "states": state_texts(mast, group.states),
-            "known": known,
-            "renew": renewal_texts(mast, renew),
-            "renewal_cost": prices @ renew + mast.setup * renew.any(axis=0),
-            "interval_years": interval,
-            "failure_probability": np.select([failed.any(axis=0), known], [1, probability], np.nan),
-        }
-    )
-    listed = all_states(mast) if group.list_all_states else np.unique(working[:, known], axis=1)
-    renew, interval = look_up(mast, policy, listed)
-    lookup = {
-        "states": state_texts(mast, listed),
-        "renew": renewal_texts(mast, renew),
-        "interval_years": interval,
-    }
-    summary = {
-        "method": group.method,
-        "expected_cost": cost,
-        "run_to_failure_cost": run_to_failure_cost(mast, new),
-    }
-    return decided, pd.DataFrame(lookup), summary
-
-
-def _failure_probability(mast: Mast, states: Ints, years_since: Ints) -> Floats:
-    """Return the chance that some component fails in the coming year, each having aged since its inspection."""
-    years, which = np.unique(np.maximum(years_since, 0), return_inverse=True)
-    survives = np.ones(len(which))
-    for part, state in zip(mast.components, states, strict=True):
-        failing = np.array([np.linalg.matrix_power(part.transition, count) @ part.failure for count in years])
-        survives *= 1 - failing[which, state]
-    return 1 - survives

@@ -49,7 +49,7 @@ def _panels(count: int, columns: int, title: str) -> tuple[Figure, list[Axes]]:
 
 def plot_policy(case: PolicyCase, solved: CasePolicy) -> Figure:
     """The decision by year and effective age, with the path that the cable takes if it does not fail."""
-    title = f"Expected cost {solved.expected_cost:,.0f}, against {solved.run_to_failure_cost:,.0f} if only repaired"
+    title = f"Expected cost {solved.expected_cost:,.0f}; if only repaired, {solved.run_to_failure_cost:,.0f}"
     figure, panels = _panels(2, 2, title)
     before = np.array([case.age, *(age + 1 for age in solved.ages[:-1])])
     renewed = np.concatenate([[0], np.cumsum(solved.path == REPLACE)[:-1]]) > 0
@@ -79,7 +79,7 @@ def plot_policy(case: PolicyCase, solved: CasePolicy) -> Figure:
 
 def plot_inspection(case: InspectionCase, solved: CaseIntervals) -> Figure:
     """Each component's yearly cost against its interval, by cohort."""
-    title = f"Yearly cost {solved.cost_after:,.0f} as advised (dots), against {solved.cost_before:,.0f} today (rings)"
+    title = f"Yearly cost as advised (●): {solved.cost_after:,.0f}. Today (○): {solved.cost_before:,.0f}"
     figure, panels = _panels(len(case.cohorts), 3, title)
     colours = [palette.SERIES[position % len(palette.SERIES)] for position in range(len(case.components))]
     for axes, cohort in zip(panels, solved.cohorts.itertuples(), strict=True):

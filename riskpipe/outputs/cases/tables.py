@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -64,12 +65,12 @@ def inspection_blocks(solved: CaseIntervals) -> Iterator[Block]:
             ("Today", *map(str, today["current_interval_days"])),
             *((name, *map(str, intervals.values())) for name, intervals in days.items()),
         ],
-        "A component with no failure in a cohort has no share of its risk here, and gets its longest interval."
+        "A component with no failure in a cohort has no share of its risk, and gets its longest interval."
         if (solved.intervals["share"] == 0).any()
         else "",
     )
     totals = cohorts.set_index("cohort")[["failures_before", "failures_after", "cost_before", "cost_after"]]
-    rows = [*totals.itertuples(), ("All", *totals.sum())]
+    rows: list[tuple[Any, ...]] = [*totals.itertuples(), ("All", *totals.sum())]
     saving = solved.cost_before - solved.cost_after
     yield Block(
         "Each year",
@@ -103,11 +104,11 @@ def inspection_notices(solved: CaseIntervals) -> Iterator[str]:
     for cohort in solved.cohorts.itertuples():
         if cohort.basis == NOT_IDENTIFIED:
             yield (
-                f"The failures of cohort '{cohort.cohort}' do not show how long a defect takes to become one, so "
-                "it keeps today's intervals. Give it a delay_rate_per_day, or merge it with another."
+                f"The failures of cohort '{cohort.cohort}' do not show how long a defect takes to "
+                "become one: it keeps today's intervals. Give it a delay_rate_per_day, or merge cohorts."
             )
         elif cohort.p_value < 0.05:
-            yield f"The model fits cohort '{cohort.cohort}' badly (chi-square test, p = {cohort.p_value:.2g})."
+            yield f"The model fits cohort '{cohort.cohort}' badly (chi-square, p = {cohort.p_value:.2g})."
 
 
 def mast_blocks(study: MastStudy, outcomes: list[Outcome], sweeps: Mapping[str, Sweep]) -> Iterator[Block]:
@@ -128,7 +129,7 @@ def mast_blocks(study: MastStudy, outcomes: list[Outcome], sweeps: Mapping[str, 
         [("Policy", "Renew", "Next in, years"), *(_first(study, o) for o in outcomes)],
         text_columns=2,
     )
-    spread = [("Policy", "Mean", "Its error", "Deviation", "5%", "95%", "Highest")]
+    spread: list[tuple[str, ...]] = [("Policy", "Mean", "Its error", "Deviation", "5%", "95%", "Highest")]
     for outcome in outcomes:
         cost = outcome.simulated.cost
         figures = (
