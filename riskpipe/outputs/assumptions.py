@@ -8,10 +8,12 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from riskpipe.config.plan import Scenario
 from riskpipe.results import Results
 
-_WITHOUT_EFFECT = ("outputs", "execution")
-_WITHOUT_CABLES = ("inputs", "circuits", "masts")
+_FIRST = ("observation", "costs", "risk", "plan", "scenarios", "policy", "model", "circuits", "masts")
+_WITHOUT_EFFECT = ("outputs", "execution", "postgis")
+_WITHOUT_CABLES = ("observation", "inputs", "circuits", "masts")
 
 
 @dataclass(frozen=True)
@@ -29,13 +31,14 @@ class Assumption:
 
 
 def assumptions(results: Results) -> list[Assumption]:
-    """Return every setting that bears on the results. Files are named without their folders."""
-    return [
+    """Return every setting that bears on the results, money first. Files are named without their folders."""
+    rows = [
         row
         for row in _rows(results.config, "", terse=False)
         if row.section not in _WITHOUT_EFFECT
         and ("cables" in results.tables or row.section in _WITHOUT_CABLES)
     ]
+    return sorted(rows, key=lambda row: (*_FIRST, row.section).index(row.section))
 
 
 def _rows(section: BaseModel, prefix: str, *, terse: bool) -> Iterator[Assumption]:
@@ -43,6 +46,8 @@ def _rows(section: BaseModel, prefix: str, *, terse: bool) -> Iterator[Assumptio
     for name, field in type(section).model_fields.items():
         value, key = getattr(section, name), prefix + (field.alias or name)
         is_default = not field.is_required() and value == field.get_default(call_default_factory=True)
+        if isinstance(section, Scenario):  # what it gives overrides [plan], even with the default value
+            is_default = name not in section.model_fields_set
         if isinstance(value, BaseModel):
             yield from _rows(value, f"{key}.", terse=terse or key.startswith("inputs."))
         elif parts := _subsections(key, value):

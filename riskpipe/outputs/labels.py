@@ -26,7 +26,8 @@ def with_benefit_unit(table: Table, config: Config) -> Table:
 
 def unit_of(column: Column, currency: str) -> str:
     """Return the unit to print, or "" where the label or the number's format says enough."""
-    if column.unit in (SHARE, YEAR) or column.unit.casefold() in column.label.casefold().split():
+    in_full = "minutes" if column.unit == "min" else column.unit.casefold()
+    if column.unit in (SHARE, YEAR) or in_full in column.label.casefold().split():
         return ""
     return column.unit.replace(MONEY, currency).strip()
 
@@ -48,12 +49,13 @@ def headings(columns: tuple[Column, ...], currency: str) -> dict[str, str]:
 
 
 def decimals(values: pd.Series) -> int:
-    """Return the decimals that show a typical value to three digits; none if all are whole."""
+    """Return the decimals that show a typical value to three digits; fewer if no value needs so many."""
     sample = np.abs(values.iloc[:: len(values) // _MOST_SAMPLED + 1].to_numpy(float, na_value=np.nan))
     sample = sample[np.isfinite(sample) & (sample > 0)]
-    if np.all(sample == sample.round()):
+    if not len(sample):
         return 0
-    return min(max(2 - math.floor(math.log10(np.median(sample))), 0), 6)
+    most = min(max(2 - math.floor(math.log10(np.median(sample))), 0), 6)
+    return next((places for places in range(most) if np.all(sample == sample.round(places))), most)
 
 
 def sentence_case(name: str) -> str:

@@ -63,13 +63,14 @@ def listing_of(
 ) -> Listing:
     """List a published table, or the rows of it in `frame`, with the columns in `names` or else all.
 
-    A name that the table lacks is one of `cables`.
+    A name that the table lacks is one of `cables`. The risk avoided is left out where it is the benefit.
     """
     declared = with_benefit_unit(PUBLISHED[table], results.config)
     frame = results.tables[table] if frame is None else frame
     columns = tuple(
         (declared if name in declared.names else PUBLISHED["cables"])[name]
         for name in names.split() or declared.names
+        if name != "risk_avoided" or results.config.plan.benefit != "risk"
     )
     shown = [column.name for column in columns]
     totals = _ADDITIVE.intersection(shown if summed else ())

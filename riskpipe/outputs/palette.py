@@ -19,7 +19,7 @@ SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, INK, YELLOW)
 """For classes with no order."""
 RISK = ("#cfd4d9", "#f6c667", "#ee8a3a", "#cc3d2f", "#6e0f2c")
 """From low to high."""
-YEARS = ("#2d1160", "#2f4b9e", "#1f86b4", "#23b0a5", "#8fd06a")
+YEARS = ("#14105e", "#2a45c0", "#1684d8", "#2bb3e6", "#6fdcf2")
 """From the first plan year to the last; see `ramp`. No hue is shared with `RISK`."""
 
 PLAN, OLDEST_FIRST, DO_NOTHING = BLUE, ORANGE, MUTED

@@ -45,7 +45,7 @@ def kinds_of_run():
     nowhere.tables["circuits"].geometry = gpd.GeoSeries([None] * 12, crs="EPSG:28992")
     return {
         "everything": made_up_results(settings={"outputs": {"title": AWKWARD_TITLE, "currency": "<€&>"}}),
-        "no geometry": made_up_results(cables, geometry=False),
+        "no geometry": made_up_results(cables, {"plan": {"benefit": "customer_minutes"}}, geometry=False),
         "local grid": made_up_results(cables, crs=None),
         "degrees": made_up_results(cables, crs="EPSG:4326"),
         "feet": made_up_results(cables, crs="EPSG:2263"),

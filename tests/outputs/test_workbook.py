@@ -77,14 +77,12 @@ def worked_out(demo_folder, tmp_path_factory):
 
 def test_recalculated_totals_equal_the_geopackage(worked_out, demo_folder):
     with closing(sqlite3.connect(demo_folder / "plan.gpkg")) as database:
-        planned = pd.read_sql(
-            "SELECT year, cost, benefit, risk_avoided, length_m FROM replacements", database
-        )
+        planned = pd.read_sql("SELECT year, cost, benefit, length_m FROM replacements", database)
     _, book = worked_out["town"]
     figures = figures_in(book["Summary"])
     assert figures["Cables replaced"] == len(planned) > 0
     assert figures["Cost"] == pytest.approx(planned["cost"].sum())
-    assert figures["Risk avoided"] == pytest.approx(planned["risk_avoided"].sum())
+    assert figures["Benefit"] == pytest.approx(planned["benefit"].sum())
     assert figures["Length replaced"] == pytest.approx(planned["length_m"].sum() / 1000)
     for sheet in ("Spend by year", "Projects", "Planned cables"):
         total = table_in(book[sheet]).iloc[-1]

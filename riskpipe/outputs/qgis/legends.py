@@ -12,7 +12,7 @@ from riskpipe.outputs import palette
 from riskpipe.outputs.labels import sentence_case
 
 RISK_QUANTILES = (0.5, 0.8, 0.95, 0.99)
-_WIDTHS_MM = (0.25, 0.35, 0.5, 0.7, 0.9)
+_WIDTHS_MM = (0.22, 0.28, 0.38, 0.55, 0.75)
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def legends(name: str, frame: pd.DataFrame, config: Config) -> dict[str, Legend]
         case "cables":
             return {"risk": _risk(frame, config), "status": _status(frame), "health": _health(frame)}
         case "replacements":
-            return {"year": Legend("Replacements by year", "year", _years(frame, 1.1), cased=True)}
+            return {"year": Legend("Replacements by year", "year", _years(frame, 1.15), cased=True)}
         case "projects":
             years = _years(frame, 3)
             return {"year": Legend("Projects by year", "year", years, opacity=0.6, label_field="project_id")}

@@ -9,7 +9,8 @@ from xlsxwriter.worksheet import Worksheet
 from riskpipe.outputs import palette
 from riskpipe.outputs.labels import printable
 
-LINE_POINTS = 14.5
+FONT = "Arial"
+LINE_POINTS = 13
 """The height of a line of text."""
 _A4 = 9
 _MOST_CHARACTERS = 32_767
@@ -20,12 +21,14 @@ class Book:
         self.workbook = workbook
         self.title = printable(title)
         self.currency = printable(currency)
+        self.rule = workbook.add_format({"bottom": 1, "bottom_color": palette.RULE})
+        """The line under each row of a table. As a conditional format it also reaches empty cells."""
         self._formats: dict[str, Format] = {}
 
     def format(self, **properties: Any) -> Format:
         key = repr(sorted(properties.items()))
         if key not in self._formats:
-            self._formats[key] = self.workbook.add_format({"valign": "top", **properties})
+            self._formats[key] = self.workbook.add_format({"valign": "vcenter", **properties})
         return self._formats[key]
 
     def add_sheet(self, name: str, heading: str, note: str) -> Worksheet:

@@ -13,7 +13,7 @@ from riskpipe.outputs.labels import decimals
 from riskpipe.outputs.workbook.book import Book, write_text
 from riskpipe.schema.base import SHARE, YEAR, Column
 
-WIDEST = 58
+WIDEST = 64
 """In characters. Longer text wraps."""
 _DATE = "yyyy-mm-dd"
 _FIRST_DAY = pd.Timestamp("1900-03-01")

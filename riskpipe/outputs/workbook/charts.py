@@ -9,28 +9,30 @@ from xlsxwriter.chart import Chart
 from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PLAN
 from riskpipe.outputs import palette
 from riskpipe.outputs.labels import heading
-from riskpipe.outputs.workbook.book import Book
+from riskpipe.outputs.workbook.book import FONT, Book
 from riskpipe.outputs.workbook.cells import number_format
 from riskpipe.outputs.workbook.tables import FIRST_ROW, Placed
 
 _MOST_BARS = 12
-_WIDTH, _HEIGHT = 640, 320
+_WIDTH, _HEIGHT = 680, 380
 _REFERENCES = {DO_NOTHING: palette.DO_NOTHING, OLDEST_FIRST: palette.OLDEST_FIRST, PLAN: palette.PLAN}
-_FONT = {"size": 9, "color": palette.MUTED, "bold": False}
+_FONT = {"name": FONT, "size": 9, "color": palette.MUTED, "bold": False}
 _GRID = {"visible": True, "line": {"color": palette.RULE, "width": 0.5}}
 
 
-def add_chart_below(book: Book, part: Placed) -> None:
+def add_chart(book: Book, part: Placed) -> None:
     """Give a sheet its chart, if it has one."""
     draw = {
         "spend_by_year": spend_by_year,
         "spend_by_region": _spend_by_region,
         "scenarios": _scenarios,
-        "scenarios_by_year": risk_by_year,
+        "scenarios_by_year": _risk_by_year,
         "budget_curve": _budget_curve,
     }.get(part.listing.name)
     if draw and len(part.rows):
-        part.sheet.insert_chart(FIRST_ROW + len(part.rows) + 2, 0, draw(book, part))
+        below, beside = (FIRST_ROW + len(part.rows) + 2, 0), (FIRST_ROW, part.rows.shape[1] + 1)
+        part.sheet.insert_chart(*(below if len(part.rows) <= _MOST_BARS else beside), draw(book, part))
+        part.sheet.set_landscape()
         if len(part.rows) <= 40:
             part.sheet.fit_to_pages(1, 1)
 
@@ -44,13 +46,19 @@ def spend_by_year(book: Book, part: Placed) -> Chart:
     return _finish(chart, "Spend by year", _axis(), _value_axis(book, part, "cost"))
 
 
-def risk_by_year(book: Book, part: Placed) -> Chart:
+def plan_against_references(book: Book, part: Placed) -> Chart:
+    return _risk_by_year(book, part, with_scenarios=False)
+
+
+def _risk_by_year(book: Book, part: Placed, with_scenarios: bool = True) -> Chart:
     """The rows of one scenario must stand together."""
     chart = book.workbook.add_chart({"type": "line"})
     names = part.rows["scenario"].to_numpy(object, na_value="")
     starts = np.flatnonzero(np.r_[True, names[1:] != names[:-1]]).tolist()
     others = cycle(palette.SERIES[2:])
     for first, after in list(zip(starts, [*starts[1:], len(names)], strict=True))[:_MOST_BARS]:
+        if not (with_scenarios or names[first] in _REFERENCES):
+            continue
         colour = _REFERENCES.get(names[first]) or next(others)
         marker = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
         chart.add_series(
@@ -76,20 +84,21 @@ def _spend_by_region(book: Book, part: Placed) -> Chart:
         chart.add_series({"name": year.label, **cells, "fill": {"color": colour}, "gap": 60})
     title = "Spend by region" if last + 1 == len(part.rows) else f"The {_MOST_BARS} regions with most spend"
     amounts = _value_axis(book, part, "cost") | {"name": f"Cost ({book.currency})".removesuffix(" ()")}
-    return _finish(chart, title, amounts | {"label_position": "high"}, _axis(reverse=True))
+    return _finish(chart, title, amounts | {"label_position": "high"}, _axis(reverse=True, interval_unit=1))
 
 
 def _scenarios(book: Book, part: Placed) -> Chart:
     chart = book.workbook.add_chart({"type": "bar"})
+    avoided = "risk_avoided" if "risk_avoided" in part.rows else "benefit"
     for name, label, colour in (
         ("cost", "Cost", palette.GREY),
-        ("risk_avoided", "Risk avoided", palette.PLAN),
+        (avoided, "Risk avoided", palette.PLAN),
     ):
         cells = {"categories": f"={part.cells('scenario')}", "values": f"={part.cells(name)}"}
         chart.add_series({"name": label, **cells, "fill": {"color": colour}, "gap": 60})
     amounts = _value_axis(book, part, "cost") | {"name": book.currency and f"Amount ({book.currency})"}
     title = "What each alternative costs, and the risk that it avoids"
-    return _finish(chart, title, amounts | {"label_position": "high"}, _axis(reverse=True))
+    return _finish(chart, title, amounts | {"label_position": "high"}, _axis(reverse=True, interval_unit=1))
 
 
 def _budget_curve(book: Book, part: Placed) -> Chart:
@@ -119,7 +128,9 @@ def _value_axis(book: Book, part: Placed, name: str) -> dict[str, Any]:
 
 
 def _finish(chart: Chart, title: str, across: dict[str, Any], upward: dict[str, Any]) -> Chart:
-    chart.set_title({"name": title, "name_font": {"size": 11, "bold": True, "color": palette.NAVY}})
+    chart.set_title(
+        {"name": title, "name_font": {"name": FONT, "size": 11, "bold": True, "color": palette.NAVY}}
+    )
     chart.set_x_axis(across)
     chart.set_y_axis(upward)
     chart.set_legend({"position": "bottom", "font": _FONT})

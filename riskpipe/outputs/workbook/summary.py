@@ -16,13 +16,13 @@ from riskpipe.outputs.workbook.tables import Placed, total
 from riskpipe.results import Results
 
 _WIDTHS = (34, 16, 68)
-_CHART_ROWS, _CHART_SIZE = 15, {"width": 418, "height": 290}
+_CHART_ROWS, _CHART_SIZE = 16, {"width": 418, "height": 300}
 _RULED = {"bottom": 1, "bottom_color": palette.RULE}
 _FIGURES = (
     ("planned_cables", "cost", "Cost", "Mobilisation included; not discounted."),
     ("spend_by_year", "budget", "Budget", "The sum of the yearly budgets."),
-    ("planned_cables", "risk_avoided", "Risk avoided", "The cost of the failures prevented; discounted."),
-    ("planned_cables", "benefit", "Benefit", "By the measure that the plan was chosen on; discounted."),
+    ("planned_cables", "benefit", "Benefit", "The {benefit}, discounted."),
+    ("planned_cables", "risk_avoided", "Risk avoided", "The cost of the failures prevented, discounted."),
     ("spend_by_year", "cables", "Cables replaced", ""),
     ("spend_by_year", "length_km", "Length replaced", ""),
     ("spend_by_year", "projects", "Projects", "Sets of adjoining cables that are replaced in one year."),
@@ -54,12 +54,16 @@ class Summary:
         self._heading("In figures")
         for name, column, label, note in _FIGURES:
             if name in placed and column in placed[name][0].rows:
-                self._figure(placed[name], column, label, note)
+                self._figure(placed[name], column, label, note.format(benefit=facts.benefit_name))
         self._charts(placed)
         if facts.has("cables"):
             self._heading("How far it can be trusted")
             for check in evidence.checks(facts):
                 self._check(check)
+        if warnings := digest.warning_lines(self._results):
+            self._heading("Warnings")
+            for line in warnings:
+                self._paragraph(line.replace("`", ""), **_RULED)
         self._heading("Sheets")
         for parts in placed.values():
             for part in parts:
@@ -74,17 +78,15 @@ class Summary:
 
     def _paragraph(self, text: str, first: int = 0, **look: Any) -> None:
         """Fill the row from the column `first`. Spreadsheets do not fit the height of merged cells."""
-        style = self._book.format(text_wrap=True, valign="vcenter", **look)
+        style = self._book.format(text_wrap=True, **look)
         self._sheet.merge_range(self._row, first, self._row, len(_WIDTHS) - 1, "", style)
         write_text(self._sheet, self._row, first, text, style)
-        lines = len(textwrap.wrap(text, int(1.05 * sum(_WIDTHS[first:]))))
-        self._sheet.set_row(self._row, LINE_POINTS * max(lines, 1) + 2)
+        lines = len(textwrap.wrap(text, int(1.1 * sum(_WIDTHS[first:]))))
+        self._sheet.set_row(self._row, LINE_POINTS * max(lines, 1) + 4)
         self._row += 1
 
     def _figure(self, parts: list[Placed], name: str, label: str, note: str) -> None:
-        listing, look = parts[0].listing, {"valign": "vcenter", **_RULED}
-        if name == "benefit" and self._results.config.plan.benefit == "risk":
-            return
+        listing, look = parts[0].listing, _RULED
         column, values = listing[name], listing.frame[name]
         title = heading(column, self._book.currency).replace(column.label, label, 1)
         style = self._book.format(num_format=number_format(column, values), bold=True, **look)
@@ -94,11 +96,11 @@ class Summary:
         write_text(
             self._sheet, self._row, 2, note, self._book.format(font_color=palette.MUTED, indent=2, **look)
         )
-        self._sheet.set_row(self._row, LINE_POINTS + 2)
+        self._sheet.set_row(self._row, LINE_POINTS + 4)
         self._row += 1
 
     def _charts(self, placed: dict[str, list[Placed]]) -> None:
-        wanted = {"spend_by_year": charts.spend_by_year, "scenarios_by_year": charts.risk_by_year}
+        wanted = {"spend_by_year": charts.spend_by_year, "scenarios_by_year": charts.plan_against_references}
         drawn = [draw(self._book, placed[name][0]) for name, draw in wanted.items() if name in placed]
         for number, chart in enumerate(drawn):
             chart.set_size(_CHART_SIZE)
@@ -107,7 +109,7 @@ class Summary:
         self._row += _CHART_ROWS if drawn else 0
 
     def _check(self, check: evidence.Check) -> None:
-        look = {"valign": "vcenter", **_RULED}
+        look = dict(_RULED)
         if check.weakness:
             look |= {"bold": True, "font_color": palette.VERMILION}
         verdict = f"{check.topic}: {'weak' if check.weakness else 'sound'}"
@@ -115,7 +117,7 @@ class Summary:
         self._paragraph(check.text, first=1, **_RULED)
 
     def _link(self, part: Placed, sheets: int) -> None:
-        style = self._book.format(font_color=palette.BLUE, underline=1, valign="vcenter")
+        style = self._book.format(font_color=palette.BLUE, underline=1)
         target = f"internal:{quote_sheetname(part.sheet.name)}!A1"
         self._sheet.write_url(self._row, 0, target, style, part.sheet.name)
         notice = f" Its {len(part.listing.frame):,} rows take {sheets} sheets." if sheets > 1 else ""

@@ -15,13 +15,15 @@ from riskpipe.outputs.labels import headings
 from riskpipe.outputs.listings import Listing
 from riskpipe.outputs.workbook.book import LINE_POINTS, Book
 from riskpipe.outputs.workbook.cells import WIDEST, content_width, number_format, write_cells
+from riskpipe.schema.base import TEXT
 
 HEADER_ROW = 3
 FIRST_ROW = HEADER_ROW + 1
 MOST_ROWS = 1_048_576 - FIRST_ROW - 1
 """What Excel's limit leaves beside the heading and the total."""
+_MOST_LINES = 12
 _PORTRAIT_WIDTH = 100
-_HEADER = {"bold": True, "font_color": "white", "bg_color": palette.NAVY, "text_wrap": True}
+_HEADER = {"bold": True, "font_color": "white", "bg_color": palette.NAVY, "text_wrap": True, "valign": "top"}
 _TOTAL = {"bold": True, "top": 1, "top_color": palette.NAVY, "bg_color": palette.PAPER}
 
 
@@ -84,13 +86,16 @@ def _add_table(book: Book, part: Placed, name: str) -> None:
 
     options = {"name": name, "columns": specifications, "total_row": bool(listing.totals)}
     bottom = last_row + bool(listing.totals)
-    sheet.add_table(HEADER_ROW, 0, bottom, len(widths) - 1, options | {"style": "Table Style Light 1"})
+    sheet.add_table(HEADER_ROW, 0, bottom, len(widths) - 1, options | {"style": None})
+    ruled = {"type": "formula", "criteria": "=1=1", "format": book.rule}
+    sheet.conditional_format(FIRST_ROW, 0, last_row, len(widths) - 1, ruled)
     for place, (column, look) in enumerate(zip(listing.columns, looks, strict=True)):
         write_cells(book, sheet, FIRST_ROW, place, column, rows[column.name], look)
         if listing.totals:
             _write_total(book, sheet, bottom, place, specifications[place], look)
     if listing.row_total_of:
         _write_row_totals(book, part, looks[-1])
+    _fit_rows(sheet, rows.loc[:, [look["text_wrap"] for look in looks]])
     _set_view(sheet, list(titles.values()), widths)
 
 
@@ -122,6 +127,16 @@ def _write_row_totals(book: Book, part: Placed, look: dict[str, Any]) -> None:
     place, style = part.rows.shape[1] - 1, book.format(**look, bold=True)
     for row, value in enumerate(part.rows.iloc[:, place], start=FIRST_ROW):
         part.sheet.write_formula(row, place, f"=SUM({xl_range(row, first, row, last)})", style, value)
+
+
+def _fit_rows(sheet: Worksheet, wrapped: pd.DataFrame) -> None:
+    """Give rows with long text their height, which not every spreadsheet works out on opening."""
+    lines = np.ones(len(wrapped), int)
+    for name in wrapped:
+        lengths = wrapped[name].astype(TEXT).str.len().to_numpy(float, na_value=0)
+        lines = np.maximum(lines, np.ceil(lengths / (WIDEST - 2)).astype(int))
+    for row in np.flatnonzero(lines > 1).tolist():
+        sheet.set_row(FIRST_ROW + row, LINE_POINTS * min(lines[row], _MOST_LINES) + 2)
 
 
 def _set_view(sheet: Worksheet, titles: list[str], widths: list[int]) -> None:

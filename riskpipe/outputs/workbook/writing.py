@@ -11,8 +11,8 @@ from riskpipe.outputs.labels import headings
 from riskpipe.outputs.layers import not_written
 from riskpipe.outputs.listings import Listing
 from riskpipe.outputs.plan_listings import plan_listings
-from riskpipe.outputs.workbook.book import Book
-from riskpipe.outputs.workbook.charts import add_chart_below
+from riskpipe.outputs.workbook.book import FONT, Book
+from riskpipe.outputs.workbook.charts import add_chart
 from riskpipe.outputs.workbook.summary import Summary
 from riskpipe.outputs.workbook.tables import add_listing
 from riskpipe.results import Results
@@ -23,14 +23,15 @@ def write_workbook(results: Results, folder: Path) -> None:
     """Write `investment_plan.xlsx`. It is made in memory, so asset data reaches no temporary folder."""
     path, settings, content = folder / "investment_plan.xlsx", results.config.outputs, io.BytesIO()
     options = {"in_memory": True, "use_zip64": True, "strings_to_formulas": False, "strings_to_urls": False}
-    book = Book(Workbook(content, options), settings.title, settings.currency)
+    font = {"default_format_properties": {"font_name": FONT, "font_size": 10}}
+    book = Book(Workbook(content, options | font), settings.title, settings.currency)
     created = datetime.fromisoformat(results.run["created"])
     book.workbook.set_properties({"title": book.title, "created": created})
     summary = Summary(book, results)
     listings = [listing.without_empty_columns() for listing in plan_listings(results)]
     placed = {listing.name: add_listing(book, listing) for listing in [*listings, _glossary(listings, book)]}
     for parts in placed.values():
-        add_chart_below(book, parts[0])
+        add_chart(book, parts[0])
     summary.fill(placed)
     book.workbook.close()
     try:
