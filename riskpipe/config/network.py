@@ -16,8 +16,8 @@ class NetworkSettings(Section):
     """Where there are no node ids, a line's end joins another line across a gap up to this wide."""
     source_max_m: float = Field(25, ge=0, le=1000)
     """A source given as a point feeds the nearest line, if it lies within this distance."""
-    substation_radius_m: float = Field(5, ge=0, le=100)
-    """A source given as a point also feeds each unsupplied line that ends within this distance."""
+    substation_radius_m: float = Field(15, ge=0, le=100)
+    """A source given as a point also feeds each unsupplied line with a loose end within this distance."""
     connection_max_m: float = Field(100, ge=0, le=1000)
     """A connection given as a point attaches to the nearest cable, if it lies within this distance."""
 

@@ -33,7 +33,7 @@ def build_network(inputs: CableInputs, settings: NetworkSettings, linking: Linki
     pieces = find_pieces(register, joints, linking.repair_piece_max_m)
     assembly = assemble_cables(segments, register, pieces, findings)
     graph = build_graph(register, joints, assembly, pieces.stacked)
-    report_topology(segments, sources, joints, graph, findings)
+    report_topology(segments, sources, register, joints, graph, findings)
 
     cables, ids = assembly.cables, assembly.cables["cable_id"]
     if inputs.outages is not None and inputs.period is not None:

@@ -18,7 +18,7 @@ from riskpipe.network.indexing import best_of, best_rows, components
 from riskpipe.network.lines import Lines
 from riskpipe.network.register import Register
 
-_TOUCH_M = 0.01
+TOUCH_M = 0.01
 _PARALLEL = 0.2
 """Lines run side by side if their distance changes by less than this per metre."""
 
@@ -29,7 +29,7 @@ class Joins:
 
     node: Ints
     end: Ints
-    """The line end that `node` stands for; -1 for a source."""
+    """The line end that is joined, if the register is to blame for the gap."""
     target: Ints
     """Of a tap: the nearer end's node."""
     line: Ints
@@ -66,7 +66,7 @@ def land(
     """Join nodes to places on lines: to the line's end if that is within `snap_m`, else as a tap."""
     drawn_m = lines.drawn_m[line]
     share = np.clip(along_m / drawn_m, 0, 1)
-    is_tap = np.minimum(along_m, drawn_m - along_m) > max(snap_m, _TOUCH_M)
+    is_tap = np.minimum(along_m, drawn_m - along_m) > max(snap_m, TOUCH_M)
     return Joins(node, end, nodes[2 * line + (share > 0.5)], line, share, is_tap, gap_m)
 
 
@@ -80,7 +80,7 @@ def close_gaps(
     settings: NetworkSettings,
 ) -> tuple[Joins, Ints]:
     """Return the joins to make, and the longer line on top of which each short one is drawn."""
-    lines, tolerance_m = register.lines, max(settings.snap_tolerance_m, _TOUCH_M)
+    lines, tolerance_m = register.lines, max(settings.snap_tolerance_m, TOUCH_M)
     live, closed = register.live, register.live & ~register.is_open
     ends = node.reshape(-1, 2)
     part = components(
@@ -98,7 +98,7 @@ def close_gaps(
     able = np.flatnonzero(unnamed & np.repeat(register.relevant & (lines.drawn_m > 0), 2))
     able = able[loose[node[able]] | (~supplied[node[able]] & (live_ends[node[able]] > 0))]
     if not len(able):
-        return reach.take(_spanning(reach, part, np.zeros(len(reach.node), bool))), np.full(len(ends), -1)
+        return Joins.none(), np.full(len(ends), -1)
     seekers = able[best_rows(node[able], ~live[able // 2], ~closed[able // 2])]
     hits = lines.within(lines.ends.reshape(-1, 2)[seekers], tolerance_m)
     end = seekers[hits.point]
@@ -120,12 +120,16 @@ def close_gaps(
     usable = lies_on[near.line] < 0
     nearest = np.zeros(len(usable), bool)
     nearest[best_rows(near.node, ~usable, near.gap_m.round(3), alongside, near.is_tap)] = True
-    touching = nearest & loose[near.node] & (near.gap_m <= _TOUCH_M) & ~alongside
+    touching = nearest & loose[near.node] & (near.gap_m <= TOUCH_M) & ~alongside
     # An open or removed line supplies nothing, so it is simply joined to what is nearest.
     carries = closed[near.end // 2]
     forced = usable & (facing | (touching & ~np.isin(near.node, near.node[facing])) | (nearest & ~carries))
     options = np.flatnonzero(usable & carries)
     options = options[np.lexsort((near.is_tap[options], near.gap_m[options].round(3), alongside[options]))]
+    # A source does not reach past an open point, nor into a joint of a cable that passes by.
+    open_pair = register.is_open[near.line] | register.is_open[near.end // 2]
+    at_open = np.isin(reach.target, np.append(near.node[open_pair], near.target[open_pair]))
+    reach = reach.take(np.flatnonzero((loose[reach.target] & ~at_open) | (reach.gap_m <= tolerance_m)))
     candidates = near.take(options) + reach.take(np.argsort(reach.gap_m, kind="stable"))
     is_forced = np.append(forced[options], np.zeros(len(reach.node), bool))
     needed = _spanning(candidates, part, is_forced)

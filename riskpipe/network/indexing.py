@@ -104,8 +104,9 @@ def geometry_of(frame: pd.DataFrame) -> Objects:
 
 def places(frame: pd.DataFrame, id_column: str, rows: Array) -> dict[str, Any]:
     """Return where some rows of an input came from, as keywords for `Findings.add`."""
-    chosen = frame[["file", "row", id_column]].iloc[rows]
-    return {"file": chosen["file"], "row": chosen["row"], "record_id": chosen[id_column]}
+    rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+    names = {"file": "file", "row": "row", "record_id": id_column}
+    return {key: frame[name].array.take(rows) for key, name in names.items()}
 
 
 def find_loosely(texts: pd.Series, among: pd.Series) -> Ints:

@@ -3,7 +3,7 @@
 End `e` of all the ends is the start (even) or the finish (odd) of segment `e // 2`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ import pandas as pd
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.network import NetworkSettings
 from riskpipe.findings import Findings
-from riskpipe.network.gaps import Joins, close_gaps, land
+from riskpipe.network.gaps import TOUCH_M, Joins, close_gaps, land
 from riskpipe.network.indexing import best_of, best_rows, components, find, geometry_of, places
 from riskpipe.network.lines import Lines, coordinates
 from riskpipe.network.register import Register
@@ -68,15 +68,19 @@ def find_joints(
     if sources is not None:
         feeds, reach = _source_joins(sources, register, node, named, names, count, settings)
     gaps, lies_on = close_gaps(register, node, named < 0, count + source_count, feeds, reach, settings)
-    drawn = gaps.take(np.flatnonzero((gaps.end >= 0) & (gaps.gap_m > 0.01)))
-    findings.add(
-        "cables",
-        "the line ends short of another line",
-        "joined to it, as the gap is within network.snap_tolerance_m",
-        **places(segments, "segment_id", drawn.end // 2),
-        value=drawn.gap_m.round(2),
-        severity="note",
-    )
+    for rows, what, setting in (
+        (gaps.node < count, "another line", "snap_tolerance_m"),
+        (gaps.node >= count, "a source", "substation_radius_m"),
+    ):
+        closed = gaps.take(np.flatnonzero(rows & (gaps.gap_m > TOUCH_M)))
+        findings.add(
+            "cables",
+            f"the line ends short of {what}",
+            f"joined to it, as the gap (in metres) is within network.{setting}",
+            **places(segments, "segment_id", closed.end // 2),
+            value=closed.gap_m.round(2),
+            severity="note",
+        )
 
     joins = feeds + gaps
     merged, taps = joins.take(np.flatnonzero(~joins.is_tap)), joins.take(np.flatnonzero(joins.is_tap))
@@ -151,7 +155,7 @@ def _source_joins(
         gap_m = np.linalg.norm(lines.ends.reshape(-1, 2)[end] - xy[source], axis=1)
         near = (gap_m <= settings.substation_radius_m) & register.live[end // 2]
         source, end, gap_m = source[near], end[near], gap_m[near]
-        reach = Joins.to_nodes(first_node + source, node[end], gap_m)
+        reach = replace(Joins.to_nodes(first_node + source, node[end], gap_m), end=end)
         # A line's end is likelier to be the busbar than a cable that passes by, unless the source is on it.
         on_line = nearest.distance_m[source] <= tolerance_m
         fits = closed[end // 2] & (~on_line | (gap_m <= nearest.distance_m[source] + tolerance_m))

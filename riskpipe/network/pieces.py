@@ -43,6 +43,10 @@ def find_pieces(register: Register, joints: Joints, max_m: float) -> Pieces:
     count, year = len(register.year), register.year
     dated = register.short & ~register.estimated
     contacts = _contacts(register, joints, dated)
+    # Cables in one trench are often drawn with the same vertices. Such a twin is beside a segment, not joined.
+    twin = contacts["doubles"] & register.short[contacts["other"]]
+    has_twin = np.bincount(contacts["end"][twin] // 2, minlength=count) > 0
+    contacts = contacts[~twin]
     end, other = contacts["end"].to_numpy(), contacts["other"].to_numpy()
     own = end // 2
     older = contacts["older"].to_numpy()
@@ -69,23 +73,24 @@ def find_pieces(register: Register, joints: Joints, max_m: float) -> Pieces:
     pairs = options[options["side"] == 0].merge(options[options["side"] == 1], on="piece")
     stacked = np.zeros(count, bool)
     stacked[pairs.loc[pairs["other_x"] == pairs["other_y"], "piece"]] = True
+    stacked[own[contacts["doubles"]]] = True
     pairs = pairs[_same_cable(register, pairs["other_x"].to_numpy(), pairs["other_y"].to_numpy())]
 
     found = stop >= 0
     between_remainders = np.isin(segment, pairs["piece"])
     young_joint = at(sums(end[coeval], None, 2 * count), np.where(found, stop, -1), 0) > 0
     at_junction = np.isin(segment, options.loc[~options["sole"], "piece"])
-    spur = (stop == _FREE).any(axis=1) & at_junction
+    spur = (stop == _FREE).any(axis=1) & (at_junction | has_twin[segment])
     plain = ~young_joint.any(axis=1) & (run_m[segment] < max_m) & ~spur
     accepted = found.any(axis=1) & (stop != _BLOCKED).all(axis=1)
-    accepted &= plain | (between_remainders & ~young_joint.all(axis=1))
+    accepted &= plain | (between_remainders & ~young_joint.all(axis=1) & ~has_twin[segment])
     # A short open link is a switch, unless it is part of an open cable.
     accepted &= ~register.is_open[segment] | np.isin(segment, options.loc[options["open"], "piece"])
     is_piece = np.zeros(count, bool)
     is_piece[segment[accepted]] = True
 
     host, other_host = _choose_hosts(options[is_piece[options["piece"]]], register)
-    on_top = np.flatnonzero(dated & (joints.lies_on >= 0))
+    on_top = np.flatnonzero(dated & (run_m < max_m) & (joints.lies_on >= 0))
     under = joints.lies_on[on_top]
     on_top = on_top[(year[under] < year[on_top]) & ~register.estimated[under]]
     is_piece[on_top], stacked[on_top], other_host[on_top] = True, True, -1
@@ -122,7 +127,8 @@ def _contacts(register: Register, joints: Joints, dated: Bools) -> pd.DataFrame:
     met = (other != own) & register.relevant[other] & (joints.lies_on[other] < 0)
     met &= (removed[other] > installed[own]) & (removed[own] > installed[other])
     older = (register.year[other] < register.year[own]) & ~register.estimated[other]
-    columns = {"end": end, "other": other, "other_end": other_end, "older": older}
+    doubles = (np.sort(joints.ends[own]) == np.sort(joints.ends[other])).all(axis=1)
+    columns = {"end": end, "other": other, "other_end": other_end, "older": older, "doubles": doubles}
     return pd.DataFrame({name: values[met] for name, values in columns.items()})
 
 

@@ -6,11 +6,15 @@ import pandas as pd
 from riskpipe.arrays import Ints
 from riskpipe.findings import Findings
 from riskpipe.network.graph import Graph
-from riskpipe.network.indexing import at, best_of, places, take
+from riskpipe.network.indexing import at, best_of, best_rows, places, take
 from riskpipe.network.joints import BUSBAR_ENDS, Joints
+from riskpipe.network.register import Register
 from riskpipe.schema.base import TEXT
 
 NO_NETWORK = "unassigned"
+_GAP_M = 20
+"""How far from an island we look for the supplied line that it may be meant to join."""
+_MOST_DARK_EDGES = 100_000
 
 
 def name_networks(
@@ -66,9 +70,14 @@ def _with_removed_cables(part: Ints, neighbours: pd.DataFrame) -> Ints:
 
 
 def report_topology(
-    segments: pd.DataFrame, sources: pd.DataFrame | None, joints: Joints, graph: Graph, findings: Findings
+    segments: pd.DataFrame,
+    sources: pd.DataFrame | None,
+    register: Register,
+    joints: Joints,
+    graph: Graph,
+    findings: Findings,
 ) -> None:
-    traced, segment = graph.traced, graph.segment
+    traced, segment, lines, is_open = graph.traced, graph.segment, register.lines, register.is_open
     if joints.located.any():
         findings.add(
             "cables",
@@ -97,13 +106,23 @@ def report_topology(
     dark = graph.carries & joints.located
     dark[segment[reached]] = False
     edges = np.flatnonzero(dark[segment])
-    _, first, size = np.unique(traced.network[graph.u[edges]], return_index=True, return_counts=True)
+    _, island = np.unique(traced.network[graph.u[edges]], return_inverse=True)
+    gap_m = np.full(len(edges), np.inf)
+    if len(edges) <= _MOST_DARK_EDGES:
+        hits, _ = lines.nearest(
+            lines.ends[segment[edges]].reshape(-1, 2), _GAP_M, graph.carries & ~dark & ~is_open
+        )
+        gap_m = hits.distance_m.reshape(-1, 2).min(axis=1)
+    first = best_rows(island, gap_m)
+    gaps = pd.Series(gap_m[first].round(1)).astype(TEXT).where(np.isfinite(gap_m[first]))
     findings.add(
         "cables",
         "an island: no source reaches this segment or those joined to it",
         "kept without a feeder; look for a gap, a missing source or a wrong open point",
         **places(segments, "segment_id", segment[edges[first]]),
-        value=pd.Series(size).astype(TEXT) + " line(s)",
+        value=pd.Series(np.bincount(island)).astype(TEXT)
+        + " line(s)"
+        + ("; this one ends " + gaps + " m from a supplied line").fillna(""),
     )
     if dark.any():
         findings.add(

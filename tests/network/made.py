@@ -1,0 +1,109 @@
+"""Small registers and logs, written out in the tests, in the form that the reading stage hands on."""
+
+from datetime import date
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from riskpipe.config.network import LinkingSettings, NetworkSettings
+from riskpipe.inputs import CableInputs, CoordinateFrame
+from riskpipe.network import build_network, link_outages
+from riskpipe.period import Period
+from riskpipe.schema import inputs as declared
+from riskpipe.schema.base import TEXT
+
+PERIOD = Period(date(2000, 1, 1), date(2019, 12, 31))
+
+
+def line(name, *points, installed=1960, **more):
+    """A segment through the points. A bare number is a place on the x axis."""
+    geometry = shapely.LineString([point if isinstance(point, tuple) else (point, 0) for point in points])
+    return {**edge(name, None, None, geometry.length, installed=installed), "geometry": geometry, **more}
+
+
+def edge(name, from_node, to_node, length_m=100, installed=1960, **more):
+    """A segment without geometry."""
+    return {
+        "segment_id": name,
+        "from_node": from_node,
+        "to_node": to_node,
+        "length_m": length_m,
+        "installed": pd.Timestamp(str(installed)),
+        "material": "PILC",
+        **more,
+    }
+
+
+def house(name, x=None, y=8, **more):
+    return {"connection_id": name, **_point(x, y), **more}
+
+
+def source(name, x=None, y=0, **more):
+    return {"source_id": name, **_point(x, y), **more}
+
+
+def outage(name, started, x=None, y=0, **more):
+    return {"outage_id": name, "started": pd.Timestamp(started), **_point(x, y), **more}
+
+
+def _point(x, y):
+    return {} if x is None else {"geometry": shapely.Point(x, y)}
+
+
+def _table(declaration, rows, **extra):
+    if rows is None:
+        return None
+    given = pd.DataFrame(rows).sort_values(declaration.names[0], ignore_index=True)
+    complete = given.astype(object).reindex(columns=[*declaration.names, *extra]).astype(object)
+    table = declaration.conform(complete.where(complete.notna(), None))
+    table = table.assign(file="made", row=given.index + 2)
+    for name, dtype in extra.items():
+        table[name] = complete[name].astype(dtype)
+    if "geometry" in given:
+        return gpd.GeoDataFrame(table, geometry=given["geometry"].where(given["geometry"].notna(), None))
+    return table
+
+
+def inputs_of(segments, connections=None, sources=None, outages=None, period=PERIOD):
+    segments = _table(declared.CABLES, segments, install_estimated="boolean")
+    for flag in ("install_estimated", "normally_open"):
+        segments[flag] = segments[flag].fillna(False).astype(bool)
+    return CableInputs(
+        segments=segments,
+        attributes=pd.DataFrame(index=segments.index),
+        outages=_table(declared.OUTAGES, outages, set_aside=TEXT),
+        connections=_table(declared.CONNECTIONS, connections),
+        sources=_table(declared.SOURCES, sources),
+        period=period,
+        frame=CoordinateFrame(),
+        findings=pd.DataFrame(),
+    )
+
+
+def network_of(segments, connections=None, sources=None, **settings):
+    inputs = inputs_of(segments, connections, sources)
+    return build_network(inputs, NetworkSettings(**settings), LinkingSettings())
+
+
+def links_of(segments, outages, connections=None, sources=None, ageing_causes=None, **settings):
+    inputs, linking = inputs_of(segments, connections, sources, outages), LinkingSettings(**settings)
+    return link_outages(inputs, build_network(inputs, NetworkSettings(), linking), linking, ageing_causes)
+
+
+def column(table, name):
+    """A column by the table's first one, with None for what is missing."""
+    return {
+        key: None if pd.isna(value) else value
+        for key, value in zip(table.iloc[:, 0], table[name], strict=True)
+    }
+
+
+def pieces(network):
+    """The cable of each repair piece."""
+    return column(network.segments[network.segments["is_repair_piece"]], "cable_id")
+
+
+def found(result, words):
+    """The findings whose problem contains the words."""
+    return result.findings[result.findings["problem"].str.contains(words)]
