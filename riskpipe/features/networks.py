@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from riskpipe.arrays import Floats, Ints, Objects
 from riskpipe.features.quality import QUALITY_CLASSES, quality_classes, quality_indicator
 from riskpipe.features.reliability import interruptions, totals, with_indices
-from riskpipe.features.weighted import ratio
+from riskpipe.features.weighted import ratio, sums
 from riskpipe.findings import Findings
 from riskpipe.network.results import Links, Network
 from riskpipe.period import Period, decimal_year
@@ -68,7 +68,7 @@ def _quality(
     cables: pd.DataFrame, member: Ints, count: int, failures: Ints, unplaced_scale: float, period: Period
 ) -> pd.DataFrame:
     def total(values: ArrayLike) -> Floats:
-        return np.bincount(member + 1, values, count + 1)[1:]
+        return sums(member + 1, values, count + 1)[1:]
 
     installed = decimal_year(cables["installed"])
     entry = np.maximum(installed, period.start_year)

@@ -7,7 +7,7 @@ import shapely
 from riskpipe.arrays import Bools, Floats
 from riskpipe.features.cells import raster_values
 from riskpipe.features.overlay import overlap_lengths
-from riskpipe.features.weighted import as_classes, ratio, typical_value
+from riskpipe.features.weighted import as_classes, ratio, sums, typical_value
 from riskpipe.findings import Findings
 from riskpipe.inputs.layers import Nearby, Overlay
 from riskpipe.inputs.rasters import Raster
@@ -60,7 +60,7 @@ def _overlay_values(layer: Overlay, cables: shapely.STRtree, length_m: Floats) -
         polygons = polygons.dropna(subset="value")
     overlaps = overlap_lengths(cables, polygons.geometry.to_numpy())
     cable, overlap_m = overlaps["cable"].to_numpy(), overlaps["length_m"].to_numpy()
-    covered_m = np.bincount(cable, overlap_m, count)
+    covered_m = sums(cable, overlap_m, count)
     if "value" not in polygons:
         return pd.Series(ratio(covered_m, length_m).round(9)), covered_m
     values = polygons["value"]
@@ -79,10 +79,7 @@ def _nearby_values(layer: Nearby, cables: shapely.STRtree) -> tuple[pd.Series, B
     values = layer.features["value"].to_numpy()[thing]
     order = np.argsort(values)  # a sum in a fixed order does not depend on the file's
     known = order[~np.isnan(values[order])]
-    total, valued = (
-        np.bincount(cable[known], values[known], count),
-        np.bincount(cable[known], minlength=count),
-    )
+    total, valued = sums(cable[known], values[known], count), sums(cable, ~np.isnan(values), count)
     if layer.statistic == "mean":
         return pd.Series(ratio(total, valued)), near > 0
     return pd.Series(np.where((near > 0) & (valued == 0), np.nan, total)), near > 0

@@ -2,9 +2,15 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from riskpipe.arrays import Floats, Ints
 from riskpipe.schema.base import TEXT
+
+
+def sums(group: Ints, values: ArrayLike, count: int) -> Floats:
+    """Return the sum of the values in each of `count` groups."""
+    return np.bincount(group, np.asarray(values, dtype=float), count).astype(float)
 
 
 def ratio(numerator: Floats, denominator: Floats) -> Floats:
@@ -24,8 +30,8 @@ def typical_value(owner: Ints, values: pd.Series, weight: Floats, count: int) ->
     # Averaging the differences from one of the owner's values returns a constant exactly.
     numbers, base = values.to_numpy(float), np.full(count, np.inf)
     np.minimum.at(base, owner, numbers)
-    excess = np.bincount(owner, weight * (numbers - base[owner]), count)
-    return pd.Series(base + ratio(excess, np.bincount(owner, weight, count)))
+    excess = sums(owner, weight * (numbers - base[owner]), count)
+    return pd.Series(base + ratio(excess, sums(owner, weight, count)))
 
 
 def _heaviest_class(owner: Ints, values: pd.Series, weight: Floats, count: int) -> pd.Series:

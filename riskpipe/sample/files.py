@@ -9,7 +9,10 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
+from riskpipe.sample.assets import write_assets
+from riskpipe.sample.history import PERIOD
 from riskpipe.sample.settings import configuration
+from riskpipe.sample.terrain import CRS
 from riskpipe.sample.town import SAMPLE_CABLES, SAMPLE_SEED, Town, generate_town
 
 
@@ -35,7 +38,12 @@ def write_town(
         float_format="%.0f",
         date_format="%Y-%m-%d %H:%M",
     )
-    _write_text(folder / "riskpipe.toml", configuration(cables, plain=plain))
+    settings = configuration(cables, plain=plain)
+    if not plain:
+        settings += (
+            "\n" + write_assets(folder, tuple(town.segments.total_bounds), CRS, PERIOD.end, seed).lstrip()
+        )
+    _write_text(folder / "riskpipe.toml", settings)
 
     for name in ("cables", "segments", "outages", "connections"):
         _write_truth(folder / "truth" / f"{name}.csv", getattr(town.truth, name))

@@ -104,6 +104,10 @@ budget_per_year = {double_budget:_}
 [[scenarios]]
 name = "no shared trenches"
 without = ["joint_works"]
+
+[outputs]
+title = "Sample town (synthetic): cable replacement plan"
+currency = "€"
 """
 
 BUDGET_PER_CABLE = 60

@@ -66,9 +66,10 @@ def _town(length_m: float, rng: np.random.Generator) -> tuple[Floats, pd.DataFra
     is_park = (smooth_noise(middle, 800, rng) > 1.75) & (own > 450)
     hugs_road = road_m < np.minimum(24, 0.3 * length)
     is_gap = rng.random(len(ends)) < np.interp(own, (400, 1600), (0.1, 0.24))
-    is_wet = river_distance_m(points)[ends].min(axis=1) < 40
-    is_wet |= river_distance_m(middle) < np.maximum(40, length / 2.5)
-    possible = np.flatnonzero(is_main | ~(is_park | hugs_road | is_gap | is_wet))
+    is_wet = river_distance_m(points)[ends].min(axis=1) < 45
+    is_wet |= river_distance_m(middle) < np.maximum(45, length / 2.5)
+    is_bridge = is_main & (np.abs(np.diff(points[ends, 1])[:, 0]) > 0.8 * length)  # the river runs east
+    possible = np.flatnonzero((is_main | ~(is_park | hugs_road | is_gap)) & (is_bridge | ~is_wet))
     possible = possible[np.argsort(turn[possible], kind="stable")]
     kept = possible[np.cumsum(length[possible]) <= length_m]
     part = _parts(len(points), ends[kept])[ends[kept, 0]]

@@ -36,7 +36,7 @@ def to_map(plan: Floats) -> Floats:
         shift = amplitude_m * np.sin((x * east + y * north) * (2 * np.pi / wavelength_m) + wavelength_m)
         x -= shift * north
         y += shift * east
-    return np.round(np.stack([x + ORIGIN[0], y + ORIGIN[1]], axis=-1), 2)
+    return (np.stack([x, y], axis=-1) + ORIGIN).round(2)
 
 
 def between(start: Floats, end: Floats, share: Floats) -> Floats:
