@@ -112,18 +112,23 @@ def report_lines(result: Examination) -> Iterator[str]:
 def _network(inputs: CableInputs, network: Network) -> Iterator[str]:
     cables = network.cables[network.cables["in_service"]]
     pieces = counted(int(network.segments["is_repair_piece"].sum()), "repair piece")
-    yield f"  {counted(len(cables), 'cable')} in service, {cables['length_m'].sum() / 1000:,.1f} km, with {pieces}"
-    yield f"  {counted(cables['network_id'].nunique(), 'network')}; {counted(len(network.cables) - len(cables), 'removed cable')}"
+    yield f"  {counted(len(cables), 'cable')} in service ({_km(cables)}), with {pieces}"
+    yield f"  {counted(len(network.cables) - len(cables), 'removed cable')}"
+    yield f"  {counted(cables['network_id'].nunique(), 'network')}"
     if inputs.sources is None:
         yield "  No sources are configured, so supply is not traced"
     else:
         unreached = network.branches[
             ~network.branches["reached"] & network.branches["cable"].isin(cables.index)
         ]
-        yield f"  No source reaches {counted(unreached['cable'].nunique(), 'cable')} ({unreached['length_m'].sum() / 1000:,.1f} km)"
+        yield f"  No source reaches {counted(unreached['cable'].nunique(), 'cable')} ({_km(unreached)})"
     if network.connections is not None:
         traced = network.connections["source_id"].notna()
         yield f"  {traced.sum():,} of {counted(len(traced), 'connection')} trace to a source"
+
+
+def _km(lines: pd.DataFrame) -> str:
+    return f"{lines['length_m'].sum() / 1000:,.1f} km"
 
 
 def _linking(inputs: CableInputs, links: Links) -> Iterator[str]:
@@ -170,13 +175,6 @@ def _kinds(result: Examination, severity: str) -> Iterator[str]:
             if is_notice
             else len(rows) / max(result.rows.get(name, result.rows.get("cables", 0)), 1)
         )
-        lines.append(
-            (
-                weight,
-                clipped(
-                    f"{place}: {problem.rstrip('.')}{extent}. {sentence(first['handling'][:1].upper() + first['handling'][1:])}",
-                    600,
-                ),
-            )
-        )
+        handling = sentence(first["handling"][:1].upper() + first["handling"][1:])
+        lines.append((weight, f"{place}: {problem.rstrip('.')}{extent}. {handling}"))
     yield from (line for _, line in sorted(lines, key=lambda ranked: -ranked[0]))

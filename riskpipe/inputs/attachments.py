@@ -43,7 +43,7 @@ def read_attachments(
         usable = " or ".join(way for way, possible in ways.items() if possible)
         remedy = f"Name its {usable} under `columns` in [inputs.{name}]."
         if not usable:
-            remedy = f"The register has neither lines nor `from_node` and `to_node`: add those, or remove [inputs.{name}]."
+            remedy = f"The register has no lines and no node ids: add either, or remove [inputs.{name}]."
         raise InputError(f"{files_in(records)}: nothing says where the {name} meet the cables. {remedy}")
     report_records(
         findings,

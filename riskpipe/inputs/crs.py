@@ -42,8 +42,8 @@ def parse_crs(text: str) -> CRS | None:
         return None
     if not crs or not (crs.is_geographic or crs.is_projected):
         raise InputError(
-            f"'{text[:80]}' is not a CRS of a map. Set `crs` to a code such as \"EPSG:28992\", which QGIS shows "
-            'in the layer\'s properties, or to "local" for a plain grid in metres.'
+            f"'{text[:80]}' is not a CRS of a map. Set `crs` to a code such as \"EPSG:28992\", which QGIS "
+            'shows in the layer\'s properties, or to "local" for a plain grid in metres.'
         )
     return crs
 

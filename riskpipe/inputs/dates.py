@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
@@ -54,10 +55,8 @@ def parse_dates(
     short, against = np.zeros(count, dtype=bool), np.zeros(count, dtype=bool)
 
     iso = np.flatnonzero(matches(distinct, _ISO))
-    try:
+    with suppress(pa.ArrowInvalid):  # such as 30 February, which is found below
         seconds[iso] = distinct.take(iso).cast(pa.timestamp("s")).cast(pa.int64()).to_numpy()
-    except pa.ArrowInvalid:  # such as 30 February, which is found below
-        pass
     rest = np.flatnonzero(np.isnan(seconds[:-1]))
     written = dict(zip(rest.tolist(), distinct.take(rest).to_pylist(), strict=True))
     numbers = _numbers(written)

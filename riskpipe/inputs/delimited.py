@@ -1,4 +1,4 @@
-"""CSV and its relatives. A regular file is read by Arrow; any other row by row, so that no row is misplaced."""
+"""CSV and its relatives. Arrow reads a regular file; any other is read row by row, to lose no row."""
 
 import csv
 import io
@@ -16,7 +16,15 @@ from riskpipe import limits
 from riskpipe.errors import InputError
 from riskpipe.inputs.encodings import as_utf8, report_assumed_cp1252
 from riskpipe.inputs.files import FORMATS
-from riskpipe.inputs.grid import HEAD_ROWS, Row, find_header, gather, header_score, why_no_record
+from riskpipe.inputs.grid import (
+    HEAD_ROWS,
+    Row,
+    find_header,
+    gather,
+    header_score,
+    is_units_row,
+    why_no_record,
+)
 from riskpipe.inputs.numbers import evident_decimal
 from riskpipe.inputs.raw import RawTable, Request
 from riskpipe.inputs.text import STRING, arrow, as_text, flags, matches
@@ -33,7 +41,13 @@ def read_delimited(path: Path, file: str, request: Request) -> RawTable:
         data = re.sub(rb"\r+\n|\r", b"\n", data) if b"\r\r" in data else data.replace(b"\r\n", b"\n")
         data = data.replace(b"\r", b"\n")
     data = data.rstrip(b"\n\x1a\0")
-    if b"\0" in data or re.match(rb"\s*(?:<[?!a-zA-Z]|%PDF)", data):
+    if (nul := data.find(b"\0")) >= 0:
+        row = data.count(b"\n", 0, nul) + 1
+        raise InputError(
+            f"{file}, row {row}: there is a NUL character, so the file is damaged or is not plain text. "
+            f"Save it again, as {FORMATS}."
+        )
+    if re.match(rb"\s*(?:<[?!a-zA-Z]|%PDF)", data):
         raise InputError(f"{file} is not a table in plain text. Save it as {FORMATS}.")
     csv.field_size_limit(2**31 - 1)  # a line's WKT can be long
     lines = data[:_HEAD_BYTES].decode(errors="ignore").split("\n")[:HEAD_ROWS]
@@ -43,7 +57,8 @@ def read_delimited(path: Path, file: str, request: Request) -> RawTable:
     header = list(names)
     body = [cells for at, cells in head if at > number]
 
-    table = _read_regular(data, delimiter, number, header, file, request) if body else None
+    is_plain = bool(body) and not is_units_row(body[0])
+    table = _read_regular(data, delimiter, number, header, file, request) if is_plain else None
     if table is None:
         table = gather(_rows(data, delimiter, number, len(header), file), header, file, request)
     sample = as_text(arrow([cell for cells in body for cell in cells]))
@@ -90,7 +105,8 @@ def _read_regular(
     start = 0
     for _ in range(header_line):
         start = data.index(b"\n", start) + 1
-    if not delimiter.isascii() or (b'"' in data and f'{delimiter} "'.encode() in data):
+    padded_quotes = (f'{delimiter} "'.encode(), b'\n "')
+    if not delimiter.isascii() or (b'"' in data and any(padded in data for padded in padded_quotes)):
         return None
     places = [place for place, name in enumerate(header) if name and request.wants(name)]
     names = [str(place) for place in range(len(header))]
@@ -110,7 +126,7 @@ def _read_regular(
         return None
     # Only a row whose first cell is empty, wordy or the column's name can be something other than a record.
     first = table["0"].combine_chunks()
-    doubtful = matches(first, r"(?i)^\s*$|^\s*(?:[-=+]{2}|sub|eind|grand|tota|sum|gesamt)|\S\s+\S")
+    doubtful = matches(first, r"(?i)^\s*$|^\s*(?:[-=+`]{2}|sub|eind|grand|tota|sum|gesamt)|\S\s+\S")
     doubtful |= flags(pc.equal(pc.utf8_trim_whitespace(first), header[0]))
     if doubtful.any():
         ends = np.flatnonzero(np.frombuffer(data, np.uint8, offset=start) == ord("\n")) + start
@@ -138,8 +154,8 @@ def _rows(data: bytes, delimiter: str, header_line: int, width: int, file: str) 
             line = following
     except csv.Error:
         raise InputError(
-            f'{file}, row {line}: a quotation mark (") is not closed where its value ends, so the rows cannot '
-            'be told apart. Remove it, or double it ("") inside a quoted value.'
+            f'{file}, row {line}: a quotation mark (") is not closed where its value ends, so the rows '
+            'cannot be told apart. Remove it, or double it ("") inside a quoted value.'
         ) from None
 
 

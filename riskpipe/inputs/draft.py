@@ -32,7 +32,7 @@ def draft_configuration(sightings: list[Sighting], folder: Path, period: Period 
     """The text of a configuration that will stand in `folder`."""
     roles = {one.role: one for one in sightings if one.role}
     lines = [
-        "# Confirm each line marked GUESS, and complete each one marked TODO. A line that starts with # is off.",
+        "# Confirm the lines marked GUESS and complete those marked TODO. A line that starts with # is off.",
         "# Paths are relative to this file. `riskpipe check` shows how the files are read.",
         "",
         "[observation]  # the period in which the outage log is complete",
@@ -60,7 +60,7 @@ def draft_configuration(sightings: list[Sighting], folder: Path, period: Period 
     lines += [
         "",
         "[linking]",
-        "# repair_piece_max_m = 0  # switch on if repairs do not show in the register as short, younger segments",
+        "# repair_piece_max_m = 0  # switch on if repairs do not show as short, younger segments",
         "",
         *_model(roles),
         "",
@@ -96,7 +96,8 @@ def _input(one: Sighting, table: Table, sightings: list[Sighting], folder: Path)
     for header in one.cells:
         is_selector = re.search(_SELECTING, folded(header)) and header not in one.columns.values()
         if is_selector and 1 < len(values := _classes(one, header)) <= _MOST_CLASSES:
-            yield f"# keep.{_key(header)} = [{_quoted(next(iter(values)))}]  # to use only these rows, of: {_counts(values)}"
+            setting = f"keep.{_key(header)} = [{_quoted(next(iter(values)))}]"
+            yield f"# {setting}  # to use only these rows, of: {_counts(values)}"
 
     yield ""
     yield f"[inputs.{table.name}.columns]  # our name = the file's"
@@ -150,7 +151,8 @@ def _crs(one: Sighting, sightings: list[Sighting]) -> Iterator[str]:
     for other in mapped:
         low, high = np.reshape(shapely.total_bounds(other.geometry), (2, 2))
         if (np.abs(middle - (low + high) / 2) <= (high - low).max()).all():
-            yield f"crs = {_quoted(_crs_name(str(other.crs)))}  # GUESS: its coordinates lie among those of {_plain(other.title)}"
+            name = _quoted(_crs_name(str(other.crs)))
+            yield f"crs = {name}  # GUESS: its coordinates lie among those of {_plain(other.title)}"
             return
     around = f"({middle[0]:.7g}, {middle[1]:.7g})"
     is_short = np.median(shapely.length(one.geometry)) < 0.02
@@ -159,7 +161,7 @@ def _crs(one: Sighting, sightings: list[Sighting]) -> Iterator[str]:
     elif mapped:
         yield f'# crs = "EPSG:"  # TODO: the file names none; its coordinates lie around {around}'
     else:
-        yield f'crs = "{LOCAL}"  # GUESS: a grid in metres, around {around}. An EPSG code puts the results on a map'
+        yield f'crs = "{LOCAL}"  # GUESS: metres, around {around}. An EPSG code puts the results on a map'
 
 
 def _crs_name(text: str) -> str:
@@ -171,7 +173,7 @@ def _unused(one: Sighting, folder: Path) -> Iterator[str]:
     if one.geometry is None:
         yield f"# {_plain(one.title)} was not recognised."
     else:
-        yield f"# {_plain(one.title)} was not recognised. If it describes the cables' surroundings, switch this on:"
+        yield f"# {_plain(one.title)} was not recognised. If it shows the surroundings, switch this on:"
         yield "# [[covariate_layers]]"
         yield f"# name = {_quoted(one.title)}"
         yield from (f"# {line}" for line in _place(one, folder))
@@ -183,7 +185,7 @@ def _unused(one: Sighting, folder: Path) -> Iterator[str]:
 
 def _model(roles: dict[str, Sighting]) -> Iterator[str]:
     yield "[model]"
-    yield '# covariates = ["material"]  # add register columns and layers, but none that failures have changed'
+    yield '# covariates = ["material"]  # add register columns and layers, but none that failures changed'
     if (
         (log := roles.get("outages"))
         and "cause" in log.columns
@@ -191,7 +193,7 @@ def _model(roles: dict[str, Sighting]) -> Iterator[str]:
     ):
         commonest = dict(list(causes.items())[:_MOST_CLASSES])
         yield f"# ageing_causes = [{', '.join(map(_quoted, commonest))}]"
-        yield "# TODO: keep the causes that a new cable would prevent, and switch the line on. By default all count."
+        yield "# TODO: switch that on with the causes that a new cable would prevent. By default all count."
         yield f"# The log has: {_counts(commonest)}"
 
 

@@ -1,4 +1,4 @@
-"""Finding the table among the rows of a text file or a sheet: its header, and the rows that are no records."""
+"""Finding the table among the rows of a text file or a sheet: its header, its records and the rest."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -17,6 +17,9 @@ Row = tuple[int, Sequence[Any]]
 
 HEAD_ROWS = 100
 _TOTAL = re.compile(r"(?:grand |sub|eind)?(?:totals?|totaal|sum|summe|gesamt(?:summe|ergebnis)?)\b", re.I)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|m|km|mm2?|mm²|ft|min|h|kwh|kv|years?|%|€|eur|yyyy|jjjj|[dmjty]{2,4}[-/.].*", re.I
+)
 _BATCH = 100_000
 
 
@@ -57,7 +60,7 @@ def why_no_record(cells: Sequence[Any], header: Sequence[str]) -> str | None:
         return ""
     if filled == [name for name in header if name]:
         return "The column names are repeated"
-    if all(re.fullmatch(r"[-=+]{2,}", text) for text in filled):
+    if all(re.fullmatch(r"[-=+`]{2,}", text) for text in filled):
         return "The row is a ruled line"
     if _TOTAL.match(filled[0]) and len(filled) < len(header) and not re.search(r"\d", filled[0]):
         return "The row is a total"
@@ -65,6 +68,16 @@ def why_no_record(cells: Sequence[Any], header: Sequence[str]) -> str | None:
     if (is_alone and " " in filled[0]) or (filled[0].startswith("#") and len(cells) < len(header)):
         return "The row is a remark"
     return None
+
+
+def is_units_row(cells: Sequence[Any]) -> bool:
+    """Whether the row below the header gives units or formats, such as `m` and `[kWh]`."""
+    filled = [text for cell in cells if (text := str(cell).strip())]
+    return (
+        any(filled)
+        and 2 * sum(bool(_UNIT.fullmatch(text)) for text in filled) > len(filled)
+        and not any(re.search(r"(?<![a-z])\d", text) for text in filled)
+    )
 
 
 def gather(rows: Iterable[Row], header: list[str], file: str, request: Request) -> RawTable:
@@ -83,7 +96,10 @@ def gather(rows: Iterable[Row], header: list[str], file: str, request: Request) 
         batch.clear()
 
     for number, cells in rows:
-        if (reason := why_no_record(cells, header)) is not None:
+        reason = why_no_record(cells, header)
+        if not numbers and reason is None and is_units_row(cells):
+            reason = "The row gives units. If they are not ours, set `factors`"
+        if reason is not None:
             if reason:
                 skipped.setdefault(reason, []).append((number, " ".join(cells).strip()[:100]))
             continue

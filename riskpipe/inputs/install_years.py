@@ -33,7 +33,7 @@ def fill_install_years(segments: pd.DataFrame, period: Period | None, findings: 
         if not donors.any():
             raise InputError(
                 f"{files_in(segments)}: no segment has an install date from which the missing ones could be "
-                "estimated. Check `columns.installed` in [inputs.cables], or set constants = { installed = 1975 }."
+                "estimated. In [inputs.cables], check `columns.installed`, or give a year under `constants`."
             )
         years, basis = _estimates(segments, unknown, donors)
         years = np.fmin(years, segments["removed"][unknown].dt.year)

@@ -28,7 +28,7 @@ def check_names(columns: Sequence[Column], request: Request) -> None:
                 if setting == "columns" and source.columns[name] in ours:
                     hint = f' Our name comes first: {source.columns[name]} = "{name}".'
                 raise InputError(
-                    f"`{setting}` in {request.section} names '{name}', which is not a column that it takes.{hint} "
+                    f"`{setting}` in {request.section} names '{name}', which it does not take.{hint} "
                     f"It takes: {', '.join(known) or 'none'}."
                 )
 
@@ -66,7 +66,8 @@ def map_columns(table: RawTable, columns: Sequence[Column], request: Request) ->
         if column.required and column.name not in places and column.name not in source.constants:
             constant = "" if column.name.endswith("_id") else ", or give all rows one value under `constants`"
             raise InputError(
-                f"{table.file} has no column '{column.name}'.{suggestion(column.name, table.header)} Name yours in "
+                f"{table.file} has no column '{column.name}'.{suggestion(column.name, table.header)} "
+                "Name yours in "
                 f'{request.section} with columns = {{ {column.name} = "..." }}{constant}. {_listing(table)}'
             )
     return places

@@ -31,10 +31,11 @@ def thin_lead(counts: pd.Series) -> int:
     values = counts.to_numpy()
     for lead in range(len(values) - 1, 0, -1):
         before, after = values[:lead], values[lead : lead + 5]
-        level = THIN * min(np.median(after), np.median(values[lead:]))
-        if before.max() < level <= after[0] and after.sum() > before.sum():
-            if bdtr(before.sum(), int(before.sum() + after.sum()), lead / (lead + len(after))) < _CHANCE:
-                return lead
+        level = THIN * np.median(after)
+        outweighs = after.sum() > before.sum() * (10 if len(after) == 1 else 1)  # one bad year is no new log
+        chance = bdtr(before.sum(), int(before.sum() + after.sum()), lead / (lead + len(after)))
+        if before.max() < level <= after[0] and outweighs and chance < _CHANCE:
+            return lead
     return 0
 
 

@@ -62,15 +62,15 @@ def read_outages(
 
     set_aside(outages["started"].isna().to_numpy(), "no readable date", "The outage has no readable date")
     set_aside(_is_planned(outages, settings.planned_causes), "planned", "The outage was planned")
+    in_bulk = _in_bulk(outages, findings)
     twice = "The same fault is reported twice"
     set_aside(_follows(outages, outages.pop("written_id"), 24 * 60), "reported twice", twice)
     if settings.same_fault_minutes and not _is_dated_by_month(outages["started"]):
         set_aside(
-            _follows(outages, _places(outages), settings.same_fault_minutes, while_off=True),
+            _follows(outages, _places(outages).mask(in_bulk), settings.same_fault_minutes, while_off=True),
             "reported twice",
             twice,
         )
-    _report_bulk_times(outages, findings)
     return outages
 
 
@@ -86,8 +86,8 @@ def _refuse_unusable(outages: pd.DataFrame, frame: CoordinateFrame) -> None:
             "or `x` and `y`" if frame.has_geometry else "but not a point, since the register has no geometry"
         )
         raise InputError(
-            f"{files_in(outages)}: nothing says where the outages were. Under `columns` in [inputs.outages], name "
-            f"the `asset_id`, the `connection_id`, or `postcode` and `house_number`, {point}."
+            f"{files_in(outages)}: nothing says where the outages were. Under `columns` in [inputs.outages], "
+            f"name the `asset_id`, the `connection_id`, or `postcode` and `house_number`, {point}."
         )
 
 
@@ -156,7 +156,7 @@ def _named(outages: pd.DataFrame, findings: Findings) -> pd.DataFrame:
 
 
 def _choose_among_namesakes(outages: pd.DataFrame, segments: pd.DataFrame, findings: Findings) -> None:
-    """Where segments share the id that an outage names, take one then in service: the nearest, or the oldest."""
+    """Of segments that share the id in an outage, take one then in service: the nearest, or the oldest."""
     renamed = (segments["written_id"] != segments["segment_id"]).to_numpy(dtype=bool, na_value=False)
     if not renamed.any():
         return
@@ -231,12 +231,15 @@ def _is_dated_by_month(started: pd.Series) -> bool:
     return bool((known == known.to_numpy().astype("datetime64[M]")).all())
 
 
-def _report_bulk_times(outages: pd.DataFrame, findings: Findings) -> None:
+def _in_bulk(outages: pd.DataFrame, findings: Findings) -> pd.Series:
+    """Which outages bear a time that is too common to be their own."""
     counts = outages["started"][outages["started"].dt.second > 0].value_counts().sort_index()
+    counts = counts[counts >= 20]
     findings.add(
         "outages",
         "Many outages start at the same second, which may be when they were loaded into the system",
         "Used as they are",
         column="started",
-        value=[f"{count} at {time}" for time, count in counts[counts >= 20].items()],
+        value=[f"{count} at {time}" for time, count in counts.items()],
     )
+    return outages["started"].isin(counts.index)

@@ -41,7 +41,7 @@ def crs_of(named: str | None, geometry: Objects, frame: CoordinateFrame | None, 
 
 
 def as_claimed(geometry: Objects, crs: CRS | None, origin: Origin, *, warn: bool) -> Objects:
-    """Test the file as a whole against its CRS. Axes are swapped back if only that puts it in the CRS's area."""
+    """Test the whole file against its CRS. Swap its axes back if only that puts it in the CRS's area."""
     if origin.request.source.swap_axes:
         geometry = swapped(geometry)
     if crs is None:
@@ -116,7 +116,7 @@ def near_register(points: Objects, crs: CRS | None, frame: CoordinateFrame, orig
         x, y = given[far.argmax()]
         raise origin.error(
             f"({x:.7g}, {y:.7g}) in {crs.name if crs else 'the local grid'} is far from every cable, as are "
-            f"{far.sum():,} of the {present.sum():,} points. Correct `crs` in {{section}} or in [inputs.cables].",
+            f"{far.sum():,} of {present.sum():,} points. Correct `crs` in {{section}} or [inputs.cables].",
             position=int(far.argmax()),
         )
     if 2 * turned.sum() > present.sum():

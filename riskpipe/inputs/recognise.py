@@ -109,7 +109,9 @@ def _suitability(one: Sighting, table: Table, columns: dict[str, str]) -> int:
     if one.dimension == 2 or one.dimension == (0 if table.name == "cables" else 1):
         return 0
     named = [
-        role for role, words in FILE_WORDS.items() if any(word in one.title.casefold() for word in words)
+        role
+        for role, words in FILE_WORDS.items()
+        if any(word in one.title.casefold() for word in words.split())
     ]
     points = sum(weight for name, weight in _TELLING[table.name].items() if name in columns)
     if table.name == "outages" and "started" not in columns:

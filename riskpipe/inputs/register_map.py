@@ -90,10 +90,10 @@ def _without_strays(segments: gpd.GeoDataFrame, findings: Findings) -> Objects:
 
 
 def _report_stacked(segments: gpd.GeoDataFrame, lengths: Floats, findings: Findings) -> None:
-    lines = segments.geometry.to_numpy()
-    stacked = pd.Series(centres(lines) @ [1, np.pi] + lengths.round(6)).duplicated(keep=False).to_numpy() & (
-        lengths > 0
-    )
+    """A removed cable lies under its replacement as a matter of course, so it takes no part."""
+    lines = np.where(segments["removed"].isna(), segments.geometry.to_numpy(), None)
+    likeness = pd.Series(centres(lines) @ [1, np.pi] + lengths.round(6))  # cheap, and equal for equal lines
+    stacked = (likeness.duplicated(keep=False) & likeness.notna()).to_numpy()
     stacked[stacked] = (
         pd.Series(shapely.to_wkb(shapely.normalize(lines[stacked]))).duplicated(keep=False).to_numpy()
     )

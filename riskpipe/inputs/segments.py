@@ -76,7 +76,7 @@ def _refuse_unfit_ids(segments: pd.DataFrame) -> None:
     unfit = int((shares_id(segments) | segments["segment_id"].isna()).sum())
     if unfit > 20 and 2 * unfit > len(segments):
         raise InputError(
-            f"{files_in(segments)}: {unfit:,} of {len(segments):,} rows have no `segment_id`, or share it with "
+            f"{files_in(segments)}: {unfit:,} of {len(segments):,} rows lack a `segment_id` or share it with "
             "another. Name a column that identifies each row under `columns` in [inputs.cables]; one that "
             "groups rows is the `cable_id`."
         )
@@ -90,8 +90,8 @@ def _lengths(segments: pd.DataFrame, drawn_m: Floats, findings: Findings) -> Flo
     unknown = ~is_stated & ~is_drawn
     if 2 * unknown.sum() > len(segments):
         raise InputError(
-            f"{files_in(segments)}: {unknown.sum():,} of {len(segments):,} segments have neither a line nor a "
-            'length. Name the column in [inputs.cables] with columns = { length_m = "..." } or { wkt = "..." }.'
+            f"{files_in(segments)}: {unknown.sum():,} of {len(segments):,} segments have no line and no "
+            'length. In [inputs.cables], name it with columns = { length_m = "..." } or { wkt = "..." }.'
         )
 
     def report(which: np.ndarray, problem: str, handling: str, values: Floats | None = None) -> None:

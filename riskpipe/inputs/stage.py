@@ -41,7 +41,7 @@ def read_cable_inputs(
     if outages is not None and segments["removed"].isna().all():
         findings.add(
             "cables",
-            "The register holds no removed cables, so the forecast sees only the survivors (survivorship bias)",
+            "The register holds no removed cables, which risks survivorship bias",
             "Ageing may be understated. If you have them, add removed cables with their `removed` date",
             column="removed",
         )

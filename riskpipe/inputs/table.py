@@ -169,7 +169,7 @@ def _geometry(typed: TypedColumns, shape: Shape | None) -> tuple[Objects | None,
             )
         elif axes:
             raise origin.error(
-                f"it has `{axes[0].name}` but not the other coordinate. Name both under `columns` in {{section}}."
+                f"it has `{axes[0].name}` but no other axis. Name both under `columns` in {{section}}."
             )
     if geometry is None:
         return None, None

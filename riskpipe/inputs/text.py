@@ -105,8 +105,8 @@ def without_decimal_zeros(ids: pa.Array) -> pa.Array:
 
 
 def class_key(text: pa.Array) -> pa.Array:
-    """What the spellings of one class share: they differ in case and in runs of spaces."""
-    return replaced(pc.utf8_lower(text), r"\s+", " ")
+    """What the spellings of one class share: they differ in case, spacing, width or a final full stop."""
+    return replaced(pc.utf8_rtrim(pc.utf8_lower(pc.utf8_normalize(text, "NFKC")), "."), r"\s+", " ")
 
 
 def id_key(ids: pa.Array) -> pa.Array:
@@ -115,14 +115,15 @@ def id_key(ids: pa.Array) -> pa.Array:
 
 
 def in_one_spelling(text: pa.Array) -> pa.Array:
-    """Give each class its commonest spelling, and among equals the first in alphabetical order."""
+    """Give each class its commonest spelling, and among equals the shortest, then the first in order."""
     encoded = text.dictionary_encode()
     keys = class_key(encoded.dictionary).dictionary_encode()
     if len(keys.dictionary) == len(encoded.dictionary):
         return text
     key = keys.indices.to_numpy()
     count = np.bincount(encoded.indices.drop_null().to_numpy(), minlength=len(key))
-    order = np.lexsort((pc.rank(encoded.dictionary).to_numpy(), -count, key))
+    size = pc.binary_length(encoded.dictionary).to_numpy()
+    order = np.lexsort((pc.rank(encoded.dictionary).to_numpy(), size, -count, key))
     _, first = np.unique(key[order], return_index=True)
     return encoded.dictionary.take(order[first][key]).take(encoded.indices)
 

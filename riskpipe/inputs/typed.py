@@ -114,7 +114,7 @@ def _empty(column: Column, count: int) -> pd.Series:
 
 
 def unify_classes(records: pd.DataFrame, declaration: Table, findings: Findings, name: str) -> pd.DataFrame:
-    """Give one spelling to each class or group, such as a material or a network. Other ids stay as written."""
+    """Give one spelling to each class or group, such as a material or network. Other ids stay as written."""
     for column in records.columns:
         is_key = column in declaration.names[:1]
         is_class = not is_id(column) or column in _GROUP_IDS
