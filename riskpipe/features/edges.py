@@ -19,7 +19,7 @@ class Edges:
     @classmethod
     def of(cls, lines: Objects) -> Self:
         """Return the edges of single or multi-part lines. A missing line has none."""
-        parts, owner = shapely.get_parts(lines, return_index=True)
+        parts, owner = single_lines(lines)
         vertices, part = shapely.get_coordinates(parts, return_index=True)
         first = np.flatnonzero(part[1:] == part[:-1])
         return cls(owner[part[first]], vertices[first], vertices[first + 1])
@@ -42,6 +42,15 @@ class Edges:
         edge, begin, finish = edge[real], begin[real], finish[real]
         middle = self.start[edge] + (self.end - self.start)[edge] * ((begin + finish) / 2)[:, None]
         return edge, middle, finish - begin
+
+
+def single_lines(lines: Objects) -> tuple[Objects, Ints]:
+    """Return the lines' parts in order, and their lines. Unlike `get_parts`, this copies no single line."""
+    owner = np.repeat(np.arange(len(lines)), shapely.get_num_geometries(lines))
+    is_multi = shapely.get_type_id(lines) == shapely.GeometryType.MULTILINESTRING
+    parts = lines[owner]
+    parts[is_multi[owner]] = shapely.get_parts(lines[is_multi])
+    return parts, owner
 
 
 def ranges(first: Ints, count: Ints) -> tuple[Ints, Ints]:

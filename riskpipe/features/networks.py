@@ -7,6 +7,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from riskpipe.arrays import Floats, Ints, Objects
+from riskpipe.features.edges import single_lines
 from riskpipe.features.quality import QUALITY_CLASSES, quality_classes, quality_indicator
 from riskpipe.features.reliability import interruptions, totals, with_indices
 from riskpipe.features.weighted import ratio, sums
@@ -106,7 +107,7 @@ def _customers_served(network: Network, member: Ints, count: int, findings: Find
     connections, a feeder is taken to serve as many as its most important cable.
     """
     cables = network.cables
-    if network.connections is not None:
+    if network.connections is not None and (network.connections["cable"] >= 0).any():
         cable = network.connections["cable"].to_numpy("int64")
         served = np.bincount(member[cable[cable >= 0]] + 1, minlength=count + 1)[1:]
         return served.astype(float), len(network.connections)
@@ -148,7 +149,7 @@ def _collect(lines: Objects, group: Ints, count: int) -> Objects:
     """Return one multi-line per group, or None for a group without lines."""
     order = np.flatnonzero(group >= 0)
     order = order[np.argsort(group[order], kind="stable")]
-    parts, line = shapely.get_parts(lines[order], return_index=True)
+    parts, line = single_lines(lines[order])
     collected = np.full(count, None, dtype=object)
     return (
         shapely.multilinestrings(parts, indices=group[order][line], out=collected)

@@ -13,6 +13,8 @@ from riskpipe.inputs.layers import Nearby, Overlay
 from riskpipe.inputs.rasters import Raster
 from riskpipe.schema.base import TEXT
 
+SUSPECT_SHARE_BEYOND = 0.2
+
 
 def layer_values(
     name: str,
@@ -26,22 +28,16 @@ def layer_values(
     length_m = np.nan_to_num(shapely.length(lines))
     if isinstance(layer, Nearby):
         values, is_reached = _nearby_values(layer, cables)
+        if is_reached.any() and layer.statistic != "mean":
+            _report_unmapped(name, layer, cables, length_m, findings)
     else:
         if isinstance(layer, Raster):
             values, covered_m = raster_values(lines, layer, working_crs)
         else:
             values, covered_m = _overlay_values(layer, cables, length_m)
         is_reached = covered_m > 0
-        thin = np.count_nonzero(is_reached & (covered_m < length_m / 2))
-        if thin and (isinstance(layer, Raster) or "value" in layer.features):
-            findings.add(
-                "covariate_layers",
-                "a layer covers less than half of some cables",
-                "the part covered stands for the whole cable",
-                column=name,
-                value=f"{thin:,} of {len(lines):,} cables",
-                severity="note",
-            )
+        if isinstance(layer, Raster) or "value" in layer.features:
+            _report_thin_cover(name, is_reached & (covered_m < length_m / 2), findings)
     if not is_reached.any():
         findings.add(
             "covariate_layers",
@@ -83,3 +79,32 @@ def _nearby_values(layer: Nearby, cables: shapely.STRtree) -> tuple[pd.Series, B
     if layer.statistic == "mean":
         return pd.Series(ratio(total, valued)), near > 0
     return pd.Series(np.where((near > 0) & (valued == 0), np.nan, total)), near > 0
+
+
+def _report_thin_cover(name: str, is_thin: Bools, findings: Findings) -> None:
+    if is_thin.any():
+        findings.add(
+            "covariate_layers",
+            "a layer covers less than half of some cables",
+            "the part covered stands for the whole cable",
+            column=name,
+            value=f"{name}: {is_thin.sum():,} of {len(is_thin):,} cables",
+            severity="note",
+        )
+
+
+def _report_unmapped(
+    name: str, layer: Nearby, cables: shapely.STRtree, length_m: Floats, findings: Findings
+) -> None:
+    """A survey of part of the grid makes the rest look bare, and no file says where a survey ends."""
+    extent = layer.features.total_bounds + np.array([-1, -1, 1, 1]) * layer.within_m
+    mapped = np.count_nonzero(length_m)
+    beyond = mapped - len(cables.query(shapely.box(*extent)))
+    if beyond > SUSPECT_SHARE_BEYOND * mapped:
+        findings.add(
+            "covariate_layers",
+            "many cables lie beyond a layer's extent",
+            "they count as having nothing near them: check that the layer covers the whole grid",
+            column=name,
+            value=f"{name}: {beyond:,} of {mapped:,} cables",
+        )

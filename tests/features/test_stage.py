@@ -4,6 +4,8 @@ Network A has 1 km laid in 1960 (a1, with a repair piece), 1 km laid in 1980 (a2
 another 0.5 km. Network B has 0.5 km laid in 2000, and C has 0.5 km laid in 2015. The log covers 2010-2019.
 """
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,6 +16,7 @@ from riskpipe.features import build_features
 from riskpipe.inputs import read_cable_inputs
 from riskpipe.inputs.layers import read_layers
 from riskpipe.network import build_network, link_outages
+from riskpipe.sample import write_town
 from riskpipe.schema.features import TABLES
 from tests.support import SAMPLE
 
@@ -168,3 +171,36 @@ def test_on_the_sample_town_covariates_and_customers_equal_the_truth():
     assert networks.length.to_numpy() / 1000 == pytest.approx(networks["length_km"].to_numpy(), rel=0.01)
     for table in TABLES:
         assert len(table.conform(features.tables[table.name].assign(risk=np.nan)))
+
+
+def test_layers_are_the_default_covariates_and_one_left_out_is_reported(tmp_path):
+    write_town(tmp_path, 200, plain=True)
+    path = tmp_path / "riskpipe.toml"
+    text = re.sub(r"(?m)^covariates = .*$", "", path.read_text("utf-8"))
+    path.write_text(text, encoding="utf-8")
+    assert features_of(path)[1].requested == ["material", "soil", "trees"]
+
+    features = features_of(path, ["Soil", "region", "soil"])[1]
+    assert features.requested == ["soil", "region"]
+    assert features.findings.query("handling == 'not used'")["value"].tolist() == ["trees"]
+
+    path.write_text(text.replace('name = "soil"', 'name = "Material"'), encoding="utf-8")
+    with pytest.raises(InputError, match="cannot be named 'Material'"):
+        features_of(path)
+
+
+def test_without_connections_a_traced_feeder_serves_the_most_that_its_cables_have(run):
+    header, *rows = CABLES.splitlines()
+    counts = (10, 10, 10, 5, 1, 2, "")
+    cables = "\n".join([f"{header},customers", *(f"{row},{n}" for row, n in zip(rows, counts, strict=True))])
+    features = run(cables=cables, connections=None)
+    assert column(features, "networks", "customers") == pytest.approx([10, 2, np.nan], nan_ok=True)
+    assert column(features, "networks", "saifi")[0] == pytest.approx(0.25)
+    assert np.isnan(column(features, "system_years", "saifi")).all()
+
+
+def test_a_period_without_outages_gives_zeros(run):
+    features = run(start="2018-01-01")
+    for name in ("failure_rate", "saifi", "saidi_min"):
+        assert column(features, "networks", name).tolist() == [0, 0, 0]
+    assert features.tables["network_years"].empty

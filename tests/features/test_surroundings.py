@@ -62,7 +62,7 @@ def test_what_a_layer_does_not_cover_is_missing_and_thin_cover_is_reported():
     layer = Overlay(features([strip(-5, 20), strip(20, 105)], [7, np.nan]))
     values, findings = values_of(layer, [ALONG_X, LineString([(0, 50), (9, 50)]), None])
     assert values.tolist() == pytest.approx([7, np.nan, np.nan], nan_ok=True)
-    assert findings["value"].tolist() == ["1 of 3 cables"]
+    assert findings["value"].tolist() == ["layer: 1 of 3 cables"]
 
 
 def test_presence_counts_overlapping_polygons_once_and_leaves_out_holes():
@@ -113,6 +113,15 @@ def test_points_within_reach(statistic, expected):
     layer = Nearby(features(points, [10, 20, np.nan, 1000, np.nan]), statistic, 5)
     lines = [ALONG_X, LineString([(0, 50), (9, 50)]), LineString([(0, 100), (9, 100)]), None]
     assert values_of(layer, lines)[0].tolist() == pytest.approx(expected, nan_ok=True)
+
+
+def test_points_that_cover_part_of_the_grid_are_a_warning():
+    lines = [ALONG_X, LineString([(0, 900), (9, 900)])]
+    partial, whole = ([Point(9, 1), Point(9, y)] for y in (50, 899))
+    assert values_of(Nearby(features(partial), "count", 5), lines)[1]["value"].tolist() == [
+        "layer: 1 of 2 cables"
+    ]
+    assert values_of(Nearby(features(whole), "count", 5), lines)[1].empty
 
 
 def test_points_equal_a_matrix_of_distances():

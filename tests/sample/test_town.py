@@ -28,8 +28,9 @@ def town(folder):
 
 
 def files_in(folder):
+    paths = [*folder.glob("*.*"), *folder.glob("truth/*")]
     return sorted(
-        path.relative_to(folder) for path in folder.rglob("*.*") if path.suffix not in (".py", ".pyc")
+        path.relative_to(folder) for path in paths if path.suffix in (".csv", ".gpkg", ".json", ".toml")
     )
 
 
