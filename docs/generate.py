@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 import types
 from collections.abc import Iterator
 from datetime import date
@@ -13,6 +14,7 @@ from pydantic.fields import FieldInfo
 
 from riskpipe.config.cases import InspectionCase, MastCase, PolicyCase
 from riskpipe.config.inputs import Source
+from riskpipe.config.plan import PlanChoices, Scenario
 from riskpipe.config.root import Config
 from riskpipe.outputs.postgis import schema_script
 from riskpipe.schema import inputs, maintenance, planning
@@ -44,7 +46,7 @@ def generated() -> dict[Path, str]:
 
 def _configuration() -> str:
     introduction = (
-        "A run's settings are one TOML file; [the sample town's](../sample_data/riskpipe.toml) is an example. "
+        "A run's settings are one TOML file; [the sample town's](../sample_data/riskpipe.toml) is one. "
         "Paths are relative to the file. `--set KEY=VALUE` changes a setting for one run: "
         "`--set costs.repair=4000`, `--set scenarios.2.name=lean` (lists count from 1), or "
         "`--set plan.budget_per_year=none` to unset one."
@@ -56,7 +58,8 @@ def _configuration() -> str:
 
 def _case_files() -> str:
     parts = [
-        "The keys of the files that `policy`, `inspection` and `mast` take. [examples/](../examples) has one of each."
+        "The keys of the files that `policy`, `inspection` and `mast` take. "
+        "[examples/](../examples) has one of each."
     ]
     for command, case in (("policy", PolicyCase), ("inspection", InspectionCase), ("mast", MastCase)):
         sections = (part.replace("## ", "### ", 1) for part in _sections(case, "", {}))
@@ -79,6 +82,12 @@ def _sections(model: type[BaseModel], prefix: str, seen: dict[type[BaseModel], s
             if issubclass(section, Source):
                 fields = {name: field for name, field in fields.items() if name not in Source.model_fields}
                 about += f" It also takes {_SOURCE}."
+            elif section is Scenario:
+                shared = ", ".join(f"`{name}`" for name in PlanChoices.model_fields)
+                fields = {
+                    name: field for name, field in fields.items() if name not in PlanChoices.model_fields
+                }
+                about += f" It may give {shared}."
             yield from (f"## {heading}", about, _settings(fields))
             yield from _sections(section, f"{key}.", seen)
 
@@ -118,18 +127,21 @@ def _default(field: FieldInfo) -> str:
     if field.is_required():
         return "required"
     value = field.get_default(call_default_factory=True)
-    return "" if value in (None, [], {}) or isinstance(value, BaseModel) else f"`{json.dumps(value)}`"
+    if value in (None, [], {}) or isinstance(value, BaseModel):
+        return ""
+    text = json.dumps(value, default=lambda section: section.model_dump(exclude_unset=True))
+    return "`" + re.sub(r'"(\w+)": ', r"\1 = ", text) + "`"
 
 
 def _data_dictionary() -> str:
     parts = [
-        "Every column that riskpipe reads or writes. `money` is your currency, and a `share` runs from 0 to 1.",
+        "Every column read or written. `money` is your currency, and a `share` runs from 0 to 1.",
         "## Inputs",
-        "Bold columns are required. `columns` in [the configuration](configuration.md#any-input) maps your names "
-        "to these. A table without geometry of its own takes it from these columns:",
+        "Bold columns are required. `columns` in [the configuration](configuration.md#any-input) maps "
+        "your names to these. A table without geometry of its own takes it from these columns:",
         _columns(Table("geometry", "", inputs.GEOMETRY_COLUMNS)),
     ]
-    for table in (*_listed(inputs.INPUT_TABLES), *_listed(maintenance.INPUTS), *planning.INPUT_TABLES):
+    for table in (*inputs.INPUT_TABLES, *maintenance.INPUTS, *planning.INPUT_TABLES):
         parts += [f"### Input `{table.name}`", table.meaning, _columns(table)]
     for file in ("risk", "plan"):
         parts.append(f"## `{file}.gpkg`")
@@ -139,10 +151,6 @@ def _data_dictionary() -> str:
             for view in VIEWS.get(table.name, ()):
                 parts += [f"### `{view.name}` (a view)", view.meaning, _columns(view)]
     return _page("Data dictionary", *parts)
-
-
-def _listed(tables: Any) -> list[Table]:
-    return list(tables.values() if isinstance(tables, dict) else tables)
 
 
 def _columns(table: Table) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from prefect import task
+from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import TaskRunner
 from rich.console import Console
@@ -21,6 +21,13 @@ class Sealed:
 
     def __init__(self, value: Any) -> None:
         self.value = value
+
+
+class Homebound(Sealed):
+    """A mapped task takes its stage's arguments along as context. These arrive empty."""
+
+    def __reduce__(self) -> tuple[type[Sealed], tuple[None]]:
+        return Sealed, (None,)
 
 
 @task(cache_policy=NO_CACHE, persist_result=False)
@@ -47,7 +54,7 @@ class PrefectExecutor(Executor):
     def stage(self, name: str, work: Callable[[], Result]) -> Result:
         self.tasks_started += 1
         as_task = _stage.with_options(name=name, task_run_name=name)
-        return super().stage(name, lambda: as_task(Sealed(work)).value)
+        return super().stage(name, lambda: as_task(Homebound(work)).value)
 
     def map(
         self, label: str, function: Callable[..., Result], items: Sequence[Any], *shared: Any
@@ -57,5 +64,6 @@ class PrefectExecutor(Executor):
         self.tasks_started += len(items)
         calls = [Sealed((function, (item, *shared))) for item in items]
         parameters = {"call": calls, "source_hash": versions()["source"]}
-        futures = self._runner.map(_piece.with_options(name=label), parameters)
+        as_task: Task[Any, Any] = _piece.with_options(name=label)
+        futures = self._runner.map(as_task, parameters)
         return self._counted(label, len(items), (future.result().value for future in futures))

@@ -56,10 +56,11 @@ def forecast_study(
     """Gather the stages up to the forecast, in the very form in which `replan` reads them back."""
     in_service = network.cables["in_service"].to_numpy(bool)
     cables = _with_columns(network.cables, features.cables)[in_service].reset_index(drop=True)
-    parts = {"network": network, "link": links, "features": features, "forecast": forecast}
+    parts: dict[str, Any] = {"network": network, "link": links, "features": features, "forecast": forecast}
     tables = {name: table for part in parts.values() for name, table in part.tables.items()}
     tables["networks"] = tables["networks"].assign(risk=float("nan"))
-    findings = {stage: part.findings for stage, part in {"read": inputs, "layers": layers, **parts}.items()}
+    findings = {"read": inputs.findings, "layers": layers.findings}
+    findings |= {stage: part.findings for stage, part in parts.items()}
     period = inputs.period
     assert period is not None
     return Study(

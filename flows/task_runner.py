@@ -13,14 +13,13 @@ WORKER_SECONDS = 120
 
 @contextmanager
 def task_runner(dask_scheduler: str | None) -> Iterator[TaskRunner[Any]]:
-    runner: TaskRunner[Any]
     if dask_scheduler is None:
-        with ThreadPoolTaskRunner(max_workers=1) as runner:
-            yield runner
+        with ThreadPoolTaskRunner[Any](max_workers=1) as here:
+            yield here
         return
 
     try:
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise InputError(
             "execution.dask_scheduler needs riskpipe's `dask` extra. Install it, or remove the setting."

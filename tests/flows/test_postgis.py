@@ -162,7 +162,8 @@ def test_a_table_that_is_not_ours_is_not_written_to(database, demo_folder):
 
 
 def test_values_arrive_whole(database):
-    query = """SELECT '007' AS "Id", E'two\\nlines, "é"' AS note, NULL AS absent, 'NA' AS code, 0.1::float8 AS x,
+    query = """SELECT '007' AS "Id", E'two\\nlines, "é"' AS note, NULL AS absent, 'NA' AS code,
+               0.1::float8 AS x,
                ST_GeomFromText('CIRCULARSTRING Z (0 0 1, 1 1 1, 2 0 1)', 28992) AS shape -- a half circle"""
     frame = read_database(Source(database=database, query=query))
     assert frame[["Id", "note", "code", "x"]].iloc[0].tolist() == ["007", 'two\nlines, "é"', "NA", "0.1"]
