@@ -28,6 +28,7 @@ def read_attachments(
     name = declaration.name
     declaration = declaration if frame.has_geometry else replace(declaration, shape=None)
     records = read_table(source, declaration, frame, findings, name=name, near_register=True)
+    records.attrs.clear()
     if records.empty:
         raise InputError(f"{files_in(records)} has no rows. Check the export, or remove [inputs.{name}].")
     records = with_unique_ids(without_copies(sorted_by_id(records), findings, name), findings, name)

@@ -54,12 +54,17 @@ def is_same(first: CRS | None, second: CRS | None) -> bool:
     )
 
 
+@lru_cache(maxsize=64)
+def _transformer(source: CRS, target: CRS) -> Transformer:
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
 def converted(xy: Floats, source: CRS | None, target: CRS | None) -> Floats:
     """Coordinates in another CRS, x before y in both. What cannot be converted is not finite."""
     if is_same(source, target):
         return xy
     try:
-        transformer = Transformer.from_crs(source, target, always_xy=True)
+        transformer = _transformer(source, target)
     except ProjError as error:
         raise InputError(
             f"The inputs' coordinate systems cannot be converted ({error}). Check each `crs`."
@@ -83,7 +88,8 @@ def window_in(crs: str | None, bounds: Sequence[float], bounds_crs: str | None) 
     source, target = parse_crs(bounds_crs or LOCAL), parse_crs(crs or LOCAL)
     if source is None or target is None:
         return tuple(bounds) if source is target else None
-    west, south, east, north = Transformer.from_crs(source, target, always_xy=True).transform_bounds(*bounds)
+    west, south, east, north = bounds
+    west, south, east, north = _transformer(source, target).transform_bounds(west, south, east, north)
     return (
         (west, south, east, north) if np.isfinite([west, south, east, north]).all() and west < east else None
     )

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from riskpipe.arrays import Bools, Floats
 from riskpipe.inputs.date_spellings import Spelled, take_apart
 from riskpipe.inputs.numbers import AmbiguousError
-from riskpipe.inputs.text import matches
+from riskpipe.inputs.text import matches, replaced
 
 FIRST_YEAR, LAST_YEAR = 1850, 2100
 _DAY = 86400
@@ -54,6 +54,7 @@ def parse_dates(
     seconds, offset = np.full(count, np.nan), np.full(count, np.nan)
     short, against = np.zeros(count, dtype=bool), np.zeros(count, dtype=bool)
 
+    distinct = replaced(distinct, r"(:\d\d:\d\d)\.\d+$", r"\1")
     iso = np.flatnonzero(matches(distinct, _ISO))
     with suppress(pa.ArrowInvalid):  # such as 30 February, which is found below
         seconds[iso] = distinct.take(iso).cast(pa.timestamp("s")).cast(pa.int64()).to_numpy()

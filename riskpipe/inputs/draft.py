@@ -20,7 +20,7 @@ from riskpipe.period import Period
 from riskpipe.schema.base import Table
 from riskpipe.schema.inputs import INPUT_TABLES
 
-_FACTORS = {
+_FACTORS: dict[str, dict[str, float]] = {
     "length_m": {"km$": 1000, "(ft|feet)$": 0.3048},
     "duration_min": {"(_h|hours|uur|uren|stunden)$": 60},
 }

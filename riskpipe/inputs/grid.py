@@ -16,9 +16,9 @@ Row = tuple[int, Sequence[Any]]
 """A row's number and its cells. An empty cell is ""."""
 
 HEAD_ROWS = 100
-_TOTAL = re.compile(r"(?:grand |sub|eind)?(?:totals?|totaal|sum|summe|gesamt(?:summe|ergebnis)?)\b", re.I)
+_TOTAL = re.compile(r"(?:grand |sub|eind)?(?:totals?|totaal|sum|summe|gesamt\w*)(?: [^\W\d]+)?:?", re.I)
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|m|km|mm2?|mm²|ft|min|h|kwh|kv|years?|%|€|eur|yyyy|jjjj|[dmjty]{2,4}[-/.].*", re.I
+    r"[(\[].*[)\]]|-|m|km|mm2?|mm²|ft|min|h|kwh|kv|years?|%|€|eur|yyyy|jjjj|[dmjty]{2,4}[-/.].*", re.I
 )
 _BATCH = 100_000
 
@@ -62,7 +62,7 @@ def why_no_record(cells: Sequence[Any], header: Sequence[str]) -> str | None:
         return "The column names are repeated"
     if all(re.fullmatch(r"[-=+`]{2,}", text) for text in filled):
         return "The row is a ruled line"
-    if _TOTAL.match(filled[0]) and len(filled) < len(header) and not re.search(r"\d", filled[0]):
+    if _TOTAL.fullmatch(filled[0]) and not any(re.search(r"[^\W\d]|\d[-/]\d", text) for text in filled[1:]):
         return "The row is a total"
     is_alone = len(filled) == 1 and len(header) > 1 and str(cells[0]).strip() != ""
     if (is_alone and " " in filled[0]) or (filled[0].startswith("#") and len(cells) < len(header)):
@@ -86,6 +86,7 @@ def gather(rows: Iterable[Row], header: list[str], file: str, request: Request) 
     width = max((place + 1 for place, name in enumerate(header) if name), default=0)
     numbers: list[int] = []
     short: list[int] = []
+    long: list[int] = []
     skipped: dict[str, list[tuple[int, str]]] = {}
     batch: list[Sequence[str]] = []
     chunks: dict[int, list[pa.Array]] = {place: [] for place in wanted}
@@ -108,6 +109,8 @@ def gather(rows: Iterable[Row], header: list[str], file: str, request: Request) 
                 f"{file}, row {number}: {len(cells)} cells stand under {len(header)} column names. A value "
                 "probably holds the delimiter, such as a decimal comma: put it in quotes, or save as xlsx."
             )
+        if len(cells) > len(header):
+            long.append(number)
         if len(cells) < width:
             short.append(number)
             cells = [*cells, *[""] * width]
@@ -119,12 +122,11 @@ def gather(rows: Iterable[Row], header: list[str], file: str, request: Request) 
     for reason, found in skipped.items():
         at, texts = zip(*found, strict=True)
         request.findings.add(request.name, reason, "Skipped", file=file, row=list(at), value=list(texts))
-    request.findings.add(
-        request.name,
-        "The row has fewer cells than there are columns",
-        "Its last columns are taken as empty",
-        file=file,
-        row=short,
-    )
+    for uneven, problem in (
+        (short, "The row has fewer cells than there are columns"),
+        (long if len(long) < len(numbers) else [], "The row has more cells than the others"),
+    ):
+        handling = "Read from the left. Check that its values are in the right columns"
+        request.findings.add(request.name, problem, handling, file=file, row=uneven)
     columns = {place: pa.concat_arrays(parts) for place, parts in chunks.items()}
     return RawTable(file, header, columns, np.array(numbers, dtype=np.int64))

@@ -28,6 +28,7 @@ def fill_install_years(segments: pd.DataFrame, period: Period | None, findings: 
     """
     installed = segments["installed"]
     unknown = installed.isna().to_numpy()
+    _question_common_years(installed, findings)
     if unknown.any():
         donors = ~unknown & ~(period.is_after(installed) if period else unknown)
         if not donors.any():
@@ -63,6 +64,23 @@ def fill_install_years(segments: pd.DataFrame, period: Period | None, findings: 
             )
     segments["install_estimated"] = unknown
     segments["install_year_only"] = installed.dt.dayofyear == 1
+
+
+def _question_common_years(installed: pd.Series, findings: Findings) -> None:
+    """A register's own way of saying "unknown" shows as a year far commoner than any near it."""
+    counts = installed.dropna().dt.year.value_counts().sort_index()
+    if len(counts) < 15:
+        return
+    years = counts.index.to_numpy()
+    is_near = (np.abs(years[:, None] - years) <= 10) & (years[:, None] != years)
+    odd = (counts > 10 * (is_near * counts.to_numpy()).max(axis=1)) & (counts > max(50, 0.03 * counts.sum()))
+    findings.add(
+        "cables",
+        "An install year is far commoner than those around it",
+        "Used as it is. If it stands for unknown, add it to inputs.placeholder_years",
+        column="installed",
+        value=counts.index[odd].to_numpy(),
+    )
 
 
 def _estimates(segments: pd.DataFrame, unknown: Bools, donors: Bools) -> tuple[pd.Series, pd.Series]:

@@ -2,27 +2,23 @@
 
 from dataclasses import replace
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from riskpipe.arrays import Bools
 from riskpipe.config.inputs import InputSettings
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
 from riskpipe.inputs import text as tidy
 from riskpipe.inputs.ids import all_of, resolve, sorted_by_id, with_unique_ids
-from riskpipe.inputs.raw import report_records
+from riskpipe.inputs.raw import folded, report_records
 from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.segments import drop_negative, files_in
+from riskpipe.inputs.set_aside import mark_set_aside, place_of
 from riskpipe.inputs.table import read_table
-from riskpipe.schema.base import TEXT
 from riskpipe.schema.inputs import OUTAGES
 
 LONGEST_OUTAGE_MIN = 31 * 24 * 60
-_PLANNED = r"(?i)\b(?:planned|scheduled|geplande?|voorziene?|geplante?[rsn]?|planmäßige?)\b"
-_NOT_PLANNED = r"(?i)\b(?:un|non|not|niet|nicht|on)[- ]+(?:planned|scheduled|geplan|voorzien|planm)"
 
 
 def read_outages(
@@ -43,6 +39,11 @@ def read_outages(
         near_register=True,
         placeholder_years=settings.placeholder_years,
     )
+    header = {folded(name) for name in outages.attrs.pop("header")} | set(settings.outages.columns)
+    if not frame.has_geometry and header & {"x", "wkt"}:
+        findings.add(
+            "outages", "The register has no geometry", "The outages' points are not used", severity="note"
+        )
     _refuse_unusable(outages, frame)
     drop_negative(outages, "customers", findings, "outages")
     outages["duration_min"] = _durations(outages, findings)
@@ -53,24 +54,7 @@ def read_outages(
     outages = _named(outages, findings)
     _choose_among_namesakes(outages, segments, findings)
 
-    outages["set_aside"] = pd.Series(pd.NA, index=outages.index, dtype=TEXT)
-
-    def set_aside(which: Bools, reason: str, problem: str) -> None:
-        which = which & outages["set_aside"].isna().to_numpy()
-        outages.loc[which, "set_aside"] = reason
-        report_records(findings, "outages", outages, which, problem, "Not counted as a failure")
-
-    set_aside(outages["started"].isna().to_numpy(), "no readable date", "The outage has no readable date")
-    set_aside(_is_planned(outages, settings.planned_causes), "planned", "The outage was planned")
-    in_bulk = _in_bulk(outages, findings)
-    twice = "The same fault is reported twice"
-    set_aside(_follows(outages, outages.pop("written_id"), 24 * 60), "reported twice", twice)
-    if settings.same_fault_minutes and not _is_dated_by_month(outages["started"]):
-        set_aside(
-            _follows(outages, _places(outages).mask(in_bulk), settings.same_fault_minutes, while_off=True),
-            "reported twice",
-            twice,
-        )
+    mark_set_aside(outages, settings, findings)
     return outages
 
 
@@ -81,7 +65,7 @@ def _refuse_unusable(outages: pd.DataFrame, frame: CoordinateFrame) -> None:
         raise InputError(
             f"{files_in(outages)}: no outage has a date. Check `columns.started` in [inputs.outages]."
         )
-    if _places(outages).isna().all():
+    if place_of(outages).isna().all():
         point = (
             "or `x` and `y`" if frame.has_geometry else "but not a point, since the register has no geometry"
         )
@@ -92,7 +76,7 @@ def _refuse_unusable(outages: pd.DataFrame, frame: CoordinateFrame) -> None:
 
 
 def _durations(outages: pd.DataFrame, findings: Findings) -> pd.Series:
-    """The stated duration, else the time until restoration. Two dates without times give none."""
+    """The stated duration, else the time until restoration. Dates without times give none."""
     started, restored = outages["started"], outages["restored"]
     elapsed = (restored - started).dt.total_seconds() / 60
     if {"started_offset_min", "restored_offset_min"} <= set(outages.columns):
@@ -101,22 +85,11 @@ def _durations(outages: pd.DataFrame, findings: Findings) -> pd.Series:
     report_records(findings, "outages", outages, elapsed < 0, problem, handling, "restored", restored)
     outages["restored"] = restored.mask(elapsed < 0)
     drop_negative(outages, "duration_min", findings, "outages")
-    timeless = (
-        (started == started.dt.normalize())
-        & (restored == restored.dt.normalize())
-        & outages["duration_min"].isna()
-    )
-    problem = "Start and restoration are dates without a time"
-    report_records(
-        findings,
-        "outages",
-        outages,
-        timeless,
-        problem,
-        "The duration is unknown",
-        "restored",
-        severity="note",
-    )
+    at_midnight = [times.isna() | (times == times.dt.normalize()) for times in (started, restored)]
+    timeless = (at_midnight[0] & at_midnight[1]) | any(column.all() for column in at_midnight)
+    timeless &= elapsed.notna() & outages["duration_min"].isna()
+    problem, handling = "The start or the restoration is a date without a time", "The duration is unknown"
+    report_records(findings, "outages", outages, timeless, problem, handling, "restored", severity="note")
     minutes = outages["duration_min"].fillna(elapsed.mask((elapsed < 0) | timeless))
     endless = minutes > LONGEST_OUTAGE_MIN
     problem = "The outage lasted more than a month"
@@ -188,58 +161,3 @@ def _choose_among_namesakes(outages: pd.DataFrame, segments: pd.DataFrame, findi
     )
     best = pairs.assign(away=away).sort_values(["away", "installed", "segment_id"]).drop_duplicates("index")
     outages.loc[best["index"], "asset_id"] = best["segment_id"].array
-
-
-def _is_planned(outages: pd.DataFrame, causes: list[str] | None) -> Bools:
-    """The `planned` column decides; where it is empty, the cause does."""
-    cause = tidy.arrow(outages["cause"])
-    if causes is None:
-        words = tidy.replaced(cause, "_", " ")
-        by_cause = tidy.matches(words, _PLANNED) & ~tidy.matches(words, _NOT_PLANNED)
-    else:
-        by_cause = tidy.is_among(
-            tidy.class_key(cause), tidy.class_key(tidy.as_text(tidy.arrow(causes))).drop_null().to_pylist()
-        )
-    return np.where(
-        outages["planned"].isna(), by_cause, outages["planned"].to_numpy(dtype=bool, na_value=False)
-    )
-
-
-def _places(outages: pd.DataFrame) -> pd.Series:
-    """The most exact place that each outage names, as text."""
-    places = ("asset " + outages["asset_id"]).fillna("connection " + outages["connection_id"])
-    places = places.fillna("address " + outages["postcode"] + " " + outages["house_number"])
-    if isinstance(outages, gpd.GeoDataFrame):
-        unplaced = places.isna().to_numpy()
-        places[unplaced] = shapely.to_wkt(outages.geometry.to_numpy()[unplaced], rounding_precision=0)
-    return places
-
-
-def _follows(outages: pd.DataFrame, key: pd.Series, minutes: float, while_off: bool = False) -> Bools:
-    """Which outages start soon after another with the same key (and, `while_off`, before it is over)."""
-    rows = pd.DataFrame({"key": key, "started": outages["started"], "duration": outages["duration_min"]})
-    rows = rows[outages["set_aside"].isna() & key.notna()]
-    rows = rows[rows["key"].duplicated(keep=False)].sort_values("started", kind="stable")
-    earlier = rows.groupby("key")[["started", "duration"]].shift()
-    gap = (rows["started"] - earlier["started"]).dt.total_seconds() / 60
-    return outages.index.isin(rows.index[(gap < minutes) & ~((gap > earlier["duration"]) & while_off)])
-
-
-def _is_dated_by_month(started: pd.Series) -> bool:
-    """A log of months or years only cannot show that two outages were one."""
-    known = started.dropna()
-    return bool((known == known.to_numpy().astype("datetime64[M]")).all())
-
-
-def _in_bulk(outages: pd.DataFrame, findings: Findings) -> pd.Series:
-    """Which outages bear a time that is too common to be their own."""
-    counts = outages["started"][outages["started"].dt.second > 0].value_counts().sort_index()
-    counts = counts[counts >= 20]
-    findings.add(
-        "outages",
-        "Many outages start at the same second, which may be when they were loaded into the system",
-        "Used as they are",
-        column="started",
-        value=[f"{count} at {time}" for time, count in counts.items()],
-    )
-    return outages["started"].isin(counts.index)

@@ -8,6 +8,7 @@ from riskpipe.arrays import Bools, Floats, Objects
 from riskpipe.inputs.crs import LOCAL, converted, is_same, parse_crs, reprojected, swapped, within_area_of_use
 from riskpipe.inputs.raw import Origin
 from riskpipe.inputs.result import CoordinateFrame
+from riskpipe.inputs.shapes import without
 
 NEAR_M = 5000
 """A point is near the register within this distance of its extent, or within a fifth of that extent."""
@@ -79,7 +80,7 @@ def without_null_island(points: Objects, crs: CRS | None, origin: Origin) -> Obj
     at_zero = (shapely.get_x(points) == 0) & (shapely.get_y(points) == 0)
     if not at_zero.any():
         return points
-    others = np.where(at_zero, None, points)
+    others = without(points, at_zero)
     reach = 0.05 if crs and crs.is_geographic else NEAR_M
     if (np.hypot(shapely.get_x(others), shapely.get_y(others)) < reach).any() or (
         crs is None and at_zero.all()
@@ -95,7 +96,7 @@ def in_frame(geometry: Objects, crs: CRS | None, target: CRS | None, origin: Ori
     moved = reprojected(geometry, crs, target)
     lost = ~np.isfinite(shapely.bounds(moved)).all(axis=1) & ~shapely.is_missing(moved)
     origin.report(lost, "The coordinates are impossible in their CRS", _NONE)
-    return np.where(lost, None, moved)
+    return without(moved, lost)
 
 
 def near_register(points: Objects, crs: CRS | None, frame: CoordinateFrame, origin: Origin) -> Objects:
@@ -112,7 +113,7 @@ def near_register(points: Objects, crs: CRS | None, frame: CoordinateFrame, orig
         turned[far] = _is_near(other, frame.bounds)
         xy[far] = other
         far &= ~turned
-    if far.sum() > 0.9 * present.sum():
+    if far.sum() > 0.9 * present.sum() and (far.sum() > 5 or 2 * far.sum() > len(far)):
         x, y = given[far.argmax()]
         raise origin.error(
             f"({x:.7g}, {y:.7g}) in {crs.name if crs else 'the local grid'} is far from every cable, as are "
@@ -127,7 +128,7 @@ def near_register(points: Objects, crs: CRS | None, frame: CoordinateFrame, orig
     origin.report(turned, "The point has x and y swapped", "Swapped back")
     origin.report(far, "The point is far from every cable", _NONE)
     changed = present & ~far & (turned | (not is_same(crs, target)))
-    placed = np.where(far, None, points)
+    placed = without(points, far)
     placed[changed] = shapely.points(xy[changed])
     return placed
 

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from riskpipe.findings import Findings, Severity
 SHAPEFILE_NAME_LENGTH = 10
 
 
+@lru_cache(maxsize=4096)
 def folded(name: str) -> str:
     """A column's name without its case, spacing and punctuation: `Segment ID` is `segment_id`."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold()) or name.strip()

@@ -10,6 +10,7 @@ from riskpipe.findings import Findings
 from riskpipe.inputs.crs import is_true_to_scale, metres_per_unit, reprojected, swapped, working_crs
 from riskpipe.inputs.raw import report_records
 from riskpipe.inputs.result import CoordinateFrame
+from riskpipe.inputs.shapes import without
 
 _FAR_M = 50_000
 _ASTRAY_M = 1_000_000
@@ -91,7 +92,7 @@ def _without_strays(segments: gpd.GeoDataFrame, findings: Findings) -> Objects:
 
 def _report_stacked(segments: gpd.GeoDataFrame, lengths: Floats, findings: Findings) -> None:
     """A removed cable lies under its replacement as a matter of course, so it takes no part."""
-    lines = np.where(segments["removed"].isna(), segments.geometry.to_numpy(), None)
+    lines = without(segments.geometry.to_numpy(), segments["removed"].notna().to_numpy())
     likeness = pd.Series(centres(lines) @ [1, np.pi] + lengths.round(6))  # cheap, and equal for equal lines
     stacked = (likeness.duplicated(keep=False) & likeness.notna()).to_numpy()
     stacked[stacked] = (

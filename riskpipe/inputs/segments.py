@@ -156,6 +156,12 @@ def _unify_nodes(segments: pd.DataFrame, findings: Findings) -> None:
 
 def _check_removals(segments: pd.DataFrame, findings: Findings) -> None:
     early = segments["removed"] < segments["installed"]
+    if early.sum() > max(2, len(segments) / 2):
+        raise InputError(
+            f"{files_in(segments)}: most segments were removed before they were laid, such as the one in row "
+            f"{segments['row'][early].iloc[0]}. Check `columns` in [inputs.cables]; if that date stands for "
+            '"not removed", empty those cells.'
+        )
     problem, handling = "The segment was removed before it was laid", "Taken as never in service"
     report_records(findings, "cables", segments, early, problem, handling, "removed", segments["removed"])
     segments["removed"] = segments["removed"].mask(early, segments["installed"])

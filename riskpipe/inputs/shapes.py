@@ -24,6 +24,13 @@ _CURVED_WKB = range(8, 13)
 _NONE = "Taken as having no geometry"
 
 
+def without(geometry: Objects, which: Bools) -> Objects:
+    """A copy with None in those places."""
+    kept = geometry.copy()
+    kept[which] = None
+    return kept
+
+
 def from_wkb(blobs: Objects) -> tuple[Objects, Bools]:
     """The geometries, with arcs as short straight lines, and which of them had arcs."""
     curved = np.zeros(len(blobs), dtype=bool)
@@ -52,7 +59,7 @@ def from_text(text: pa.Array) -> tuple[Objects, Bools, str | None]:
     )
     cells = text.to_numpy(zero_copy_only=False)
     with np.errstate(invalid="ignore", over="ignore"):
-        geometry = shapely.from_wkt(np.where(is_hex | curved, None, cells), on_invalid="ignore")
+        geometry = shapely.from_wkt(without(cells, is_hex | curved), on_invalid="ignore")
     geometry[curved] = _straightened(list(cells[curved]))
     blobs = np.array([bytes.fromhex(cell) for cell in cells[is_hex]], dtype=object)
     geometry[is_hex], curved[is_hex] = from_wkb(blobs)

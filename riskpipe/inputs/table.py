@@ -162,11 +162,8 @@ def _geometry(typed: TypedColumns, shape: Shape | None) -> tuple[Objects | None,
             origin.report(
                 missing[:, 0] != missing[:, 1], "The point lacks x or y", "Taken as having no geometry"
             )
-            geometry, curved, named = (
-                np.where(missing.any(axis=1), None, shapely.points(np.nan_to_num(xy))),
-                None,
-                None,
-            )
+            geometry = shapes.without(shapely.points(np.nan_to_num(xy)), missing.any(axis=1))
+            curved = named = None
         elif axes:
             raise origin.error(
                 f"it has `{axes[0].name}` but no other axis. Name both under `columns` in {{section}}."

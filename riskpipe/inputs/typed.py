@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from riskpipe.arrays import Floats
 from riskpipe.findings import Findings
 from riskpipe.inputs import text as tidy
-from riskpipe.inputs.dates import Dates
+from riskpipe.inputs.days import whole_days
 from riskpipe.inputs.raw import Origin, RawTable, folded
 from riskpipe.inputs.synonyms import SYNONYMS
 from riskpipe.inputs.values import Cells, is_id
@@ -46,8 +46,11 @@ class TypedColumns:
                 cells = self.cells(column)
                 data[column.name] = cells.integers(cells.numbers(column) * self._factor(column))
             else:
-                dates = self.cells(column).dates(placeholder_years)
-                data[column.name] = _days(dates, column) if column.kind == "date" else dates.values
+                cells = self.cells(column)
+                dates = cells.dates(placeholder_years)
+                data[column.name] = (
+                    whole_days(dates, column, cells) if column.kind == "date" else dates.values
+                )
                 if column.kind == "datetime" and not np.isnan(dates.offset_min).all():
                     data[f"{column.name}_offset_min"] = dates.offset_min
         return data
@@ -97,14 +100,6 @@ class TypedColumns:
                     severity="note",
                 )
                 return
-
-
-def _days(dates: Dates, column: Column) -> np.ndarray:
-    """A year of removal is its last day, so that the fault which caused the removal falls within service."""
-    days = dates.values.astype("datetime64[D]")
-    if column.name == "removed":
-        days = np.where(dates.year_only, (days.astype("datetime64[Y]") + 1).astype("datetime64[D]") - 1, days)
-    return days.astype("datetime64[s]")
 
 
 def _empty(column: Column, count: int) -> pd.Series:

@@ -110,6 +110,28 @@ def test_without_a_map_the_year_comes_from_the_cable_the_nodes_or_the_material(t
     assert read(tmp_path, register, options={"placeholder_years": []}).segments["installed"][0].year == 1900
 
 
+def test_dates_that_programs_moved_into_another_year(tmp_path):
+    def years(*dates):
+        rows = "".join(f"S{place},{text},5\n" for place, text in enumerate(dates))
+        return read(tmp_path, "segment_id,installed,length_m\n" + rows).segments["installed"].dt.year.tolist()
+
+    assert years("1978-12-31T23:00:00Z", "283993200000", "1990-06-30T22:00:00Z") == [1979, 1979, 1990]
+    assert years("1978-12-31T23:00:00Z", "1990-06-30T09:12:00Z", "1991-06-30T14:47:00Z") == [1978, 1990, 1991]
+    assert years("1905-05-28", "1905-05-13", "1905-06-22", "1981-02-03") == [1975, 1960, 2000, 1981]
+    assert years("1905-05-28", "1905-05-13", "1905-06-22", "1906-02-03") == [1905, 1905, 1905, 1906]
+
+
+def test_a_year_that_may_stand_for_unknown_is_questioned(tmp_path):
+    years = [*range(1950, 2000), *range(1950, 2000), *[1911] * 60]
+    register = "segment_id,installed,length_m\n" + "".join(f"{n},{year},5\n" for n, year in enumerate(years))
+    assert values(found(read(tmp_path, register), "far commoner")["value"]) == ["1911"]
+
+
+def test_a_start_without_a_time_gives_no_duration(tmp_path):
+    inputs = read(tmp_path, outages="started,restored,asset_id\n2020-01-05,2020-01-05 18:00,A\n")
+    assert inputs.outages["duration_min"].isna().all() and len(found(inputs, "without a time")) == 1
+
+
 LOG = """\
 outage_id,started,restored,cause,customers,asset_id
 1,2020-01-05 10:00,2020-01-05 12:30,Ageing,< 25,A

@@ -58,6 +58,18 @@ def test_rows_are_the_lines_of_the_file(tmp_path):
     ]
 
 
+def test_a_row_of_another_length_is_listed(tmp_path):
+    inputs = read(tmp_path, REGISTER + "D,1960,100,5,\nE,1960,7\n")
+    assert [found(inputs, words)["row"].tolist() for words in ("more cells", "fewer cells")] == [[5], [6]]
+
+
+def test_a_record_that_starts_like_a_total_is_kept(tmp_path):
+    assert (
+        len(read(tmp_path, outages="cause,started,asset_id,customers\nTotal loss,2020-01-05,1,\n").outages)
+        == 1
+    )
+
+
 def test_an_assumed_code_page_is_reported_and_can_be_set(tmp_path):
     data = REGISTER.replace("XLPE", "Pryž").encode("cp1250")
     assert len(found(read(tmp_path, data), "not UTF-8")) == 1
