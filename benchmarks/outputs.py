@@ -1,4 +1,4 @@
-"""Writing the results, beside bare pyogrio on the same tables. They are the sample town's, many times over."""
+"""Writing the results, beside bare pyogrio on the same tables. They are copies of the sample town's."""
 
 import tempfile
 from importlib.resources import files

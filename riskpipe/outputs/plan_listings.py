@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from riskpipe.findings import FINDINGS
 from riskpipe.outputs.assumptions import assumptions
@@ -72,7 +74,7 @@ def _replacing(results: Results) -> Iterator[Listing]:
     yield _by_region(planned, results.tables["plan_years"]["year"].dropna().unique())
     yield listing_of(results, "projects", "Projects", "Adjoining cables that are replaced in one year.")
 
-    is_planned = cables["cable_id"].isin(planned["cable_id"].dropna()).to_numpy(bool)
+    is_planned = np.asarray(pc.is_in(pa.array(cables["cable_id"]), pa.array(planned["cable_id"].dropna())))
     forecasts = cables.loc[is_planned, ["cable_id", *_FORECAST.split()]]
     joined = planned.merge(forecasts, on="cable_id", how="left")
     note = "Every cable that the plan replaces. Expected failures and risk are those if it is left."

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from riskpipe.config.plan import DO_NOTHING, PLAN
 from riskpipe.results import FORMAT_VERSION, Results
 from riskpipe.schema.base import SHARE, YEAR
 from riskpipe.schema.published import PUBLISHED
@@ -62,6 +63,8 @@ def write_run(results, folder):
 
 def _values(column, rows, random):
     match column.kind:
+        case "text" if column.name == "scenario":
+            return np.sort(np.resize([PLAN, DO_NOTHING, AWKWARD_TEXT[0]], rows))
         case "text":
             return np.resize(AWKWARD_TEXT, rows)
         case "integer":

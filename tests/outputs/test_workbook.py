@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook
 
 from riskpipe.outputs.csv_files import write_csv_files
 from riskpipe.outputs.reading import open_results
-from riskpipe.outputs.workbook import tables, write_workbook
+from riskpipe.outputs.workbook import long_tables, tables, write_workbook
 from riskpipe.results import Results
 from riskpipe.schema.base import TEXT
 from tests.outputs.made_up import AWKWARD_TEXT, AWKWARD_TITLE, kinds_of_run, made_up_results
@@ -151,11 +151,43 @@ def test_rows_past_the_limit_continue_on_further_sheets(tmp_path, monkeypatch):
     )
 
 
-def test_users_text_stays_text_in_the_workbook(tmp_path):
-    write_workbook(with_ids(RISKY_TEXT, title=AWKWARD_TITLE), tmp_path)
+def test_a_long_table_gets_the_cells_that_xlsxwriter_would_write(tmp_path, monkeypatch):
+    def cells(long_from):
+        monkeypatch.setattr(long_tables, "LONG_FROM", long_from)
+        write_workbook(results, tmp_path)
+        with zipfile.ZipFile(tmp_path / NAME) as archive:
+            assert (b"inlineStr" in archive.read("xl/worksheets/sheet2.xml")) == (long_from == 3)
+        book = openpyxl.load_workbook(tmp_path / NAME)
+        return [
+            (
+                sheet.row_dimensions[cell.row].height,
+                cell.coordinate,
+                cell.data_type,
+                cell.number_format,
+                value,
+            )
+            for sheet in book.worksheets[1:]
+            for row in sheet.iter_rows()
+            for cell in row
+            if (value := pytest.approx(cell.value) if isinstance(cell.value, float) else cell.value)
+            is not None
+        ]
+
+    results = made_up_results(["masts", "circuit_schedule", "findings"], rows=30)
+    results.tables["masts"].loc[3:5, "states"] = [" a <b> & c ", "long " * 30, "one\ntwo"]
+    results.tables["circuit_schedule"].loc[::4, "last_inspection"] = None
+    monkeypatch.setattr(long_tables, "_CHUNK_ROWS", 7)
+    assert cells(3) == cells(1000)
+
+
+@pytest.mark.parametrize(
+    "ids", [RISKY_TEXT, RISKY_TEXT * 20, [text for text in RISKY_TEXT if "_x" not in text] * 20]
+)
+def test_users_text_stays_text_in_the_workbook(tmp_path, ids):
+    write_workbook(with_ids(ids, title=AWKWARD_TITLE), tmp_path)
     book = sheets(tmp_path / NAME)
     assert book["Summary"][0][0] == AWKWARD_TITLE
-    assert list(table_in(book["Masts"])["Mast"]) == [*RISKY_TEXT, "Total"]
+    assert list(table_in(book["Masts"])["Mast"]) == [*ids, "Total"]
     assert not [place for place in formulas_in(tmp_path / NAME) if place[2] == 0]
 
 

@@ -10,10 +10,17 @@ from riskpipe.outputs import palette
 from riskpipe.outputs.labels import printable
 
 FONT = "Arial"
-LINE_POINTS = 13
-"""The height of a line of text."""
+LINE_POINTS = 13.5
+"""The height of a line of text. Heights are whole pixels of 0.75 points."""
 _A4 = 9
-_MOST_CHARACTERS = 32_767
+MOST_CHARACTERS = 32_767
+
+
+class _Forgetful(dict[Any, Any]):
+    """XlsxWriter notes each cell of a table to detect overlaps: gigabytes for a register, and we have none."""
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        pass
 
 
 class Book:
@@ -34,6 +41,7 @@ class Book:
     def add_sheet(self, name: str, heading: str, note: str) -> Worksheet:
         """Add a sheet that prints one page wide, with a heading and a note in its first two rows."""
         sheet = self.workbook.add_worksheet(name)
+        sheet.table_cells = _Forgetful()
         sheet.hide_gridlines(2)
         sheet.set_paper(_A4)
         sheet.fit_to_pages(1, 0)
@@ -48,8 +56,8 @@ class Book:
 
 def write_text(sheet: Worksheet, row: int, column: int, text: str, look: Format | None) -> None:
     """Write text as text: never as a formula, a link or a number."""
-    if len(text) > _MOST_CHARACTERS:
-        text = text[: _MOST_CHARACTERS - 1] + "…"
+    if len(text) > MOST_CHARACTERS:
+        text = text[: MOST_CHARACTERS - 1] + "…"
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would copy such a string into the file as XML; in pieces it is escaped.
         sheet.write_rich_string(row, column, text[0], text[1], printable(text[2:]), *filter(None, [look]))

@@ -9,14 +9,17 @@ import pandas as pd
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
+from riskpipe.arrays import Floats
 from riskpipe.outputs.labels import decimals
-from riskpipe.outputs.workbook.book import Book, write_text
-from riskpipe.schema.base import SHARE, YEAR, Column
+from riskpipe.outputs.workbook.book import LINE_POINTS, Book, write_text
+from riskpipe.schema.base import SHARE, TEXT, YEAR, Column
 
 WIDEST = 64
 """In characters. Longer text wraps."""
+YES_NO = {True: "yes", False: "no"}
+_MOST_LINES = 12
 _DATE = "yyyy-mm-dd"
-_FIRST_DAY = pd.Timestamp("1900-03-01")
+FIRST_DAY = pd.Timestamp("1900-03-01")
 """Spreadsheets disagree about earlier dates, or lack them."""
 
 
@@ -49,6 +52,15 @@ def content_width(column: Column, values: pd.Series, summed: bool) -> int:
     return len(number_format(column, values))
 
 
+def row_heights(wrapped: pd.DataFrame) -> Floats:
+    """Return the points that long text needs, or NaN. Not every spreadsheet works them out on opening."""
+    lines = np.ones(len(wrapped))
+    for _, values in wrapped.items():
+        lengths = values.astype(TEXT).str.len().to_numpy(float, na_value=0)
+        lines = np.maximum(lines, np.ceil(lengths / WIDEST))
+    return np.where(lines > 1, LINE_POINTS * np.minimum(lines, _MOST_LINES) + 1.5, np.nan)
+
+
 def write_cells(
     book: Book,
     sheet: Worksheet,
@@ -58,12 +70,14 @@ def write_cells(
     values: pd.Series,
     look: dict[str, Any],
 ) -> None:
-    """Write `values` downwards from the row `top`. A missing value leaves its cell empty."""
+    """Write each value in the row that is `top` plus its index. A missing value leaves its cell empty."""
     known = values.notna().to_numpy()
-    rows, cells = (top + np.flatnonzero(known)).tolist(), values[known]
+    rows, cells = (top + values.index[known]).tolist(), values[known]
     shared = book.format(**look)
+    for row in top + values.index[~known]:
+        sheet.write_blank(row, place, None, shared)
     if column.kind == "boolean":
-        cells = cells.map({True: "yes", False: "no"}).astype("string")
+        cells = cells.map(YES_NO).astype("string")
     if isinstance(cells.dtype, pd.StringDtype):
         for row, text in zip(rows, cells.tolist(), strict=True):
             write_text(sheet, row, place, text, shared)
@@ -84,7 +98,7 @@ def _own_look(value: object, look: dict[str, Any]) -> dict[str, Any]:
 
 
 def _write_any(sheet: Worksheet, row: int, place: int, value: Any, look: Format) -> None:
-    if isinstance(value, date) and pd.Timestamp(value) >= _FIRST_DAY:
+    if isinstance(value, date) and pd.Timestamp(value) >= FIRST_DAY:
         sheet.write_datetime(row, place, value, look)
     elif isinstance(value, int | float) and math.isfinite(value):
         sheet.write_number(row, place, value, look)

@@ -17,7 +17,7 @@ from riskpipe.results import Results
 
 _WIDTHS = (34, 16, 68)
 _CHART_ROWS, _CHART_SIZE = 16, {"width": 418, "height": 300}
-_RULED = {"bottom": 1, "bottom_color": palette.RULE}
+_RULED: dict[str, Any] = {"bottom": 1, "bottom_color": palette.RULE}
 _FIGURES = (
     ("planned_cables", "cost", "Cost", "Mobilisation included; not discounted."),
     ("spend_by_year", "budget", "Budget", "The sum of the yearly budgets."),
@@ -82,7 +82,7 @@ class Summary:
         self._sheet.merge_range(self._row, first, self._row, len(_WIDTHS) - 1, "", style)
         write_text(self._sheet, self._row, first, text, style)
         lines = len(textwrap.wrap(text, int(1.1 * sum(_WIDTHS[first:]))))
-        self._sheet.set_row(self._row, LINE_POINTS * max(lines, 1) + 4)
+        self._sheet.set_row(self._row, LINE_POINTS * max(lines, 1) + 3)
         self._row += 1
 
     def _figure(self, parts: list[Placed], name: str, label: str, note: str) -> None:
@@ -96,7 +96,7 @@ class Summary:
         write_text(
             self._sheet, self._row, 2, note, self._book.format(font_color=palette.MUTED, indent=2, **look)
         )
-        self._sheet.set_row(self._row, LINE_POINTS + 4)
+        self._sheet.set_row(self._row, LINE_POINTS + 3)
         self._row += 1
 
     def _charts(self, placed: dict[str, list[Placed]]) -> None:

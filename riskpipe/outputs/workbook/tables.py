@@ -14,14 +14,13 @@ from riskpipe.outputs import palette
 from riskpipe.outputs.labels import headings
 from riskpipe.outputs.listings import Listing
 from riskpipe.outputs.workbook.book import LINE_POINTS, Book
-from riskpipe.outputs.workbook.cells import WIDEST, content_width, number_format, write_cells
-from riskpipe.schema.base import TEXT
+from riskpipe.outputs.workbook.cells import WIDEST, content_width, number_format, row_heights, write_cells
+from riskpipe.outputs.workbook.long_tables import Body, is_long_and_plain
 
 HEADER_ROW = 3
 FIRST_ROW = HEADER_ROW + 1
 MOST_ROWS = 1_048_576 - FIRST_ROW - 1
 """What Excel's limit leaves beside the heading and the total."""
-_MOST_LINES = 12
 _PORTRAIT_WIDTH = 100
 _HEADER = {"bold": True, "font_color": "white", "bg_color": palette.NAVY, "text_wrap": True, "valign": "top"}
 _TOTAL = {"bold": True, "top": 1, "top_color": palette.NAVY, "bg_color": palette.PAPER}
@@ -34,6 +33,8 @@ class Placed:
     listing: Listing
     sheet: Worksheet
     rows: pd.DataFrame
+    body: Body | None
+    """Those of the rows that are still to be spliced in."""
 
     def cells(self, name: str, first: int = 0, last: int | None = None) -> str:
         """Return a reference to a column's cells, from its row `first` to its row `last`."""
@@ -48,7 +49,7 @@ def add_listing(book: Book, listing: Listing) -> list[Placed]:
     count = len(listing.frame)
     parts = []
     for number, start in enumerate(range(0, max(count, 1), MOST_ROWS), start=1):
-        rows = listing.frame.iloc[start : start + MOST_ROWS]
+        rows = listing.frame.iloc[start : start + MOST_ROWS].reset_index(drop=True)
         note = listing.note if count else f"{listing.note} There are none."
         if count > MOST_ROWS:
             note += (
@@ -56,47 +57,61 @@ def add_listing(book: Book, listing: Listing) -> list[Placed]:
                 f"totals are of rows {start + 1:,} to {start + len(rows):,} alone."
             )
         name = listing.title if number == 1 else f"{listing.title} {number}"
-        parts.append(Placed(listing, book.add_sheet(name, name, note), rows))
-        _add_table(book, parts[-1], f"{listing.name}_{number}" if number > 1 else listing.name)
+        sheet = book.add_sheet(name, name, note)
+        body = _add_table(
+            book, listing, sheet, rows, f"{listing.name}_{number}" if number > 1 else listing.name
+        )
+        parts.append(Placed(listing, sheet, rows, body))
     return parts
 
 
-def _add_table(book: Book, part: Placed, name: str) -> None:
-    listing, sheet, rows = part.listing, part.sheet, part.rows
+def _add_table(book: Book, listing: Listing, sheet: Worksheet, rows: pd.DataFrame, name: str) -> Body | None:
     titles = headings(listing.columns, book.currency)
     last_row = HEADER_ROW + max(len(rows), 1)
     specifications, widths, looks = [], [], []
     for place, column in enumerate(listing.columns):
         values, title = rows[column.name], titles[column.name]
         needed = content_width(column, values, column.name in listing.totals)
-        width = min(max(needed + 2, _heading_width(title)), WIDEST)
         is_text = column.kind in ("text", "boolean")
         side = {"align": "left", "indent": 1 if place else 0} if is_text or not place else {"align": "right"}
-        look = {"num_format": number_format(column, values), "text_wrap": is_text and needed > WIDEST, **side}
         specification = {"header": title, "header_format": book.format(**_HEADER, **side)}
         if column.name in listing.totals:
             specification["total_function"] = f"=SUBTOTAL(109,{xl_range(FIRST_ROW, place, last_row, place)})"
             specification["total_value"] = total(values)
         elif listing.totals and not place:
             specification["total_string"] = "Total"
-        sheet.set_column(place, place, width)
         specifications.append(specification)
-        widths.append(width)
-        looks.append(look)
+        widths.append(min(max(needed + 2, _heading_width(title)), WIDEST))
+        looks.append({"num_format": number_format(column, values), "text_wrap": needed > WIDEST, **side})
 
-    options = {"name": name, "columns": specifications, "total_row": bool(listing.totals)}
-    bottom = last_row + bool(listing.totals)
-    sheet.add_table(HEADER_ROW, 0, bottom, len(widths) - 1, options | {"style": None})
+    options = {"name": name, "columns": specifications, "total_row": bool(listing.totals), "style": None}
+    sheet.add_table(HEADER_ROW, 0, last_row + bool(listing.totals), len(widths) - 1, options)
     ruled = {"type": "formula", "criteria": "=1=1", "format": book.rule}
     sheet.conditional_format(FIRST_ROW, 0, last_row, len(widths) - 1, ruled)
+    for place, look in enumerate(looks if listing.totals else ()):
+        _write_total(book, sheet, last_row + 1, place, specifications[place], look)
+    _set_view(sheet, list(titles.values()), widths)
+    return _write_rows(book, listing, sheet, rows, looks)
+
+
+def _write_rows(
+    book: Book, listing: Listing, sheet: Worksheet, rows: pd.DataFrame, looks: list[dict[str, Any]]
+) -> Body | None:
+    """Return the rows that are left to be spliced in."""
+    heights = row_heights(rows.loc[:, [look["text_wrap"] for look in looks]])
+    body = None
+    if not listing.row_total_of and is_long_and_plain(rows):
+        body, rows = Body(rows.iloc[1:-1], heights[1:-1], after=FIRST_ROW + 1), rows.iloc[[0, -1]]
     for place, (column, look) in enumerate(zip(listing.columns, looks, strict=True)):
         write_cells(book, sheet, FIRST_ROW, place, column, rows[column.name], look)
-        if listing.totals:
-            _write_total(book, sheet, bottom, place, specifications[place], look)
+    for row in rows.index[np.isfinite(heights[rows.index])]:
+        sheet.set_row(FIRST_ROW + row, heights[row])
     if listing.row_total_of:
-        _write_row_totals(book, part, looks[-1])
-    _fit_rows(sheet, rows.loc[:, [look["text_wrap"] for look in looks]])
-    _set_view(sheet, list(titles.values()), widths)
+        first, last = (rows.columns.get_loc(listing.row_total_of[end]) for end in (0, -1))
+        style = book.format(**looks[-1], bold=True)
+        for row, value in enumerate(rows.iloc[:, -1], start=FIRST_ROW):
+            sheet.write_formula(row, len(looks) - 1, f"=SUM({xl_range(row, first, row, last)})", style, value)
+    return body
 
 
 def total(values: pd.Series) -> float:
@@ -122,25 +137,10 @@ def _write_total(
         sheet.write_blank(row, place, None, style)
 
 
-def _write_row_totals(book: Book, part: Placed, look: dict[str, Any]) -> None:
-    first, last = (part.rows.columns.get_loc(part.listing.row_total_of[end]) for end in (0, -1))
-    place, style = part.rows.shape[1] - 1, book.format(**look, bold=True)
-    for row, value in enumerate(part.rows.iloc[:, place], start=FIRST_ROW):
-        part.sheet.write_formula(row, place, f"=SUM({xl_range(row, first, row, last)})", style, value)
-
-
-def _fit_rows(sheet: Worksheet, wrapped: pd.DataFrame) -> None:
-    """Give rows with long text their height, which not every spreadsheet works out on opening."""
-    lines = np.ones(len(wrapped), int)
-    for name in wrapped:
-        lengths = wrapped[name].astype(TEXT).str.len().to_numpy(float, na_value=0)
-        lines = np.maximum(lines, np.ceil(lengths / (WIDEST - 2)).astype(int))
-    for row in np.flatnonzero(lines > 1).tolist():
-        sheet.set_row(FIRST_ROW + row, LINE_POINTS * min(lines[row], _MOST_LINES) + 2)
-
-
 def _set_view(sheet: Worksheet, titles: list[str], widths: list[int]) -> None:
     lines = max(len(textwrap.wrap(title, width - 2)) for title, width in zip(titles, widths, strict=True))
+    for place, width in enumerate(widths):
+        sheet.set_column(place, place, width)
     sheet.set_row(HEADER_ROW - 1, 6)
     sheet.set_row(HEADER_ROW, LINE_POINTS * (lines + 1))  # the filter buttons get a line of their own
     sheet.freeze_panes(FIRST_ROW, 1 if sum(widths) > 1.5 * _PORTRAIT_WIDTH and widths[0] < 30 else 0)

@@ -13,6 +13,7 @@ from riskpipe.outputs.listings import Listing
 from riskpipe.outputs.plan_listings import plan_listings
 from riskpipe.outputs.workbook.book import FONT, Book
 from riskpipe.outputs.workbook.charts import add_chart
+from riskpipe.outputs.workbook.long_tables import save_with_bodies
 from riskpipe.outputs.workbook.summary import Summary
 from riskpipe.outputs.workbook.tables import add_listing
 from riskpipe.results import Results
@@ -34,8 +35,9 @@ def write_workbook(results: Results, folder: Path) -> None:
         add_chart(book, parts[0])
     summary.fill(placed)
     book.workbook.close()
+    bodies = {part.sheet.index: part.body for parts in placed.values() for part in parts if part.body}
     try:
-        path.write_bytes(content.getbuffer())
+        save_with_bodies(content, bodies, path)
     except OSError as error:
         raise not_written(path, error) from error
 
