@@ -3,6 +3,7 @@
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
 import pandas as pd
@@ -45,7 +46,7 @@ def published_links(inputs: CableInputs, network: Network, *, fall_back: bool) -
 
     An address is traced to the cables that feed it, and a piece of the outage's year among them marks the
     failed one. Without an address, the nearest piece of that year does. With `fall_back`, it also does when
-    the trace finds no piece, which the paper's text allows and its pseudocode does not. The algorithm is given
+    the trace finds no piece, which is a kinder reading than the pseudocode's. The algorithm is given
     our cables and our trace, and the asset ids that the log has.
     """
     assert inputs.outages is not None and inputs.connections is not None and network.connections is not None
@@ -78,7 +79,7 @@ def published_links(inputs: CableInputs, network: Network, *, fall_back: bool) -
 
 
 def calibration(towns: list[LinkedTown]) -> pd.DataFrame:
-    """Return the number of links, their mean confidence and the share that is right, by band of confidence."""
+    """Return by band of confidence the number of links, their mean confidence and the share right."""
     links = pd.concat(
         town.links.outages.assign(right=lambda o, t=town: o["cable"] == t.true_cable) for town in towns
     )
@@ -101,12 +102,12 @@ def measure(quick: bool = False) -> list[Figure]:
     figures = []
     for name, towns in (("sample town", [sample]), (f"{len(others)} other towns", others)):
         ours = [100 * town.accuracy(town.links.outages["cable"].to_numpy()) for town in towns]
-        figures.append(Figure(f"Outages on the right cable, {name}", np.mean(ours), "%", at_least=93))
+        figures.append(Figure(f"Outages on the right cable, {name}", fmean(ours), "%", at_least=93))
         if len(towns) > 1:
             figures.append(Figure("The worst of those towns", min(ours), "%", at_least=93))
         for reading, fall_back in (("as printed", False), ("with a spatial join when the trace fails", True)):
             theirs = [t.accuracy(published_links(t.inputs, t.network, fall_back=fall_back)) for t in towns]
-            figures.append(Figure(f"Published algorithm {reading}, {name}", 100 * np.mean(theirs), "%"))
+            figures.append(Figure(f"Published algorithm {reading}, {name}", 100 * fmean(theirs), "%"))
     for band in calibration([sample, *others]).itertuples():
         name = f"Right among {band.links:,} links with a mean confidence of {100 * band.confidence:.1f}%"
         figures.append(Figure(name, 100 * band.right, "%"))

@@ -30,7 +30,7 @@ def ours(nodes: int, u: Ints, v: Ints, sources: Ints) -> tuple[Ints, Ints]:
 
 
 def with_networkx(nodes: int, u: Ints, v: Ints, sources: Ints) -> tuple[Ints, Ints]:
-    """Return the same from one breadth-first search per source, and the cycles of each network that has any."""
+    """Return the same from one breadth-first search per source, and the cycles where there are any."""
     graph = nx.Graph()
     graph.add_edges_from(
         (a, b, {"row": row}) for row, (a, b) in enumerate(zip(u.tolist(), v.tolist(), strict=True))

@@ -9,7 +9,17 @@ import shapely
 
 from riskpipe.arrays import Bools, Floats, Ints, Objects
 from riskpipe.findings import Findings
-from riskpipe.network.indexing import at, best_of, components, find, path_sums, places, sums, take
+from riskpipe.network.indexing import (
+    at,
+    best_of,
+    components,
+    find,
+    first_given,
+    path_sums,
+    places,
+    sums,
+    take,
+)
 from riskpipe.network.pieces import Pieces
 from riskpipe.network.register import Register
 
@@ -126,7 +136,9 @@ def _names(segments: pd.DataFrame, namer: Ints) -> pd.Series:
     """Name each cable by its `cable_id`, or else after a segment, marked if a `cable_id` has that name."""
     given, fallback = take(segments["cable_id"], namer), take(segments["segment_id"], namer)
     clash = given.isna().to_numpy() & (find(fallback, given) >= 0)
-    return given.fillna(fallback.mask(clash, fallback[clash] + " (segment)") if clash.any() else fallback)
+    return first_given(
+        given, take(segments["segment_id"], np.where(clash, namer, -1)) + " (segment)", fallback
+    )
 
 
 def _merged_lines(lines: Objects, cable: Ints, count: int) -> Objects:

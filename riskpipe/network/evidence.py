@@ -6,8 +6,8 @@ a mixture with a density per year. Other pieces occur at a steady rate per metre
 
     odds = p / (1 - p) × place density × time density / rate of other pieces,
 
-where p is the share of outages that leave a piece. Expectation-maximisation fits the mixtures, p and the rate.
-It starts from the priors below, which also carry the weight of a few outages, and so decide a short log.
+where p is the share of outages that leave a piece. Expectation-maximisation fits all of these.
+It starts from the priors below, which weigh as much as a few outages and so decide a short log.
 """
 
 from dataclasses import dataclass, replace
@@ -27,7 +27,7 @@ _PRIOR_OUTAGES = 10
 _ROUNDS = 4
 
 _DELAY_DAYS = np.array([-366, -3, 4, 15, 61, 331, 401])
-"""Where each class of delay begins. Two more classes are for pieces dated by year: the same, and a later one."""
+"""Where each class of delay begins. Pieces dated by year have two more: the same year, and a later one."""
 _DELAY_PRIOR = np.array([0.05, 0.35, 0.2, 0.15, 0.13, 0.07, 0.05, 0.87, 0.13])
 _BY_YEAR = (np.arange(len(_DELAY_PRIOR)) >= len(_DELAY_DAYS)).astype(np.int64)
 

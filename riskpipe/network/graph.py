@@ -42,6 +42,9 @@ def build_graph(register: Register, joints: Joints, assembly: Assembly, stacked:
     cable, cable_count = assembly.cable, len(assembly.cables)
     in_service = at(assembly.cables["in_service"], cable, False)
     carries = register.live & in_service & ~(stacked & assembly.is_piece)
+    # A piece can outlast its cable, and still join the lines that came after it.
+    connected = joints.is_busbar | (np.bincount(joints.ends[carries].ravel(), minlength=joints.count) > 0)
+    carries |= register.live & assembly.is_piece & ~stacked & connected[joints.ends].all(axis=1)
     count, u, v, segment, start, stop = _edges(joints, carries, _open_points(register, assembly, carries))
     length_m = (stop - start) * register.length_m[segment]
     traced = trace(count, u, v, length_m, joints.source_node)

@@ -19,8 +19,22 @@ Array = NDArray[Any]
 def find(texts: pd.Series, among: pd.Series) -> Ints:
     """Return the first position of each text in `among`. A missing text is found nowhere."""
     wanted, known = (pa.array(series, pa.large_string()) for series in (texts, among))
-    found = pc.index_in(wanted, value_set=known, skip_nulls=True)
-    return np.asarray(found.fill_null(-1)).astype(np.int64)
+    if len(wanted) >= len(known):
+        return _positions(wanted, known)
+    # Hashing the shorter side is much quicker.
+    hit = _positions(known, wanted)
+    rows = np.flatnonzero(hit >= 0)
+    return at(best_of(len(wanted), hit[rows], rows), _positions(wanted, wanted))
+
+
+def _positions(wanted: pa.Array, known: pa.Array) -> Ints:
+    return np.asarray(pc.index_in(wanted, value_set=known, skip_nulls=True).fill_null(-1)).astype(np.int64)
+
+
+def first_given(*texts: pd.Series) -> pd.Series:
+    """Return in each row the first text that is not missing. `fillna` would go through Python objects."""
+    merged = pc.coalesce(*(pa.array(series, pa.large_string()) for series in texts))
+    return pd.Series(pd.arrays.ArrowStringArray(merged))
 
 
 def take(values: pd.Series, rows: Ints) -> pd.Series:
@@ -61,6 +75,11 @@ def ranges(start: Ints, stop: Ints) -> tuple[Ints, Ints]:
     size = stop - start
     owner = np.repeat(np.arange(len(size)), size)
     return owner, np.arange(len(owner)) + (stop - np.cumsum(size))[owner]
+
+
+def both_ends(segment: Ints) -> Ints:
+    """Return the numbers of the segments' ends: 2 × segment for the start, and one more for the finish."""
+    return np.column_stack([2 * segment, 2 * segment + 1]).ravel()
 
 
 def join(left: Ints, right: Ints) -> tuple[Ints, Ints]:

@@ -12,7 +12,7 @@ from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.network import NetworkSettings
 from riskpipe.findings import Findings
 from riskpipe.network.gaps import TOUCH_M, Joins, close_gaps, land
-from riskpipe.network.indexing import best_of, best_rows, components, find, geometry_of, places
+from riskpipe.network.indexing import best_of, best_rows, both_ends, components, find, geometry_of, places
 from riskpipe.network.lines import Lines, coordinates
 from riskpipe.network.register import Register
 from riskpipe.schema.base import TEXT
@@ -151,7 +151,7 @@ def _source_joins(
     reach = Joins.none()
     if (nearest.line >= 0).any():
         hits = lines.within(np.where((nearest.line >= 0)[:, None], xy, np.nan), settings.substation_radius_m)
-        source, end = np.repeat(hits.point, 2), (2 * hits.line[:, None] + [0, 1]).ravel()
+        source, end = np.repeat(hits.point, 2), both_ends(hits.line)
         gap_m = np.linalg.norm(lines.ends.reshape(-1, 2)[end] - xy[source], axis=1)
         near = (gap_m <= settings.substation_radius_m) & register.live[end // 2]
         source, end, gap_m = source[near], end[near], gap_m[near]

@@ -94,7 +94,7 @@ class Lines:
         hits = Hits(np.arange(count), np.full(count, -1), np.full(count, np.inf), np.zeros(count))
         rival = np.full(count, -1)
         pending = np.flatnonzero(np.isfinite(xy[:, 0]))
-        if not len(pending) or not len(self._line):
+        if not len(pending) or not allowed[self._line].any():
             return hits, rival
         spans, k = self._spans, 4
         usable = np.append(allowed[spans.line], False)

@@ -9,9 +9,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.network.indexing import at, components, sums
+from riskpipe.network.indexing import at, best_rows, components, sums
 
-_BATCH = 2000
+_BATCH = 1000
 """The solver's time grows with the square of its input, so independent groups go to it in batches."""
 
 
@@ -22,8 +22,14 @@ def assign(outage: Ints, piece: Ints, gain: Floats) -> Bools:
         return chosen
     offset = outage.max() + 1
     group = components(offset + piece.max() + 1, outage, offset + piece)[outage]
-    batch = (np.cumsum(np.bincount(group)) // _BATCH)[group]
-    order = np.argsort(batch, kind="stable")
+    # Most groups need no solver, as their outages all want different pieces.
+    wanted = best_rows(outage, -gain)
+    contested = np.isin(group, group[wanted[np.bincount(piece[wanted])[piece[wanted]] > 1]])
+    chosen[wanted] = True
+    if not contested.any():
+        return chosen
+    batch = (np.cumsum(np.bincount(group, contested)) // _BATCH)[group]
+    order = np.flatnonzero(contested)[np.argsort(batch[contested], kind="stable")]
     # Whole numbers keep the solver clear of rounding, on which it can cycle.
     score = np.ceil(gain * 1e6)
     for pairs in np.split(order, np.flatnonzero(np.diff(batch[order])) + 1):
@@ -39,8 +45,8 @@ def assign(outage: Ints, piece: Ints, gain: Floats) -> Bools:
 def chances(outage: Ints, piece: Ints, odds: Floats, chosen: Bools) -> Floats:
     """Return the probability of each pair, for pairs sorted by outage and piece.
 
-    It weighs the chosen matching against those in which the outage takes another piece or none, the outage that
-    it displaces takes a free piece, none, or the vacated one, and another outage may move to the vacated one.
+    It weighs the chosen matching against those in which the outage takes another piece or none, the outage
+    that it displaces takes a free piece, none, or the vacated one, and another outage may move there.
     This is an approximation: the sum over all matchings is out of reach for large groups.
     """
     if not len(outage):

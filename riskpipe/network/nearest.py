@@ -32,13 +32,13 @@ def find_fallback(
     count, service, callers, supply = len(wanted), Service(cables), scene.callers, scene.supply
     share = place_share[scene.kind]
 
-    # A caller that may be on several cables has an own cable only if most of the fitting connections are on it.
+    # A caller has an own cable only if most of the connections that fit are on it.
     cable_of = supply.cable[callers.branch]
     first, pair = pair_numbers(callers.outage, cable_of)
     rows = np.flatnonzero(wanted[callers.outage] & (np.bincount(pair, callers.share)[pair] > 0.5))
     own_branch = best_of(count, callers.outage[rows], callers.branch[rows], -callers.share[rows])
     own = at(supply.cable, own_branch)
-    replaced = (own >= 0) & (service.first[own] > scene.day)
+    replaced = (own >= 0) & (service.first[own] > scene.day) & ~cables["install_estimated"].to_numpy()[own]
 
     # An address that is not pinned down is no point to measure from.
     vague = ~scene.own_point & (own < 0) & (np.bincount(callers.outage[first], minlength=count) > 0)

@@ -1,9 +1,9 @@
 """Which segments are repair pieces, and of what (after Verweij, van Houwelingen and Prein).
 
 A piece is a short segment that is younger than what it joins. Real registers cut whole cables into short
-segments, so the test is on the *run*: the adjoining segments of one install year. From each end of a short run
-we walk outwards, past other short runs, until we meet something older (a *host*), a free end, or anything else,
-which disqualifies it. Years are compared, not days, and an estimated year proves nothing.
+segments, so the test is on the *run*: the adjoining segments of one install year. From each end of a short
+run we walk outwards, past other short runs, until we meet something older (a *host*), a free end, or anything
+else, which disqualifies it. Years are compared, not days, and an estimated year proves nothing.
 """
 
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Bools, Ints
-from riskpipe.network.indexing import at, best_of, best_rows, components, join, sums
+from riskpipe.network.indexing import at, best_of, best_rows, both_ends, components, join, sums
 from riskpipe.network.joints import Joints
 from riskpipe.network.register import Register
 
@@ -43,7 +43,7 @@ def find_pieces(register: Register, joints: Joints, max_m: float) -> Pieces:
     count, year = len(register.year), register.year
     dated = register.short & ~register.estimated
     contacts = _contacts(register, joints, dated)
-    # Cables in one trench are often drawn with the same vertices. Such a twin is beside a segment, not joined.
+    # Cables in one trench are often drawn with the same vertices. Such twins lie side by side.
     twin = contacts["doubles"] & register.short[contacts["other"]]
     has_twin = np.bincount(contacts["end"][twin] // 2, minlength=count) > 0
     contacts = contacts[~twin]
@@ -134,7 +134,7 @@ def _contacts(register: Register, joints: Joints, dated: Bools) -> pd.DataFrame:
 
 def _walk(segment: Ints, year: Ints, oldest: Ints, onward: Ints) -> Ints:
     """Return, for both sides of each segment, the end at which something older is met, or why none is."""
-    stop = (2 * segment[:, None] + [0, 1]).ravel()
+    stop = both_ends(segment)
     own_year, walking = np.repeat(year[segment], 2), np.arange(len(stop))
     for _ in range(_MOST_STEPS):
         walking = walking[oldest[stop[walking]] >= own_year[walking]]
@@ -175,7 +175,7 @@ def _same_cable(register: Register, a: Ints, b: Ints) -> Bools:
 
 
 def _remainders(pairs: pd.DataFrame) -> pd.DataFrame:
-    """Keep for each piece its only pair of like hosts, or else the only pair that runs straight through it."""
+    """Keep a piece's only pair of like hosts, or else the only pair that runs straight through it."""
     pairs = pairs[~pairs["passes_x"] & ~pairs["passes_y"]]
     through = (pairs["sole_x"] | (pairs["straight_x"] > _STRAIGHT)) & (
         pairs["sole_y"] | (pairs["straight_y"] > _STRAIGHT)
@@ -184,12 +184,13 @@ def _remainders(pairs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _choose_hosts(options: pd.DataFrame, register: Register) -> tuple[Ints, Ints]:
-    """Prefer the cable that a piece names, then one that it alone continues, then the older."""
+    """Prefer the cable that a piece names, one that lasts as long, one that it alone continues, the older."""
     count = len(register.year)
     piece, other = options["piece"].to_numpy(), options["other"].to_numpy()
     named = register.named_cable
     claims = [
         (named[piece] < 0) | (named[piece] != named[other]),
+        register.removed[other] < register.removed[piece],
         ~options["sole"].to_numpy(),
         options["passes"].to_numpy(),
         ~options["sole"].to_numpy() & (options["straight"].to_numpy() <= _STRAIGHT),

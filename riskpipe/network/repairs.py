@@ -26,10 +26,10 @@ def link_by_repairs(
     settings: LinkingSettings,
     verdicts: Verdicts,
 ) -> tuple[Ints, Bools]:
-    """Decide the open outages. Return each one's repair piece, and whether its caller's cable is newer than it.
+    """Decide the open outages. Return each one's piece, and whether its caller's cable was laid after it.
 
-    Outages up to the end of the period are matched to the pieces laid by then, and the model is fitted to them
-    alone. Those `after` it get the pieces that are left, so they cannot alter an earlier link.
+    Outages up to the end of the period are matched to the pieces laid by then, and the model is fitted to
+    them alone. Those `after` it get the pieces that are left, so they cannot alter an earlier link.
     """
     cables, repairs, count = network.cables, repairs_of(network, segments), len(real)
     placed = (scene.caller_kind != evidence.NO_CALLER) | np.isfinite(scene.xy[:, 0])

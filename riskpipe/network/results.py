@@ -17,7 +17,8 @@ class Network:
     segments: pd.DataFrame
     """Aligned with the input segments.
 
-    segment_id, cable, cable_id, is_repair_piece, installed, length_m, counted (laid by the end of the period).
+    segment_id, cable, cable_id, is_repair_piece, installed, install_year, length_m, and counted (laid by
+    the end of the period).
     """
     pieces: pd.DataFrame
     """Repair pieces, also those laid after the period: segment, cable, branch, certainty (of its cable)."""

@@ -6,7 +6,7 @@ import pandas as pd
 from riskpipe.arrays import Ints
 from riskpipe.findings import Findings
 from riskpipe.network.graph import Graph
-from riskpipe.network.indexing import at, best_of, best_rows, places, take
+from riskpipe.network.indexing import at, best_of, best_rows, first_given, places, take
 from riskpipe.network.joints import BUSBAR_ENDS, Joints
 from riskpipe.network.register import Register
 from riskpipe.schema.base import TEXT
@@ -33,14 +33,18 @@ def name_networks(
     if sources is not None:
         attached = np.flatnonzero(joints.source_node >= 0)
         fed, names = _source_names(traced.network[joints.source_node[attached]], sources, attached)
-        network_id = take(names, at(best_of(count, fed, np.arange(len(fed))), cable_part)).fillna(network_id)
+        network_id = first_given(
+            take(names, at(best_of(count, fed, np.arange(len(fed))), cable_part)), network_id
+        )
 
     cable_part = _with_removed_cables(cable_part, neighbours)
     several = np.bincount(part, minlength=count) > 1
     first = at(np.where(several, best_of(count, part, cable), -1), cable_part)
     unnamed = network_id.isna().to_numpy()
     if unnamed.any():
-        network_id = network_id.fillna("part " + take(ids, np.where(unnamed, first, -1))).fillna(NO_NETWORK)
+        network_id = first_given(network_id, "part " + take(ids, np.where(unnamed, first, -1))).fillna(
+            NO_NETWORK
+        )
 
     feeder = branches["feeder"].to_numpy()
     heads = graph.branch[(traced.rank[graph.u] == 0) | (traced.rank[graph.v] == 0)]

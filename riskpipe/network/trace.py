@@ -1,8 +1,8 @@
 """The trace: which source feeds each line, through which feeder, and what depends on it.
 
-It knows only nodes and edges. Subtree sums use pointer doubling. Loops are found by giving each edge outside a
-spanning tree a random 62-bit mark, added at one end and subtracted at the other: a tree edge is the only supply
-of its subtree exactly when the marks in that subtree cancel (Pritchard and Thurimella, 2011).
+It knows only nodes and edges. Loops are found by giving each edge outside a spanning tree a seeded random
+62-bit mark, added at one end and subtracted at the other: a tree edge is the only supply of its subtree when
+the marks in that subtree cancel.
 """
 
 from dataclasses import dataclass

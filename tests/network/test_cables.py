@@ -265,3 +265,10 @@ def test_any_history_of_repairs_with_sloppy_ends_gives_back_the_cable(repairs, r
     if not too_long:
         assert pieces(network) == {f"s{a:02}": "s00" for a in cuts[:-1] if year[a] > 1960}
         assert len(network.cables) == 1
+
+
+def test_a_piece_that_outlasts_its_cable_still_carries_the_supply():
+    gone = {"removed": "2015-01-01"}
+    renewed = [line("new", 0, 40, installed=2015), line("next", 42, 100, installed=2015)]
+    network = network_of([*repaired(gone, None, gone), *renewed], [house("h", 90)], [source("S", 0)])
+    assert column(network.connections, "source_id") == {"h": "S"}
