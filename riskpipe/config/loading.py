@@ -1,6 +1,7 @@
 """From a TOML file and `--set` overrides to typed settings."""
 
 import codecs
+import re
 import tomllib
 from collections.abc import Sequence
 from pathlib import Path
@@ -21,6 +22,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|[A-Za-z][¡-¿][A-Za-z]")
+"""What text in another encoding looks like when read as cp1252."""
 
 
 def load_config(path: str | Path, overrides: Sequence[str] = ()) -> Config:
@@ -62,8 +65,9 @@ def _read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
+        pasted = " Retype any no-break space that was pasted into it." if "\xa0" in text else ""
         raise InputError(
-            f"{path} is not valid TOML: {error}. Put text in straight quotes, write numbers as 1_500.25 and "
+            f"{path} is not valid TOML: {error}.{pasted} Put text in straight quotes, write numbers as 1_500.25 and "
             "dates as 2024-12-31, and use / in paths."
         ) from None
 
@@ -76,7 +80,7 @@ def _decode(raw: bytes, path: Path) -> str:
             text = raw.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if "\0" not in text:
+        if "\0" not in text and not (encoding == "cp1252" and _NOT_WESTERN.search(text)):
             return text
     raise InputError(f"{path} is not text in a known encoding. Save it as UTF-8.")
 

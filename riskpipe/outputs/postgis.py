@@ -130,5 +130,7 @@ def _copy(connection: "Connection[Any]", table: Table, frame: pd.DataFrame, run_
                 geometry = shapely.set_srid(chunk.geometry.array, srid)
                 rows["geom"] = shapely.to_wkb(geometry, hex=True, include_srid=True)
             text = io.BytesIO()
-            csv.write_csv(pa.Table.from_pandas(rows, preserve_index=False), text, csv.WriteOptions(False))
+            csv.write_csv(
+                pa.Table.from_pandas(rows, preserve_index=False), text, csv.WriteOptions(include_header=False)
+            )
             copy.write(text.getvalue())

@@ -34,6 +34,14 @@ def test_a_file_reads_the_same_however_it_was_saved(load, tmp_path, encoding, ne
     assert config.observation.end == date(2016, 12, 31)
 
 
+@pytest.mark.parametrize(
+    ("title", "encoding"), [("Кабели", "cp1251"), ("电缆", "gbk"), ("Białystok", "cp1250")]
+)
+def test_another_code_page_is_not_misread(load, title, encoding):
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        load(f'[outputs]\ntitle = "{title}"', encoding=encoding)
+
+
 def test_overrides_are_typed_and_reach_any_depth(load):
     config = load(
         TEXT,
@@ -75,6 +83,7 @@ def test_overrides_are_typed_and_reach_any_depth(load):
             r"toml: plan.budget_per_year\[2\]: should be greater",
         ),
         ("[plan]\nyears = 25", "risk.benefit_years"),
+        ("[costs]\nrepair\xa0= 1", "no-break space"),
         ("[costs]\nrepair = 3,500", "not valid TOML.*line 2"),
         ('[inputs.cables]\npath = "gis\\new.gpkg"', "use / in paths"),
     ],
