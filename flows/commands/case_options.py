@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def check_target(path: Path | None, option: str, suffixes: tuple[str, ...]) -> Path | None:
     """Refuse a file that cannot be written, before any work is done."""
     if path and path.suffix.lower() not in suffixes:
-        raise InputError(f"{option} {path}: end the name in {' or '.join(suffixes)}.")
+        raise InputError(f"{option} {path}: end the name in {' / '.join(suffixes)}.")
     if path and not path.parent.is_dir():
         raise InputError(f"{option} {path}: the folder {path.parent} does not exist. Make it first.")
     return path
