@@ -3,6 +3,9 @@
 Nothing here looks ahead. A failure is known from its moment on. A piece of cable is known from the
 1 January after it was laid, because a register that gives only its year or day dates it before the failure
 that it repaired. Quality classes are reviewed once a year, on what was known then.
+
+Joints are those that the known pieces made. The number of a cable's segments is no guide to the joints that
+it was laid with: today's register also shows the cuts of every later repair.
 """
 
 from dataclasses import dataclass, replace
@@ -62,7 +65,6 @@ class History:
     length_km: Floats
     network: Ints
     """-1 if the cable is in none."""
-    first_joints: Ints
     failures: Events
     repair_pieces: Events
     renewed_pieces: Events
@@ -107,7 +109,7 @@ class History:
                 "earlier_outages": self.failures.count(cable, time).astype(float),
                 "repair_pieces": repairs.astype(float),
                 "renewed_pieces": renewals.astype(float),
-                "joints": (self.first_joints[cable] + 2 * (repairs + renewals)).astype(float),
+                "joints": 2.0 * (repairs + renewals),
                 "age_spread_years": latest - self.laid[cable],
                 "quality_class": pd.Categorical.from_codes(
                     self.quality[review, self.network[cable]], QUALITY_CLASSES
@@ -160,35 +162,21 @@ def build_history(network: Network, links: Links, period: Period) -> History:
 
     length_km = cables["length_m"].to_numpy(float) / 1000
     networks = pd.factorize(cables["network_id"])[0].astype(np.int64)
-    joints, repairs, renewals = _pieces(network)
+    repairs, renewals = _pieces(network)
+    no_reviews = np.zeros((0, 0), np.int64)
     unreviewed = History(
-        start,
-        end,
-        laid,
-        removed,
-        length_km,
-        networks,
-        joints,
-        failures,
-        repairs,
-        renewals,
-        quality=joints[:0],
+        start, end, laid, removed, length_km, networks, failures, repairs, renewals, no_reviews
     )
     return replace(unreviewed, quality=_review_quality(unreviewed))
 
 
-def _pieces(network: Network) -> tuple[Ints, Events, Events]:
-    """The joints that each cable was laid with, its repair pieces and its renewed pieces."""
-    segments = network.segments[network.segments["cable"] >= 0]
+def _pieces(network: Network) -> tuple[Events, Events]:
+    """The repair pieces, and the renewed ones: longer segments that are younger than their cable."""
+    segments = network.segments[(network.segments["cable"] >= 0) & network.segments["counted"]]
     cable, year = segments["cable"].to_numpy(np.int64), np.floor(decimal_year(segments["installed"]))
-    later = year > network.cables["install_year"].to_numpy(float)[cable]
-    repair, counted = segments["is_repair_piece"].to_numpy(bool), segments["counted"].to_numpy(bool)
-    # Today's register shows the original cut in two by each later piece, even one laid after the period.
-    originals = np.bincount(cable, np.where(later | repair | ~counted, -1, 1), len(network.cables))
-    repairs, renewals = (
-        Events.sorted(cable[rows], year[rows] + 1) for rows in (repair & counted, later & ~repair & counted)
-    )
-    return np.maximum(originals - 1, 0).astype(np.int64), repairs, renewals
+    repair = segments["is_repair_piece"].to_numpy(bool)
+    renewed = ~repair & (year > network.cables["install_year"].to_numpy(float)[cable])
+    return Events.sorted(cable[repair], year[repair] + 1), Events.sorted(cable[renewed], year[renewed] + 1)
 
 
 def _review_quality(history: History) -> Ints:
@@ -199,7 +187,7 @@ def _review_quality(history: History) -> Ints:
     network = np.where(history.network < 0, count, history.network)
 
     def total(values: Floats) -> Floats:
-        return np.bincount(network, values, count + 1)[:count]
+        return np.bincount(network, values, count + 1)[:count].astype(float)
 
     for row in range(1, len(reviews) if count > 1 else 0):
         known = history.until(reviews[row])

@@ -19,6 +19,17 @@ class Baseline:
     """The hazard in each year of age, from 0."""
     tail_age: int
     """From here on no failure was seen."""
+    drift: float = 0.0
+    """The coefficient of install year. The baseline holds it as a factor exp(drift × age)."""
+
+    def ahead(self, now: Floats, start: Floats, stop: Floats) -> Floats:
+        """The hazard between two later ages, with that factor held where it is at the age `now`.
+
+        At a given age, a later install year is a later calendar year. So the coefficient is a trend through
+        the log, much of which only offsets the growing count of earlier outages. Neither is carried forward.
+        """
+        steady = Baseline(self.yearly * np.exp(-self.drift * np.arange(len(self.yearly))), self.tail_age)
+        return np.exp(self.drift * now) * (steady.cumulative(stop) - steady.cumulative(start))
 
     def cumulative(self, age: Floats) -> Floats:
         inside = np.interp(age, np.arange(len(self.yearly) + 1), np.r_[0, np.cumsum(self.yearly)])
@@ -31,17 +42,16 @@ def smooth_baseline(
     """Smooth the `steps` of the baseline at `failure_ages`, for rows with the given ages and hazard ratios.
 
     A power law is fitted through the steps. Each year then follows the steps around it as far as they rest on
-    enough failures, and the power law otherwise. Past the last failure the hazard does not fall. `drift` is
-    the coefficient of install year, which the baseline takes up as a factor exp(drift × age).
+    enough failures, and the power law otherwise. Past the last failure the hazard does not fall.
     """
     ages = np.arange(OLDEST_AGE + 1.0)
     exposure = np.maximum(_time_by_age(stop, ratio) - _time_by_age(start, ratio), 0)
     exposure[int(stop.max()) + 1 :] = 0
     year = np.clip(np.ceil(failure_ages) - 1, 0, OLDEST_AGE).astype(np.int64)
-    failures = np.bincount(year, steps, len(ages)) * exposure
+    failures = np.bincount(year, steps, len(ages)).astype(float) * exposure
 
     tilt, seen = np.exp(drift * ages), exposure > 0
-    windows = Windows(ages[seen], ages[seen] + 1, failures[seen], failures @ np.log(ages + 0.5))
+    windows = Windows(ages[seen], ages[seen] + 1, failures[seen], float(failures @ np.log(ages + 0.5)))
     prior = Prior(np.zeros(2), np.diag([0.0, 1.0]))
     fit = fit_power_law(windows, np.ones((seen.sum(), 1)), np.log((exposure * tilt)[seen]), prior=prior)
     law = np.exp(fit.coefficients[0]) * fit.growth(ages, ages + 1)
@@ -51,7 +61,7 @@ def smooth_baseline(
         law * (DAMPING_FAILURES + kernel @ failures) / (DAMPING_FAILURES + kernel @ (law * tilt * exposure))
     )
     hazard[year.max() :] = np.maximum.accumulate(hazard[year.max() :])
-    return Baseline(hazard * tilt, int(year.max()) + 1)
+    return Baseline(hazard * tilt, int(year.max()) + 1, drift)
 
 
 def _time_by_age(age: Floats, weight: Floats) -> Floats:

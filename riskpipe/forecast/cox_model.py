@@ -56,8 +56,8 @@ class CoxModel:
         return self.fleet.covariates_at(np.arange(len(history.laid)), np.full(len(history.laid), history.end))
 
     def _growth(self, start: float, stop: float) -> Floats:
-        laid = self.fleet.history.laid
-        return self.baseline.cumulative(stop - laid) - self.baseline.cumulative(start - laid)
+        laid, end = self.fleet.history.laid, self.fleet.history.end
+        return self.baseline.ahead(end - laid, start - laid, stop - laid)
 
     def expected(self, start: float, stop: float) -> Floats:
         return self.ratio(self.latest) * self._growth(start, stop)

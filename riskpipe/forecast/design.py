@@ -53,7 +53,7 @@ class Number:
     @property
     def step(self) -> float:
         """The round change in the value for which its effect is reported."""
-        return np.log(2) if self.name in _LOGARITHMS else 10 ** np.round(np.log10(self.spread))
+        return float(np.log(2) if self.name in _LOGARITHMS else 10 ** np.round(np.log10(self.spread)))
 
     @property
     def terms(self) -> list[tuple[str, float]]:

@@ -49,7 +49,7 @@ def maximise(objective: Objective, start: Floats, prior: Prior | None = None) ->
         with np.errstate(all="ignore"):
             log_likelihood, gradient, information = objective(trial)
         pull = prior.precision @ (trial - prior.mean)
-        value = log_likelihood - pull @ (trial - prior.mean) / 2
+        value = log_likelihood - float(pull @ (trial - prior.mean)) / 2
         if not (np.isfinite(value) and np.isfinite(information).all() and value >= best - 1e-12 * abs(best)):
             step = step / 2
             continue

@@ -52,10 +52,10 @@ def note_covariates(model: PowerLawModel, findings: Findings) -> None:
             findings.add(
                 "model",
                 "A covariate has missing values",
-                "Unknown classes form a class; unknown numbers take the mean, and if many get their own factor",
+                "Unknown text forms a class; unknown numbers take the mean, and if many their own factor",
                 column=name,
                 value=f"{share:.1%} of cables",
-                severity="warning" if share > 0.2 else "note",
+                severity="note",
             )
         if isinstance(covariate, Classes):
             if covariate.pooled:

@@ -75,7 +75,7 @@ class Summaries:
             slopes[columns.stop] = estimate[0] / fit.shape
             self._add_positive(name, "shape", fit.shape, covariance[columns.stop, columns.stop])
         of = "a typical cable of the reference classes" if "length" in model.design.covariates else "1 km"
-        self._add_positive(name, f"scale in years, for {of}", fit.scale, slopes @ covariance @ slopes)
+        self._add_positive(name, f"scale in years, for {of}", fit.scale, float(slopes @ covariance @ slopes))
         self._add_frailty(name, fit)
         return {"failures": len(model.fleet.history.failures.cable), "parameters": len(estimate)} | {
             "log_likelihood": fit.maximum.log_likelihood,

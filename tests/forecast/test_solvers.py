@@ -1,0 +1,149 @@
+"""The solvers and scores against brute force on small random cases."""
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+from riskpipe.forecast.brier import Brier
+from riskpipe.forecast.concordance import concordance
+from riskpipe.forecast.cox import Cox
+from riskpipe.forecast.cox_baseline import smooth_baseline
+from riskpipe.forecast.newton import NotConvergedError, Prior
+from riskpipe.forecast.nhpp import Windows, fit_power_law
+from riskpipe.forecast.risk_sets import RiskSets
+from riskpipe.forecast.scores import Ranking, poisson_deviance
+from riskpipe.forecast.survival import kaplan_meier
+from riskpipe.forecast.uncertainty import failure_probability, gamma_limits
+
+SEEDS = pytest.mark.parametrize("seed", range(8))
+
+
+def tied_rows(seed, count=60):
+    random = np.random.default_rng(seed)
+    start = random.integers(0, 15, count).astype(float)
+    return start, start + random.integers(1, 8, count), random.random(count) < 0.5, random
+
+
+@SEEDS
+def test_concordance_counts_every_pair(seed):
+    start, stop, failed, random = tied_rows(seed)
+    score = random.integers(0, 1 + 3 * seed, len(start)).astype(float)
+    pairs = [
+        np.sign(score[i] - score[j])
+        for i in np.flatnonzero(failed)
+        for j in range(len(start))
+        if start[j] < stop[i] <= stop[j] and not (failed[j] and stop[j] == stop[i])
+    ]
+    assert concordance(RiskSets(start, stop, failed), score) == pytest.approx((np.mean(pairs) + 1) / 2)
+
+
+@SEEDS
+def test_kaplan_meier_is_the_product_over_risk_sets_even_across_a_gap_in_ages(seed):
+    start, stop, failed, _ = tied_rows(seed, 10 + 10 * seed)
+    start[5:], stop[5:] = start[5:] + 50, stop[5:] + 50
+    ages = np.unique(stop[failed])
+    staying = [1 - (failed & (stop == age)).sum() / ((start < age) & (age <= stop)).sum() for age in ages]
+    curve = kaplan_meier(RiskSets(start, stop, failed)).at(ages)
+    assert curve[:, 0] == pytest.approx(np.cumprod(staying))
+    assert (curve[:, 1] <= curve[:, 0]).all() and (curve[:, 0] <= curve[:, 2]).all()
+
+
+def test_a_separating_covariate_is_refused_without_a_prior_and_finite_with_one():
+    start, stop, failed, _ = tied_rows(0)
+    cox = Cox(RiskSets(start, stop, failed), failed[:, None].astype(float))
+    with pytest.raises(NotConvergedError):
+        cox.fit()
+    assert 1 < cox.fit(Prior(np.zeros(1), np.eye(1))).estimate[0] < 4
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_frailty_fit_is_the_top_of_the_integrated_likelihood(seed):
+    random = np.random.default_rng(seed)
+    entry, x = random.uniform(0, 30, 25).round(-1), random.normal(size=25)
+    counts = random.poisson(3 * random.gamma(1, 1, 25) * np.exp(x / 2))
+    ages = [random.uniform(early, early + 20, count) for early, count in zip(entry, counts, strict=True)]
+    windows = Windows(entry, entry + 20, counts.astype(float), np.log(np.concatenate(ages)).sum())
+    fit = fit_power_law(windows, np.column_stack([np.ones(25), x]), frailty=True)
+    log_z = np.linspace(-60, 6, 4000)
+
+    def log_likelihood(parameters):
+        shape, k = np.exp(parameters[2:])
+        density, total = stats.gamma.pdf(np.exp(log_z), k, scale=1 / k) * np.exp(log_z), 0
+        for early, value, own in zip(entry, x, ages, strict=True):
+            rate = np.exp(log_z + parameters[0] + parameters[1] * value) / fit.reference_age**shape
+            given = rate ** len(own) * np.prod(shape * own ** (shape - 1))
+            given *= np.exp(-rate * ((early + 20) ** shape - early**shape))
+            total += np.log(integrate.trapezoid(given * density, log_z))
+        return total
+
+    top, steps = fit.maximum.estimate, np.eye(4) * 1e-3
+    assert fit.maximum.log_likelihood == pytest.approx(log_likelihood(top))
+    assert [log_likelihood(top + a) - log_likelihood(top - a) for a in steps] == pytest.approx(
+        [0] * 4, abs=1e-6
+    )
+    bend = [
+        [
+            sum(i * j * log_likelihood(top + i * a + j * b) for i in (1, -1) for j in (1, -1)) / 4e-6
+            for a in steps
+        ]
+        for b in steps
+    ]
+    assert np.linalg.inv(fit.maximum.covariance) == pytest.approx(-np.array(bend), rel=1e-3, abs=1e-3)
+
+
+def weibull_lives(seed, count, removal_rate=0.0):
+    """Lives with H = ratio × (age / 60)³, seen for 20 years from their entry."""
+    random = np.random.default_rng(seed)
+    entry, ratio = random.uniform(0, 60, count), random.choice([0.5, 2.0], count)
+    life = 60 * np.cbrt((entry / 60) ** 3 + random.exponential(size=count) / ratio)
+    leaves = entry + np.minimum(20, random.exponential(size=count) / (removal_rate + 1e-12))
+    return entry, np.minimum(life, leaves), life <= leaves, ratio
+
+
+def test_the_smooth_baseline_finds_the_truth_and_goes_on_rising():
+    entry, exit, failed, ratio = weibull_lives(0, 20_000)
+    sets = RiskSets(entry, exit, failed)
+    steps = Cox(sets, np.log(ratio)[:, None]).hazard_steps(np.ones(1))
+    baseline = smooth_baseline(entry, exit, ratio, sets.ages, steps)
+    ages = np.array([30.0, 50, 75, 120])
+    assert baseline.cumulative(ages) == pytest.approx((ages / 60) ** 3, rel=0.1)
+    assert baseline.tail_age == 80
+    assert (baseline.yearly > 0).all() and (np.diff(baseline.yearly[80:]) > 0).all()
+
+
+@pytest.mark.parametrize("removal_rate", [0, 0.05])
+def test_the_brier_score_of_the_true_model_is_its_variance_whatever_the_removals(removal_rate):
+    entry, exit, failed, ratio = weibull_lives(1, 30_000, removal_rate)
+    brier = Brier(entry, exit, failed, entry + 20)
+    curve = brier.curve(lambda age: (age / 60) ** 3, ratio)
+    for age in (30, 50, 70):
+        rows = (entry < age) & (age <= entry + 20)
+        survival = np.exp(-ratio[rows] * ((age / 60) ** 3 - (entry[rows] / 60) ** 3))
+        assert curve[brier.ages == age] == pytest.approx((survival * (1 - survival)).mean(), abs=0.008)
+    assert curve.mean() < brier.curve(lambda age: (age / 60) ** 3, np.full(len(entry), 1.25)).mean()
+
+
+def test_capture_follows_length_and_shares_out_ties():
+    ranking = Ranking(np.array([1.0, 9, 1, 5]), np.array([40.0, 10, 40, 10]), np.array([4.0, 5, 0, 1]))
+    assert ranking.capture(np.array([0.05, 0.1, 0.2, 0.6, 1])) == pytest.approx([0.25, 0.5, 0.6, 0.8, 1])
+
+
+def test_the_deviation_of_capture_is_near_the_bootstrap():
+    random = np.random.default_rng(0)
+    score, length = random.lognormal(-3, 1, 3000), np.ones(3000)
+    failures = random.poisson(score * random.gamma(1, 1, 3000)).astype(float)
+    draws = [
+        Ranking(score[rows], length, failures[rows]).capture(0.1)
+        for rows in random.integers(0, 3000, (300, 3000))
+    ]
+    assert Ranking(score, length, failures).capture_deviation(0.1) == pytest.approx(np.std(draws), rel=0.2)
+
+
+def test_deviance_limits_and_probability_equal_scipy():
+    counts, mean, variance = np.array([0.0, 1, 4]), np.array([0.2, 2.0, 4.0]), np.array([0.01, 0.5, 3])
+    gap = stats.poisson.logpmf(counts, counts) - stats.poisson.logpmf(counts, mean)
+    assert poisson_deviance(counts, mean) == pytest.approx(2 * gap)
+    limits = stats.gamma.interval(0.95, 1 / variance, scale=mean * variance)
+    assert np.array(gamma_limits(mean, variance)) == pytest.approx(np.array(limits), rel=5e-3)
+    none = stats.nbinom.pmf(0, 1 / variance, 1 / (1 + mean * variance))
+    assert failure_probability(mean, variance) == pytest.approx(1 - none)
