@@ -1,7 +1,7 @@
 """How many outages of synthetic towns go to the right cable: ours beside the published algorithm."""
 
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import fmean
 
@@ -12,8 +12,10 @@ import shapely
 from benchmarks.figures import Figure, show
 from riskpipe.arrays import Ints
 from riskpipe.config.loading import load_config
+from riskpipe.config.network import LinkingSettings, NetworkSettings
 from riskpipe.inputs import CableInputs, read_cable_inputs
 from riskpipe.network import Links, Network, build_network, link_outages
+from riskpipe.sample import write_town
 
 SAMPLE = Path(__file__).parents[1] / "sample_data"
 CONFIDENCE_BANDS = (0, 0.3, 0.6, 0.9, 0.99, 1)
@@ -91,8 +93,6 @@ def calibration(towns: list[LinkedTown]) -> pd.DataFrame:
 
 
 def measure(quick: bool = False) -> list[Figure]:
-    from riskpipe.sample import write_town
-
     sample, others = link_town(SAMPLE), []
     for seed in range(101, 103 if quick else 111):
         with tempfile.TemporaryDirectory() as folder:
@@ -108,6 +108,10 @@ def measure(quick: bool = False) -> list[Figure]:
         for reading, fall_back in (("as printed", False), ("with a spatial join when the trace fails", True)):
             theirs = [t.accuracy(published_links(t.inputs, t.network, fall_back=fall_back)) for t in towns]
             figures.append(Figure(f"Published algorithm {reading}, {name}", 100 * fmean(theirs), "%"))
+    inputs, linking = replace(sample.inputs, sources=None), LinkingSettings()
+    untraced = link_outages(inputs, build_network(inputs, NetworkSettings(), linking), linking, None)
+    accuracy = 100 * sample.accuracy(untraced.outages["cable"].to_numpy())
+    figures.append(Figure("Outages on the right cable, sample town without its sources", accuracy, "%"))
     for band in calibration([sample, *others]).itertuples():
         name = f"Right among {band.links:,} links with a mean confidence of {100 * band.confidence:.1f}%"
         figures.append(Figure(name, 100 * band.right, "%"))

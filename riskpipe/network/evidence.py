@@ -69,6 +69,8 @@ class Model:
     """By kind."""
     other_pieces: float
     """Per metre and year."""
+    in_reach: Floats
+    """By kind: the chance that a fault for which no piece was found lay within the search at all."""
     late_years: int
 
     def odds(self, pairs: Candidates) -> Floats:
@@ -90,7 +92,8 @@ def fit_model(pairs: Candidates, kinds: Ints, pieces: int, metre_years: float, l
     prior = _place_prior()
     outages = np.bincount(kinds, minlength=len(prior))
     spare = max(pieces - 0.8 * len(kinds), 0.1 * pieces)
-    model = Model(prior, _DELAY_PRIOR, np.full(len(prior), 0.8), (spare + 1) / metre_years, late_years)
+    everywhere = np.ones(len(prior))
+    model = Model(prior, _DELAY_PRIOR, 0.8 * everywhere, (spare + 1) / metre_years, everywhere, late_years)
     for _ in range(_ROUNDS if len(pairs.outage) else 0):
         _, chance = model.match(pairs)
         delays = sums(pairs.delay, chance, len(_DELAY_PRIOR)) + _PRIOR_OUTAGES * _DELAY_PRIOR
@@ -101,8 +104,20 @@ def fit_model(pairs: Candidates, kinds: Ints, pieces: int, metre_years: float, l
             delay_share=delays / sums(_BY_YEAR, delays, 2)[_BY_YEAR],
             leaves_piece=(paired + 0.8 * _PRIOR_OUTAGES) / (outages + _PRIOR_OUTAGES),
             other_pieces=(max(pieces - chance.sum(), 0) + 1) / metre_years,
+            in_reach=_in_reach(paired, outages, pieces),
         )
     return model
+
+
+def _in_reach(paired: Floats, outages: Ints, pieces: int) -> Floats:
+    """An untraced caller may live far from the fault: that shows as fewer pieces than other outages have."""
+    caller, point = np.divmod(np.arange(len(outages)), 3)
+    complete = np.isin(caller, (SEVERAL_BRANCHES, ONE_BRANCH, RECORDED))
+    guess = np.clip(pieces / outages.sum(), 0.01, 0.95)
+    usual = (paired[complete].sum() + _PRIOR_OUTAGES * guess) / (outages[complete].sum() + _PRIOR_OUTAGES)
+    found = (paired + _PRIOR_OUTAGES * usual) / (outages + _PRIOR_OUTAGES)
+    odds_ratio = found / (1 - found) * (1 - usual) / usual
+    return np.where(complete | (point == OWN_POINT), 1, np.minimum(odds_ratio, 1))
 
 
 def _fit_places(pairs: Candidates, chance: Floats, share: Floats, prior: Floats) -> Floats:

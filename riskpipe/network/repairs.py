@@ -78,9 +78,10 @@ def _decide(
 
     # A cable's probability is that of all its pieces, and of a fault on it that left none.
     chance = chance * network.pieces["certainty"].to_numpy()[pairs.piece]
+    unseen = no_piece * model.in_reach[scene.kind] * fallback.chance
     by_piece, by_fallback = (
         sums(pairs.outage, chance * (pair_cable == choice[pairs.outage]), count)
-        + no_piece * fallback.chance * (fallback.cable == choice)
+        + unseen * (fallback.cable == choice)
         for choice in (cable, fallback.cable)
     )
     traced = at(pairs.on_feeder, pair, False)

@@ -12,7 +12,7 @@ from tests.network.made import edge, house, inputs_of, line, outage, source
 
 
 def untidy_inputs(seed):
-    """Lines that overlap, nearly meet and contradict their node ids, with every optional column half filled."""
+    """Lines that overlap, nearly meet and contradict their node ids, and optional columns half filled."""
     rng = random.Random(seed)
 
     def spot():
@@ -24,7 +24,8 @@ def untidy_inputs(seed):
     def place():
         return spot() if drawn and rng.random() < 0.8 else ()
 
-    names = "from_node to_node node cable_id removed install_estimated normally_open asset_id postcode connection_id"
+    names = "from_node to_node node cable_id removed install_estimated normally_open"
+    names += " asset_id postcode connection_id"
     share = {name: rng.choice([0, 0, 0.2, 0.8]) for name in names.split()}
     drawn, nodes = rng.random() < 0.8, "12345"
     segments = [edge("first", "1", "2")]

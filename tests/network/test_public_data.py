@@ -15,8 +15,8 @@ from tests.network.made import pieces
 from tests.support import shared
 
 
-def build(**inputs):
-    config = Config.model_validate({"inputs": inputs})
+def build(settings=None, **inputs):
+    config = Config.model_validate({"inputs": inputs, "network": settings or {}})
     return build_network(
         read_cable_inputs(config.inputs, config.observation, []), config.network, config.linking
     )
@@ -45,11 +45,12 @@ def test_kitchener_breaks_on_mains_that_are_gone_are_blamed_on_nothing(geometry)
         assert links.unplaced_scale == 1
 
 
-def schutterwald(node_ids):
+def schutterwald(node_ids, **settings):
     path = str(shared("data/schutterwald/network.gpkg"))
     ends, node = ({"from_node": "from_bus", "to_node": "to_bus"}, {"node": "bus"}) if node_ids else ({}, {})
     lines = {"columns": {"segment_id": "line_id", **ends}, "constants": {"installed": 1980}}
     network = build(
+        settings,
         cables={"path": path, "layer": "lines", **lines},
         connections={"path": path, "layer": "connections", "columns": node},
         sources={"path": path, "layer": "sources", "columns": node},
@@ -65,11 +66,13 @@ def test_schutterwald_by_node_ids():
     assert network.findings["problem"].str.contains("loop").sum() == 1
 
 
-def test_schutterwald_by_geometry_lists_the_unreached_and_guesses_none():
-    network, traced = schutterwald(node_ids=False)
+@pytest.mark.parametrize(("tolerance_m", "right", "wrong"), [(0.5, 1194, 0), (2, 1461, 0), (5, 1221, 285)])
+def test_schutterwald_by_geometry_lists_the_unreached(tolerance_m, right, wrong):
+    """The first tolerance is the default. The last is wide enough to bridge open points."""
+    network, traced = schutterwald(node_ids=False, snap_tolerance_m=tolerance_m)
     reached = traced["source_id"].notna()
-    assert (traced["source_id"] == traced["traced_source_id"])[reached].all()
-    assert reached.sum() > 900
+    agrees = (traced["source_id"] == traced["traced_source_id"])[reached]
+    assert (agrees.sum(), (~agrees).sum()) == (right, wrong)
     listed = network.findings.loc[network.findings["input"] == "connections", "record_id"].dropna()
     assert set(listed) == set(traced["connection_id"][~reached])
 

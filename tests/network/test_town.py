@@ -55,6 +55,15 @@ def links(inputs):
     return link_outages(inputs, build_network(inputs, NetworkSettings(), linking), linking, None)
 
 
+def test_the_confidence_stays_honest_without_sources(towns):
+    town = towns[0]
+    outages = links(replace(town.inputs, sources=None)).outages
+    outages["right"] = outages["cable"] == town.true_cable
+    means = outages.groupby("link_method")[["right", "link_confidence"]].mean()
+    assert list(means.index) == ["nearest", "recorded", "spatial", "unlinked"]
+    assert (abs(means["right"] - means["link_confidence"]) < 0.12).all()
+
+
 def test_later_outages_alter_no_earlier_link(towns):
     inputs = replace(towns[0].inputs, period=Period(date(2006, 1, 1), date(2018, 6, 30)))
     earlier = ~inputs.period.is_after(inputs.outages["started"])
