@@ -44,17 +44,17 @@ class Layers:
     findings: pd.DataFrame
 
 
-def read_layers(layers: Sequence[CovariateLayer], frame: CoordinateFrame, bounds: Bounds | None) -> Layers:
-    """Read the part of each layer that lies around `bounds`, the register's extent in the working CRS.
-
-    `bounds` is None for a register without geometry, which can have no layers.
-    """
+def read_layers(
+    layers: Sequence[CovariateLayer], frame: CoordinateFrame, bounds: Bounds | None = None
+) -> Layers:
+    """Read the part of each layer that lies around the register. One without geometry can have no layers."""
+    bounds = bounds or frame.bounds
     findings = Findings()
     by_name: dict[str, Overlay | Nearby | Raster] = {}
     for layer in layers:
         if layer.name.casefold() in map(str.casefold, by_name):
             raise InputError(f"Two [[covariate_layers]] are named '{layer.name}'. Give each its own name.")
-        if bounds is None or not np.isfinite(bounds).all():
+        if bounds is None:
             raise InputError(
                 f"The covariate layer '{layer.name}' cannot be used, as the cable register has no geometry. "
                 "Remove the layer, or add its values to the register as a column."

@@ -1,6 +1,7 @@
 """Reads the window of a raster that covers the cables."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from riskpipe.errors import InputError
 from riskpipe.findings import Findings
 from riskpipe.inputs.result import CoordinateFrame
 
-Bounds = tuple[float, float, float, float]
+Bounds = Sequence[float]
 
 NO_DATA_MARK = -9999
 """What many files write for a missing value without declaring it."""
@@ -82,7 +83,8 @@ def _read_window(
         )
     crs = _crs(dataset, layer, frame, findings)
     if crs:
-        bounds = Transformer.from_crs(frame.working_crs, crs, always_xy=True).transform_bounds(*bounds)
+        to_raster = Transformer.from_crs(frame.working_crs, crs, always_xy=True)
+        bounds = to_raster.transform_bounds(bounds[0], bounds[1], bounds[2], bounds[3])
     a, b, c, d, e, f = tuple(~dataset.transform)[:6]
     x, y = np.meshgrid(np.nan_to_num(bounds[::2], posinf=1e30), np.nan_to_num(bounds[1::2], posinf=1e30))
     left, right = _span(a * x + b * y + c, dataset.width)

@@ -49,8 +49,7 @@ def features_of(path, covariates=None):
     config = load_config(path)
     covariates = config.model.covariates if covariates is None else covariates
     inputs = read_cable_inputs(config.inputs, config.observation, covariates or [])
-    bounds = tuple(inputs.segments.total_bounds) if config.covariate_layers else None
-    layers = read_layers(config.covariate_layers, inputs.frame, bounds)
+    layers = read_layers(config.covariate_layers, inputs.frame)
     network = build_network(inputs, config.network, config.linking)
     links = link_outages(inputs, network, config.linking, config.model.ageing_causes)
     return network, build_features(inputs, network, links, layers, covariates)

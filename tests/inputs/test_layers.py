@@ -16,13 +16,14 @@ from riskpipe.inputs import CoordinateFrame, rasters
 from riskpipe.inputs.layers import read_layers
 
 RD = CRS(28992).to_wkt()
-FRAME = CoordinateFrame(RD, RD)
 X, Y = 155_000, 463_000
 CABLE = LineString([(X, Y), (X + 100, Y)])
+FRAME = CoordinateFrame(RD, RD, bounds=list(CABLE.bounds))
+LOCAL_GRID = CoordinateFrame(bounds=FRAME.bounds)
 
 
 def read(path, frame=FRAME, **settings):
-    return read_layers([CovariateLayer(name="ground", path=path, **settings)], frame, CABLE.bounds)
+    return read_layers([CovariateLayer(name="ground", path=path, **settings)], frame)
 
 
 def value_of(layers, crs=RD):
@@ -99,10 +100,10 @@ def test_a_layer_that_cannot_be_used_is_refused(tmp_path, geometry, settings, me
 def test_layers_need_their_own_names_and_a_register_with_geometry(tmp_path):
     layer = CovariateLayer(name="ground", path=vector(tmp_path, [strip(0, 9)]))
     with pytest.raises(InputError, match="its own name"):
-        read_layers([layer, layer.model_copy(update={"name": "Ground"})], FRAME, CABLE.bounds)
+        read_layers([layer, layer.model_copy(update={"name": "Ground"})], FRAME)
     with pytest.raises(InputError, match="register has no geometry"):
-        read_layers([layer], CoordinateFrame(), None)
-    assert read_layers([], CoordinateFrame(), None).by_name == {}
+        read_layers([layer], CoordinateFrame(has_geometry=False))
+    assert read_layers([], CoordinateFrame(has_geometry=False)).by_name == {}
 
 
 @pytest.mark.parametrize("settings", [{"statistic": "sum"}, {"statistic": "count", "column": "height"}])
@@ -141,7 +142,7 @@ def test_a_raster_without_a_crs_needs_one_unless_the_grid_is_local(raster):
     with pytest.raises(InputError, match="has no CRS"):
         read(path)
     assert value_of(read(path, crs="EPSG:28992")) == 2.5
-    assert value_of(read(path, frame=CoordinateFrame()), crs=None) == 2.5
+    assert value_of(read(path, frame=LOCAL_GRID), crs=None) == 2.5
 
 
 @pytest.mark.parametrize(
@@ -151,7 +152,7 @@ def test_a_raster_without_a_crs_needs_one_unless_the_grid_is_local(raster):
         ({}, {"band": 2}, "1 band"),
         ({}, {"column": "value"}, "`column` does not apply"),
         ({}, {"crs": "the Dutch one"}, "CRS .* cannot be used"),
-        ({}, {"frame": CoordinateFrame()}, "local grid"),
+        ({}, {"frame": LOCAL_GRID}, "local grid"),
     ],
 )
 def test_a_raster_that_cannot_be_used_is_refused(raster, written, settings, message):
