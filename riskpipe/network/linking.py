@@ -13,6 +13,7 @@ from riskpipe.network.callers import find_callers
 from riskpipe.network.causes import is_ageing
 from riskpipe.network.indexing import at, best_of, geometry_of, take
 from riskpipe.network.lines import coordinates
+from riskpipe.network.points import with_points
 from riskpipe.network.repairs import link_by_repairs
 from riskpipe.network.results import Links, Network
 from riskpipe.network.scene import Scene, Supply, years
@@ -53,7 +54,7 @@ def link_outages(
     )
     linked["link_note"] = linked["link_note"] + _remarks(outages, scene, verdicts.cable >= 0)
     scale = report_links(linked, findings)
-    return Links(linked, scale, findings.table())
+    return Links(with_points(linked, piece, callers.xy, inputs.segments, cables), scale, findings.table())
 
 
 def _link_recorded(

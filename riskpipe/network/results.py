@@ -41,7 +41,8 @@ class Links:
     """Aligned with the input outages.
 
     Their columns, and cable, cable_id, network_id, piece_id, link_method, link_confidence, link_note,
-    is_ageing, in_period, counted (in the period and not set aside) and asset_gone.
+    is_ageing, in_period, counted (in the period and not set aside), asset_gone and drawn_at. The
+    geometry is for the map: `drawn_at` says what each point stands for.
     """
     unplaced_scale: float
     """At least 1. Multiply failure rates by it, to allow for ageing outages that could not be placed."""

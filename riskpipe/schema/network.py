@@ -57,6 +57,12 @@ OUTAGES = Table(
         Column("link_note", "text", "Link note", "The evidence for the link, or why there is none."),
         Column("is_ageing", "boolean", "Ageing", "The cause is one of `model.ageing_causes`."),
         Column("counted", "boolean", "Counted", "It lies in the observation period and was not set aside."),
+        Column(
+            "drawn_at",
+            "text",
+            "Drawn at",
+            "The first known of: `logged point`, `repair piece`, `caller` and `middle of the cable`.",
+        ),
     ),
     shape="point",
 )

@@ -225,3 +225,17 @@ def test_causes_match_whatever_their_case_and_spacing():
 def test_causes_that_select_nothing_are_an_error(log, advice):
     with pytest.raises(InputError, match=advice):
         link(street(), *log, ageing_causes=["corrosion"])
+
+
+def test_every_outage_is_drawn_at_the_best_point_known():
+    places = [{"x": 700, "y": 5}, {"connection_id": "hb"}, {"connection_id": "hw"}, {"asset_id": "b"}, {}]
+    log = [outage(str(i), "2010-06-01", **place) for i, place in enumerate(places)]
+    outages = link(street(a=2010), *log).outages
+    assert [point and point.coords[0] for point in outages.geometry] == [
+        (700, 5),
+        (101, 0),
+        (-150, 8),
+        (450, 0),
+        None,
+    ]
+    assert list(outages["drawn_at"][:4]) == ["logged point", "repair piece", "caller", "middle of the cable"]
