@@ -14,8 +14,20 @@ from riskpipe.arrays import Bools, Ints
 from riskpipe.planning.joints import memberships
 from riskpipe.planning.problem import Problem
 
-Terms = list[tuple[Any, float]]
+Sum = list[tuple[Any, float]]
 """A linear sum: PuLP variables with their coefficients."""
+
+
+@dataclass(frozen=True)
+class Stop:
+    """The search ends at the first of these."""
+
+    enough: float
+    """A choice has this value."""
+    within: float
+    """No choice among the open options can have this much more value."""
+    nodes: int
+    seconds: float
 
 
 @dataclass(frozen=True)
@@ -42,10 +54,8 @@ class _Highs(pulp.HiGHS):
         return pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound
 
 
-def solve_core(
-    problem: Problem, is_open: Bools, start: Ints | None, *, within: float, nodes: int, seconds: float
-) -> Outcome:
-    """Choose among the open options, until proven `within` that much value of their best or out of `nodes`."""
+def solve_core(problem: Problem, is_open: Bools, start: Ints | None, stop: Stop) -> Outcome:
+    """Choose among the open options, beginning with the choice `start` if there is one."""
     base = is_open.argmax(axis=1)
     free = is_open.sum(axis=1) > 1
     if not free.any():
@@ -79,9 +89,12 @@ def solve_core(
     solver = _Highs(
         msg=False,
         gapRel=0,
-        gapAbs=within / unit,
-        timeLimit=seconds,
-        mip_max_nodes=nodes,
+        gapAbs=stop.within / unit,
+        timeLimit=stop.seconds,
+        mip_max_nodes=stop.nodes,
+        objective_target=(constant - stop.enough) / unit,  # PuLP minimises the negated value
+        mip_allow_restart=False,  # restarts and strong branching are work that no node limit counts
+        mip_pscost_minreliable=0,
         mip_feasibility_tolerance=1e-8,
     )
     solver.start = {} if start is None else dict(zip(x, (start[item] == option).astype(float), strict=True))
@@ -90,8 +103,8 @@ def solve_core(
     if status == highspy.HighsModelStatus.kInfeasible:
         return Outcome(None, -np.inf)
     timed_out = status == highspy.HighsModelStatus.kTimeLimit
-    trusted = status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kSolutionLimit)
-    bound = constant - info.mip_dual_bound * unit if trusted else np.inf  # PuLP minimises the negated value
+    trusted = status.name in ("kOptimal", "kSolutionLimit", "kObjectiveTarget")
+    bound = constant - info.mip_dual_bound * unit if trusted else np.inf
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
         return Outcome(None, bound, timed_out)
     taken = np.array(model.solverModel.getSolution().col_value)[[variable.index for variable in x]] > 0.5
@@ -99,7 +112,7 @@ def solve_core(
     return Outcome(base, bound, timed_out)
 
 
-def _sum(terms: Terms) -> Any:
+def _sum(terms: Sum) -> Any:
     return pulp.LpAffineExpression([(variable, float(factor)) for variable, factor in terms])
 
 

@@ -1,5 +1,7 @@
 """From prices to a choice that meets the limits, for a problem without joints."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
@@ -7,8 +9,18 @@ from scipy.optimize import linprog
 from riskpipe.arrays import Floats, Ints
 from riskpipe.planning.problem import ROUNDING, Problem, smallest
 
-PENALTIES = (1.5, 4, 30, 1e3, 1e6)
-"""What passing a limit costs in successive rounds, in multiples of its price."""
+FIRST_FINE, FINE_GROWTH, FINE_ROUNDS = 1.5, 3, 12
+"""Passing a limit costs a multiple of its price, which grows each time that the search ends beyond it."""
+
+
+@dataclass(frozen=True)
+class _Fines:
+    rate: Floats
+    least: Floats
+    """Any excess counts as this much more, or a tiny one would be left for ever."""
+
+    def of(self, limit: Ints | int, excess: Floats) -> Floats:
+        return np.where(excess > 0, self.rate[limit] * (excess + self.least[limit]), 0)
 
 
 def rounded(problem: Problem, prices: Floats) -> Ints:
@@ -55,7 +67,8 @@ def rounded(problem: Problem, prices: Floats) -> Ints:
 def exchanged(problem: Problem, prices: Floats, choice: Ints, breadth: int) -> Ints:
     """Change one or two items at a time, first to meet the limits and then to use up what is left of them.
 
-    Pairs are sought among `breadth` options. The result may still break a limit.
+    Pairs are sought among `breadth` options. Fines that grow get the search out of dead ends
+    (Morris 1993), but the result breaks a limit if every choice on the way did.
     """
     priced = problem.priced(prices)
     regret = priced.max(axis=1, keepdims=True) - priced
@@ -63,22 +76,38 @@ def exchanged(problem: Problem, prices: Floats, choice: Ints, breadth: int) -> I
     astray = np.flatnonzero(choice != priced.argmax(axis=1))
     near = smallest(np.where(regret > 0, regret, np.inf).ravel(), 4 * breadth + 40 * len(prices))
     tied = np.flatnonzero((regret == 0).sum(axis=1) > 1)[: 4 * breadth]
-    items = np.unique(np.concatenate([astray, tied, near // problem.options]))
+    room = problem.limit + ROUNDING / 2 * np.abs(problem.limit) - problem.use_of(choice).sum(axis=0)
+    menders = [_menders(problem, choice, regret, limit) for limit in np.flatnonzero(room < 0)]
+    items = np.unique(np.concatenate([astray, tied, near // problem.options, *menders]))
 
     part, result = problem.take(items), choice.copy()
-    room = problem.limit + ROUNDING / 2 * np.abs(problem.limit) - problem.use_of(choice).sum(axis=0)
-    worth, own = prices + 0.05 * problem.price_scale(), choice[items]
-    for penalty in PENALTIES:
+    fine, own = FIRST_FINE * (prices + 0.05 * problem.price_scale()), choice[items]
+    entries = np.bincount(part.use.indices, minlength=len(prices))
+    least = 0.1 * abs(part.use).sum(axis=0) / np.maximum(entries, 1)
+    kept, kept_value = (own.copy(), part.value_of(own).sum()) if (room >= 0).all() else (own, -np.inf)
+    for attempt in range(FINE_ROUNDS):
+        fines = _Fines(fine, least * (attempt > 0))
         for _ in range(100 + 10 * len(prices)):
-            step = _best_step(part, prices, own, room, penalty * worth, breadth)
+            step = _best_step(part, prices, own, room, fines, breadth)
             if not len(step):
                 break
             room = room - _effects(part, own, step)[1].sum(axis=0)
             own[step // part.options] = step % part.options
+            if (room >= 0).all() and (value := part.value_of(own).sum()) > kept_value:
+                kept, kept_value = own.copy(), value
         if (room >= 0).all():
             break
-    result[items] = own
+        fine = np.where(room < 0, FINE_GROWTH * fine, fine)
+    result[items] = kept
     return result
+
+
+def _menders(problem: Problem, choice: Ints, regret: Floats, limit: int) -> Ints:
+    """The items that can take most off one limit's use for the least regret."""
+    use = (problem.use @ np.eye(1, len(problem.limit), limit)[0]).reshape(regret.shape)
+    relief = use[np.arange(len(problem)), choice, None] - use
+    price = np.divide(regret, relief, out=np.full(regret.shape, np.inf), where=relief > 0)
+    return smallest(price.min(axis=1), 30)
 
 
 def _effects(problem: Problem, choice: Ints, moves: Ints) -> tuple[Floats, sparse.csr_array]:
@@ -89,7 +118,7 @@ def _effects(problem: Problem, choice: Ints, moves: Ints) -> tuple[Floats, spars
 
 
 def _best_step(
-    problem: Problem, prices: Floats, choice: Ints, room: Floats, fine: Floats, breadth: int
+    problem: Problem, prices: Floats, choice: Ints, room: Floats, fines: _Fines, breadth: int
 ) -> Ints:
     """The move, or else the pair of moves, that most raises the value less the fines for broken limits."""
     is_move = np.isfinite(problem.value)
@@ -98,11 +127,11 @@ def _best_step(
     if not len(moves):
         return moves
     gain, change = _effects(problem, choice, moves)
-    excess, limit = np.maximum(-room, 0), change.indices
-    more_fine = fine[limit] * (np.maximum(change.data - room[limit], 0) - excess[limit])
+    fined, limit = fines.of(np.arange(len(room)), -room), change.indices
+    more_fine = fines.of(limit, change.data - room[limit]) - fined[limit]
     move = np.repeat(np.arange(len(moves)), np.diff(change.indptr))
     merit = gain - np.bincount(move, more_fine, len(moves))
-    noise = 1e-9 * float(np.abs(gain).mean())
+    noise = 1e-9 * float(np.abs(gain).mean()) + 1e-13 * float(np.abs(more_fine).max(initial=0))
     if merit.max() > noise:
         return moves[[merit.argmax()]]
 
@@ -112,7 +141,13 @@ def _best_step(
     moves, gain, by_limit = moves[few], gain[few], change[few].toarray().T
     item = moves // problem.options
     both = np.where(item[:, None] == item, -np.inf, gain[:, None] + gain)
+    alone = np.zeros(len(moves))
     for index in np.flatnonzero(2 * by_limit.max(axis=1, initial=0) > room):
-        over = (by_limit[index] - room[index])[:, None] + by_limit[index]
-        both -= fine[index] * (np.maximum(over, 0, out=over) - excess[index])
+        # Two moves' fines add up, unless both touch the limit.
+        own = fines.of(index, by_limit[index] - room[index]) - fined[index]
+        alone += own
+        touch = np.flatnonzero(by_limit[index])
+        together = fines.of(index, by_limit[index, touch, None] + by_limit[index, touch] - room[index])
+        both[np.ix_(touch, touch)] -= together - fined[index] - own[touch, None] - own[touch]
+    both -= alone[:, None] + alone
     return moves[list(np.unravel_index(both.argmax(), both.shape))] if both.max() > noise else moves[:0]

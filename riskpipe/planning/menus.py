@@ -59,7 +59,11 @@ def menu_of(problem: Problem, choices: list[Ints], movable: list[Ints]) -> Menu:
     item, place = np.nonzero(np.diff(np.take_along_axis(fingerprint, order, axis=1)) == 0)
     value[item, order[item, place + 1]] = -np.inf
     use = (takes @ problem.use + starts @ sparse.csr_array(problem.start_use)).tocsr()
-    return Menu(Problem(value, use, problem.limit, np.zeros(blocks, np.int64)), block, table)
+    menu = Problem(value, use, problem.limit, np.zeros(blocks, np.int64))
+    fitting = menu.without_oversized().value
+    can_fit = np.isfinite(fitting).any(axis=1)
+    value[can_fit] = fitting[can_fit]
+    return Menu(menu, block, table)
 
 
 def fringe_of(problem: Problem, choice: Ints) -> Problem:

@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.planning.core import Outcome, solve_core
-from riskpipe.planning.heuristic import priced_candidates, priced_plan
+from riskpipe.planning.core import Outcome, Stop, solve_core
+from riskpipe.planning.heuristic import grown, heuristic_selection, within_caps
 from riskpipe.planning.menus import fringe_of
-from riskpipe.planning.prices import Pricer, first_prices
+from riskpipe.planning.prices import Pricer
 from riskpipe.planning.problem import Problem, smallest
 
 Status = Literal["optimal", "within_gap", "work_limit", "time_limit", "infeasible", "not_found"]
@@ -18,7 +18,10 @@ SMALL_OPTIONS = 200
 """A problem with no more ways to replace a cable than this is solved exactly, whatever the gap asked for."""
 SMALL_NODES = 20_000
 CORE_OPTIONS, CORE_NODES = 150, 100
-LARGEST_CORE = 20_000
+ITEMS_PER_ROUND, MOST_ROUNDS = 8000, 3
+"""A larger problem may try again, with a core and a search of twice the size."""
+LARGEST_CORE, LARGEST_CORE_WITH_PROJECTS = 9000, 600
+"""While no choice at all meets the limits, the core grows up to this."""
 BREADTH = 200
 EXACT = 1e-9
 
@@ -48,11 +51,7 @@ class Selection:
 
 
 def select(problem: Problem, effort: Effort) -> Selection:
-    """Return the best choice found, with a bound that is proven for the whole problem.
-
-    A choice that takes an option is worth at most the priced bound less that option's regret. So the bound
-    after solving a core is the larger of the core's own, and the priced one less the least regret left out.
-    """
+    """Return the best choice found, with a bound that is proven for the whole problem."""
     problem = problem.without_oversized()
     allowed = np.isfinite(problem.value)
     prices = np.zeros(len(problem.limit))
@@ -64,30 +63,50 @@ def select(problem: Problem, effort: Effort) -> Selection:
     is_small = allowed[:, 1:].sum() <= SMALL_OPTIONS
     target = 0 if is_small else effort.gap
 
-    choice, prices = _priced_selection(problem, max(min(effort.gap, 0.02) / 20, 1e-7), BREADTH)
+    near, prices = heuristic_selection(problem, max(min(effort.gap, 0.02) / 20, 1e-7), BREADTH)
     bound, regret = Pricer(problem, prices).bound(prices)
-    best = Outcome(choice, bound)
-    if bound < problem.least_value() or (effort.any_plan and choice is not None):
+    best = Outcome(near if np.isfinite(problem.score(near)) else None, bound)
+    if bound < problem.least_value():
         return _judged(problem, best, prices, target)
+    if best.choice is None and problem.joints is not None and not is_small:
+        stop = Stop(problem.least_value(), 0, CORE_NODES * effort.work, effort.seconds)
+        rescued = _on_the_fringe(problem, prices, near, 8 * CORE_OPTIONS * effort.work, stop)
+        best = replace(rescued, bound=bound)
+    if best.timed_out or (effort.any_plan and best.choice is not None):
+        return _judged(problem, best, prices, target)
+    return _judged(problem, _searched(problem, best, prices, regret, effort, is_small), prices, target)
 
+
+def _searched(
+    problem: Problem, best: Outcome, prices: Floats, regret: Floats, effort: Effort, is_small: bool
+) -> Outcome:
+    """Solve cores of growing size until the gap is met or the work is spent.
+
+    A choice that takes an option is worth at most the priced bound less that option's regret. So the bound
+    after solving a core is the larger of the core's own, and the priced one less the least regret left out.
+    """
+    bound, target = best.bound, 0 if is_small else effort.gap
     count = problem.value.size if is_small else CORE_OPTIONS * effort.work
     nodes = (SMALL_NODES if is_small else CORE_NODES) * effort.work
+    largest = (LARGEST_CORE if problem.joints is None else LARGEST_CORE_WITH_PROJECTS) * effort.work
+    rounds = 1 if is_small or effort.any_plan else min(1 + len(problem) // ITEMS_PER_ROUND, MOST_ROUNDS)
     while _gap(value := problem.score(best.choice), best.bound) > max(target, EXACT):
-        within = target * min(abs(bound), abs(value)) * 0.99
-        limits = {"within": within, "nodes": nodes, "seconds": effort.seconds}
         is_open = _core(regret, best.choice, bound - value + EXACT * abs(bound), count)
-        if problem.joints is not None and best.choice is not None and is_open[:, 1:].sum() > 4 * count:
-            outcome = _on_the_fringe(problem, prices, best.choice, count, limits)
+        left_out = bound - regret[~is_open].min(initial=np.inf)
+        allowance = 0.99 * target * min(abs(bound), abs(value))
+        enough = problem.least_value() if effort.any_plan else bound - allowance
+        stop = Stop(enough, allowance if left_out < value + allowance else 0, nodes, effort.seconds)
+        if problem.joints is not None and best.choice is not None and is_open[:, 1:].sum() > 1.5 * count:
+            outcome = _on_the_fringe(problem, prices, best.choice, count, stop)
         else:
-            outcome = solve_core(problem, is_open, best.choice, **limits)
-            left_out = bound - regret[~is_open].min(initial=np.inf)
+            outcome = solve_core(problem, is_open, best.choice, stop)
             outcome = replace(outcome, bound=max(outcome.bound, left_out))
         choice = outcome.choice if problem.score(outcome.choice) > value else best.choice
-        best = Outcome(choice, min(best.bound, outcome.bound), outcome.timed_out)
-        if choice is not None or best.timed_out or count >= min(allowed.sum(), LARGEST_CORE * effort.work):
+        best, rounds = Outcome(choice, min(best.bound, outcome.bound), outcome.timed_out), rounds - 1
+        if best.timed_out or (count >= min(problem.value.size, largest) if choice is None else rounds <= 0):
             break
-        count, nodes = count * 4, nodes * 2
-    return _judged(problem, best, prices, target)
+        count, nodes = count * (4 if choice is None else 2), nodes * 2
+    return best
 
 
 def rough_selection(problem: Problem) -> tuple[Ints | None, Floats]:
@@ -95,18 +114,8 @@ def rough_selection(problem: Problem) -> tuple[Ints | None, Floats]:
     problem = problem.without_oversized()
     if not np.isfinite(problem.value).any(axis=1).all():
         return None, np.zeros(len(problem.limit))
-    return _priced_selection(problem, 2e-3, BREADTH // 3)
-
-
-def _priced_selection(problem: Problem, tolerance: float, breadth: int) -> tuple[Ints | None, Floats]:
-    prices = first_prices(problem)
-    found = priced_candidates(Pricer(problem, prices), prices, tolerance)
-    if found.pricing.value < found.pricer.problem.least_value():
-        return None, found.pricing.prices
-    part = priced_plan(found.pricer, found.pricing, breadth)
-    choice = np.zeros(len(problem), np.int64)
-    choice[found.items] = 0 if part is None else part
-    return None if part is None else choice, found.pricing.prices
+    choice, prices = heuristic_selection(problem, 2e-3, BREADTH // 3)
+    return choice if np.isfinite(problem.score(choice)) else None, prices
 
 
 def _core(regret: Floats, choice: Ints | None, most_regret: float, count: int) -> Bools:
@@ -122,11 +131,14 @@ def _core(regret: Floats, choice: Ints | None, most_regret: float, count: int) -
     return is_open
 
 
-def _on_the_fringe(problem: Problem, prices: Floats, choice: Ints, count: int, limits: dict) -> Outcome:
-    """Improve a plan with too many projects to model exactly. That proves nothing about the bound."""
-    fringe = fringe_of(problem, choice)
+def _on_the_fringe(problem: Problem, prices: Floats, choice: Ints, count: int, stop: Stop) -> Outcome:
+    """Improve or mend a plan with too many projects to model exactly. That proves nothing about the bound."""
+    fringe = fringe_of(problem, within_caps(problem, choice))
     regret = Pricer(fringe, prices).bound(prices)[1]
-    return replace(solve_core(fringe, _core(regret, choice, np.inf, count), choice, **limits), bound=np.inf)
+    outcome = solve_core(fringe, _core(regret, choice, np.inf, count), choice, stop)
+    if outcome.choice is None or not np.isfinite(problem.score(outcome.choice)):
+        return Outcome(None, np.inf, outcome.timed_out)
+    return Outcome(grown(problem, prices, outcome.choice, BREADTH), np.inf, outcome.timed_out)
 
 
 def _gap(value: float, bound: float) -> float:
