@@ -1,10 +1,12 @@
 """`risk.gpkg` and `plan.gpkg`."""
 
 import sqlite3
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pandas as pd
+import pyogrio
 
 from riskpipe.config.root import Config
 from riskpipe.outputs.labels import with_benefit_unit
@@ -28,7 +30,20 @@ def write_geopackages(results: Results, folder: Path) -> None:
             if table.file == file and name in results.tables
         ]
         if contents:
-            _write_file(folder / f"{file}.gpkg", contents, results.config)
+            with _without_syncing():
+                _write_file(folder / f"{file}.gpkg", contents, results.config)
+
+
+@contextmanager
+def _without_syncing() -> Iterator[None]:
+    """GDAL would wait for the disk some twenty times a layer. A file is synced when it is swapped in."""
+    option = "OGR_SQLITE_SYNCHRONOUS"
+    before = pyogrio.get_gdal_config_option(option)
+    pyogrio.set_gdal_config_options({option: False})
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options({option: before})
 
 
 def _write_file(path: Path, contents: list[tuple[Table, pd.DataFrame]], config: Config) -> None:

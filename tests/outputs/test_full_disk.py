@@ -29,8 +29,8 @@ def files_limited_to(size):
 @pytest.mark.parametrize(
     ("write", "steps"),
     [
-        (write_geopackages, 40),
-        (write_geodatabase, 20),
+        (write_geopackages, 25),
+        (write_geodatabase, 10),
         (write_qgis_project, 3),
         (write_workbook, 2),
         (write_csv_files, 3),

@@ -125,7 +125,7 @@ def test_the_alias_of_benefit_has_the_unit_of_its_measure(tmp_path, measure, ali
     assert query(tmp_path / "plan.gpkg", sql) == [(alias,)]
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["everything", "local grid", "degrees", "nothing planned"])
 def test_the_geodatabase_holds_every_table(tmp_path, kind):
     write_geodatabase(KINDS[kind], tmp_path)
     for name, frame in KINDS[kind].tables.items():

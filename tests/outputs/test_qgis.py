@@ -105,7 +105,7 @@ def test_users_text_stays_text(kinds):
     found = kinds["everything"]
     assert found["title"] == AWKWARD_TITLE
     assert found["alone"]["cables"]["aliases"]["risk"] == "Risk (<€&>)"
-    assert found["layers"]["cables_risk"]["legend"][0].endswith(" <€&> in 5 years")
+    assert found["layers"]["cables_risk"]["legend"][0].startswith("Over <€&>")
     assert found["layers"]["masts_action"]["undrawn"] == 0
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from riskpipe.config.root import Config
 from riskpipe.outputs import palette
 from riskpipe.outputs.labels import sentence_case
+from riskpipe.outputs.wording import counted, money
 
 RISK_QUANTILES = (0.5, 0.8, 0.95, 0.99)
 _WIDTHS_MM = (0.22, 0.28, 0.38, 0.55, 0.75)
@@ -47,7 +48,13 @@ def legends(name: str, frame: pd.DataFrame, config: Config) -> dict[str, Legend]
     """Return the ways to draw a table, by a short name. The first is its default."""
     match name:
         case "cables":
-            return {"risk": _risk(frame, config), "status": _status(frame), "health": _health(frame)}
+            plain = Legend("Cables, as a backdrop", "plan_status", [Entry("Cable", palette.RISK[0], 0.25)])
+            return {
+                "risk": _risk(frame, config),
+                "status": _status(frame),
+                "health": _health(frame),
+                "plain": plain,
+            }
         case "replacements":
             return {"year": Legend("Replacements by year", "year", _years(frame, 1.15), cased=True)}
         case "projects":
@@ -73,15 +80,14 @@ def risk_breaks(risk: pd.Series) -> list[float]:
 
 def _risk(cables: pd.DataFrame, config: Config) -> Legend:
     breaks = risk_breaks(cables["risk"])
-    words = [f"{limit:,.0f}" if limit >= 10 else f"{limit:g}" for limit in breaks]
+    words = [money(limit, config.outputs.currency) for limit in breaks]
     between = [f"{low} to {high}" for low, high in pairwise(words)]
     names = [f"Up to {words[0]}", *between, f"Over {words[-1]}"] if words else ["Any risk"]
-    years = config.risk.horizon_years
-    unit = f"{config.outputs.currency} in {years} year{'s' * (years > 1)}".strip()
+    horizon = counted(config.risk.horizon_years, "year")
     top = float(np.ceil(np.nan_to_num(cables["risk"].max()))) + 1
     steps = np.linspace(0, len(palette.RISK) - 1, len(names)).round().astype(int)
     entries = [
-        Entry(f"{name} {unit}", palette.RISK[step], _WIDTHS_MM[step], limits=limits, level=step)
+        Entry(f"{name} in {horizon}", palette.RISK[step], _WIDTHS_MM[step], limits=limits, level=step)
         for name, step, limits in zip(names, steps, pairwise([0, *breaks, top]), strict=True)
     ]
     return Legend("Cables by risk (expected cost of failures)", "risk", entries[::-1], "ranges")
@@ -112,7 +118,10 @@ def _years(frame: pd.DataFrame, width_mm: float) -> list[Entry]:
     if not years:
         return [Entry("Nothing is replaced", palette.GREY, width_mm)]
     colours = palette.ramp(palette.YEARS, years[-1] - years[0] + 1)
-    return [Entry(str(year), colours[year - years[0]], width_mm, str(year)) for year in years]
+    return [
+        Entry(str(year), colours[year - years[0]], width_mm, str(year), level=years[-1] - year)
+        for year in years
+    ]
 
 
 def _quality(networks: pd.DataFrame) -> Legend:

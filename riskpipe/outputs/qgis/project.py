@@ -6,6 +6,8 @@ from pathlib import Path
 
 import geopandas as gpd
 
+from riskpipe.outputs import digest
+from riskpipe.outputs.facts import Facts
 from riskpipe.outputs.labels import sentence_case
 from riskpipe.outputs.layers import GEOMETRY_TYPES, not_written
 from riskpipe.outputs.qgis.styles import Style, styles_of
@@ -18,14 +20,15 @@ from riskpipe.schema.published import PUBLISHED
 _GROUPS = {
     "Plan": ("replacements", "projects"),
     "Outages": ("outages",),
-    "Cables": ("cables", "networks"),
     "HV circuits and masts": ("masts", "circuits"),
+    "Cables": ("networks", "cables"),
     "Tables": (
         *("plan_years", "spend_by_region", "spend_by_material", "scenarios", "maintenance_plan"),
         *("circuit_schedule", "inspection_intervals", "risk_matrix", "segments", "connections", "findings"),
     ),
 }
 """From the top of the map down."""
+_BACKDROP = "cables_plain"
 _THEMES = {
     "Plan and risk": ("replacements_year", "cables_risk"),
     "Risk": ("cables_risk",),
@@ -33,8 +36,8 @@ _THEMES = {
     "Funded and deferred": ("cables_status",),
     "Health": ("cables_health",),
     "Network quality": ("networks_quality",),
-    "Outages": ("outages_link", "cables_risk"),
-    "Inspections": ("masts_action", "circuits_action"),
+    "Outages": ("outages_link", _BACKDROP),
+    "Inspections": ("masts_action", "circuits_action", _BACKDROP),
 }
 """The layers that each map theme shows. The project opens with the first that has any."""
 
@@ -69,7 +72,7 @@ def write_qgis_project(results: Results, folder: Path) -> None:
     layers = [layer for members in groups.values() for layer in members]
     mapped = {layer.id: layer for layer in layers if layer.frame is not None}
     themes = {name: [key for key in keys if key in mapped] for name, keys in _THEMES.items()}
-    themes = {name: keys for name, keys in themes.items() if keys}
+    themes = {name: keys for name, keys in themes.items() if set(keys) - {_BACKDROP}}
     visible = next(iter(themes.values()), [])
     project = render(
         "project",
@@ -105,11 +108,5 @@ def _groups(results: Results) -> dict[str, list[Layer]]:
 
 
 def _subtitle(results: Results) -> str:
-    if "replacements" not in results.tables:
-        return "Next actions"
-    config, planned, first = results.config, results.tables["replacements"], results.period.first_plan_year
-    years = f"{first} to {first + config.plan.years - 1}" if config.plan.years > 1 else str(first)
-    cost = f"{planned['cost'].sum():,.0f} {config.outputs.currency}".strip()
-    return (
-        f"{years}: {len(planned):,} cables, {planned['length_m'].sum() / 1000:,.1f} km, at a cost of {cost}"
-    )
+    facts = Facts(results)
+    return digest.decision(facts) if facts.has("cables") else digest.masts(facts) or "Next inspections"

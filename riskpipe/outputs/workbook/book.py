@@ -17,7 +17,7 @@ MOST_CHARACTERS = 32_767
 
 
 class _Forgetful(dict[Any, Any]):
-    """XlsxWriter notes each cell of a table to detect overlaps: gigabytes for a register, and we have none."""
+    """XlsxWriter notes each cell of a table to detect overlaps, which takes gigabytes for a register."""
 
     def __setitem__(self, key: Any, value: Any) -> None:
         pass

@@ -1,5 +1,6 @@
 """Native charts. Each reads the cells of a table, and follows them if they are changed."""
 
+import math
 from itertools import cycle
 from typing import Any
 
@@ -13,7 +14,7 @@ from riskpipe.outputs.workbook.book import FONT, Book
 from riskpipe.outputs.workbook.cells import number_format
 from riskpipe.outputs.workbook.tables import FIRST_ROW, Placed
 
-_MOST_BARS = 12
+_MOST_BARS, _MOST_STEPS = 12, 6
 _WIDTH, _HEIGHT = 680, 380
 _REFERENCES = {DO_NOTHING: palette.DO_NOTHING, OLDEST_FIRST: palette.OLDEST_FIRST, PLAN: palette.PLAN}
 _FONT = {"name": FONT, "size": 9, "color": palette.MUTED, "bold": False}
@@ -43,7 +44,9 @@ def spend_by_year(book: Book, part: Placed) -> Chart:
         if name in part.rows:
             cells = {"categories": f"={part.cells('year')}", "values": f"={part.cells(name)}"}
             chart.add_series({"name": label, **cells, "fill": {"color": colour}, "gap": 60})
-    return _finish(chart, "Spend by year", _axis(), _value_axis(book, part, "cost"))
+    return _finish(
+        chart, "Spend by year", _axis(), _value_axis(book, part, "cost", *{"budget"} & set(part.rows))
+    )
 
 
 def plan_against_references(book: Book, part: Placed) -> Chart:
@@ -96,7 +99,9 @@ def _scenarios(book: Book, part: Placed) -> Chart:
     ):
         cells = {"categories": f"={part.cells('scenario')}", "values": f"={part.cells(name)}"}
         chart.add_series({"name": label, **cells, "fill": {"color": colour}, "gap": 60})
-    amounts = _value_axis(book, part, "cost") | {"name": book.currency and f"Amount ({book.currency})"}
+    amounts = _value_axis(book, part, "cost", avoided) | {
+        "name": book.currency and f"Amount ({book.currency})"
+    }
     title = "What each alternative costs, and the risk that it avoids"
     return _finish(chart, title, amounts | {"label_position": "high"}, _axis(reverse=True, interval_unit=1))
 
@@ -121,9 +126,16 @@ def _axis(**options: Any) -> dict[str, Any]:
     return {"num_font": _FONT, "name_font": _FONT, "line": {"color": palette.RULE}, **options}
 
 
-def _value_axis(book: Book, part: Placed, name: str) -> dict[str, Any]:
+def _value_axis(book: Book, part: Placed, name: str, *others: str) -> dict[str, Any]:
+    """Return an axis for the column `name`, with so few steps that long numbers do not touch."""
     column, values = part.listing[name], part.rows[name]
+    largest = part.rows[[name, *others]].abs().max().max()
     look = {"num_format": number_format(column, values), "min": None if values.min() < 0 else 0}
+    if 0 < largest < math.inf:
+        power = 10 ** math.floor(math.log10(largest / _MOST_STEPS))
+        look["major_unit"] = next(
+            power * step for step in (1, 2, 5, 10, 20) if power * step * _MOST_STEPS >= largest
+        )
     return _axis(name=heading(column, book.currency), major_gridlines=_GRID, line={"none": True}, **look)
 
 

@@ -40,6 +40,7 @@ class Summary:
         self._book, self._results, self._row = book, results, 2
         self._sheet: Worksheet = book.add_sheet("Summary", book.title, _origin(results))
         self._sheet.fit_to_pages(1, 1)
+        self._sheet.center_horizontally()
         for place, width in enumerate(_WIDTHS):
             self._sheet.set_column(place, place, width)
 

@@ -73,7 +73,7 @@ def _add_table(book: Book, listing: Listing, sheet: Worksheet, rows: pd.DataFram
         values, title = rows[column.name], titles[column.name]
         needed = content_width(column, values, column.name in listing.totals)
         is_text = column.kind in ("text", "boolean")
-        side = {"align": "left", "indent": 1 if place else 0} if is_text or not place else {"align": "right"}
+        side = {"align": "left" if is_text or not place else "right", "indent": 1}
         specification = {"header": title, "header_format": book.format(**_HEADER, **side)}
         if column.name in listing.totals:
             specification["total_function"] = f"=SUBTOTAL(109,{xl_range(FIRST_ROW, place, last_row, place)})"
@@ -122,7 +122,7 @@ def total(values: pd.Series) -> float:
 
 def _heading_width(title: str) -> int:
     """A heading may take two lines."""
-    return max(9, len(title) // 2 + 4, *(len(word) + 3 for word in title.split()))
+    return max(9, len(title) // 2 + 5, *(len(word) + 4 for word in title.split()))
 
 
 def _write_total(
@@ -138,7 +138,7 @@ def _write_total(
 
 
 def _set_view(sheet: Worksheet, titles: list[str], widths: list[int]) -> None:
-    lines = max(len(textwrap.wrap(title, width - 2)) for title, width in zip(titles, widths, strict=True))
+    lines = max(len(textwrap.wrap(title, width - 1)) for title, width in zip(titles, widths, strict=True))
     for place, width in enumerate(widths):
         sheet.set_column(place, place, width)
     sheet.set_row(HEADER_ROW - 1, 6)
