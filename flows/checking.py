@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-import geopandas as gpd
 import pandas as pd
 
 from riskpipe.config.root import Config
@@ -72,10 +71,7 @@ def _examine_cables(config: Config, result: Examination, findings: Findings) -> 
         "sources": inputs.sources,
     }
     result.rows |= {name: len(table) for name, table in tables.items() if table is not None}
-    is_mapped = isinstance(inputs.segments, gpd.GeoDataFrame)
-    layers = read_layers(
-        config.covariate_layers, inputs.frame, tuple(inputs.segments.total_bounds) if is_mapped else None
-    )
+    layers = read_layers(config.covariate_layers, inputs.frame)
     areas = read_areas(config.plan, config.scenarios, inputs.frame)
     result.network = network = build_network(inputs, config.network, config.linking)
     for stage in (inputs, layers, areas, network):

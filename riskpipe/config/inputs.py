@@ -29,6 +29,8 @@ class Observation(Section):
 
     @model_validator(mode="after")
     def _runs_forward(self) -> Self:
+        if any(day and not 1850 <= day.year <= 2100 for day in (self.start, self.end)):
+            raise ValueError("start and end must lie between 1850 and 2100")
         if self.start and self.end and self.start > self.end:
             raise ValueError(f"start ({self.start}) is after end ({self.end})")
         return self

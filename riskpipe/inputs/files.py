@@ -16,7 +16,7 @@ from riskpipe.errors import InputError, suggestion
 
 Format = Literal["text", "workbook", "gis", "zip", "gzip"]
 
-GIS_SUFFIXES = {".gpkg", ".shp", ".dbf", ".gdb", ".geojson", ".json", ".geojsonl", ".fgb", ".sqlite"}
+GIS_SUFFIXES = {".gpkg", ".shp", ".dbf", ".gdb", ".geojson", ".json", ".fgb", ".sqlite"}
 TEXT_SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".psv"}
 WORKBOOK_SUFFIXES = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
 _SHAPEFILE_PARTS = {".shx", ".dbf", ".prj", ".cpg"}
@@ -86,7 +86,7 @@ def format_of(path: Path) -> Format:
     if start.startswith(b"\x1f\x8b"):
         return "gzip"
     if start.startswith(b"PK\x03\x04"):
-        with _archive(path) as archive:
+        with opened_zip(path) as archive:
             is_workbook = {"[Content_Types].xml", "content.xml"} & set(archive.namelist())
         return "workbook" if is_workbook else "zip"
     if start.startswith(b"\xd0\xcf\x11\xe0"):
@@ -100,7 +100,7 @@ def format_of(path: Path) -> Format:
 
 def unpacked_size(path: Path) -> int:
     """The size of a zip archive's contents, which is refused if it is past the limits."""
-    with _archive(path) as archive:
+    with opened_zip(path) as archive:
         members = archive.infolist()
     size = sum(member.file_size for member in members)
     limits.refuse_above(limits.MAX_FILES, len(members), "files in the archive", path.name)
@@ -117,7 +117,7 @@ def unpacked(path: Path) -> Iterator[list[Path]]:
             yield [_gunzip(path, folder)]
             return
         unpacked_size(path)
-        with _archive(path) as archive:
+        with opened_zip(path) as archive:
             archive.extractall(folder)
         members = sorted(member for member in folder.rglob("*") if _is_data(member, folder))
         if not members:
@@ -135,11 +135,11 @@ def _is_data(member: Path, folder: Path) -> bool:
 
 
 @contextmanager
-def _archive(path: Path) -> Iterator[zipfile.ZipFile]:
+def opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(path) as archive:
             yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
         raise InputError(
             f"{path.name} cannot be unzipped: it is damaged or has a password ({error}). Save it again."
         ) from None

@@ -32,6 +32,10 @@ def read_layer(path: Path, file: str, request: Request) -> RawTable:
     options: dict[str, Any] = {}
     if "json" in suffix:
         limits.refuse_above(limits.MAX_TEXT_BYTES, path.stat().st_size, "bytes", file)
+        with path.open("rb") as stream:
+            if b"\0" in stream.read(8):
+                raise InputError(f"{file} is not in UTF-8, as GeoJSON must be. Save it as UTF-8.")
+        options["DATE_AS_STRING"] = "YES"  # GDAL would take 01/02/03 for 3 February 2001
     if suffix == ".shp" and not any(path.with_suffix(ending).exists() for ending in (".dbf", ".DBF")):
         raise InputError(f"{file} has no .dbf file beside it. Copy all the files of the Shapefile together.")
     names = layer_names(path)
@@ -74,10 +78,11 @@ def read_layer(path: Path, file: str, request: Request) -> RawTable:
 
     columns = {header.index(name): _plain(table.column(place + 1)) for place, name in enumerate(wanted)}
     ids = table.column(0).combine_chunks()
-    id_name = info["fid_column"] or "fid"
-    if folded(id_name) not in map(folded, header):
-        columns[len(header)] = ids
-        header.append(id_name)
+    has_own_ids = "json" in suffix and not np.array_equal(ids, np.arange(len(ids)))
+    for id_name in (info["fid_column"], "id" if has_own_ids else "", "fid"):
+        if id_name and folded(id_name) not in map(folded, header):
+            columns[len(header)] = ids
+            header.append(id_name)
     raw = RawTable(
         file, header, columns, ids.to_numpy().astype(np.int64), crs=crs, decimal=".", short_names=is_shapefile
     )

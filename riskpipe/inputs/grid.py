@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from riskpipe import limits
 from riskpipe.errors import InputError
+from riskpipe.inputs.date_spellings import take_apart
 from riskpipe.inputs.raw import RawTable, Request, folded
 from riskpipe.inputs.text import STRING
 
@@ -65,7 +66,8 @@ def why_no_record(cells: Sequence[Any], header: Sequence[str]) -> str | None:
     if _TOTAL.fullmatch(filled[0]) and not any(re.search(r"[^\W\d]|\d[-/]\d", text) for text in filled[1:]):
         return "The row is a total"
     is_alone = len(filled) == 1 and len(header) > 1 and str(cells[0]).strip() != ""
-    if (is_alone and " " in filled[0]) or (filled[0].startswith("#") and len(cells) < len(header)):
+    is_remark = is_alone and " " in filled[0] and not take_apart(filled[0])
+    if is_remark or (filled[0].startswith("#") and len(cells) < len(header)):
         return "The row is a remark"
     return None
 

@@ -13,6 +13,7 @@ from riskpipe.period import Period
 
 THIN = 0.3
 """A year is thin with less than this share of the outages of the years beside it."""
+_LONG_GAP = 10
 _CHANCE = 0.001
 
 
@@ -27,14 +28,15 @@ def outages_by_year(started: pd.Series) -> pd.Series:
 
 
 def thin_lead(counts: pd.Series) -> int:
-    """How many leading years are each far thinner than the five that follow, and beyond chance so."""
+    """How many leading years are far thinner than the five that follow, or long before, beyond chance."""
     values = counts.to_numpy()
     for lead in range(len(values) - 1, 0, -1):
         before, after = values[:lead], values[lead : lead + 5]
         level = THIN * np.median(after)
         outweighs = after.sum() > before.sum() * (10 if len(after) == 1 else 1)  # one bad year is no new log
         chance = bdtr(before.sum(), int(before.sum() + after.sum()), lead / (lead + len(after)))
-        if before.max() < level <= after[0] and outweighs and chance < _CHANCE:
+        is_apart = lead > _LONG_GAP and after[0] > 0 and not before[-_LONG_GAP:].any()
+        if (before.max() < level <= after[0] or is_apart) and outweighs and chance < _CHANCE:
             return lead
     return 0
 

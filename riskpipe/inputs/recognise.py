@@ -81,7 +81,7 @@ def look_at(path: Path) -> Iterator[Sighting]:
                 sighting.columns["wkt"] = wkt
             if sighting.geometry is not None:
                 drawn = sighting.geometry[:SAMPLE_ROWS]
-                drawn = drawn[shapely.get_num_coordinates(drawn) > 0]
+                drawn = drawn[(np.abs(shapely.bounds(drawn)) < 1e12).all(axis=1)]
                 sighting.geometry = drawn if len(drawn) else None
             yield sighting
 
@@ -185,7 +185,7 @@ def _complete(one: Sighting, table: Table) -> None:
             one.columns[key.name] = ranked[0]
     if {"x", "y"} <= set(one.columns):
         xy = np.column_stack([one.numbers(one.columns[axis]) for axis in "xy"])
-        xy = xy[np.isfinite(xy).all(axis=1) & xy.any(axis=1)]
+        xy = xy[(np.abs(xy) < 1e12).all(axis=1) & xy.any(axis=1)]
         one.geometry = shapely.points(xy) if len(xy) else None
     length = one.columns.get("length_m", "")
     if one.dimension == 1 and folded(length).startswith("shape"):  # in the CRS's units, if it is the line's

@@ -20,6 +20,7 @@ from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import read_table
 from riskpipe.schema.inputs import CABLES
 
+LONGEST_M = 999_999
 LINK_LENGTH_M = 0.1
 """The length given to a segment of no length that joins two nodes, such as a switch."""
 
@@ -85,7 +86,7 @@ def _refuse_unfit_ids(segments: pd.DataFrame) -> None:
 def _lengths(segments: pd.DataFrame, drawn_m: Floats, findings: Findings) -> Floats:
     """The stated length, else the line's, else the register's median."""
     stated_m = segments["length_m"].to_numpy()
-    is_stated, is_drawn = stated_m > 0, drawn_m > 0
+    is_stated, is_drawn = (stated_m > 0) & (stated_m < LONGEST_M), drawn_m > 0
     lengths = np.where(is_stated, stated_m, drawn_m)
     unknown = ~is_stated & ~is_drawn
     if 2 * unknown.sum() > len(segments):
@@ -101,7 +102,10 @@ def _lengths(segments: pd.DataFrame, drawn_m: Floats, findings: Findings) -> Flo
         handling = "Kept, but not on the map; only its id or its nodes can link it"
         report_records(findings, "cables", segments, ~is_drawn, "The segment has no line", handling)
     report(
-        (stated_m <= 0) & is_drawn, "The length is zero or negative", "The line's length is used", stated_m
+        ~is_stated & ~np.isnan(stated_m) & is_drawn,
+        "The length is impossible",
+        "The line's length is used",
+        stated_m,
     )
     is_link = (
         unknown & (stated_m == 0) & (segments["from_node"].notna() & segments["to_node"].notna()).to_numpy()

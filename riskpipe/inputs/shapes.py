@@ -21,6 +21,7 @@ _TYPES = {
     "polygon": (GeometryType.POLYGON, GeometryType.MULTIPOLYGON),
 }
 _CURVED_WKB = range(8, 13)
+_BEYOND_ANY_MAP = 1e12
 _NONE = "Taken as having no geometry"
 
 
@@ -85,10 +86,10 @@ def cleaned(geometry: Objects, shape: Shape | None, origin: Origin) -> Objects:
         origin.notice(
             "The geometry has heights or measures", "Read as flat", value=str(raised.sum()), severity="note"
         )
-    with np.errstate(invalid="ignore"):
+    with np.errstate(invalid="ignore", over="ignore"):
         extent = shapely.length(geometry) if shape == "line" else shapely.bounds(geometry).sum(axis=1)
-    broken = ~np.isfinite(extent) & ~shapely.is_missing(geometry)
-    origin.report(broken, "The coordinates are not numbers", _NONE)
+    broken = ~(np.abs(extent) < _BEYOND_ANY_MAP) & ~shapely.is_missing(geometry)
+    origin.report(broken, "The coordinates are not numbers, or far too large", _NONE)
     geometry[broken] = None
     if shape == "line":
         origin.report(extent == 0, "The line has no length", _NONE)

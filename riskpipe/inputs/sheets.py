@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from riskpipe import limits
 from riskpipe.errors import InputError
-from riskpipe.inputs.files import unpacked_size
+from riskpipe.inputs.files import opened_zip, unpacked_size
 from riskpipe.inputs.grid import HEAD_ROWS, find_header, gather, header_score
 from riskpipe.inputs.layer_choice import choose_layer
 from riskpipe.inputs.raw import RawTable, Request
@@ -72,7 +72,7 @@ def _workbook(path: Path, file: str) -> Iterator[CalamineWorkbook]:
 
 def _refuse_vast_sheets(path: Path, file: str) -> None:
     """A stray cell in a far corner makes the reader allocate the whole rectangle."""
-    with zipfile.ZipFile(path) as archive:
+    with opened_zip(path) as archive:
         for member in archive.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
                 with archive.open(member) as sheet:

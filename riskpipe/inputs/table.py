@@ -162,7 +162,7 @@ def _geometry(typed: TypedColumns, shape: Shape | None) -> tuple[Objects | None,
             origin.report(
                 missing[:, 0] != missing[:, 1], "The point lacks x or y", "Taken as having no geometry"
             )
-            geometry = shapes.without(shapely.points(np.nan_to_num(xy)), missing.any(axis=1))
+            geometry = shapes.without(shapely.points(np.nan_to_num(xy)), missing[:, 0] | missing[:, 1])
             curved = named = None
         elif axes:
             raise origin.error(

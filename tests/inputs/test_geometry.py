@@ -1,4 +1,5 @@
 import hashlib
+import json
 import math
 import shutil
 
@@ -190,6 +191,18 @@ def test_fid_can_be_the_id_or_any_other_column(tmp_path):
     assert values(read(tmp_path, (TWO, by_fid)).segments["segment_id"]) == ["1", "2"]
     TWO.assign(fid=["x", "y"]).to_file(path := tmp_path / "a.geojson")
     assert values(read(tmp_path, (path, by_fid)).segments["segment_id"]) == ["x", "y"]
+
+
+def test_geojson_keeps_its_feature_ids_and_leaves_its_dates_to_us(tmp_path):
+    register = TWO.to_crs(4326).assign(installed=["01/02/03", "13/02/03"]).set_axis([7, 9]).to_geo_dict()
+    for feature in register["features"]:
+        feature["id"] = int(feature["id"])
+    (path := tmp_path / "a.geojson").write_text(json.dumps(register))
+    segments = read(tmp_path, (path, {"columns": {"segment_id": "id"}})).segments
+    assert segments[["segment_id", "installed"]].astype(str).values.tolist() == [
+        ["7", "2003-02-01"],
+        ["9", "2003-02-13"],
+    ]
 
 
 def test_the_layer_must_be_clear_and_hold_lines(tmp_path):

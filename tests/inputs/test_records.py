@@ -222,6 +222,10 @@ def test_the_default_period_leaves_out_thin_first_years_and_strays(tmp_path):
     assert len(found(inputs, "long after")) == len(found(inputs, "taken from the log")) == 1
 
 
+def test_a_mistyped_year_does_not_stretch_a_small_log():
+    assert period_of_log(moments({2020: 3, 2021: 1, 2091: 1})).end == date(2021, 12, 31)
+
+
 def test_a_partial_last_year_ends_the_period(tmp_path):
     inputs = read(tmp_path, outages=as_log([*moments(FULL), "2010-01-20", "2010-02-10"]))
     assert inputs.period.end == date(2010, 2, 10) and len(found(inputs, "last year is partial")) == 1

@@ -70,6 +70,10 @@ def test_a_record_that_starts_like_a_total_is_kept(tmp_path):
     )
 
 
+def test_an_outage_with_only_its_start_is_no_remark(tmp_path):
+    assert len(read(tmp_path, outages="started,asset_id\n5 Jan 2020 10:00,\n2020-01-06,A\n").outages) == 2
+
+
 def test_an_assumed_code_page_is_reported_and_can_be_set(tmp_path):
     data = REGISTER.replace("XLPE", "Pryž").encode("cp1250")
     assert len(found(read(tmp_path, data), "not UTF-8")) == 1
