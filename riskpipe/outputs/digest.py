@@ -51,7 +51,8 @@ def warning_lines(results: Results) -> list[str]:
         else:
             more = f" and {kind['count'] - 1:,} more" if kind["count"] > 1 else ""
             extent = kind["value"] and clipped(kind["value"], 120) + more
-        problem = capital(kind["problem"]).rstrip(".") + (f" ({extent})" if extent else "")
+        extent = f": {extent}" if "(" in extent else extent and f" ({extent})"
+        problem = capital(kind["problem"]).rstrip(".") + extent
         lines.append(clipped(f"{place}: {problem}. {sentence(kind['handling'])}", 600))
     if rest := len(kinds) - len(shown):
         lines.append(f"{rest} more kinds of warning are in the report, and in `findings` in risk.gpkg.")
@@ -150,9 +151,10 @@ def forecast(facts: Facts) -> str:
 
 
 def strength(facts: Facts) -> str:
-    if weak := evidence.weaknesses(evidence.forecast_checks(facts)):
+    weak, ranking = evidence.weaknesses(evidence.forecast_checks(facts)), evidence.ranking(facts)
+    if ranking.weakness:
         return f"The evidence for this forecast is weak: {weak}."
-    return f"The evidence for this forecast is sound. {evidence.ranking(facts).text}"
+    return f"The evidence for this forecast is {f'weak in part: {weak}' if weak else 'sound'}. {ranking.text}"
 
 
 def circuits(facts: Facts) -> str:

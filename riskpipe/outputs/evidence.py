@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from riskpipe.outputs.facts import Facts
-from riskpipe.outputs.wording import counted, listed, number, percent, ratio, sentence, span
+from riskpipe.outputs.wording import counted, listed, number, percent, sentence, span
 
 ENOUGH_FAILURES = 100
 """A Poisson count of 100 fixes a rate to within 20%, at 95% confidence."""
@@ -14,6 +14,7 @@ ENOUGH_LINKED = 0.8
 ENOUGH_CONFIDENCE = 0.7
 ENOUGH_CUSTOMERS_KNOWN = 0.8
 Z_95 = 1.96
+_WORST_BANDS = 2
 _PLACEHOLDERS = "Not all prices are set"
 
 
@@ -39,7 +40,8 @@ def weaknesses(checks: list[Check]) -> str:
 
 
 def forecast_checks(facts: Facts) -> list[Check]:
-    return [check for check in (failures(facts), ranking(facts), totals(facts)) if check]
+    found = (failures(facts), ranking(facts), totals(facts), worst_cables(facts))
+    return [check for check in found if check]
 
 
 def failures(facts: Facts) -> Check:
@@ -95,8 +97,20 @@ def totals(facts: Facts) -> Check | None:
     return Check("Totals", f"{text} That is {miss}, {cause}.", f"the backtest's total was {miss}")
 
 
+def worst_cables(facts: Facts) -> Check | None:
+    """The plan's benefit rests on the top of the ranking, which a right total does not vouch for."""
+    forecast, observed = facts.calibration.tail(_WORST_BANDS)[["forecast", "observed"]].sum()
+    if not forecast >= ENOUGH_TEST_FAILURES:
+        return None
+    text = f"For the cables ranked worst it forecast {number(forecast, 2)}, and {number(observed)} happened"
+    if abs(forecast - observed) <= max(TOTALS_WITHIN * observed, Z_95 * math.sqrt(forecast)):
+        return Check("Worst cables", f"{text}.")
+    way = "overstated" if forecast > observed else "understated"
+    weakness = f"the backtest {way} the worst cables' failures"
+    return Check("Worst cables", f"{text}: the risk removed may be {way}.", weakness)
+
+
 def linking(facts: Facts) -> Check | None:
-    """An outage of an asset that is gone has no cable to find, so it does not count against the linking."""
     links = facts.linking
     if not links.outages:
         return None
@@ -107,8 +121,10 @@ def linking(facts: Facts) -> Check | None:
         text += f", with a mean confidence of {percent(links.mean_confidence)}"
     if links.asset_gone:
         text += f"; {percent(links.asset_gone / links.outages)} name an asset that is gone"
-    if not ratio(links.linked, links.outages - links.asset_gone) >= ENOUGH_LINKED:
-        return Check("Linking", f"{text}. Too many could not be placed.", "many outages are unlinked")
+    if links.linked < ENOUGH_LINKED * links.outages:
+        if 2 * links.asset_gone > links.outages - links.linked:
+            text += ". The models learn only from the cables that remain"
+        return Check("Linking", f"{text}.", "many outages are unlinked")
     if links.mean_confidence < ENOUGH_CONFIDENCE:
         return Check("Linking", f"{text}. Many may blame the wrong cable.", "the links are unsure")
     return Check("Linking", f"{text}.")

@@ -14,6 +14,7 @@ from riskpipe.schema.forecast import MODEL_LABELS
 from riskpipe.schema.published import PUBLISHED
 
 _SURE_LINK = 0.5
+_NOTICE_WEIGHTS = {"costs": 3, "model": 2, "plan": 1}
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,12 @@ class Facts:
         return _first(latest[(latest["model"] == (model or self.model)) & (latest["observed"] > 0)])
 
     @cached_property
+    def calibration(self) -> pd.DataFrame:
+        """The selected model's bands at the latest cut-off, from the safest cables to the worst."""
+        bands, latest = self.table("backtest_calibration"), self.table("backtest_scores")["cutoff_year"].max()
+        return bands[(bands["cutoff_year"] == latest) & (bands["model"] == self.model)].sort_values("band")
+
+    @cached_property
     def counted_outages(self) -> pd.DataFrame:
         outages = self.published("outages")
         names = ["cable_id", "link_method", "link_confidence", "link_note", "is_ageing"]
@@ -128,8 +135,8 @@ class Facts:
     def finding_kinds(self) -> pd.DataFrame:
         """One row per kind of finding, with its `count` and the other columns of its first case.
 
-        Warnings come before notes, notices about the whole run before problems of single records, and then
-        the frequent before the rare.
+        Warnings come before notes, and notices about the whole run before problems of single records. Then
+        come those that bear most directly on the decision, and then the frequent before the rare.
         """
         findings = self.published("findings")
         keys = ["severity", "input", "column", "problem"]
@@ -138,7 +145,8 @@ class Facts:
         kinds = plain(findings.iloc[first]).assign(count=count)
         kinds["is_warning"] = kinds["severity"] == "warning"
         kinds["is_notice"] = kinds["row"].isna() & (kinds["record_id"] == "")
-        return kinds.sort_values(["is_warning", "is_notice", "count"], ascending=False, kind="stable")
+        kinds["weight"] = kinds["input"].map(_NOTICE_WEIGHTS).fillna(0) * kinds["is_notice"]
+        return kinds.sort_values(["is_warning", "is_notice", "weight", "count"], ascending=False)
 
 
 def plain(frame: pd.DataFrame) -> pd.DataFrame:

@@ -47,9 +47,10 @@ def ratio_axis(values: Floats) -> Axis:
     """Return a logarithmic axis around 1, within 0.001 to 1,000."""
     values = values[values > 0]
     low, high = max(values.min(initial=0.9), 1e-3), min(values.max(initial=1.1), 1e3)
-    base = next(base for base in (2, 4, 10, 100) if high / low <= base**4)
+    base = next(base for base in (2.0, 10.0, 100.0) if high / low <= base**4)
     powers = range(math.floor(math.log(low, base)), math.ceil(math.log(high, base)) + 1)
-    ticks = {float(base) ** power: wording.number(float(base) ** power, 2) for power in powers}
+    labelled = 2 if len(powers) > 4 else 1
+    ticks = {base**power: "" if power % labelled else wording.number(base**power) for power in powers}
     return Axis(min(ticks), max(ticks), ticks, is_log=True)
 
 

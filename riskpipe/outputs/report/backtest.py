@@ -10,6 +10,8 @@ from riskpipe.outputs.report.charts import Series, plot
 from riskpipe.outputs.wording import counted, percent, span, year
 from riskpipe.schema.base import SHARE, YEAR
 
+_BANDS_WITHIN = 0.8
+"""A right model has fewer than 8 of 10 bands within their 95% range about once in 90 times."""
 _SCORES = [
     "model",
     "forecast",
@@ -45,7 +47,7 @@ def backtest_section(facts: Facts) -> Section:
         [lead, _consistency(facts)],
         [
             _capture(facts, ours),
-            _calibration(facts, cutoff),
+            _calibration(facts),
             _scores(facts, scores[is_latest], f"Scores at the cut-off {year(cutoff)}", is_folded=False),
             _scores(facts, scores[~is_latest], "Scores at earlier cut-offs", is_folded=True),
         ],
@@ -91,10 +93,8 @@ def _capture(facts: Facts, ours: pd.Series) -> Figure | None:
     return Figure("Does it find the cables that fail?", caption, chart, bool(check.weakness))
 
 
-def _calibration(facts: Facts, cutoff: float) -> Figure | None:
-    bands = facts.table("backtest_calibration")
-    bands = bands[(bands["cutoff_year"] == cutoff) & (bands["model"] == facts.model)]
-    check = evidence.totals(facts)
+def _calibration(facts: Facts) -> Figure | None:
+    bands, check = facts.calibration, evidence.totals(facts)
     if bands.empty or check is None:
         return None
     forecast, margin = bands["forecast"], evidence.Z_95 * np.sqrt(bands["forecast"])
@@ -111,7 +111,11 @@ def _calibration(facts: Facts, cutoff: float) -> Figure | None:
         f"in {within} of them the count is within chance of the forecast."
     )
     chart = plot(series, "Band, from the safest cables to the worst", "Failures", x_unit=YEAR)
-    return Figure("Are the numbers right?", caption, chart, bool(check.weakness) or within < 0.7 * len(bands))
+    worst = evidence.worst_cables(facts)
+    if worst and worst.weakness:
+        caption += f" {worst.text}"
+    is_weak = bool(check.weakness or (worst and worst.weakness)) or within < _BANDS_WITHIN * len(bands)
+    return Figure("Are the numbers right?", caption, chart, is_weak)
 
 
 def _scores(facts: Facts, rows: pd.DataFrame, title: str, *, is_folded: bool) -> Listing | None:

@@ -80,14 +80,15 @@ def _curve_caption(facts: Facts, curve: pd.DataFrame) -> str:
     total = facts.totals
     others = [curve[curve["budget_factor"] == 0.5].head(1), curve.tail(1)]
     sentences = [
-        f"Spending {facts.money(row.cost)} gives {percent(row.benefit / total['benefit'])} of the benefit."
+        f"Spending {facts.money(row.cost)} gives {percent(row.benefit / total['benefit'])} of this "
+        "plan's benefit."
         for row in pd.concat(others).drop_duplicates("cost").itertuples()
         if total["benefit"] > 0 and abs(row.cost - total["cost"]) > 0.01 * total["cost"]
     ]
     margin = facts.plan.get("marginal_benefit")
     if facts.plan.get("budget") and margin is not None and facts.plan.get("programme") != "risk_limit":
         gain = f"about {facts.benefit(1000 * margin)}" if margin > 0 else "nothing"
-        sentences.append(f"Another {facts.money(1000)} on top of this plan would add {gain}.")
+        sentences.append(f"Another {facts.money(1000)} on top of the budget would add {gain}.")
     return (
         " ".join(sentences)
         or f"The most that any of these budgets gives is {facts.benefit(curve['benefit'].max())}."

@@ -95,8 +95,9 @@ def _findings(facts: Facts, *, warnings: bool) -> Listing | None:
         Column("case", "text", "First case", ""),
         "handling",
     ]
-    words = {name: kinds[name].map(capital) for name in ("problem", "handling")}
-    rows = kinds.assign(place=places, case=cases, **words)
+    words = {name: kinds[name].map(capital).str.replace("`", "") for name in ("problem", "handling")}
+    counts = kinds["count"].where(~kinds["is_notice"] | (kinds["count"] > 1))
+    rows = kinds.assign(place=places, case=cases, count=counts, **words)
     return listing(
         facts, "findings", columns, "Warnings" if warnings else "Notes", rows=rows, is_folded=not warnings
     )

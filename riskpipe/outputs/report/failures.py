@@ -37,7 +37,7 @@ def failures_section(facts: Facts) -> Section:
 
 
 def _by_year(facts: Facts) -> Figure | None:
-    past = facts.table("fitted_by_year").query("model == @facts.model")
+    past = facts.table("fitted_by_year")
     coming = (
         facts.table("fleet_forecast").sort_values("year").head(max(_FORECAST_YEARS, len(facts.plan_years)))
     )
@@ -46,7 +46,7 @@ def _by_year(facts: Facts) -> Figure | None:
     limits = (coming["count_low"], coming["count_high"])
     series = [
         Series("Observed", past["year"], past["observed"], palette.GREY, "columns"),
-        Series("Fitted", past["year"], past["fitted"], palette.NAVY),
+        Series("Fitted curve", past["year"], past["fitted"], palette.NAVY),
         Series(
             "Forecast, with 95% limits",
             coming["year"],
@@ -71,13 +71,13 @@ def _by_year(facts: Facts) -> Figure | None:
 
 
 def _by_age(facts: Facts) -> Figure | None:
-    bands = facts.table("fitted_by_age").query("model == @facts.model").sort_values("age_years")
+    bands = facts.table("fitted_by_age").sort_values("age_years")
     bands = bands[bands["exposure_km_years"] > _LEAST_EXPOSURE_SHARE * bands["exposure_km_years"].sum()]
     if len(bands) < 2 or not bands["observed"].sum():
         return None
     middle = bands["age_years"] + _AGE_BAND_YEARS / 2
     series = [
-        Series("Fitted", middle, 100 * bands["fitted"] / bands["exposure_km_years"], palette.NAVY),
+        Series("Fitted curve", middle, 100 * bands["fitted"] / bands["exposure_km_years"], palette.NAVY),
         Series(
             "Observed",
             middle,

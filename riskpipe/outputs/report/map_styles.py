@@ -12,7 +12,7 @@ from riskpipe.outputs.facts import Facts
 from riskpipe.outputs.report.blocks import in_money
 from riskpipe.outputs.wording import counted, rounded, significant
 
-_BACKGROUND = "#c3cad1"
+_BACKGROUND = "#bcc4cc"
 _RISK_QUANTILES = (0.5, 0.8, 0.93, 0.98)
 _RISK_WIDTHS = (1.0, 1.3, 1.8, 2.3, 2.8)
 

@@ -14,9 +14,9 @@ _MOST_ROWS = 300
 
 
 def settings_section(facts: Facts) -> Section:
-    rows = assumptions(facts.results)
+    rows = [row for row in assumptions(facts.results) if not (row.is_default and row.key.count(".") > 1)]
     headings = ["Setting", "Value", "Meaning"]
-    changed, defaults = ([_cells(row) for row in rows if row.is_default == flag] for flag in (False, True))
+    changed, defaults = (_cells([row for row in rows if row.is_default == flag]) for flag in (False, True))
     files = [
         (key, PureWindowsPath(file).name, sha256[:16])
         for key, hashes in (facts.results.run.get("inputs") or {}).items()
@@ -59,7 +59,10 @@ def _terms(facts: Facts) -> list[tuple[str, str]]:
             f"average {facts.money(cables['repair_cost'].mean())}, and the customers' loss, at "
             f"{facts.money(costs.customer_hour)} for each customer-hour{by_group}.",
         ),
-        ("Risk", f"Expected failures times impact. A cable's covers {counted(risk.horizon_years, 'year')}."),
+        (
+            "Risk",
+            f"Expected failures times impact, over {counted(risk.horizon_years, 'year')} unless stated.",
+        ),
         (
             "Risk removed",
             "The old cable's forecast risk less the new one's, from the year of replacement to the end of "
@@ -72,11 +75,19 @@ def _terms(facts: Facts) -> list[tuple[str, str]]:
     ]
 
 
-def _cells(row: Assumption) -> tuple[str, str, str]:
-    value = str(row.value)
+def _cells(rows: list[Assumption]) -> list[tuple[str, str, str]]:
+    """A meaning is given once, not for each input, class or component."""
+    explained = {row.meaning: row.key for row in reversed(rows)}
+    return [
+        (row.key, _value(row), row.meaning.replace("`", "") if explained[row.meaning] == row.key else "")
+        for row in rows
+    ]
+
+
+def _value(row: Assumption) -> str:
     if isinstance(row.value, int | float):
-        value = format(row.value, ",.12g" if abs(row.value) >= 10_000 else ".12g")  # no comma in a year
-    return row.key, value, row.meaning.replace("`", "")
+        return format(row.value, ",.12g" if abs(row.value) >= 10_000 else ".12g")  # no comma in a year
+    return str(row.value)
 
 
 def _listing(

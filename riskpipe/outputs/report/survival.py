@@ -13,12 +13,13 @@ from riskpipe.schema.base import SHARE
 
 _MOST_CLASSES = 6
 _FEW_FAILURES = 10
+_FEW_AT_RISK = 10
 _USEFUL_SKILL = 0.02
 _USEFUL_CONCORDANCE = 0.6
 _LEVEL = 0.05
 _LEAD = (
     "How long cables last, and what makes them fail. Failures before the log began are unknown, so each "
-    "cable counts from its age at that time."
+    f"cable counts from its age at that time. A curve ends where under {_FEW_AT_RISK} cables remain."
 )
 
 
@@ -38,10 +39,16 @@ def survival_section(facts: Facts) -> Section:
 
 def _survival(facts: Facts, grouping: str, title: str) -> Figure | None:
     curves = facts.table("survival_curves").query("grouping == @grouping")
+    oldest = curves[curves["at_risk"] >= _FEW_AT_RISK].groupby("class_name")["age_years"].max()
+    curves = curves[curves["age_years"] <= curves["class_name"].map(oldest)]
     classes = facts.table("survival_medians").query("grouping == @grouping")
+    is_drawn = classes["median_years"] <= classes["class_name"].map(oldest)
+    classes = classes.assign(median_years=classes["median_years"].where(is_drawn))
     if curves.empty or len(classes) < (1 if grouping == "all" else 2) or not classes["failures"].sum():
         return None
     shown = classes.sort_values(["failures", "cables"], ascending=False).head(_MOST_CLASSES)
+    if grouping == "quality_class":
+        shown = shown.sort_values("class_name", key=lambda names: names.map({"high": 0, "average": 1}))
     series = []
     for name, colour in zip(shown["class_name"], palette.SERIES, strict=False):
         part = curves[curves["class_name"] == name]
@@ -67,7 +74,7 @@ def _survival(facts: Facts, grouping: str, title: str) -> Figure | None:
 def _medians(classes: pd.DataFrame, *, is_split: bool) -> str:
     known = classes.dropna(subset="median_years").sort_values("median_years")
     if known.empty:
-        return "More than half of the cables reach the oldest age observed without a failure."
+        return "More than half of the cables reach the oldest age shown without a failure."
     ages = [
         f"{median:.0f}" + (f" ({clipped(name, 40)})" if is_split else "")
         for name, median in zip(known["class_name"], known["median_years"], strict=True)
@@ -92,7 +99,7 @@ def _hazard_ratios(facts: Facts, model: str) -> Figure | None:
     if not ratios:
         return None
     clear = [ratio for ratio in ratios if ratio.is_clear]
-    caption = f"The limits exclude 1, or no effect, for {len(clear)} of {counted(len(ratios), 'factor')}"
+    caption = f"The effect of {len(clear)} of {counted(len(ratios), 'factor')} is beyond chance"
     if clear:
         top = max(clear, key=lambda ratio: abs(math.log(ratio.value)))
         caption += f". The strongest multiplies the failure rate by {number(top.value, 2)} ({top.label})"

@@ -1,18 +1,26 @@
 """The section on maintenance and inspection: of cables, HV circuits and masts."""
 
+import numpy as np
+
 from riskpipe.outputs import digest, palette
 from riskpipe.outputs.facts import Facts
 from riskpipe.outputs.report.blocks import Block, Figure, Section, listing, section
-from riskpipe.outputs.report.charts import Bar, Bars, Series, plot
-from riskpipe.outputs.wording import counted, number, percent, ratio, year
-from riskpipe.schema.base import YEAR
+from riskpipe.outputs.report.charts import MOST_BARS, Bar, Bars
+from riskpipe.outputs.report.map_styles import by_action
+from riskpipe.outputs.wording import counted, number, percent, ratio, span, year
 
 _TOP = 15
 
 
 def upkeep_section(facts: Facts) -> Section:
     lead = [_cable_lead(facts)] if facts.has("cables") else []
-    figures = [_life_cycle(facts), _preventive_work(facts), _circuit_costs(facts), _mast_inspections(facts)]
+    figures = [
+        _actions(facts),
+        _life_cycle(facts),
+        _preventive_work(facts),
+        _circuit_costs(facts),
+        _mast_inspections(facts),
+    ]
     return section(
         "maintenance", "Maintenance and inspection", lead, [*figures, *_circuits(facts), *_masts(facts)]
     )
@@ -23,12 +31,26 @@ def _cable_lead(facts: Facts) -> str:
     if len(work):
         return (
             f"Beside the replacements, {counted(work['cable_id'].nunique(), 'cable')} should get preventive "
-            f"work in {facts.plan_span}, for {facts.money(work['cost'].sum())}. That is outside the "
-            "replacement budget."
+            f"work in {span(work['year'].min(), work['year'].max())}, for {facts.money(work['cost'].sum())}. "
+            "That is outside the replacement budget."
         )
     if facts.config.policy.preventive:
         return f"No preventive work on cables pays in {facts.plan_span}."
     return "No preventive method is priced in policy.preventive, so each cable is either kept or replaced."
+
+
+def _actions(facts: Facts) -> Figure | None:
+    cables = facts.published("cables")
+    if cables.empty:
+        return None
+    actions = by_action(cables)
+    counts = np.bincount(actions.codes, minlength=len(actions.classes))
+    bars = [
+        Bar(label, count, f"{count:,}", colour)
+        for (label, colour, _), count in zip(actions.classes, counts, strict=True)
+    ]
+    caption = f"{percent(counts[0] / len(cables))} of the cables need no work for now."
+    return Figure("Next action for each cable", caption, Bars(bars[::-1]))
 
 
 def _life_cycle(facts: Facts) -> Figure | None:
@@ -41,7 +63,7 @@ def _life_cycle(facts: Facts) -> Figure | None:
         Bar("Best policy", best, facts.money(best), palette.PLAN),
     ]
     caption = (
-        f"If money were no limit, maintaining and replacing each cable at its best time would cost "
+        f"If money were no limit, doing the best for each cable at the best time would cost "
         f"{percent(max(1 - best / repaired, 0))} less than only repairing it. Both sums hold the discounted "
         "failures and work of the policy's whole horizon."
     )
@@ -50,7 +72,7 @@ def _life_cycle(facts: Facts) -> Figure | None:
 
 def _preventive_work(facts: Facts) -> Figure | None:
     costs = facts.published("maintenance_plan").groupby("year")["cost"].agg(["sum", "size"])
-    if costs.empty:
+    if len(costs) < 2:
         return None
     costs = costs.reindex(facts.plan_years, fill_value=0)
     bars = [
@@ -90,8 +112,9 @@ def _mast_inspections(facts: Facts) -> Figure | None:
     caption = (
         f"{digest.masts(facts)} The busiest year is {due.idxmax()}, with {counted(due.max(), 'inspection')}."
     )
-    series = [Series("", due.index, due, palette.ACTIONS["inspect"], "columns")]
-    return Figure("Masts: next inspection", caption, plot(series, "", "Masts", x_unit=YEAR))
+    colour = palette.ACTIONS["inspect"]
+    bars = [Bar(year(when), count, f"{count:,}", colour) for when, count in due.head(MOST_BARS).items()]
+    return Figure("Masts: next inspection", caption, Bars(bars))
 
 
 def _circuits(facts: Facts) -> list[Block | None]:

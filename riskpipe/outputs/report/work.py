@@ -48,7 +48,7 @@ def leading_projects(facts: Facts) -> list[tuple[str, str]]:
     """Return the id and size of the projects from which to start exploring the map."""
     rows = plain(_ranked_projects(facts).head(_TOP)[["project_id", "length_m", "cost"]])
     return [
-        (clipped(project), f"{number(length_m, 2)} m, {facts.money(cost)}")
+        (clipped(project), f"{number(length_m, 2)} m for {facts.money(cost)}")
         for project, length_m, cost in rows.itertuples(index=False)
     ]
 

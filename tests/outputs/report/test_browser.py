@@ -3,6 +3,7 @@ import shutil
 
 import pytest
 
+from riskpipe.outputs import palette
 from riskpipe.outputs.reading import open_results
 from riskpipe.outputs.report import map_data
 from tests.outputs.made_up import made_up_results
@@ -102,6 +103,16 @@ def test_the_demo_loads_offline_and_a_click_on_a_cable_shows_its_details(visit, 
     assert cost == f"{cable['replacement_cost']:,.0f}"
 
 
+def test_a_search_for_a_circuit_shows_its_layer(visit, demo_folder):
+    circuit = open_results(demo_folder).tables["circuits"].iloc[0]
+    page = visit(demo_folder / "report.html")
+    assert "HV circuits" not in page.text_content("#legend")
+    find(page, circuit["circuit_id"])
+    settle(page)
+    assert "HV circuits" in page.text_content("#legend")
+    assert details(page)[1]["Next inspection"] == f"{circuit['next_inspection']:%Y-%m-%d}"
+
+
 def test_the_demo_fits_a_phone_and_prints_everything(visit, demo_folder):
     page = visit(demo_folder / "report.html")
     count_folded = "document.querySelectorAll('details:not([open])').length"
@@ -119,9 +130,9 @@ def test_pan_zoom_scale_bar_and_colouring(visit, tmp_path):
         return pixel_of(page, 1)["x"] - pixel_of(page, 0)["x"]
 
     assert pixel_of(page, 2)["y"] < pixel_of(page, 0)["y"]
-    assert colour_at(page, pixel_of(page, 0)) == [0x2D, 0x11, 0x60]
+    assert colour_at(page, pixel_of(page, 0)) == list(palette.channels(palette.YEARS[0]))
     page.click("#colourings >> text=Action")
-    assert colour_at(page, pixel_of(page, 0)) == [0xD5, 0x5E, 0x00]
+    assert colour_at(page, pixel_of(page, 0)) == list(palette.channels(palette.ACTIONS["replace"]))
     assert "Next action" in page.text_content("#legend")
 
     before = pixels_per_200_m()

@@ -19,6 +19,11 @@ def weak_topics(results):
     return {check.topic for check in checks(Facts(results)) if check.weakness}
 
 
+def calibration(worst):
+    counts = {"forecast": 30, "observed": [worst, worst, 30]}
+    return table("backtest_calibration", cutoff_year=2019, model="nhpp", band=[3, 2, 1], **counts)
+
+
 def test_the_summary_states_the_figures_of_the_tables():
     assert summary_lines(example()) == [
         "Replace 2 cables (0.2 km) in 2025–2029, for €2 million.",
@@ -88,7 +93,9 @@ def test_an_empty_plan_says_why(settings, benefit, why):
         ({"models": table("models", model=["life_curves"], selected=True)}, {"Failures", "Ranking"}),
         ({"outages": outages(unplaced=100)}, {"Linking"}),
         ({"outages": outages(confidence=0.5)}, {"Linking"}),
-        ({"outages": outages(gone=100)}, set()),
+        ({"outages": outages(gone=100)}, {"Linking"}),
+        ({"backtest_calibration": calibration(worst=15)}, {"Worst cables"}),
+        ({"backtest_calibration": calibration(worst=26)}, set()),
         ({"cables": cables(customers=np.nan)}, {"Customers"}),
         ({"plan": {"status": "time_limit", "gap": 0.04}}, {"Optimiser"}),
         ({"plan": {"status": "work_limit", "gap": None}}, {"Optimiser"}),
@@ -98,7 +105,7 @@ def test_an_empty_plan_says_why(settings, benefit, why):
 def test_weak_evidence_is_called_weak(change, topics):
     results = example(**change)
     assert weak_topics(results) == topics
-    is_forecast_weak = bool(topics & {"Failures", "Ranking", "Totals"})
+    is_forecast_weak = bool(topics & {"Failures", "Ranking", "Totals", "Worst cables"})
     summary = " ".join(summary_lines(results))
     assert ("forecast is weak" in summary) == is_forecast_weak
     assert ("Read with care" in summary) == bool(topics & {"Linking", "Customers", "Optimiser"})

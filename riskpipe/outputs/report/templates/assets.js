@@ -12,6 +12,7 @@ function decodeShapes(layer, unitsPerMetre) {
       return [x / unitsPerMetre, y / unitsPerMetre];
     })));
   layer.boxes = layer.lines.map((lines) => boxOf(lines.flat()));
+  layer.isPlaced = steps.length > 0;
 }
 
 function boxOf(points) {

@@ -26,7 +26,7 @@ class MapView {
   }
 
   get shownLayers() {
-    return this.showsGridRisk ? this.layers.slice(1) : this.layers;
+    return this.layers.slice(this.showsGridRisk ? 1 : 0).filter((layer) => !layer.isHidden);
   }
 
   resize() {

@@ -16,7 +16,7 @@ function showDetails(title, fields, row) {
 }
 
 function showLegend(view) {
-  const keys = view.layers.filter((layer) => layer.boxes.some((box) => corners(box).length)).map((layer) => {
+  const keys = view.layers.filter((layer) => layer.isPlaced && !layer.isHidden).map((layer) => {
     const isGrid = view.showsGridRisk && layer === view.layers[0];
     const { title, classes } = isGrid ? view.grid.risk : view.colouringOf(layer);
     const key = element("ul", element("li", isGrid ? `${title}, by square` : title));
@@ -85,6 +85,16 @@ function offerColourings(view, redraw) {
   choose(0);
 }
 
+// HV circuits cross the whole map, so beside cables they are hidden until asked for.
+function offerLayers(view, redraw) {
+  for (const layer of view.layers.slice(1).filter((layer) => layer.isPlaced)) {
+    layer.isHidden = layer.isDashed && view.layers[0].isPlaced;
+    layer.checkbox = Object.assign(element("input"), { type: "checkbox", checked: !layer.isHidden });
+    layer.checkbox.onchange = () => redraw((layer.isHidden = !layer.checkbox.checked));
+    byId("layers").append(element("label", layer.checkbox, `${layer.noun}s`));
+  }
+}
+
 function startMap(data) {
   const { layers } = data, hint = [...byId("details").childNodes];
   if (data.extent) layers.forEach((layer) => decodeShapes(layer, data.unitsPerMetre));
@@ -104,6 +114,7 @@ function startMap(data) {
       showDetails(nameOf(assets[0]), layer.fields.filter((field) => field.name !== layer.id), row);
     }
     if (!view) return;
+    for (const { layer } of assets) if (layer.isHidden) layer.checkbox.click();
     Object.assign(view, { selected: assets, cell: -1 });
     const points = assets.flatMap(({ layer, row }) => corners(layer.boxes[row]));
     if (goThere && points.length) view.fit(boxOf(points), 200);
@@ -129,6 +140,7 @@ function startMap(data) {
   for (const link of document.querySelectorAll("a.find")) link.onclick = () => search((input.value = link.textContent));
   if (!view) return null;
 
+  offerLayers(view, redraw);
   view.resize();
   new ResizeObserver(() => matchMedia("print").matches || view.resize()).observe(view.canvas);
   offerColourings(view, redraw);
