@@ -107,8 +107,10 @@ def effect(facts: Facts) -> str:
     if ours is not None and nothing is not None and nothing["risk"] > 0:
         cut = 1 - ours["risk"] / nothing["risk"]
         text += f". Risk in the plan years {'falls' if cut >= 0 else 'rises'} by {percent(abs(cut))}"
-    if facts.config.plan.benefit != "risk":
-        text += f". The plan counts benefit as {facts.benefit_name}: {facts.benefit(total['benefit'])}"
+    if facts.counts_minutes:
+        text += f". The plan is chosen to avoid customer minutes, and avoids {rounded(total['benefit'])}"
+    elif facts.config.plan.benefit == "life_cycle":
+        text += f". The plan is chosen for its life-cycle saving, which is {facts.money(total['benefit'])}"
     return f"{text}."
 
 
@@ -117,7 +119,7 @@ def _why_nothing(facts: Facts) -> str:
     if plan.chosen_programme == "risk_limit":
         return "The risk limit is met without any replacement."
     if paying := int((cables["benefit"] > cables["replacement_cost"]).sum()):
-        return f"Replacing would pay for {counted(paying, 'cable')}, but the plan's settings fund none."
+        return f"It would pay to replace {counted(paying, 'cable')}, but the plan's settings fund none."
     return "No cable's replacement would remove more risk than it costs."
 
 

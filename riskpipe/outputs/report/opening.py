@@ -34,7 +34,7 @@ def opening(facts: Facts) -> Opening:
     assets = list(filter(None, [digest.circuits(facts), digest.masts(facts)]))
     if not facts.has("cables"):
         headline, _, lead = (assets or ["There is nothing to plan."])[0].partition(". ")
-        return Opening(headline.rstrip(".") + ".", " ".join([lead, *assets[1:]]).strip())
+        return Opening(headline.rstrip(".") + ".", " ".join([lead, *assets[1:]]).strip(), _asset_tiles(facts))
     caption, checks = digest.against_oldest_first(facts), evidence.checks(facts)
     warnings = int(facts.finding_kinds["is_warning"].sum())
     return Opening(
@@ -93,6 +93,19 @@ def _fleet_tiles(facts: Facts) -> list[Tile]:
         Tile("Expected failures", rounded(cables["expected_failures"].sum()), horizon),
         Tile("Risk", facts.money(cables["risk"].sum()), horizon),
     ]
+
+
+def _asset_tiles(facts: Facts) -> list[Tile]:
+    tiles = []
+    for table, noun, action, label in (
+        ("circuits", "HV circuit", "inspect now", "Inspect now"),
+        ("masts", "mast", "renew", "Renew"),
+        ("masts", "mast", "inspect now", "Inspect now"),
+    ):
+        actions = facts.published(table)["action"]
+        if len(actions):
+            tiles.append(Tile(label, f"{(actions == action).sum():,}", f"of {counted(len(actions), noun)}"))
+    return tiles
 
 
 def _comparison(facts: Facts) -> Bars:

@@ -70,7 +70,8 @@ def _render(facts: Facts) -> str:
 
 def _sections(facts: Facts) -> list[Section]:
     makers = (*_OF_CABLES, *_OF_EVERY_RUN) if facts.has("cables") else _OF_EVERY_RUN
-    return [make(facts) for make in makers]
+    sections = (make(facts) for make in makers)
+    return [section for section in sections if section.lead or section.blocks]
 
 
 def _title(facts: Facts) -> str:

@@ -14,7 +14,7 @@ _STABLE_SHARE = 2 / 3
 
 def work_section(facts: Facts) -> Section:
     costs: list[str | Column] = ["length_m", "customers", "cost", *benefit_columns(facts)]
-    where = "The workbook investment_plan.xlsx lists all the work."
+    where = "The workbook investment_plan.xlsx lists all the work." if facts.has("replacements") else ""
     return section(
         "work",
         "Work",
@@ -75,7 +75,9 @@ def _deferred(facts: Facts) -> str:
     if waiting.empty:
         return ""
     cost = waiting.clip(lower=0).sum()
-    text = f"The plan defers {counted(len(waiting), 'cable')} that would be replaced if money were no limit"
+    text = (
+        f"The plan defers {counted(len(waiting), 'cable')} that would best be replaced in {facts.plan_span}"
+    )
     return f"{text}; waiting is expected to cost {facts.money(cost)}." if cost > 0 else f"{text}."
 
 
@@ -85,7 +87,7 @@ def _below_cost(facts: Facts) -> str:
     if costs.empty:
         return ""
     cables = counted(len(costs), "cable")
-    return f"{facts.money(costs.sum())} goes to {cables} whose benefit is below the cost."
+    return f"The plan spends {facts.money(costs.sum())} on {cables} whose benefit is below the cost."
 
 
 def _stability(facts: Facts) -> str:

@@ -61,7 +61,7 @@ def test_a_different_spend_is_not_called_the_same():
 
 def test_customer_minutes_are_not_called_money():
     lines = summary_lines(example({"plan": {"benefit": "customer_minutes"}}))
-    assert "6,000 customer minutes" in lines[1]
+    assert lines[1].endswith("avoid customer minutes, and avoids 6,000.")
     assert "would avoid 4,000 customer minutes" in lines[2]
     assert lines[2].endswith("50% more.")
 
