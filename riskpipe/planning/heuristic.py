@@ -47,7 +47,8 @@ def priced_candidates(whole: Pricer, prices: Floats, tolerance: float) -> Candid
     while True:
         items = np.flatnonzero(listed)
         pricer = Pricer(problem.take(items), prices)
-        pricing = find_prices(pricer, prices, tolerance)
+        # Prices that are off by more than a few items' worth would leave much for the rounding to mend.
+        pricing = find_prices(pricer, prices, min(tolerance, 0.1 / len(items)))
         choice, leaders = whole.best(pricing.prices)
         missed = (choice > 0) & ~listed
         value = problem.priced(pricing.prices)[np.arange(len(problem)), choice].sum()
