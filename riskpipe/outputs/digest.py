@@ -118,9 +118,9 @@ def _why_nothing(facts: Facts) -> str:
     cables, plan = facts.published("cables"), facts.config.plan
     if plan.chosen_programme == "risk_limit":
         return "The risk limit is met without any replacement."
-    if paying := int((cables["benefit"] > cables["replacement_cost"]).sum()):
+    if paying := int((~cables["below_cost"]).sum()):
         return f"It would pay to replace {counted(paying, 'cable')}, but the plan's settings fund none."
-    return "No cable's replacement would remove more risk than it costs."
+    return "No cable's replacement would pay for itself."
 
 
 def against_oldest_first(facts: Facts) -> str:

@@ -13,7 +13,8 @@ TOTALS_WITHIN = 0.15
 ENOUGH_LINKED = 0.8
 ENOUGH_CONFIDENCE = 0.7
 ENOUGH_CUSTOMERS_KNOWN = 0.8
-Z_95 = 1.96
+LEVEL, Z_95 = 0.05, 1.96
+"""The significance level of every test, and its two-sided normal deviate."""
 _WORST_BANDS = 2
 _PLACEHOLDERS = "Not all prices are set"
 

@@ -153,11 +153,12 @@ def _notes(layer: _Layer, most: int, grid: dict[str, Any] | None) -> str:
     noun, count = _NOUNS[layer.table], len(layer.rows)
     sentences = []
     if count > most:
-        order = (
-            "the plan's first, then those with the most risk"
-            if layer.table == "cables"
-            else "the most urgent"
-        )
+        order = "the most urgent"
+        if layer.table == "cables":
+            planned = layer.rows["action"].isin(["replace"]).sum()
+            order = (
+                "the plan's earliest" if planned > most else "all in the plan, and those with the most risk"
+            )
         sentences.append(
             f"To keep this file small, it holds {most:,} of the {counted(count, noun)}: {order}."
         )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from riskpipe.outputs import digest, palette
+from riskpipe.outputs import digest, evidence, palette
 from riskpipe.outputs.facts import Facts
 from riskpipe.outputs.report.blocks import Block, Figure, Section, listing, section
 from riskpipe.outputs.report.charts import MOST_BARS, Bar, Bars
@@ -98,7 +98,7 @@ def _circuit_costs(facts: Facts) -> Figure | None:
         f"{digest.circuits(facts)} Expect {number(total['failures_after'], 2)} failures a year, against "
         f"{number(total['failures_before'], 2)} today."
     )
-    misfits = int((cohorts["p_value"] < 0.05).sum())
+    misfits = int((cohorts["p_value"] < evidence.LEVEL).sum())
     if misfits:
         caption += f" The model fits {counted(misfits, 'cohort')} badly."
     is_weak = misfits > 0 or (cohorts["basis"] == "not identified").any()

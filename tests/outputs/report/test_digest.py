@@ -67,15 +67,17 @@ def test_customer_minutes_are_not_called_money():
 
 
 @pytest.mark.parametrize(
-    ("settings", "benefit", "why"),
+    ("settings", "below_cost", "why"),
     [
-        ({}, 10.0, "No cable's replacement would remove more risk than it costs."),
-        ({"budget_per_year": 0}, 1e6, "settings fund none"),
-        ({"risk_limit": 1e9}, 1e6, "The risk limit is met without any replacement."),
+        ({}, True, "No cable's replacement would pay for itself."),
+        ({"budget_per_year": 0}, False, "It would pay to replace 4 cables"),
+        ({"risk_limit": 1e9}, False, "The risk limit is met without any replacement."),
     ],
 )
-def test_an_empty_plan_says_why(settings, benefit, why):
-    lines = summary_lines(example({"plan": settings}, replacements=None, cables=cables(benefit=benefit)))
+def test_an_empty_plan_says_why(settings, below_cost, why):
+    lines = summary_lines(
+        example({"plan": settings}, replacements=None, cables=cables(below_cost=below_cost))
+    )
     assert lines[0] == "Replace no cable in 2025–2029."
     assert why in lines[1]
 

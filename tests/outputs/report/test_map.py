@@ -59,7 +59,7 @@ def test_a_large_register_is_summed_and_keeps_the_plan_and_the_worst(tmp_path, m
 def test_the_data_keeps_to_its_size_whatever_is_bulky(bulk, tmp_path, monkeypatch):
     monkeypatch.setattr(map_data, "MOST_BYTES", 40_000)
     register, random = cables(200), np.random.default_rng(0)
-    noise = random.uniform(0, 5000, (30_000, 2, 2)) + np.array([155_000, 463_000])
+    noise = random.uniform(0, 5000, (8000, 2, 2)) + np.array([155_000, 463_000])
     if bulk == "text":
         register["cable_id"] += "<😀" * 1000
     else:

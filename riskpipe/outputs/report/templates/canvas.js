@@ -121,9 +121,15 @@ class MapView {
   }
 
   stroke(pen, layer, rows, colour, width) {
-    pen.strokeStyle = colour;
+    pen.strokeStyle = pen.fillStyle = colour;
     pen.lineWidth = width;
     for (const row of rows) {
+      const box = layer.boxes[row];
+      if (!layer.isPoints && width < 3 && Math.max(box[2] - box[0], box[3] - box[1]) * this.scale < 2) {
+        const [x, y] = this.toPixel(box); // From afar a square is as good as the line, and much quicker.
+        pen.fillRect(x - width / 2, y - width / 2, width + 0.5, width + 0.5);
+        continue;
+      }
       pen.beginPath();
       for (const line of layer.lines[row].filter((points) => points.length)) {
         const [x, y] = this.toPixel(line[0]);
