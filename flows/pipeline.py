@@ -56,7 +56,7 @@ def _forecast_cables(stages: Stages, config: Config) -> Study:
     sources = _only(config.inputs, _CABLE_INPUTS)
     inputs = stages.run("read", read_cable_inputs, sources, config.observation, model.covariates or [])
     assert inputs.period is not None  # there is an outage log
-    layers = stages.run("layers", read_layers, config.covariate_layers, inputs.frame, inputs.frame.bounds)
+    layers = stages.run("layers", read_layers, config.covariate_layers, inputs.frame)
     network = stages.run("network", build_network, inputs, config.network, config.linking)
     links = stages.run("link", link_outages, inputs, network, config.linking, model.ageing_causes)
     features = stages.run("features", build_features, inputs, network, links, layers, model.covariates)

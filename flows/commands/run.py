@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -28,7 +27,8 @@ def demo(
     direct: Direct = False,
 ) -> None:
     """Run everything on a synthetic sample town."""
-    config = Path(str(resources.files("riskpipe.sample_data") / "riskpipe.toml"))
+    # The sample lies beside the application, in a wheel as in a checkout.
+    config = Path(__file__).parents[2] / "sample_data" / "riskpipe.toml"
     console.print(f"The synthetic sample town, as configured in {config}", soft_wrap=True)
     run(config, out, direct)
 
