@@ -73,16 +73,20 @@ class Lines:
 
     def within(self, xy: Floats, radius_m: float) -> Hits:
         """Return each pair of a point and a line within the radius, ordered by point and line."""
-        spans, parts = self._spans, []
-        placed = np.flatnonzero(np.isfinite(xy[:, 0]))
-        for rows in np.array_split(placed, len(placed) // 100_000 + 1):
-            pairs = _tree(xy[rows]).sparse_distance_matrix(
-                spans.tree, radius_m + spans.reach_m, output_type="ndarray"
-            )
-            point, span = rows[pairs["i"]], pairs["j"]
-            distance, along = spans.measure(xy[point, 0], xy[point, 1], span)
-            near = distance <= radius_m
-            parts.append((point[near], spans.line[span[near]], distance[near], along[near]))
+        spans, pending, k = self._spans, _by_place(xy), 6
+        parts: list[tuple[Ints, Ints, Floats, Floats]] = []
+        while not parts or len(pending):
+            unsettled = []
+            for rows in np.array_split(pending, len(pending) * k // _CELLS + 1):
+                away, span = spans.nearest(xy[rows], k, radius_m)
+                has_more = np.isfinite(away[:, -1])
+                unsettled.append(rows[has_more])
+                i, column = np.nonzero(np.isfinite(away) & ~has_more[:, None])
+                point, span = rows[i], span[i, column]
+                distance, along = spans.measure(xy[point, 0], xy[point, 1], span)
+                near = distance <= radius_m
+                parts.append((point[near], spans.line[span[near]], distance[near], along[near]))
+            pending, k = np.concatenate(unsettled), k * 4
         point, line, distance, along = (np.concatenate(column) for column in zip(*parts, strict=True))
         _, pair = np.unique(point * len(self.geometry) + line, return_inverse=True)
         best = best_rows(pair, distance, along)
@@ -93,19 +97,15 @@ class Lines:
         count = len(xy)
         hits = Hits(np.arange(count), np.full(count, -1), np.full(count, np.inf), np.zeros(count))
         rival = np.full(count, -1)
-        pending = np.flatnonzero(np.isfinite(xy[:, 0]))
+        pending = _by_place(xy)
         if not len(pending) or not allowed[self._line].any():
             return hits, rival
         spans, k = self._spans, 4
         usable = np.append(allowed[spans.line], False)
-        # Neighbouring queries then read the same part of the tree.
-        pending = pending[np.argsort(np.floor(xy[pending, 0] / 500) * 1e6 + xy[pending, 1] / 500)]
         while len(pending):
             unsettled = []
             for rows in np.array_split(pending, len(pending) * k // _CELLS + 1):
-                away, span = spans.tree.query(
-                    xy[rows], k, distance_upper_bound=limit_m + spans.reach_m, workers=-1
-                )
+                away, span = spans.nearest(xy[rows], k, limit_m)
                 found = usable[span]
                 span[~found] = 0
                 distance, along = spans.measure(xy[rows, :1], xy[rows, 1:], span)
@@ -134,7 +134,13 @@ class _Spans:
         middle = (2 * k + 1) * self.half
         self.along = along[owner] + middle
         self.x, self.y = start[owner, 0] + middle * self.dx, start[owner, 1] + middle * self.dy
-        self.tree = _tree(np.column_stack([self.x, self.y]))
+        middles = np.column_stack([self.x, self.y])
+        self._tree = KDTree(middles, leafsize=32, balanced_tree=False, compact_nodes=False)
+
+    def nearest(self, xy: Floats, k: int, limit_m: float) -> tuple[Floats, Ints]:
+        """Return how far off the `k` nearest midpoints are, and their spans, if those may be in range."""
+        workers = -1 if len(xy) > 10_000 else 1
+        return self._tree.query(xy, k, distance_upper_bound=limit_m + self.reach_m, workers=workers)
 
     def measure(self, x: Floats, y: Floats, span: Ints) -> tuple[Floats, Floats]:
         """Return the distances to the spans, and how far along their lines the nearest places lie."""
@@ -144,5 +150,7 @@ class _Spans:
         return np.sqrt((x - foot * dx) ** 2 + (y - foot * dy) ** 2), self.along[span] + foot
 
 
-def _tree(xy: Floats) -> KDTree:
-    return KDTree(xy, leafsize=32, balanced_tree=False, compact_nodes=False)
+def _by_place(xy: Floats) -> Ints:
+    """Return the points that have a place, in strips, so that successive searches share memory."""
+    rows = np.flatnonzero(np.isfinite(xy[:, 0]))
+    return rows[np.argsort(np.floor(xy[rows, 0] / 500) * 1e6 + xy[rows, 1] / 500)]
