@@ -101,7 +101,7 @@ def measure_power_law(count: int) -> list[Figure]:
     if not find_spec("relife"):
         print("ReLife is not installed, so the power law is left out.", file=sys.stderr)
         return []
-    from relife.lifetime_models import Weibull
+    from relife.lifetime_models import Weibull  # type: ignore[import-not-found]
 
     random = np.random.default_rng(0)
     entry = random.uniform(1, 70, count)

@@ -46,7 +46,7 @@ class Prepared:
 
 def prepare(config):
     inputs = read_cable_inputs(config.inputs, config.observation, config.model.covariates or [])
-    layers = read_layers(config.covariate_layers, inputs.frame, inputs.frame.bounds)
+    layers = read_layers(config.covariate_layers, inputs.frame)
     network = build_network(inputs, config.network, config.linking)
     links = link_outages(inputs, network, config.linking, config.model.ageing_causes)
     features = build_features(inputs, network, links, layers, config.model.covariates)

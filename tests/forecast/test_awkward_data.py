@@ -186,7 +186,7 @@ def test_a_young_material_is_neither_risk_free_nor_doomed(case, failures):
     forecast = quick(with_failures(case, np.flatnonzero(young)[:failures], np.full(failures, 2019.0)))
     curves, pilc = curves_of(forecast), ((cables["material"] == "PILC") & (cables["laid"] == 1970)).to_numpy()
     at_fifty = curves.new(51)[pilc, 50].sum() / curves.old(1)[pilc].sum()
-    assert 0.1 < at_fifty < 2  # the power law alone would make eight early failures into some 20
+    assert 0.1 < at_fifty < 2  # the power law alone would make eight early failures into some 24
     assert len(found(forecast, "replacement material has few")) == 1
 
 
