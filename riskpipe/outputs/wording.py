@@ -1,4 +1,4 @@
-"""Numbers as people say them. A missing value is a dash, and nothing small is rounded to nothing."""
+"""Numbers as people say them. A missing value is a dash, and only money is ever rounded to nothing."""
 
 import math
 from collections.abc import Sequence
@@ -37,6 +37,7 @@ def rounded(value: float) -> str:
 def money(value: float, currency: str) -> str:
     if not math.isfinite(value):
         return MISSING
+    value = round(value, 2)
     space = " " if currency[-1:].isalpha() else ""
     return f"{'-' if value < 0 else ''}{currency}{space}{rounded(abs(value))}"
 

@@ -27,11 +27,11 @@ _SCORES = [
 def backtest_section(facts: Facts) -> Section:
     ours = facts.backtest()
     if ours is None:
-        why = (
-            "it is switched off"
-            if facts.config.model.backtest_cutoffs == 0
-            else "the log is too short or thin"
-        )
+        why = "the log is too short or thin"
+        if facts.model == "life_curves":
+            why = "it follows configured life curves"
+        elif facts.config.model.backtest_cutoffs == 0:
+            why = "it is switched off"
         lead = f"There is no backtest of this forecast: {why}. Nothing shows that it beats replacing by age."
         return section("backtest", "Backtest", [lead], [])
     cutoff = ours["cutoff_year"]

@@ -43,12 +43,13 @@ def _by_year(facts: Facts) -> Figure | None:
     )
     if coming.empty:
         return None
+    has_limits = coming["count_low"].notna().all()
     limits = (coming["count_low"], coming["count_high"])
     series = [
         Series("Observed", past["year"], past["observed"], palette.GREY, "columns"),
         Series("Fitted curve", past["year"], past["fitted"], palette.NAVY),
         Series(
-            "Forecast, with 95% limits",
+            "Forecast, with 95% limits" if has_limits else "Forecast",
             coming["year"],
             coming["expected_failures"],
             palette.PLAN,
@@ -59,8 +60,10 @@ def _by_year(facts: Facts) -> Figure | None:
     first, last = coming.iloc[0], coming.iloc[-1]
     caption = (
         f"If nothing is replaced, expect {number(first['expected_failures'], 2)} failures in "
-        f"{year(first['year'])} ({number(first['count_low'], 1)} to {number(first['count_high'], 1)})"
+        f"{year(first['year'])}"
     )
+    if has_limits:
+        caption += f" ({number(first['count_low'], 1)} to {number(first['count_high'], 1)})"
     if len(coming) > 1:
         caption += f" and {number(last['expected_failures'], 2)} in {year(last['year'])}"
     scale = (facts.results.run.get("linking") or {}).get("unplaced_scale", 1)

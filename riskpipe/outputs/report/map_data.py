@@ -61,7 +61,7 @@ def map_data(facts: Facts) -> MapData | None:
         content = {"unitsPerMetre": UNITS_PER_M, **_content(facts, layers, plane, most, tolerance_m)}
         text = json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
         if len(text) <= MOST_BYTES or not most:
-            notes = [_notes(layer, most, content.get("grid")) for layer in layers]
+            notes = [_notes(layer, most, content.get("grid"), plane is not None) for layer in layers]
             coarse = (
                 f"Lines are simplified by up to {number(tolerance_m)} m." if tolerance_m > 1 and plane else ""
             )
@@ -149,7 +149,7 @@ def _grid(facts: Facts, layer: _Layer, points_m: Floats, most: int) -> dict[str,
     }
 
 
-def _notes(layer: _Layer, most: int, grid: dict[str, Any] | None) -> str:
+def _notes(layer: _Layer, most: int, grid: dict[str, Any] | None, is_map: bool) -> str:
     noun, count = _NOUNS[layer.table], len(layer.rows)
     sentences = []
     if count > most:
@@ -166,6 +166,6 @@ def _notes(layer: _Layer, most: int, grid: dict[str, Any] | None) -> str:
             sentences.append(f"All cables are summed in squares of {number(grid['size'])} m.")
         sentences.append("The QGIS project has every one.")
     missing = int((~layer.has_shape).sum())
-    if missing:
+    if missing and is_map:
         sentences.append(f"The inputs give no location for {counted(missing, noun)}.")
     return " ".join(sentences)

@@ -101,6 +101,10 @@ def test_users_text_adds_no_markup_anywhere(demo, tmp_path):
         (["plan.risk_limit_share=0.9"], ["to meet the risk limit"]),
         (["plan.budget_total=1e5", 'plan.benefit="customer_minutes"'], ["Customer minutes avoided"]),
         (["observation.start=2024-01-01"], ["Weak evidence:", "There is no backtest", "no Cox model"]),
+        (
+            ['model.name="life_curves"', "model.life_curves.default={shape=2,scale_years=30}"],
+            ["curves are assumed"],
+        ),
     ],
 )
 def test_every_kind_of_run_reads_well(town, tmp_path, overrides, phrases):
