@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,12 +16,16 @@ _MOST_SAMPLED = 10_000
 
 
 def with_benefit_unit(table: Table, config: Config) -> Table:
-    """Fill in the unit of a plan's benefit, which depends on the measure that the user chose."""
-    unit = "customer minutes" if config.plan.benefit == "customer_minutes" else MONEY
-    columns = (
-        replace(column, unit=unit) if column.name == "benefit" and not column.unit else column
-        for column in table.columns
-    )
+    """Fill in the unit of a plan's benefit, which depends on the measure that the user chose.
+
+    A cable's own `benefit` is always risk avoided, and is called so beside a plan with another measure.
+    """
+    change: dict[str, Any]
+    if table.file == "plan":
+        change = {"unit": "customer minutes" if config.plan.benefit == "customer_minutes" else MONEY}
+    else:
+        change = {"label": "Benefit" if config.plan.benefit == "risk" else "Risk avoided"}
+    columns = (replace(column, **change) if column.name == "benefit" else column for column in table.columns)
     return replace(table, columns=tuple(columns))
 
 

@@ -32,7 +32,7 @@ _BACKDROP = "cables_plain"
 _THEMES = {
     "Plan and risk": ("replacements_year", "cables_risk"),
     "Risk": ("cables_risk",),
-    "Projects": ("projects_year", "cables_risk"),
+    "Projects": ("projects_year", _BACKDROP),
     "Funded and deferred": ("cables_status",),
     "Health": ("cables_health",),
     "Network quality": ("networks_quality",),

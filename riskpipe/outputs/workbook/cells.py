@@ -12,7 +12,7 @@ from xlsxwriter.worksheet import Worksheet
 from riskpipe.arrays import Floats
 from riskpipe.outputs.labels import decimals
 from riskpipe.outputs.workbook.book import LINE_POINTS, Book, write_text
-from riskpipe.schema.base import SHARE, TEXT, YEAR, Column
+from riskpipe.schema.base import MONEY, SHARE, TEXT, YEAR, Column
 
 WIDEST = 64
 """In characters. Longer text wraps."""
@@ -35,7 +35,10 @@ def number_format(column: Column, values: pd.Series) -> str:
         return "0"
     if column.unit == SHARE:
         return f"0{_zeros(min(decimals((100 * values).round(6)), 3))}%"
-    return f"#,##0{_zeros(decimals(values))}"
+    places = decimals(values)
+    if column.unit == MONEY and places == 1:
+        places = 2 if values.abs().max() < 100 else 0
+    return f"#,##0{_zeros(places)}"
 
 
 def content_width(column: Column, values: pd.Series, summed: bool) -> int:

@@ -22,7 +22,7 @@ _GRID = {"visible": True, "line": {"color": palette.RULE, "width": 0.5}}
 
 
 def add_chart(book: Book, part: Placed) -> None:
-    """Give a sheet its chart, if it has one."""
+    """Give a sheet its chart, if it has one and anything is spent."""
     draw = {
         "spend_by_year": spend_by_year,
         "spend_by_region": _spend_by_region,
@@ -30,7 +30,7 @@ def add_chart(book: Book, part: Placed) -> None:
         "scenarios_by_year": _risk_by_year,
         "budget_curve": _budget_curve,
     }.get(part.listing.name)
-    if draw and len(part.rows):
+    if draw and part.rows["cost"].any():
         below, beside = (FIRST_ROW + len(part.rows) + 2, 0), (FIRST_ROW, part.rows.shape[1] + 1)
         part.sheet.insert_chart(*(below if len(part.rows) <= _MOST_BARS else beside), draw(book, part))
         part.sheet.set_landscape()

@@ -27,7 +27,7 @@ _FIGURES = (
     ("spend_by_year", "length_km", "Length replaced", ""),
     ("spend_by_year", "projects", "Projects", "Sets of adjoining cables that are replaced in one year."),
     ("maintenance", "cost", "Preventive maintenance", "Paid outside the budget; not discounted."),
-    ("masts", "renewal_cost", "Mast renewals", "Paid outside the budget."),
+    ("masts", "renewal_cost", "Mast renewals", "Components and setup; not from the cable budget."),
     ("inspection_intervals", "cost_before", "HV circuits, as today", "Failures and inspections in a year."),
     ("inspection_intervals", "cost_after", "HV circuits, as advised", "Failures and inspections in a year."),
 )
@@ -56,7 +56,8 @@ class Summary:
         for name, column, label, note in _FIGURES:
             if name in placed and column in placed[name][0].rows:
                 self._figure(placed[name], column, label, note.format(benefit=facts.benefit_name))
-        self._charts(placed)
+        if facts.has("replacements"):
+            self._charts(placed)
         if facts.has("cables"):
             self._heading("How far it can be trusted")
             for check in evidence.checks(facts):

@@ -50,7 +50,7 @@ def add_listing(book: Book, listing: Listing) -> list[Placed]:
     parts = []
     for number, start in enumerate(range(0, max(count, 1), MOST_ROWS), start=1):
         rows = listing.frame.iloc[start : start + MOST_ROWS].reset_index(drop=True)
-        note = listing.note if count else f"{listing.note} There are none."
+        note = listing.note if count else f"{listing.note} This run has none."
         if count > MOST_ROWS:
             note += (
                 f" Too long for one sheet: this is part {number} of {math.ceil(count / MOST_ROWS)}, and its "
@@ -73,7 +73,7 @@ def _add_table(book: Book, listing: Listing, sheet: Worksheet, rows: pd.DataFram
         values, title = rows[column.name], titles[column.name]
         needed = content_width(column, values, column.name in listing.totals)
         is_text = column.kind in ("text", "boolean")
-        side = {"align": "left" if is_text or not place else "right", "indent": 1}
+        side = {"align": "left", "indent": 1} if is_text or not place else {"align": "right"}
         specification = {"header": title, "header_format": book.format(**_HEADER, **side)}
         if column.name in listing.totals:
             specification["total_function"] = f"=SUBTOTAL(109,{xl_range(FIRST_ROW, place, last_row, place)})"
@@ -121,8 +121,8 @@ def total(values: pd.Series) -> float:
 
 
 def _heading_width(title: str) -> int:
-    """A heading may take two lines."""
-    return max(9, len(title) // 2 + 5, *(len(word) + 4 for word in title.split()))
+    """A long heading takes two lines."""
+    return max(9, min(len(title) + 2, 14), len(title) // 2 + 5, *(len(word) + 4 for word in title.split()))
 
 
 def _write_total(
