@@ -1,7 +1,6 @@
 """Writing the results, beside bare pyogrio on the same tables. They are copies of the sample town's."""
 
 import tempfile
-from importlib.resources import files
 from pathlib import Path
 
 import geopandas as gpd
@@ -52,7 +51,7 @@ def write_bare(results: Results, folder: Path) -> None:
 def measure(quick: bool = False) -> list[Figure]:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        config = load_config(Path(str(files("riskpipe.sample_data") / "riskpipe.toml")))
+        config = load_config(Path(__file__).parents[1] / "sample_data" / "riskpipe.toml")
         town = run_pipeline(config, folder / "town", Executor(Console(quiet=True)))
         results = repeated(town, round((100_000 if quick else 1_000_000) / len(town.tables["cables"])))
         _, bare = timed(lambda: write_bare(results, folder))
