@@ -44,25 +44,22 @@ class Layers:
     findings: pd.DataFrame
 
 
-def read_layers(
-    layers: Sequence[CovariateLayer], frame: CoordinateFrame, bounds: Bounds | None = None
-) -> Layers:
+def read_layers(layers: Sequence[CovariateLayer], frame: CoordinateFrame) -> Layers:
     """Read the part of each layer that lies around the register. One without geometry can have no layers."""
-    bounds = bounds or frame.bounds
     findings = Findings()
     by_name: dict[str, Overlay | Nearby | Raster] = {}
     for layer in layers:
         if layer.name.casefold() in map(str.casefold, by_name):
             raise InputError(f"Two [[covariate_layers]] are named '{layer.name}'. Give each its own name.")
-        if bounds is None:
+        if frame.bounds is None:
             raise InputError(
                 f"The covariate layer '{layer.name}' cannot be used, as the cable register has no geometry. "
                 "Remove the layer, or add its values to the register as a column."
             )
         if is_raster(layer):
-            by_name[layer.name] = read_raster(layer, frame, bounds, findings)
+            by_name[layer.name] = read_raster(layer, frame, frame.bounds, findings)
         else:
-            by_name[layer.name] = _read_features(layer, frame, bounds, findings)
+            by_name[layer.name] = _read_features(layer, frame, frame.bounds, findings)
     return Layers(by_name, findings.table())
 
 
