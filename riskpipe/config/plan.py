@@ -127,7 +127,8 @@ class PlanSettings(PlanChoices):
     """Polygons with a `region` column, for cables that have no region in the register."""
     gap: Share | None = None
     """The search stops once the plan is proven to be within this share of the best possible. By default
-    0.0001, or 0.005 with a mobilisation cost. Small plans are always solved exactly."""
+    0.0001, or 0.005 with a mobilisation cost. A plan with at most 200 pairs of cable and year to choose
+    from (100 with a mobilisation cost) is solved exactly."""
     effort: int = Field(1, ge=1, le=1000)
     """Multiplies the work that the solver may do to reach `gap`. It counts steps, not seconds, so a slower
     machine gives the same plan."""

@@ -20,7 +20,7 @@ _LINKS = {
 
 
 def explain_cable(results: Results, given_id: str) -> list[str]:
-    """Return paragraphs on the cable with this id, or on the cable that the segment with this id is part of."""
+    """Return paragraphs on the cable with this id, or on the cable that holds the segment with this id."""
     if "cables" not in results.tables:
         raise InputError("This run has no cables, so there is no plan to explain.")
     cables, cable_id, preface = results.tables["cables"], given_id.strip(), []
@@ -150,8 +150,8 @@ def _worth(subject: Subject) -> str:
         )
     gain = f"avoid {money(cable.benefit)} of" if cable.benefit >= 0 else f"add {money(-cable.benefit)} to the"
     return (
-        f"{words} That makes its risk {money(cable.risk)}. Replacing it in {subject.plan['first_year']} would cost "
-        f"{money(cable.replacement_cost)} and {gain} discounted risk over "
+        f"{words} That makes its risk {money(cable.risk)}. Replacing it in {subject.plan['first_year']} "
+        f"would cost {money(cable.replacement_cost)} and {gain} discounted risk over "
         f"{counted(subject.config.risk.benefit_years, 'year')}. By benefit per cost its rank is "
         f"{number(cable.rank)} of {number(len(subject.results.tables['cables']))}; the plan funds "
         f"{counted(subject.plan['cables'], 'cable')}."

@@ -120,7 +120,7 @@ def _cost_by_year(subject: Subject) -> Floats:
 
 
 def _outbid(subject: Subject, cost: Floats, closed: pd.DataFrame) -> str:
-    """Set what the cable returns per unit of money beside the budget's price, in the year that suits it best."""
+    """Set the cable's return per unit of money beside the budget's price, in its best year."""
     cable, settings, years = subject.cable, subject.config.plan, subject.table("plan_years")
     price = years["marginal_benefit"].to_numpy()
     if settings.benefit == "life_cycle" or not (price > 0).all() or not (cost > 0).all():
@@ -139,5 +139,6 @@ def _outbid(subject: Subject, cost: Floats, closed: pd.DataFrame) -> str:
     if own < price[best]:
         return f"The budget does more elsewhere: {returns}, while {last}."
     if alone < price[best]:
-        return f"Mobilisation tips it: {returns}, but only {number(alone)} as a project of its own, while {last}."
-    return f"It is good enough on price: {returns}, and {last}. But it did not fit within the limits beside the rest."
+        by_itself = f"only {number(alone)} as a project of its own"
+        return f"Mobilisation tips it: {returns}, but {by_itself}, while {last}."
+    return f"It is good enough, but did not fit within the limits beside the rest: {returns}, and {last}."

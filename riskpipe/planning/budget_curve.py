@@ -81,7 +81,9 @@ def budget_curve(
         row = totals(terms, choice, untouched)
         if len(rows) > 1 and factor != 1 and row["benefit"] < rows[-1]["benefit"]:
             row = rows[-1]  # the plan for a smaller budget fits this one too
-        rows.append(row | {"budget_factor": factor, "budget": budget * factor, "marginal_benefit": price})
+        rows.append(
+            row | {"budget_factor": factor, "budget": budget * factor, "marginal_benefit": price or 0}
+        )
     return pd.DataFrame(rows).reindex(columns=[*rows[0], "marginal_benefit"])
 
 
@@ -90,8 +92,9 @@ def _is_risk_limit(constraint: Constraint) -> bool:
 
 
 def _scaled(constraint: Constraint, factor: float) -> Constraint:
-    is_budget = isinstance(constraint, Limit) and constraint.measure == "spend"
-    return replace(constraint, amount=constraint.amount * factor) if is_budget else constraint
+    if isinstance(constraint, Limit) and constraint.measure == "spend":
+        return replace(constraint, amount=constraint.amount * factor)
+    return constraint
 
 
 def _candidates(problem: Problem) -> Ints:

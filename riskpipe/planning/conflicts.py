@@ -46,7 +46,7 @@ def describe_conflict(
 
 
 def _needed(parts: list[Part], conflict: Callable[[list[Part]], bool], most: int | None = None) -> list[Part]:
-    """Find each needed part as the end of the shortest leading run that conflicts (de Siqueira and Puget 1988).
+    """Find each needed part as the end of the shortest leading run that conflicts.
 
     Gives up, returning what still conflicts, once `most` parts are needed.
     """

@@ -95,6 +95,7 @@ def solve_core(problem: Problem, is_open: Bools, start: Ints | None, stop: Stop)
         objective_target=(constant - stop.enough) / unit,  # PuLP minimises the negated value
         mip_allow_restart=False,  # restarts and strong branching are work that no node limit counts
         mip_pscost_minreliable=0,
+        parallel="off",
         mip_feasibility_tolerance=1e-8,
     )
     solver.start = {} if start is None else dict(zip(x, (start[item] == option).astype(float), strict=True))
@@ -119,10 +120,10 @@ def _sum(terms: Sum) -> Any:
 def _project_counts(
     model: Any, problem: Problem, item: Ints, option: Ints, x: list[Any]
 ) -> list[tuple[Any, int]]:
-    """Add variables that are at least the number of projects in each cluster of cables, with their years.
+    """Add variables that are at least the number of projects in each cluster, and give their years.
 
     Cables and their joints form a graph. Without loops it has as many parts as nodes less links. A cluster
-    with loops also needs a flow from paid roots to every chosen cable, since a loop's last link saves nothing.
+    with loops also needs a flow from paid roots to every chosen cable, as a loop's last link saves nothing.
     """
     if problem.joints is None:
         return []

@@ -9,6 +9,7 @@ from scipy.optimize import linprog
 from riskpipe.arrays import Floats, Ints
 from riskpipe.planning.problem import ROUNDING, Problem, smallest
 
+MOST_MOVES = 5000
 FIRST_FINE, FINE_GROWTH, FINE_ROUNDS = 1.5, 3, 12
 """Passing a limit costs a multiple of its price, which grows each time that the search ends beyond it."""
 
@@ -23,20 +24,21 @@ class _Fines:
         return np.where(excess > 0, self.rate[limit] * (excess + self.least[limit]), 0)
 
 
-def rounded(problem: Problem, prices: Floats) -> Ints:
+def rounded(problem: Problem, prices: Floats, start: Ints | None = None) -> Ints:
     """Solve the linear relaxation over the options that are nearly best at `prices`, and round it.
 
-    At most one item per limit is split, so the result is close to the limits even where many options tie.
+    At most one item per limit is split, so the result is close to the limits. Other items stay as in `start`,
+    or take their best option.
     """
     priced = problem.priced(prices)
-    choice = priced.argmax(axis=1)
+    choice = priced.argmax(axis=1) if start is None else start.copy()
     regret = priced.max(axis=1, keepdims=True) - priced
     regret[np.arange(len(problem)), choice] = np.inf
     limits, count = len(problem.limit), 200 + 40 * len(problem.limit)
     room = problem.limit - problem.use_of(choice).sum(axis=0)
     worth = prices + problem.price_scale()
     while True:
-        moves = smallest(regret.ravel(), count)
+        moves = _varied(regret, choice, count)
         if not len(moves) or not limits:
             return choice
         gain, change = _effects(problem, choice, moves)
@@ -53,15 +55,24 @@ def rounded(problem: Problem, prices: Floats) -> Ints:
         )
         if not solved.success:
             return choice
-        # The options left out cannot help if the priced loss so far is below the least of their regrets.
         share, excess = np.split(solved.x, [len(moves)])
-        loss = prices @ room - gain @ share
-        enough = loss <= max(regret.ravel()[moves[-1]], 1e-4 * np.abs(problem.value_of(choice)).sum())
-        if len(moves) < count or (excess.sum() < 1e-6 and enough):
+        if len(moves) < count or excess.sum() < 1e-6 or count > MOST_MOVES:
             taken = moves[share > 0.5]
             choice[taken // problem.options] = taken % problem.options
             return choice
         count *= 4
+
+
+def _varied(regret: Floats, choice: Ints, count: int) -> Ints:
+    """The moves of least regret, with some from and to each option so that ties cannot crowd those out."""
+    options = regret.shape[1]
+    moves = [smallest(regret.ravel(), count)]
+    for now in range(options * (count >= options**2)):
+        items = np.flatnonzero(choice == now)
+        moves += [
+            items[smallest(regret[items, to], count // options**2)] * options + to for to in range(options)
+        ]
+    return np.unique(np.concatenate(moves))
 
 
 def exchanged(problem: Problem, prices: Floats, choice: Ints, breadth: int) -> Ints:
@@ -74,10 +85,11 @@ def exchanged(problem: Problem, prices: Floats, choice: Ints, breadth: int) -> I
     regret = priced.max(axis=1, keepdims=True) - priced
     regret[np.isfinite(priced).sum(axis=1) < 2] = np.inf
     astray = np.flatnonzero(choice != priced.argmax(axis=1))
+    astray = astray[:: 1 + len(astray) // (4 * breadth)]
     near = smallest(np.where(regret > 0, regret, np.inf).ravel(), 4 * breadth + 40 * len(prices))
     tied = np.flatnonzero((regret == 0).sum(axis=1) > 1)[: 4 * breadth]
     room = problem.limit + ROUNDING / 2 * np.abs(problem.limit) - problem.use_of(choice).sum(axis=0)
-    menders = [_menders(problem, choice, regret, limit) for limit in np.flatnonzero(room < 0)]
+    menders = [_menders(problem, choice, regret, limit) for limit in np.flatnonzero(room < 0).tolist()]
     items = np.unique(np.concatenate([astray, tied, near // problem.options, *menders]))
 
     part, result = problem.take(items), choice.copy()
@@ -142,7 +154,7 @@ def _best_step(
     item = moves // problem.options
     both = np.where(item[:, None] == item, -np.inf, gain[:, None] + gain)
     alone = np.zeros(len(moves))
-    for index in np.flatnonzero(2 * by_limit.max(axis=1, initial=0) > room):
+    for index in np.flatnonzero(2 * by_limit.max(axis=1, initial=0) > room).tolist():
         # Two moves' fines add up, unless both touch the limit.
         own = fines.of(index, by_limit[index] - room[index]) - fined[index]
         alone += own

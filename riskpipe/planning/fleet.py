@@ -81,8 +81,12 @@ class Fleet:
         return replace(self, curves=curves, avoided=avoided, life_cycle_saving=saving)
 
     def outcomes(self, years: int) -> Floats:
-        """The sum of each of `MEASURES` (columns) in each coming year (rows), if nothing is replaced."""
-        return self.curves.old(years).T @ self.per_failure
+        """The sum of each of `MEASURES` (columns) in each coming year (rows), if nothing is replaced.
+
+        Interruptions and minutes are NaN where no cable has customers.
+        """
+        outcomes = self.curves.old(years).T @ self.per_failure
+        return np.where(self.per_failure.any(axis=0) | (np.array(MEASURES) == "risk"), outcomes, np.nan)
 
     def relief(self, choice: Ints, years: int) -> Floats:
         """What a choice takes off `outcomes`. A new cable serves from the start of its year."""

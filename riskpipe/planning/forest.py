@@ -5,7 +5,7 @@ root is open in its year; a joint pays for each open year but that of the cable 
 this counts projects exactly, and max-sum message passing (Pearl 1988) finds the optimum, a level at a time.
 
 Loops are cut at their least attractive cable. Ignoring a cut can only overstate the number of projects, which
-suits the search for a plan. Crediting the cut cable with one start can only understate it: that gives a bound.
+suits the search for a plan. Crediting the cut cable with one start can only understate it, for a bound.
 """
 
 from dataclasses import dataclass

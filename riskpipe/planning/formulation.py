@@ -8,7 +8,7 @@ from scipy import sparse
 
 from riskpipe.arrays import Floats
 from riskpipe.planning.constraints import Constraint, Limit, barred_options, risk_years
-from riskpipe.planning.problem import Problem
+from riskpipe.planning.problem import ROUNDING, Problem
 from riskpipe.planning.terms import Terms
 from riskpipe.risk.benefit import avoided_failures
 
@@ -26,6 +26,7 @@ def formulate(terms: Terms, constraints: Sequence[Constraint], joints: sparse.cs
         worth = -terms.cost
     else:
         worth = terms.benefit if terms.objective == "most benefit" else terms.margin
+    worth = np.where(np.abs(worth) > ROUNDING * terms.cost, worth, 0)  # old and new may differ by noise alone
     value, barred = np.pad(worth, ((0, 0), (1, 0))), barred_options(constraints, fleet)
     problem = Problem(value, _use(terms, limits, sign), room, group)
     if mobilisation:

@@ -69,7 +69,7 @@ def priced_plan(pricer: Pricer, pricing: Pricing, breadth: int) -> Ints:
     """
     problem, prices = pricer.problem, pricing.prices
     if problem.joints is None:
-        return exchanged(problem, prices, rounded(problem, prices), breadth)
+        return exchanged(problem, prices, rounded(problem, prices, pricing.mixed(pricer)), breadth)
 
     choices = [pricer.best(trial)[0] for trial in pricing.trials[: breadth // 16]]
     movable = [pricer.best(eased(problem, prices, factor))[0] for factor in EASINGS]

@@ -11,8 +11,8 @@ def joints_of(count: int, first: Ints, second: Ints) -> sparse.csr_array:
     """Return a matrix of cables by joints, in which two cables share a joint exactly if they are a pair.
 
     Three cables at one joint are three pairs, but joining them saves only two mobilisations. So a pair and
-    its common neighbours become one joint where all of them adjoin each other; any other pair is a joint of
-    its own. The order of the pairs does not matter.
+    its common neighbours become one joint where all of them adjoin each other; a pair that is in none of
+    those is a joint of its own. The order of the pairs does not matter.
     """
     pairs = np.unique((np.minimum(first, second) * count + np.maximum(first, second))[first != second])
     low, high = np.divmod(pairs, max(count, 1))
@@ -25,10 +25,11 @@ def joints_of(count: int, first: Ints, second: Ints) -> sparse.csr_array:
     _, example, kind = np.unique(fingerprint, return_index=True, return_inverse=True)
     sets = around[example]
     all_adjoin = (sets @ near).multiply(sets).sum(axis=1) == size[example] ** 2
-    alone = np.flatnonzero(~all_adjoin[kind])
+    sets, alone = sets[np.flatnonzero(all_adjoin)].T.tocsr(), np.flatnonzero(~all_adjoin[kind])
+    alone = alone[sets[low[alone]].multiply(sets[high[alone]]).sum(axis=1) == 0]
     ends = (np.tile(np.arange(len(alone)), 2), np.concatenate([low[alone], high[alone]]))
     plain = sparse.csr_array((np.ones(2 * len(alone), np.int32), ends), shape=(len(alone), count))
-    return sparse.vstack([sets[np.flatnonzero(all_adjoin)], plain]).T.tocsr()
+    return sparse.hstack([sets, plain.T]).tocsr()
 
 
 def memberships(joints: sparse.csr_array) -> tuple[Ints, Ints]:

@@ -31,7 +31,7 @@ class Menu:
 
 
 def menu_of(problem: Problem, choices: list[Ints], movable: list[Ints]) -> Menu:
-    """Let each block do nothing, follow one of `choices`, or do all that one of `movable` does in one year."""
+    """Let each block do nothing, follow one of `choices`, or do one of `movable` in a single year."""
     assert problem.joints is not None and problem.start_use is not None
     ways = [np.zeros(len(problem), np.int64), *choices]
     leaders = [problem.leaders(way) for way in ways]
@@ -39,7 +39,7 @@ def menu_of(problem: Problem, choices: list[Ints], movable: list[Ints]) -> Menu:
         ways += [(choice > 0) * year for year in range(1, problem.options)]
         leaders += [problem.leaders(ways[-1])] * (problem.options - 1)
     table = np.array(ways)
-    block = project_labels(problem.joints, table.any(axis=0).astype(np.int64))
+    block = project_labels(problem.joints, np.sign(table.max(axis=0)))
     cables, blocks = np.flatnonzero(block >= 0), int(block.max()) + 1
 
     way, cable = np.nonzero(table)

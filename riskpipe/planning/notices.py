@@ -7,7 +7,7 @@ import pandas as pd
 
 from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PLAN, PlanChoices, Scenario
 from riskpipe.errors import InputError
-from riskpipe.findings import Findings
+from riskpipe.findings import Findings, Severity
 from riskpipe.planning.fleet import Fleet, nearest_id, positions
 from riskpipe.planning.programme import Solution, wanted_gap
 from riskpipe.planning.terms import Terms
@@ -58,7 +58,7 @@ def report_on_search(place: str, terms: Terms, plan: Solution, findings: Finding
         handling = f"{proven}. Another run may give another plan: raise plan.time_limit_s"
         findings.add(place, "The search for a plan ran out of time", handling)
     if plan.status == "work_limit" and plan.gap > wanted_gap(terms):
-        severity = "warning" if plan.gap > 0.01 or settings.gap is not None else "note"
+        severity: Severity = "warning" if plan.gap > 0.01 or settings.gap is not None else "note"
         handling = f"{proven}. Raise plan.effort to search longer"
         findings.add(
             place, "The search for a plan stopped short of the gap asked for", handling, severity=severity

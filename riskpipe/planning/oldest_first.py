@@ -14,7 +14,7 @@ MOST_SKIPS = 1000
 
 
 def oldest_first(terms: Terms, constraints: Sequence[Constraint], installed: Floats, spend: Floats) -> Ints:
-    """Each year, take the oldest cables that fit in what is left of `spend` so far, and skip those that do not.
+    """Each year, take the oldest cables that fit in what is left of `spend` so far; skip those that do not.
 
     It pays the plan's prices, with mobilisation and joint savings, and digs nowhere that the plan may not.
     Other constraints are ignored. Cables of one year are taken in the order of their ids.

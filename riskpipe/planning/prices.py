@@ -1,7 +1,7 @@
 """Prices for the limits: the Lagrangian dual (Everett 1963; Fisher 1981).
 
-At any prices of 0 or more, the best priced choice's value plus the priced limits bounds every plan. The prices
-with the lowest bound are found by cutting planes within a moving box (Marsten, Hogan and Blankenship 1975).
+At any prices of 0 or more, the best priced choice's value plus the priced limits bounds every plan. The
+lowest bound is found by cutting planes within a moving box (Marsten, Hogan and Blankenship 1975).
 """
 
 from dataclasses import dataclass, replace
@@ -54,7 +54,21 @@ class Pricing:
     value: float
     """The priced value. With projects it estimates the bound; `Pricer.bound` proves one."""
     trials: list[Floats]
-    """The prices that the search ends between. A mix of their choices meets the limits."""
+    """The prices that the search ends between, the weightiest first."""
+    weights: Floats
+    """By trial and group: the mix of their choices that meets the limits."""
+    group: Ints
+    """Each item's group."""
+
+    def mixed(self, pricer: Pricer) -> Ints:
+        """Let items follow the trials in those proportions: near the limits, however many items tie."""
+        lot = np.arange(len(self.group)) * (np.sqrt(5) - 1) / 2 % 1
+        choice, reached = pricer.best(self.prices)[0], np.zeros(len(lot))
+        for trial, weight in zip(self.trials, self.weights, strict=True):
+            follows = (reached <= lot) & (lot < reached + weight[self.group])
+            choice[follows] = pricer.best(trial)[0][follows]
+            reached += weight[self.group]
+        return choice
 
 
 def first_prices(problem: Problem) -> Floats:
@@ -85,7 +99,8 @@ def find_prices(pricer: Pricer, guess: Floats, tolerance: float, reach: float = 
     group = np.unique(problem.group[root] * parts + root % parts, return_inverse=True)[1]
 
     value, used = _totals_by_group(pricer, guess, group)
-    best = Pricing(guess, float(value.sum() + (problem.limit - used.sum(axis=0)) @ guess), [guess])
+    priced = float(value.sum() + (problem.limit - used.sum(axis=0)) @ guess)
+    best = Pricing(guess, priced, [guess], np.ones((1, len(value))), group)
     if not len(guess):
         return best
     unit = max(abs(best.value), float(np.abs(value).sum()), float(np.abs(problem.limit) @ scale), 1e-9) / 1e4
@@ -100,7 +115,8 @@ def find_prices(pricer: Pricer, guess: Floats, tolerance: float, reach: float = 
             break
         point, promised = lowest[0], best.value - lowest[1] * unit
         at_edge = bool(((point >= high - 1e-9) | ((point <= low + 1e-9) & (low > 0))).any())
-        best = replace(best, trials=[tried[step] for step in model.binding()])
+        steps, weights = model.binding()
+        best = replace(best, trials=[tried[step] for step in steps], weights=weights)
         if promised <= tolerance * abs(best.value) * (min(reach, 1) if at_edge else 1) + 1e-7 * unit:
             break
         tried.append(point * scale)
@@ -126,7 +142,7 @@ def _totals_by_group(pricer: Pricer, prices: Floats, group: Ints) -> tuple[Float
     cell = np.repeat(group * use.shape[1], np.diff(use.indptr)) + use.indices
     used = np.bincount(cell, use.data, groups * use.shape[1]).reshape(groups, use.shape[1])
     if problem.start_use is None:
-        return value, used
+        return value.astype(float), used.astype(float)
     starts = np.bincount(group[leaders] * problem.options + choice[leaders], None, groups * problem.options)
     starts = starts.reshape(groups, problem.options)
     return value + problem.start_value * starts.sum(axis=1), used + starts @ problem.start_use
@@ -160,7 +176,8 @@ class _Planes:
         point = np.array(self._lp.getSolution().col_value[: self._limits])
         return np.maximum(point, 0), self._lp.getObjectiveValue()
 
-    def binding(self) -> Ints:
-        """The steps whose planes meet at the lowest point, the weightiest first."""
-        weight = np.abs(self._lp.getSolution().row_dual).reshape(-1, self._groups).sum(axis=1)
-        return np.argsort(-weight, kind="stable")[: np.count_nonzero(weight)]
+    def binding(self) -> tuple[Ints, Floats]:
+        """The steps whose planes meet at the lowest point, the weightiest first, and their weights."""
+        weights = np.abs(self._lp.getSolution().row_dual).reshape(-1, self._groups)
+        steps = np.argsort(-weights.sum(axis=1), kind="stable")[: weights.any(axis=1).sum()]
+        return steps, weights[steps]

@@ -26,7 +26,7 @@ class Solution:
     """One for each of `limits`."""
     lower_bound: float
     upper_bound: float
-    """The best possible benefit lies between the bounds; or, in the programme of least cost, the least cost."""
+    """The best possible benefit lies between the bounds; under a risk limit, the least possible cost."""
     status: Status
 
     @property
@@ -55,8 +55,8 @@ def solve(terms: Terms, joints: sparse.csr_array | None) -> Solution:
     if found.choice is None:
         names = ", ".join(dict.fromkeys(each.setting for each in constraints))
         raise InfeasibleError(
-            f"No plan was found that meets {names}, though none was proven impossible. They leave very little "
-            "room: ease one of them, or raise plan.effort and plan.time_limit_s."
+            f"No plan was found that meets {names}, though it is not proven that none exists. They leave "
+            "little room: ease one of them, or raise plan.effort and plan.time_limit_s."
         )
     check_plan(constraints, terms, found.choice)
 

@@ -67,7 +67,7 @@ def draw_shares(
 def _candidates(terms: Terms, choice: Ints) -> Ints:
     """The planned cables, and those with most benefit per cost in their best year."""
     ratio = (terms.benefit / np.maximum(terms.cost, 1e-9)).max(axis=1)
-    count = max(FEWEST_CABLES, CABLES_PER_PLANNED * np.count_nonzero(choice))
+    count = max(FEWEST_CABLES, CABLES_PER_PLANNED * int(np.count_nonzero(choice)))
     return np.union1d(smallest(-ratio, count), np.flatnonzero(choice))
 
 

@@ -7,16 +7,18 @@ import numpy as np
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.planning.core import Outcome, Stop, solve_core
-from riskpipe.planning.heuristic import grown, heuristic_selection, within_caps
+from riskpipe.planning.heuristic import grown, heuristic_selection, priced_candidates, within_caps
 from riskpipe.planning.menus import fringe_of
 from riskpipe.planning.prices import Pricer
 from riskpipe.planning.problem import Problem, smallest
 
 Status = Literal["optimal", "within_gap", "work_limit", "time_limit", "infeasible", "not_found"]
 
-SMALL_OPTIONS = 200
+SMALL_OPTIONS, SMALL_OPTIONS_WITH_PROJECTS = 200, 100
 """A problem with no more ways to replace a cable than this is solved exactly, whatever the gap asked for."""
 SMALL_NODES = 20_000
+MODEST_OPTIONS, MODEST_NODES, WIDE_GAP = 600, 1500, 0.01
+"""Where prices leave a wide gap in a modest problem, a few large cables cause it: the core takes them all."""
 CORE_OPTIONS, CORE_NODES = 150, 100
 ITEMS_PER_ROUND, MOST_ROUNDS = 8000, 3
 """A larger problem may try again, with a core and a search of twice the size."""
@@ -60,7 +62,8 @@ def select(problem: Problem, effort: Effort) -> Selection:
     if not allowed[:, 1:].any():
         nothing = np.zeros(len(problem), np.int64)
         return _judged(problem, Outcome(nothing, problem.score(nothing)), prices, 0)
-    is_small = allowed[:, 1:].sum() <= SMALL_OPTIONS
+    small = SMALL_OPTIONS if problem.joints is None else min(SMALL_OPTIONS, SMALL_OPTIONS_WITH_PROJECTS)
+    is_small = bool(allowed[:, 1:].sum() <= small)
     target = 0 if is_small else effort.gap
 
     near, prices = heuristic_selection(problem, max(min(effort.gap, 0.02) / 20, 1e-7), BREADTH)
@@ -74,7 +77,19 @@ def select(problem: Problem, effort: Effort) -> Selection:
         best = replace(rescued, bound=bound)
     if best.timed_out or (effort.any_plan and best.choice is not None):
         return _judged(problem, best, prices, target)
+    if problem.joints is not None and not is_small and _gap(problem.score(best.choice), bound) > target:
+        bound, regret = _without_starts(problem, prices, bound, regret)
+        best = replace(best, bound=bound)
     return _judged(problem, _searched(problem, best, prices, regret, effort, is_small), prices, target)
+
+
+def _without_starts(problem: Problem, prices: Floats, bound: float, regret: Floats) -> tuple[float, Floats]:
+    """Tighten the bound by the problem in which projects start for free, which is better in a dense mesh."""
+    free = Pricer(replace(problem, joints=None, start_value=0, start_use=None), prices)
+    other, its_regret = free.bound(priced_candidates(free, prices, 1e-4).pricing.prices)
+    if other >= bound:
+        return bound, regret
+    return other, np.maximum(its_regret, regret - (bound - other))
 
 
 def _searched(
@@ -90,6 +105,9 @@ def _searched(
     nodes = (SMALL_NODES if is_small else CORE_NODES) * effort.work
     largest = (LARGEST_CORE if problem.joints is None else LARGEST_CORE_WITH_PROJECTS) * effort.work
     rounds = 1 if is_small or effort.any_plan else min(1 + len(problem) // ITEMS_PER_ROUND, MOST_ROUNDS)
+    is_modest = problem.joints is None and np.isfinite(problem.value).sum() <= MODEST_OPTIONS
+    if is_modest and not is_small and _gap(problem.score(best.choice), bound) > WIDE_GAP:
+        count, nodes = MODEST_OPTIONS * effort.work, MODEST_NODES * effort.work
     while _gap(value := problem.score(best.choice), best.bound) > max(target, EXACT):
         is_open = _core(regret, best.choice, bound - value + EXACT * abs(bound), count)
         left_out = bound - regret[~is_open].min(initial=np.inf)

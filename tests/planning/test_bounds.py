@@ -11,6 +11,7 @@ from scipy.optimize import LinearConstraint, milp
 from riskpipe.planning import programme, selection
 from riskpipe.planning.forest import Forest
 from riskpipe.planning.joints import joints_of, project_labels
+from riskpipe.planning.problem import Problem
 from tests.planning.fleets import EveryPlan, made_up_case
 
 
@@ -91,6 +92,7 @@ def test_with_loops_the_bound_holds_and_projects_are_never_undercounted(seed, mo
 @pytest.mark.parametrize("seed", range(10))
 def test_the_method_for_large_plans_brackets_the_true_optimum(seed, monkeypatch):
     monkeypatch.setattr(selection, "SMALL_OPTIONS", 0)
+    monkeypatch.setattr(selection, "MODEST_OPTIONS", 0)
     monkeypatch.setattr(selection, "CORE_OPTIONS", 2)
     case, mobilisation = made_up_case(seed, count=8, nodes=6), 3000 * (seed % 3)
     every = EveryPlan(case, mobilisation)
@@ -117,6 +119,26 @@ def test_a_plan_too_large_for_brute_force_agrees_with_the_whole_integer_programm
     assert plan["gap"] == pytest.approx(1 - plan["benefit"] / plan["upper_bound"])
 
 
+def test_thousands_of_equal_cables_are_spread_over_the_years():
+    count, cost = 3000, 5000.0
+    use = sparse.kron(np.full((count, 1), cost), sparse.eye(4, 3, k=-1), format="csr")
+    problem = Problem(
+        np.tile([0, 9.0, 8, 7], (count, 1)),
+        sparse.csr_array(use),
+        np.full(3, 200 * cost),
+        np.zeros(count, int),
+    )
+    found = selection.select(problem, selection.Effort(gap=1e-4))
+    assert np.bincount(found.choice).tolist() == [2400, 200, 200, 200]
+
+
+def test_stacked_cables_do_not_spoil_the_bound():
+    case = made_up_case(2, count=150, nodes=12)
+    free, paid = (case.plan(budget_per_year=200_000, mobilisation_cost=each, gap=0.02) for each in (0, 1000))
+    assert paid.summary["upper_bound"] <= free.summary["upper_bound"] * 1.001
+    assert paid.summary["gap"] <= 0.02
+
+
 def test_a_search_that_runs_out_of_time_says_so():
     plan = made_up_case(1, count=150, years=5).plan(budget_per_year=40_000, gap=0, time_limit_s=1e-9)
     assert plan.summary["status"] == "time_limit"
@@ -125,6 +147,7 @@ def test_a_search_that_runs_out_of_time_says_so():
 
 
 def test_a_search_that_runs_out_of_nodes_is_not_optimal_and_can_be_repeated(monkeypatch):
+    monkeypatch.setattr(selection, "MODEST_OPTIONS", 0)
     monkeypatch.setattr(selection, "CORE_NODES", 1)
     monkeypatch.setattr(selection, "CORE_OPTIONS", 40)
     case = made_up_case(1, count=150, years=5)

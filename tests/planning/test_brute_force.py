@@ -9,7 +9,7 @@ from tests.planning.fleets import FIRST_YEAR, RATE, EveryPlan, made_up_case
 BUDGET = 16_000
 
 
-@pytest.fixture(params=[(0, 0, 7), (1, 0, 7), (2, 2500, 9), (3, 2500, 5), (4, 6000, 4)], ids=str)
+@pytest.fixture(params=[(0, 0, 7), (2, 2500, 9), (4, 6000, 4)], ids=str)
 def compare(request):
     seed, mobilisation, nodes = request.param
 

@@ -82,7 +82,7 @@ def test_segments_removed_cables_and_unknown_ids(first):
 
 def test_compare_sorts_every_planned_cable_and_says_what_changed(first, second, ranked):
     old, new = (run.tables["replacements"].set_index("cable_id")["year"].to_dict() for run in (first, second))
-    expected = {each: "entered" for each in new} | {each: "left" for each in old}
+    expected = dict.fromkeys(new, "entered") | dict.fromkeys(old, "left")
     expected |= {each: "same" if old[each] == new[each] else "moved" for each in old.keys() & new.keys()}
     assert plan_changes(first, second).set_index("cable_id")["change"].to_dict() == expected
 

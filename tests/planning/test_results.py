@@ -184,6 +184,14 @@ def test_cables_below_cost_are_flagged_and_those_without_benefit_left_alone():
     assert "Some planned cables bring less benefit than they cost" in set(plan.findings["problem"])
 
 
+@pytest.mark.parametrize("mobilisation", [0, 500])
+def test_rounding_noise_is_no_benefit(mobilisation):
+    case = made_up_case(0)
+    case.tables["age_curves"]["failures_per_year"] = 0.03
+    case.tables["cable_curves"][["level", "new_level"]] = [0.1 + 0.2, 0.3]
+    assert case.plan(budget_per_year=1e6, mobilisation_cost=mobilisation).summary["cables"] == 0
+
+
 @pytest.mark.parametrize("budget", [0, 16_000, None])
 def test_a_bare_register(budget):
     case = made_up_case(0)
@@ -194,7 +202,7 @@ def test_a_bare_register(budget):
     assert plan.summary["projects"] == plan.summary["cables"] and bool(plan.summary["cables"]) == (
         budget != 0
     )
-    assert plan.tables["scenario_years"]["saifi"].isna().all()
+    assert plan.tables["scenario_years"][["saifi", "customer_minutes"]].isna().all(axis=None)
     assert all(list(table) == PUBLISHED[name].names for name, table in plan.tables.items())
     with pytest.raises(InputError, match="needs customers"):
         case.plan(benefit="customer_minutes")
