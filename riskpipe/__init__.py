@@ -1,3 +1,53 @@
-"""Decide which cables to replace, when, and why."""
+"""Decide which cables to replace, when, and why.
+
+The names below are the public Python surface. Each is imported when first used, so that `--help` is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from riskpipe.errors import InfeasibleError, InputError, OutputError, RiskpipeError
+
+if TYPE_CHECKING:
+    from riskpipe.config.cases import InspectionCase, MastCase, PolicyCase
+    from riskpipe.config.loading import load_model
+    from riskpipe.forecast.cable_survival import survival_curve
+    from riskpipe.maintenance.cables.case import solve_policy_case
+    from riskpipe.maintenance.circuits.case import solve_inspection_case
+    from riskpipe.maintenance.masts.case import MastStudy
+    from riskpipe.outputs.reading import open_results
 
 __version__ = "0.1.0"
+__all__ = [
+    "InfeasibleError",
+    "InputError",
+    "InspectionCase",
+    "MastCase",
+    "MastStudy",
+    "OutputError",
+    "PolicyCase",
+    "RiskpipeError",
+    "load_model",
+    "open_results",
+    "solve_inspection_case",
+    "solve_policy_case",
+    "survival_curve",
+]
+
+_MODULES = {
+    "InspectionCase": "config.cases",
+    "MastCase": "config.cases",
+    "MastStudy": "maintenance.masts.case",
+    "PolicyCase": "config.cases",
+    "load_model": "config.loading",
+    "open_results": "outputs.reading",
+    "solve_inspection_case": "maintenance.circuits.case",
+    "solve_policy_case": "maintenance.cables.case",
+    "survival_curve": "forecast.cable_survival",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'riskpipe' has no attribute '{name}'")
+    return getattr(import_module(f"riskpipe.{_MODULES[name]}"), name)

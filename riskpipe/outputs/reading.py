@@ -28,8 +28,9 @@ _PANDAS_TYPES = {
 }
 
 
-def open_results(folder: Path) -> Results:
+def open_results(folder: str | Path) -> Results:
     """Return the results in an output folder. Each table is read when first asked for, in written order."""
+    folder = Path(folder)
     recover_folder(folder)
     run = _read_run(folder / MANIFEST)
     paths = dict.fromkeys(_layers(folder / "risk.gpkg"), folder / "risk.gpkg")
