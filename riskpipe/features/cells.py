@@ -7,8 +7,9 @@ import pandas as pd
 from pyproj import Transformer
 
 from riskpipe.arrays import Floats, Ints, Objects
-from riskpipe.features.edges import Edges, ranges
+from riskpipe.features.edges import Edges
 from riskpipe.features.weighted import as_classes, typical_value
+from riskpipe.indexing import ranges
 from riskpipe.inputs.rasters import Raster
 
 STRETCHES_AT_ONCE = 2_000_000
@@ -63,7 +64,7 @@ def _cells_along(edges: Edges, raster: Raster) -> tuple[Ints, pd.Series, Floats]
     first, count = _borders_crossed(edges.start, edges.end, raster)
     cut_edges, cut_shares = [], []
     for axis in (0, 1):
-        edge, border = ranges(first[:, axis], count[:, axis])
+        edge, border = ranges(first[:, axis], first[:, axis] + count[:, axis])
         start, end = edges.start[edge, axis], edges.end[edge, axis]
         cut_edges.append(edge)
         cut_shares.append((border - start) / (end - start))

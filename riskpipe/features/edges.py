@@ -53,7 +53,12 @@ def single_lines(lines: Objects) -> tuple[Objects, Ints]:
     return parts, owner
 
 
-def ranges(first: Ints, count: Ints) -> tuple[Ints, Ints]:
-    """Return every member of the ranges `first` to `first + count`: which range it is in, and its value."""
-    which = np.repeat(np.arange(len(count)), count)
-    return which, np.arange(len(which)) + (first - np.cumsum(count) + count)[which]
+def multi_lines(lines: Objects, group: Ints, count: int) -> Objects:
+    """Return one multi-line for each of `count` groups, or None for one without lines. -1 is no group."""
+    order = np.flatnonzero(group >= 0)
+    order = order[np.argsort(group[order], kind="stable")]
+    parts, line = single_lines(lines[order])
+    collected = np.full(count, None, dtype=object)
+    if len(parts):
+        shapely.multilinestrings(parts, indices=group[order][line], out=collected)
+    return collected

@@ -3,15 +3,15 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 from numpy.typing import ArrayLike
 
-from riskpipe.arrays import Floats, Ints, Objects
-from riskpipe.features.edges import single_lines
+from riskpipe.arrays import Floats, Ints
+from riskpipe.features.edges import multi_lines
 from riskpipe.features.quality import QUALITY_CLASSES, quality_classes, quality_indicator
 from riskpipe.features.reliability import interruptions, totals, with_indices
-from riskpipe.features.weighted import ratio, sums
+from riskpipe.features.weighted import ratio
 from riskpipe.findings import Findings
+from riskpipe.indexing import find, sums
 from riskpipe.network.results import Links, Network
 from riskpipe.period import Period, decimal_year
 from riskpipe.schema.base import TEXT
@@ -27,7 +27,7 @@ def indicator_tables(
     cables = network.cables
     ids = cables.loc[cables["in_service"], "network_id"].dropna().drop_duplicates().astype(TEXT)
     ids = ids.sort_values().reset_index(drop=True)
-    member = positions(cables["network_id"], ids)
+    member = find(cables["network_id"], ids)
     networks = _quality(cables, member, len(ids), failures, links.unplaced_scale, period)
     served, all_served = _customers_served(network, member, len(ids), findings)
 
@@ -38,7 +38,7 @@ def indicator_tables(
     days = _days_observed(years, period)
     system_years = with_indices(totals(events, year, len(years)), np.full(len(years), all_served))
 
-    struck = positions(outages["network_id"], ids)
+    struck = find(outages["network_id"], ids)
     _report_outside(struck, findings)
     events, year, struck = events[struck >= 0], year[struck >= 0], struck[struck >= 0]
     pairs, pair = np.unique(struck * len(years) + year, return_inverse=True)
@@ -50,19 +50,13 @@ def indicator_tables(
     indices = with_indices(totals(events, struck, len(ids)), served, networks["years_observed"].to_numpy())
     networks = pd.concat([ids, networks, indices], axis=1)
     if isinstance(cables, gpd.GeoDataFrame):
-        lines = _collect(cables.geometry.to_numpy(), np.where(cables["in_service"], member, -1), len(ids))
+        lines = multi_lines(cables.geometry.to_numpy(), np.where(cables["in_service"], member, -1), len(ids))
         networks = gpd.GeoDataFrame(networks, geometry=lines, crs=cables.crs)
     return {
         "networks": networks,
         "network_years": network_years,
         "system_years": system_years.assign(year=years, days_observed=days),
     }
-
-
-def positions(names: pd.Series, ids: pd.Series) -> Ints:
-    """Return where each name stands in `ids`, or -1."""
-    codes, distinct = pd.factorize(names.astype(TEXT))
-    return np.append(pd.Index(ids).get_indexer(distinct), -1)[codes]
 
 
 def _quality(
@@ -143,16 +137,3 @@ def _report_outside(struck: Ints, findings: Findings) -> None:
             value=f"{outside:,} of {len(struck):,} outages",
             severity="note",
         )
-
-
-def _collect(lines: Objects, group: Ints, count: int) -> Objects:
-    """Return one multi-line per group, or None for a group without lines."""
-    order = np.flatnonzero(group >= 0)
-    order = order[np.argsort(group[order], kind="stable")]
-    parts, line = single_lines(lines[order])
-    collected = np.full(count, None, dtype=object)
-    return (
-        shapely.multilinestrings(parts, indices=group[order][line], out=collected)
-        if len(parts)
-        else collected
-    )

@@ -10,7 +10,8 @@ import pandas as pd
 import shapely
 
 from riskpipe.arrays import Floats, Ints, Objects
-from riskpipe.features.edges import Edges, ranges
+from riskpipe.features.edges import Edges
+from riskpipe.indexing import join
 
 
 def overlap_lengths(cables: shapely.STRtree, polygons: Objects) -> pd.DataFrame:
@@ -43,9 +44,7 @@ def _stretches(cables: shapely.STRtree, boundary: Edges) -> tuple[Ints, Floats, 
     cut = np.flatnonzero(is_cut)
 
     edges = Edges.of(lines[cut])
-    edge_count = np.bincount(edges.owner, minlength=len(cut))
-    position = np.searchsorted(cut, crossed)
-    pair, edge = ranges((np.cumsum(edge_count) - edge_count)[position], edge_count[position])
+    pair, edge = join(crossed, cut[edges.owner])
     at = _crossing(
         edges.start[edge], edges.end[edge], boundary.start[border[pair]], boundary.end[border[pair]]
     )

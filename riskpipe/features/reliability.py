@@ -11,6 +11,7 @@ import pandas as pd
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.features.weighted import ratio
 from riskpipe.findings import Findings, Severity
+from riskpipe.indexing import at
 
 MOMENTARY_MIN = 5
 """An interruption is sustained if it lasts longer than this."""
@@ -25,7 +26,7 @@ def interruptions(outages: pd.DataFrame, cable_customers: Floats, findings: Find
     duration_min = outages["duration_min"].to_numpy(float, na_value=np.nan)
     logged = outages["customers"].to_numpy(float, na_value=np.nan)
     is_sustained = ~(duration_min <= MOMENTARY_MIN)
-    of_cable = np.append(cable_customers, np.nan)[outages["cable"].to_numpy("int64")]
+    of_cable = at(cable_customers, outages["cable"].to_numpy("int64"), np.nan)
     borrows = is_sustained & np.isnan(logged) & ~np.isnan(of_cable)
     _report("customers", "its cable's customers are counted", borrows, findings, "note")
 

@@ -5,9 +5,10 @@ import pandas as pd
 
 from riskpipe.errors import InputError
 from riskpipe.features.covariates import static_covariates
-from riskpipe.features.networks import indicator_tables, positions
+from riskpipe.features.networks import indicator_tables
 from riskpipe.features.result import Features
 from riskpipe.findings import Findings
+from riskpipe.indexing import find, take
 from riskpipe.inputs import CableInputs
 from riskpipe.inputs.layers import Layers
 from riskpipe.network.results import Links, Network
@@ -31,7 +32,7 @@ def build_features(
     tables = indicator_tables(network, links, failures, inputs.period, findings)
 
     networks = tables["networks"]
-    member = positions(network.cables["network_id"], networks["network_id"])
-    classes = networks["quality_class"].array.take(member, allow_fill=True)
+    member = find(network.cables["network_id"], networks["network_id"])
+    classes = take(networks["quality_class"], member)
     cables = pd.DataFrame({"failures_observed": failures, "quality_class": classes})
     return Features(values, requested, cables, tables, findings.table())

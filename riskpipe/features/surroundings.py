@@ -7,8 +7,9 @@ import shapely
 from riskpipe.arrays import Bools, Floats
 from riskpipe.features.cells import raster_values
 from riskpipe.features.overlay import overlap_lengths
-from riskpipe.features.weighted import as_classes, ratio, sums, typical_value
+from riskpipe.features.weighted import as_classes, ratio, typical_value
 from riskpipe.findings import Findings
+from riskpipe.indexing import sums
 from riskpipe.inputs.layers import Nearby, Overlay
 from riskpipe.inputs.rasters import Raster
 from riskpipe.schema.base import TEXT

@@ -2,15 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from riskpipe.arrays import Floats, Ints
+from riskpipe.indexing import sums
 from riskpipe.schema.base import TEXT
-
-
-def sums(group: Ints, values: ArrayLike, count: int) -> Floats:
-    """Return the sum of the values in each of `count` groups."""
-    return np.bincount(group, np.asarray(values, dtype=float), count).astype(float)
 
 
 def ratio(numerator: Floats, denominator: Floats) -> Floats:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from riskpipe.arrays import Bools, Ints
 from riskpipe.findings import Findings
-from riskpipe.network.indexing import at, find, find_loosely
+from riskpipe.indexing import at, find, find_loosely
 from riskpipe.period import Period
 
 

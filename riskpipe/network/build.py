@@ -6,13 +6,13 @@ import pandas as pd
 from riskpipe.config.network import LinkingSettings, NetworkSettings
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
+from riskpipe.indexing import take
 from riskpipe.inputs import CableInputs
 from riskpipe.network.assets import revise_estimates
 from riskpipe.network.cables import assemble_cables
 from riskpipe.network.connections import attach_connections
 from riskpipe.network.customers import count_customers
 from riskpipe.network.graph import adjoining_cables, build_graph
-from riskpipe.network.indexing import take
 from riskpipe.network.joints import find_joints
 from riskpipe.network.pieces import find_pieces
 from riskpipe.network.register import register_of

@@ -9,7 +9,7 @@ import shapely
 
 from riskpipe.arrays import Bools, Floats, Ints, Objects
 from riskpipe.findings import Findings
-from riskpipe.network.indexing import (
+from riskpipe.indexing import (
     at,
     best_of,
     components,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.network.indexing import find, find_loosely, geometry_of, join, pair_numbers, sums
+from riskpipe.indexing import find, find_loosely, geometry_of, join, pair_numbers, sums
 from riskpipe.network.lines import coordinates
 
 _MOST_CONNECTIONS = 500

@@ -8,9 +8,9 @@ import shapely
 
 from riskpipe.arrays import Bools, Floats, Ints, Objects
 from riskpipe.config.network import LinkingSettings
+from riskpipe.indexing import at, geometry_of, join, pair_numbers, sums
 from riskpipe.network import evidence
 from riskpipe.network.assets import Service, days
-from riskpipe.network.indexing import at, geometry_of, join, pair_numbers, sums
 from riskpipe.network.results import Network
 from riskpipe.network.scene import Scene, years
 

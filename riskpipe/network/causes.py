@@ -6,7 +6,7 @@ import pandas as pd
 from riskpipe.arrays import Bools
 from riskpipe.errors import InputError, suggestion
 from riskpipe.findings import Findings
-from riskpipe.network.indexing import at
+from riskpipe.indexing import at
 
 _SETTING = "ageing_causes"
 _MOST_LISTED = 12

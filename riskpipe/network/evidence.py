@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.network.indexing import sums
+from riskpipe.indexing import sums
 from riskpipe.network.matching import assign, chances
 
 SCALES_M = np.array([4.0, 16.0, 64.0])

@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.network import NetworkSettings
-from riskpipe.network.indexing import best_of, best_rows, components
+from riskpipe.indexing import best_of, best_rows, components
 from riskpipe.network.lines import Lines
 from riskpipe.network.register import Register
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
+from riskpipe.indexing import at, best_of, join, sums
 from riskpipe.network.cables import Assembly
-from riskpipe.network.indexing import at, best_of, join, sums
 from riskpipe.network.joints import Joints
 from riskpipe.network.register import Register
 from riskpipe.network.trace import Trace, dependence, trace

@@ -11,8 +11,8 @@ import pandas as pd
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.network import NetworkSettings
 from riskpipe.findings import Findings
+from riskpipe.indexing import best_of, best_rows, both_ends, components, find, geometry_of, places
 from riskpipe.network.gaps import TOUCH_M, Joins, close_gaps, land
-from riskpipe.network.indexing import best_of, best_rows, both_ends, components, find, geometry_of, places
 from riskpipe.network.lines import Lines, coordinates
 from riskpipe.network.register import Register
 from riskpipe.schema.base import TEXT

@@ -12,7 +12,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from riskpipe.arrays import Bools, Floats, Ints, Objects
-from riskpipe.network.indexing import best_rows, ranges, sums
+from riskpipe.indexing import best_rows, ranges, sums
 
 _SPAN_M = 12.0
 _MOST_SPANS = 8_000_000

@@ -7,11 +7,11 @@ from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.network import LinkingSettings
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
+from riskpipe.indexing import at, best_of, geometry_of, take
 from riskpipe.inputs import CableInputs
 from riskpipe.network.assets import NamedAssets, Service, days, named_assets
 from riskpipe.network.callers import find_callers
 from riskpipe.network.causes import is_ageing
-from riskpipe.network.indexing import at, best_of, geometry_of, take
 from riskpipe.network.lines import coordinates
 from riskpipe.network.points import with_points
 from riskpipe.network.repairs import link_by_repairs

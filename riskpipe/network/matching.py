@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.network.indexing import at, best_rows, components, sums
+from riskpipe.indexing import at, best_rows, components, sums
 
 _BATCH = 1000
 """The solver's time grows with the square of its input, so independent groups go to it in batches."""

@@ -7,9 +7,9 @@ import pandas as pd
 import shapely
 
 from riskpipe.arrays import Bools, Floats, Ints
+from riskpipe.indexing import at, best_of, best_rows, geometry_of, join, pair_numbers, sums
 from riskpipe.network import evidence
 from riskpipe.network.assets import Service
-from riskpipe.network.indexing import at, best_of, best_rows, geometry_of, join, pair_numbers, sums
 from riskpipe.network.scene import Scene
 
 

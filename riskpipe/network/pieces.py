@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Bools, Ints
-from riskpipe.network.indexing import at, best_of, best_rows, both_ends, components, join, sums
+from riskpipe.indexing import at, best_of, best_rows, both_ends, components, join, sums
 from riskpipe.network.joints import Joints
 from riskpipe.network.register import Register
 

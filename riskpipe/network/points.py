@@ -6,7 +6,7 @@ import pandas as pd
 import shapely
 
 from riskpipe.arrays import Floats, Ints
-from riskpipe.network.indexing import at, geometry_of, take
+from riskpipe.indexing import at, geometry_of, take
 from riskpipe.schema.base import TEXT
 
 

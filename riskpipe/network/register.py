@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.network.indexing import geometry_of
+from riskpipe.indexing import geometry_of
 from riskpipe.network.lines import Lines
 from riskpipe.period import Period, decimal_year
 

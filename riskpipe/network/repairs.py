@@ -5,9 +5,9 @@ import pandas as pd
 
 from riskpipe.arrays import Bools, Ints
 from riskpipe.config.network import LinkingSettings
+from riskpipe.indexing import at, sums
 from riskpipe.network import evidence
 from riskpipe.network.candidates import Repairs, find_candidates, repairs_of
-from riskpipe.network.indexing import at, sums
 from riskpipe.network.nearest import find_fallback
 from riskpipe.network.results import Network
 from riskpipe.network.scene import Scene

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
+from riskpipe.indexing import at, path_sums, subtree_sums, sums
 from riskpipe.network import evidence
 from riskpipe.network.callers import Callers
-from riskpipe.network.indexing import at, path_sums, subtree_sums, sums
 from riskpipe.network.results import Network
 
 _LONGEST_FEEDER_M = 50_000

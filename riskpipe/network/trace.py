@@ -12,7 +12,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.network.indexing import at, best_of, components, subtree_sums
+from riskpipe.indexing import at, best_of, components, subtree_sums
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from riskpipe.arrays import Bools, Floats
 from riskpipe.findings import Findings
-from riskpipe.network.indexing import Array, places, take
+from riskpipe.indexing import Array, places, take
 from riskpipe.schema.base import TEXT
 
 METHODS = ("recorded", "trace", "spatial", "nearest", "unlinked")

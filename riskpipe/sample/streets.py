@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from riskpipe.arrays import Floats, Ints, Objects
+from riskpipe.indexing import components
 from riskpipe.sample.terrain import TOWN_SPACING_M, river_distance_m, smooth_noise
 
 LARGEST_TOWN_M = 400_000
@@ -72,7 +71,7 @@ def _town(length_m: float, rng: np.random.Generator) -> tuple[Floats, pd.DataFra
     possible = np.flatnonzero((is_main | ~(is_park | hugs_road | is_gap)) & (is_bridge | ~is_wet))
     possible = possible[np.argsort(turn[possible], kind="stable")]
     kept = possible[np.cumsum(length[possible]) <= length_m]
-    part = _parts(len(points), ends[kept])[ends[kept, 0]]
+    part = components(len(points), *ends[kept].T)[ends[kept, 0]]
     kept = kept[part == np.bincount(part).argmax()]
 
     # A quarter is built in one go, within a few years.
@@ -145,7 +144,7 @@ def _graph(lines: Objects) -> tuple[Floats, Ints]:
     unique, ends = np.unique(corners[:, 0] + 1j * corners[:, 1], return_inverse=True)
     points, ends = np.column_stack([unique.real, unique.imag]), ends.reshape(-1, 2)
     while len(close := KDTree(points).query_pairs(_SHORTEST_STREET_M, output_type="ndarray")):
-        merged = _parts(len(points), close)
+        merged = components(len(points), *close.T)
         points = np.column_stack([np.bincount(merged, axis) / np.bincount(merged) for axis in points.T])
         ends = merged[ends]
     ends = np.unique(np.sort(ends, axis=1), axis=0)
@@ -160,8 +159,3 @@ def _without_slivers(points: Floats, ends: Ints) -> Ints:
     headings = KDTree(np.column_stack([junction, step / length[:, None]]))
     one, other = headings.query_pairs(np.radians(25), output_type="ndarray").T
     return np.delete(ends, np.where(length[one] > length[other], one, other) % len(ends), axis=0)
-
-
-def _parts(count: int, pairs: Ints) -> Ints:
-    graph = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
-    return connected_components(graph, directed=False)[1].astype(np.int64)

@@ -14,6 +14,7 @@ from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.maintenance import CircuitSettings
 from riskpipe.errors import InputError, suggestion
 from riskpipe.findings import Findings, Severity
+from riskpipe.indexing import places
 from riskpipe.inputs.assets import CircuitInputs
 from riskpipe.maintenance.circuits.history import History, cut_series
 from riskpipe.period import Period
@@ -158,9 +159,9 @@ class _Log:
         self.drop(absent, "The circuit was not in service on that day")
 
     def report(self, which: Bools, problem: str, handling: str, severity: Severity = "warning") -> None:
-        rows = self._rows[which]
-        places = {"file": rows["file"], "row": rows["row"], "record_id": rows["circuit_id"]}
-        self._findings.add(self._name, problem, handling, severity=severity, **places)
+        self._findings.add(
+            self._name, problem, handling, severity=severity, **places(self._rows, "circuit_id", which)
+        )
 
     def drop(self, which: Bools, problem: str, severity: Severity = "warning") -> None:
         self.report(which, problem, "Left out", severity)

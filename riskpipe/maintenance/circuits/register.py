@@ -11,6 +11,7 @@ from riskpipe.arrays import Floats
 from riskpipe.config.maintenance import CircuitSettings
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
+from riskpipe.indexing import places
 from riskpipe.inputs.assets import CircuitInputs
 from riskpipe.maintenance.circuits.cohorts import (
     NOT_IDENTIFIED,
@@ -44,9 +45,8 @@ def plan_inspections(inputs: CircuitInputs, settings: CircuitSettings | None, en
 
     today = float(day_number(logs.period.end)) + 1
     age_days = today - day_number(inputs.circuits["installed"])
-    later = inputs.circuits[age_days <= 0]
-    places = {"file": later["file"], "row": later["row"], "record_id": later["circuit_id"]}
-    findings.add("circuits", "Installed after the logs end", "Left out", severity="note", **places)
+    later = places(inputs.circuits, "circuit_id", age_days <= 0)
+    findings.add("circuits", "Installed after the logs end", "Left out", severity="note", **later)
     in_service = (age_days > 0) & ~(day_number(inputs.circuits["removed"]) < today)
     if not in_service.any():
         raise InputError(

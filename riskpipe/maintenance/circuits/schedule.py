@@ -8,6 +8,7 @@ import pandas as pd
 from riskpipe.arrays import Floats, Ints
 from riskpipe.config.maintenance import CircuitSettings
 from riskpipe.findings import Findings
+from riskpipe.indexing import places
 
 
 def schedule_inspections(
@@ -32,12 +33,11 @@ def schedule_inspections(
     on_record = ~np.isnan(last).all(axis=0)
     usual = np.array([component.current_interval_days for component in settings.components])
     unseen = ~(today - last <= 3 * usual) & (circuits["age_years"].to_numpy()[:, None] * 365 > 3 * usual)
-    lapsed = circuits[unseen[:, on_record].any(axis=1)]
+    lapsed = np.flatnonzero(unseen[:, on_record].any(axis=1))
     if len(lapsed):
         problem = "A component has had no inspection for three of its usual intervals"
         handling = "Taken as not inspected; if the log is incomplete there, the fitted delay is wrong"
-        places = {"file": lapsed["file"], "row": lapsed["row"], "record_id": lapsed["circuit_id"]}
-        findings.add("circuits", problem, handling, **places)
+        findings.add("circuits", problem, handling, **places(circuits, "circuit_id", lapsed))
         if len(lapsed) > len(circuits) / 10:
             findings.add(
                 "circuits", problem, handling, value=f"{len(lapsed):,} of {len(circuits):,} circuits"

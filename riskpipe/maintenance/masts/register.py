@@ -10,6 +10,7 @@ from riskpipe.arrays import Floats
 from riskpipe.config.maintenance import MastSettings
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
+from riskpipe.indexing import places
 from riskpipe.inputs.assets import MastInputs, components_of, state_column
 from riskpipe.maintenance.masts.groups import MastGroup, solve_groups
 from riskpipe.maintenance.masts.model import Mast
@@ -79,14 +80,12 @@ def plan_masts(
 
 def _first_year(masts: pd.DataFrame, end: date | None, findings: Findings) -> int:
     if end is not None:
-        later = masts[masts["inspected"].dt.normalize() > pd.Timestamp(end)]
+        later = (masts["inspected"].dt.normalize() > pd.Timestamp(end)).to_numpy()
         findings.add(
             "masts",
             "Inspected after observation.end",
             "Used all the same, as the only states on record",
-            file=later["file"],
-            row=later["row"],
-            record_id=later["mast_id"],
+            **places(masts, "mast_id", later),
             severity="note",
         )
         return end.year + 1
