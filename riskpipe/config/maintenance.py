@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from riskpipe.config.base import Money, Positive, Section, Share
 from riskpipe.config.degradation import EndOfLife
+from riskpipe.spelling import class_key
 
 PolicyModel = Literal["immediate", "published"]
 Name = Annotated[str, Field(pattern=r"^\w[\w ./()+-]*$")]
@@ -15,7 +16,7 @@ MAX_MAST_COMPONENTS = 30
 
 
 def refuse_repeats(names: list[str], what: str) -> None:
-    folded = [name.strip().casefold() for name in names]
+    folded = [class_key(name) for name in names]
     for position, name in enumerate(folded):
         if name in folded[:position]:
             raise ValueError(f"two {what} are named '{names[position]}': give each its own name")

@@ -16,6 +16,7 @@ from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import read_table
 from riskpipe.schema.base import TEXT, Column, Table
 from riskpipe.schema.maintenance import CIRCUIT_FAILURES_INPUT, CIRCUITS_INPUT, INSPECTIONS_INPUT, MASTS_INPUT
+from riskpipe.spelling import class_key
 
 UNKNOWN_STATE = -1
 
@@ -95,7 +96,7 @@ def components_of(settings: MastSettings, mast_type: str) -> list[MastComponent]
     return [
         part
         for part in settings.components
-        if part.mast_types is None or mast_type.casefold() in map(str.casefold, part.mast_types)
+        if part.mast_types is None or class_key(mast_type) in map(class_key, part.mast_types)
     ]
 
 
@@ -128,8 +129,8 @@ def read_mast_inputs(
 
 
 def _types(masts: pd.DataFrame, settings: MastSettings, findings: Findings) -> pd.Series:
-    known = {name.casefold(): name for part in settings.components for name in part.mast_types or []}
-    types = masts["mast_type"].str.casefold().map(known).astype(TEXT)
+    known = {class_key(name): name for part in settings.components for name in part.mast_types or []}
+    types = masts["mast_type"].map(class_key, na_action="ignore").map(known).astype(TEXT)
     for name in sorted(masts["mast_type"][types.isna()].fillna("(none)").unique())[:20] if known else []:
         findings.add(
             "masts",

@@ -7,6 +7,7 @@ from riskpipe.arrays import Bools
 from riskpipe.errors import InputError, suggestion
 from riskpipe.findings import Findings
 from riskpipe.indexing import at
+from riskpipe.spelling import class_key
 
 _SETTING = "ageing_causes"
 _MOST_LISTED = 12
@@ -53,4 +54,4 @@ def is_ageing(
 
 
 def _folded(cause: str) -> str:
-    return "".join(cause.split()).casefold()
+    return class_key(cause).replace(" ", "")

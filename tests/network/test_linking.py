@@ -221,6 +221,11 @@ def test_causes_match_whatever_their_case_and_spacing():
     assert pd.isna(found(links, "no cause").iloc[0].row)
 
 
+def test_a_cause_matches_whichever_of_its_spellings_reading_kept():
+    log = outage("o", "2010-06-01", 10, cause="Ageing."), outage("p", "2011-06-01", 10, cause="Water")
+    assert link(street(), *log, ageing_causes=["Ageing", "Water"]).outages["is_ageing"].all()
+
+
 @pytest.mark.parametrize(("log", "advice"), [(CAUSES, "'Digging'"), (CAUSES[2:], "'cause' column")])
 def test_causes_that_select_nothing_are_an_error(log, advice):
     with pytest.raises(InputError, match=advice):

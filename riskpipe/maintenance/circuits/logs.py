@@ -18,6 +18,7 @@ from riskpipe.indexing import places
 from riskpipe.inputs.assets import CircuitInputs
 from riskpipe.maintenance.circuits.history import History, cut_series
 from riskpipe.period import Period
+from riskpipe.spelling import class_key
 
 DAYS_PER_AGE_YEAR = 365.25
 _BLANK, _UNKNOWN = -1, -2
@@ -137,10 +138,10 @@ class _Log:
         self._name, self._findings = name, findings
         if rows is None:
             rows = pd.DataFrame(columns=["file", "row", "circuit_id", "circuit", "component", column])
-        known = {part.name.strip().casefold(): position for position, part in enumerate(settings.components)}
+        known = {class_key(part.name): position for position, part in enumerate(settings.components)}
         codes, names = pd.factorize(rows["component"])
-        positions = [known.get(name.strip().casefold(), _UNKNOWN) for name in names]
-        for unknown in sorted(name for name in names if name.strip().casefold() not in known)[:20]:
+        positions = [known.get(class_key(name), _UNKNOWN) for name in names]
+        for unknown in sorted(name for name in names if class_key(name) not in known)[:20]:
             findings.add(
                 name,
                 "A log names a component that is not among circuits.components",
