@@ -95,9 +95,9 @@ def _risk(cables: pd.DataFrame, config: Config) -> Legend:
 
 def _status(cables: pd.DataFrame) -> Legend:
     entries = [
-        Entry("Funded", palette.BLUE, 0.9, "funded", level=2),
+        Entry("Funded", palette.ACTIONS["replace"], 0.9, "funded", level=2),
         Entry("Committed or required", palette.INK, 0.9, "required", level=2),
-        Entry("Due, but not funded", palette.VERMILION, 0.6, "deferred", level=1),
+        Entry("Due, but not funded", palette.BLUE, 0.6, "deferred", level=1),
         Entry("Must not be replaced", palette.GREEN, 0.6, "excluded", level=1),
         Entry("Not due", palette.RISK[0], 0.25, "not_due"),
     ]
