@@ -18,20 +18,20 @@ def check(
 ) -> None:
     """Read and validate the inputs, trace the network, and say what to fix first."""
     from riskpipe.config.loading import load_config
-    from riskpipe.errors import InputError, OutputError
+    from riskpipe.errors import InputError
+    from riskpipe.findings import FINDINGS
+    from riskpipe.outputs.csv_files import write_csv
 
     from ..checking import examine, report_lines
 
     if findings and findings.exists():
         raise InputError(f"{findings} exists already. Remove it, or give --findings another name.")
-    examined = examine(load_config(config, overrides or ()))
+    settings = load_config(config, overrides or ())
+    examined = examine(settings)
     for line in report_lines(examined):
         console.print(line, soft_wrap=True)
     if findings:
-        try:
-            examined.findings.to_csv(findings, index=False, encoding="utf-8-sig")
-        except OSError as error:
-            raise OutputError(f"{findings} cannot be written ({error}). Choose another name.") from None
+        write_csv(findings, FINDINGS.columns, examined.findings, settings.outputs.csv_separator)
         console.print(f"\nEvery finding is in {findings}.", soft_wrap=True)
     elif len(examined.findings):
         console.print("\nTo list every row concerned, add --findings findings.csv.")

@@ -40,6 +40,8 @@ class MastInputs:
 
 
 def read_circuit_inputs(inputs: InputSettings, frame: CoordinateFrame | None) -> CircuitInputs:
+    if inputs.circuits is None:
+        raise InputError("The circuits' logs need their register too. Add [inputs.circuits] with its `path`.")
     findings = Findings()
     circuits = _register(inputs, CIRCUITS_INPUT, "circuit_id", frame, findings)
     undated = circuits["installed"].isna().to_numpy()

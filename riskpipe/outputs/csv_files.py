@@ -1,4 +1,4 @@
-"""The workbook's tables as CSV files."""
+"""Tables as CSV files that a spreadsheet can open safely."""
 
 import codecs
 from pathlib import Path
@@ -18,21 +18,22 @@ _PLAIN_NUMBER = r"^-\d+([.,]\d+)?$"
 
 
 def write_csv_files(results: Results, folder: Path) -> None:
-    """Write `csv/<table>.csv` in UTF-8, with the byte-order mark by which Excel recognises it."""
-    separator = results.config.outputs.csv_separator
-    options = csv.WriteOptions(delimiter=separator)
+    """Write `csv/<table>.csv` for each of the workbook's tables."""
     for listing in plan_listings(results):
         path = folder / "csv" / f"{listing.name}.csv"
-        cells = {
-            column.name: _cells(listing.frame[column.name], column, separator) for column in listing.columns
-        }
-        try:
-            path.parent.mkdir(exist_ok=True)
-            with path.open("wb") as file:
-                file.write(codecs.BOM_UTF8)
-                csv.write_csv(pa.table(cells), file, options)
-        except OSError as error:
-            raise not_written(path, error) from error
+        write_csv(path, listing.columns, listing.frame, results.config.outputs.csv_separator)
+
+
+def write_csv(path: Path, columns: tuple[Column, ...], frame: pd.DataFrame, separator: str) -> None:
+    """Write UTF-8, with the byte-order mark by which Excel recognises it."""
+    cells = {column.name: _cells(frame[column.name], column, separator) for column in columns}
+    try:
+        path.parent.mkdir(exist_ok=True)
+        with path.open("wb") as file:
+            file.write(codecs.BOM_UTF8)
+            csv.write_csv(pa.table(cells), file, csv.WriteOptions(delimiter=separator))
+    except OSError as error:
+        raise not_written(path, error) from error
 
 
 def _cells(values: pd.Series, column: Column, separator: str) -> pa.Array:

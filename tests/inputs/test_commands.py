@@ -100,6 +100,20 @@ def test_check_counts_ranks_and_exports(tmp_path):
         command("check", "a.toml", "--findings", "log.csv")
 
 
+def test_an_exported_finding_is_never_a_formula(tmp_path):
+    (tmp_path / "cables.csv").write_text("segment_id,installed,length_m\n=1+1,,5\nB,1990,7\n")
+    (tmp_path / "a.toml").write_text('[inputs.cables]\npath = "cables.csv"\n')
+    command("check", "a.toml", "--findings", "findings.csv")
+    assert set(pd.read_csv("findings.csv")["record_id"].dropna()) == {"'=1+1"}
+
+
+@pytest.mark.parametrize(("log", "register"), [("inspections", "circuits"), ("outages", "cables")])
+def test_check_asks_for_the_register_of_a_log(tmp_path, log, register):
+    (tmp_path / "a.toml").write_text(f'[inputs.{log}]\npath = "log.csv"\n')
+    with pytest.raises(InputError, match=rf"Add \[inputs.{register}\]"):
+        command("check", "a.toml")
+
+
 def test_check_reads_the_layers_too():
     assert "Outages by year" in command("check", SAMPLE / "riskpipe.toml")
     with pytest.raises(InputError, match="soil_typo"):
