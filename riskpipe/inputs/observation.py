@@ -1,6 +1,6 @@
 """The period in which the outage log is complete: as configured, or as the log shows it."""
 
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -41,6 +41,15 @@ def thin_lead(counts: pd.Series) -> int:
     return 0
 
 
+def longest_quiet_days(count: int, span_days: int) -> float:
+    """The longest stretch without outages that chance explains, beside `count` of them within `span_days`.
+
+    At any steady rate, the other n - 1 outages all miss a stretch g before or after their span s with chance
+    (s / (s + g))^(n - 1). So a few outages say little about where the log ends, and one says nothing.
+    """
+    return span_days * (_CHANCE ** (-1 / (count - 1)) - 1) if count > 1 else np.inf
+
+
 def period_of_log(started: pd.Series) -> Period:
     """The log's span without thin first years and stray last ones.
 
@@ -57,9 +66,11 @@ def period_of_log(started: pd.Series) -> Period:
     if (times.dt.dayofyear == 1).all():
         return Period(first, date(last.year, 12, 31))
     # A month is allowed in any case, because outages come in seasons and clusters.
-    quiet = timedelta(max(31, -np.log(_CHANCE) * ((last - first).days + 1) / len(times)))
+    quiet = max(31, longest_quiet_days(len(times), (last - first).days + 1))
     start, end = date(first.year, 1, 1), date(last.year, 12, 31)
-    return Period(start if first - start <= quiet else first, end if end - last <= quiet else last)
+    return Period(
+        start if (first - start).days <= quiet else first, end if (end - last).days <= quiet else last
+    )
 
 
 def observation_period(
@@ -123,16 +134,23 @@ def observation_period(
             "end",
             shown.end,
         )
-    rate = len(within) / max((shown.end - shown.start).days, 1)
+    if (period.end - period.start).days + 1 < 365:
+        notice(
+            "The observation period is shorter than a year",
+            "Its failure rate is taken to hold all year, whatever the season or weather. Give a longer log",
+            "start",
+            f"{period.start} to {period.end}",
+        )
+    quiet = max(90, longest_quiet_days(len(within), (shown.end - shown.start).days + 1))
     biased = "Used as configured, so failure rates may come out too low"
-    if start and (shown.start - start).days > max(90, -np.log(_CHANCE) / rate):
+    if start and (shown.start - start).days > quiet:
         notice(
             "The log is thin or empty at the start of the period",
             biased,
             "start",
             f"it fills from {shown.start}",
         )
-    if end and (end - shown.end).days > max(90, -np.log(_CHANCE) / rate):
+    if end and (end - shown.end).days > quiet:
         notice("The log is thin or empty at the end of the period", biased, "end", f"it stops at {shown.end}")
     counts = outages_by_year(within[shown.contains(within)]).iloc[1:-1]
     if len(counts) and counts.median() >= 20:

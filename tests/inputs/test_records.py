@@ -226,6 +226,23 @@ def test_a_mistyped_year_does_not_stretch_a_small_log():
     assert period_of_log(moments({2020: 3, 2021: 1, 2091: 1})).end == date(2021, 12, 31)
 
 
+@pytest.mark.parametrize("days", [["04-24"], ["04-24", "04-30"], ["06-01", "06-09", "06-20"]])
+def test_a_few_outages_do_not_shrink_the_period_to_their_own_span(tmp_path, days):
+    inputs = read(tmp_path, outages=as_log(f"2018-{day}" for day in days))
+    assert inputs.period == Period(date(2018, 1, 1), date(2018, 12, 31))
+    assert found(inputs, "shorter than a year").empty
+
+
+def test_one_outage_does_not_question_a_configured_period(tmp_path):
+    inputs = read(tmp_path, outages=as_log(["2018-04-24"]), start=date(2005, 1, 1), end=date(2024, 12, 31))
+    assert found(inputs, "thin or empty").empty
+
+
+def test_a_period_under_a_year_is_warned_of(tmp_path):
+    inputs = read(tmp_path, outages=as_log(f"2018-06-{day:02}" for day in range(1, 31)))
+    assert values(found(inputs, "shorter than a year")["value"]) == ["2018-06-01 to 2018-06-30"]
+
+
 def test_a_partial_last_year_ends_the_period(tmp_path):
     inputs = read(tmp_path, outages=as_log([*moments(FULL), "2010-01-20", "2010-02-10"]))
     assert inputs.period.end == date(2010, 2, 10) and len(found(inputs, "last year is partial")) == 1
