@@ -8,6 +8,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 from pydantic import BaseModel
 
@@ -62,7 +63,7 @@ class FileHashes:
         """The SHA-256 of each of its files. A file that cannot be read is left for its reader to report."""
         try:
             return {str(path): self._hash(path) for path in files_of(source)}
-        except (OSError, InputError):
+        except InputError:
             return {}
 
     @property
@@ -77,9 +78,12 @@ class FileHashes:
 
     def _hash(self, path: Path) -> str:
         if path not in self._known:
-            stamp = _stamp(path)
-            with path.open("rb") as file:
-                self._known[path] = hashlib.file_digest(file, "sha256").hexdigest(), stamp
+            try:
+                stamp = _stamp(path)
+                with path.open("rb") as file:
+                    self._known[path] = hashlib.file_digest(file, "sha256").hexdigest(), stamp
+            except OSError:  # should the reader manage without it, no other run matches this one
+                return f"unreadable {uuid4()}"
         return self._known[path][0]
 
 

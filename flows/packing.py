@@ -21,6 +21,7 @@ import pyarrow as pa
 import shapely
 from pyarrow import feather
 
+from riskpipe.arrays import Floats, Objects
 from riskpipe.schema.base import TEXT
 
 _OUTLINE = "outline.json"
@@ -65,6 +66,7 @@ def _outline(value: Any, members: dict[str, bytes]) -> Any:
         return {"class": [type(value).__module__, type(value).__name__], "of": _outline(fields, members)}
 
     name, buffer = str(len(members)), io.BytesIO()
+    members[name] = b""
     outline: dict[str, Any] = {"array" if isinstance(value, np.ndarray) else "table": name}
     if isinstance(value, np.ndarray):
         np.save(buffer, value, allow_pickle=False)
@@ -72,7 +74,11 @@ def _outline(value: Any, members: dict[str, bytes]) -> Any:
         if isinstance(value, gpd.GeoDataFrame):
             column = value.geometry.name
             outline |= {"geometry": column, "crs": value.crs and value.crs.to_wkt()}
-            value = pd.DataFrame(value).assign(**{column: shapely.to_wkb(value.geometry.array)})
+            shapes = value.geometry.to_numpy()
+            points = _plain_points(shapes)
+            if points is not None:
+                outline["points"] = _outline(points, members)
+            value = pd.DataFrame(value).assign(**{column: shapely.to_wkb(shapes) if points is None else 0})
         feather.write_feather(pa.Table.from_pandas(value), buffer, compression="lz4", chunksize=2**30)
     else:
         raise TypeError(f"a stage's result cannot hold a {type(value).__name__}")
@@ -96,11 +102,22 @@ def _rebuild(outline: Any, archive: zipfile.ZipFile) -> Any:
             return np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
         case {"table": name, "geometry": column, "crs": crs}:
             frame = _frame(archive.read(name))
-            frame[column] = gpd.array.from_wkb(frame[column].to_numpy(), crs=crs)
+            if "points" in outline:
+                frame[column] = gpd.points_from_xy(*_rebuild(outline["points"], archive).T, crs=crs)
+            else:
+                frame[column] = gpd.array.from_wkb(frame[column].to_numpy(), crs=crs)
             return gpd.GeoDataFrame(frame, geometry=column)
         case {"table": name}:
             return _frame(archive.read(name))
     return outline
+
+
+def _plain_points(shapes: Objects) -> Floats | None:
+    """The coordinates, if every shape is a flat point. They are ten times as quick to store as WKB."""
+    if (shapely.get_type_id(shapes) != shapely.GeometryType.POINT).any() or shapely.has_z(shapes).any():
+        return None
+    coordinates = shapely.get_coordinates(shapes)
+    return coordinates if len(coordinates) == len(shapes) else None
 
 
 def _frame(data: bytes) -> pd.DataFrame:

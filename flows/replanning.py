@@ -63,6 +63,11 @@ def _reopened(earlier: Results, folder: Path) -> Study:
         for name in earlier.tables
         if name not in _REMADE
     }
+    if not tables["cables"]["cable_id"].equals(tables["cable_curves"]["cable_id"]):
+        raise InputError(
+            f"{folder / 'risk.gpkg'} was edited: its cables are no longer those that were forecast. Use "
+            "`riskpipe run`; to keep a cable out of the plan, list it in plan.must_not_replace."
+        )
     tables["cables"] = FORECAST_CABLES.conform(tables["cables"])
     tables["findings"] = tables["findings"][~tables["findings"]["stage"].isin(PLAN_STAGES)]
     if open_results(folder).run != run:

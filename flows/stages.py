@@ -87,7 +87,9 @@ class Stages:
 
     def _key(self, function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> str:
         given = [args, {name: value for name, value in kwargs.items() if name != "mapper"}]
-        text = json.dumps([versions(), function.__module__, function.__name__, given], default=self._describe)
+        code = [versions(), function.__module__, function.__name__]
+        # The year settles which century a two-digit year is in.
+        text = json.dumps([code, date.today().year, given], default=self._describe)
         return hashlib.sha256(text.encode()).hexdigest()
 
     def _describe(self, value: Any) -> Any:

@@ -15,7 +15,13 @@ from pydantic import (
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,  # ids and sheet names look like numbers, and shells strip quotes
+        use_attribute_docstrings=True,
+    )
 
     @model_validator(mode="wrap")
     @classmethod

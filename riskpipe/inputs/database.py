@@ -7,6 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import shapely
 from pyarrow import csv
+from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from riskpipe.config.inputs import Source
 from riskpipe.database import transaction
@@ -16,6 +18,8 @@ from riskpipe.schema.base import TEXT
 # Times keep the session's wall clock, as a file export would; bytes and rasters mean nothing to us.
 _AS_TEXT = {"timestamptz": "{}::timestamp", "bool": "{}::text", "bytea": "NULL", "raster": "NULL"}
 _AS_WKB = "encode(ST_AsEWKB(ST_Force2D(ST_CurveToLine({}::geometry))), 'hex')"
+_SYSTEMS = """SELECT srid, CASE WHEN upper(auth_name) = 'EPSG' THEN 'EPSG:' || auth_srid
+                                ELSE coalesce(nullif(srtext, ''), proj4text) END FROM spatial_ref_sys"""
 _GEOMETRY = ("geometry", "geography")
 
 
@@ -47,6 +51,7 @@ def read_database(source: Source, name: str = "") -> pd.DataFrame:
         statement = sql.SQL("COPY (SELECT {} FROM {} AS input) TO STDOUT (FORMAT csv, HEADER)")
         with connection.cursor().copy(statement.format(selected, rows)) as copy:
             text.writelines(copy)
+        systems = dict(connection.execute(_SYSTEMS).fetchall()) if spatial else {}
 
     table = csv.read_csv(
         pa.BufferReader(text.getbuffer()),
@@ -66,4 +71,12 @@ def read_database(source: Source, name: str = "") -> pd.DataFrame:
             f"{purpose} mixes the SRIDs {', '.join(map(str, srids))}. Bring them into one with ST_Transform "
             "in a `query`."
         )
-    return gpd.GeoDataFrame(frame, geometry=geometry, crs=f"EPSG:{srids[0]}" if srids else None)
+    return gpd.GeoDataFrame(frame, geometry=geometry, crs=_crs(systems.get(srids[0])) if srids else None)
+
+
+def _crs(definition: str | None) -> CRS | None:
+    """None for a system that the database does not define well, so that the user is asked for `crs`."""
+    try:
+        return CRS(definition)
+    except CRSError:
+        return None

@@ -3,12 +3,12 @@
 import json
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path, PurePosixPath, PureWindowsPath
+from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from riskpipe.errors import OutputError
-from riskpipe.outputs.swap import Swap
+from riskpipe.outputs.swap import Swap, stays_inside
 
 MANIFEST = "run.json"
 WORKING = ".riskpipe"
@@ -72,7 +72,7 @@ class OutputFolder:
     def _earlier_files(self) -> list[str]:
         try:
             names = json.loads((self.path / MANIFEST).read_text(encoding="utf-8"))["files"]
-            return [name for name in names if _stays_inside(name) and (self.path / name).is_file()]
+            return [name for name in names if stays_inside(name) and (self.path / name).is_file()]
         except (OSError, ValueError, KeyError, TypeError):
             return []
 
@@ -109,10 +109,6 @@ def recover_folder(path: Path) -> None:
 
 def file_names(folder: Path) -> list[str]:
     return sorted(file.relative_to(folder).as_posix() for file in folder.rglob("*") if file.is_file())
-
-
-def _stays_inside(name: str) -> bool:
-    return not any(path.anchor or ".." in path.parts for path in (PurePosixPath(name), PureWindowsPath(name)))
 
 
 def _open_marker(file: Path) -> Path | None:

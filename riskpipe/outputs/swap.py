@@ -11,8 +11,9 @@ A kill in between leaves part of one run and never a mix, and `settle` makes it 
 import json
 import os
 import shutil
+import stat
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath, PureWindowsPath
 
 
 class Swap:
@@ -26,6 +27,11 @@ class Swap:
 
     def begin(self) -> Path:
         self.settle()
+        if self._work.exists():
+            for file in self._work.rglob("*"):
+                if not file.is_symlink():
+                    file.chmod(stat.S_IRWXU)  # Windows deletes no read-only file
+            shutil.rmtree(self._work)
         self._old.mkdir(parents=True)
         self.new.mkdir()
         return self.new
@@ -39,7 +45,7 @@ class Swap:
         for name in reversed(self._in_order(old)):
             (self._old / name).parent.mkdir(parents=True, exist_ok=True)
             if linking:
-                (self._old / name).hardlink_to(self._folder / name)
+                _duplicate(self._folder / name, self._old / name)
             else:
                 (self._folder / name).replace(self._old / name)
         if linking:
@@ -56,7 +62,7 @@ class Swap:
         if self._journal.exists():
             names = json.loads(self._journal.read_text(encoding="utf-8"))
             side = self.new if self._turned() else self._old
-            for name in self._in_order(names["old"] + names["new"]):
+            for name in filter(stays_inside, self._in_order(names["old"] + names["new"])):
                 target = self._folder / name
                 if (side / name).exists():
                     target.parent.mkdir(parents=True, exist_ok=True)
@@ -68,8 +74,8 @@ class Swap:
                         with suppress(OSError):  # it still holds files
                             target.parent.rmdir()
             self._journal.unlink()
-        if self._work.exists():
-            shutil.rmtree(self._work)
+        # The results are whole by now, so what Windows will not yet delete is left for the next run.
+        shutil.rmtree(self._work, ignore_errors=True)
 
     def _turned(self) -> bool:
         if self._pointer.is_symlink():
@@ -100,6 +106,20 @@ class Swap:
         self._scratch.write_text(text, encoding="utf-8")
         _flush(self._scratch)
         self._scratch.replace(path)
+
+
+def stays_inside(name: str) -> bool:
+    """A folder may come from anyone, so the names listed in it must not lead out of it."""
+    return not any(path.anchor or ".." in path.parts for path in (PurePosixPath(name), PureWindowsPath(name)))
+
+
+def _duplicate(file: Path, twin: Path) -> None:
+    try:
+        twin.hardlink_to(file)
+    except PermissionError:  # Linux allows no link to a colleague's file
+        spare = twin.with_name(f"{twin.name}.copy")
+        shutil.copy2(file, spare)
+        spare.replace(twin)
 
 
 def _flush(file: Path) -> None:

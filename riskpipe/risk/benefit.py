@@ -23,4 +23,6 @@ def avoided_failures(curves: FailureCurves, plan_years: int, settings: RiskSetti
     old = curves.baseline(each_curve, np.arange(age_count)[:, None] + years) @ weight.T
     new = (curves.baseline(each_curve, years - starts) * weight).sum(axis=2)
     kept = curves.level[:, None] * old[curves.curve, np.clip(curves.age, 0, age_count - 1)]
-    return kept - curves.new_level[:, None] * new[curves.new_curve]
+    avoided = kept - curves.new_level[:, None] * new[curves.new_curve]
+    # Where old and new are alike, rounding must not leave a benefit for the plan to buy.
+    return np.where(np.abs(avoided) > 1e-9 * kept, avoided, 0)

@@ -9,16 +9,17 @@ from riskpipe.arrays import Floats, Ints
 from riskpipe.config.risk import Costs
 from riskpipe.errors import InputError, suggestion
 from riskpipe.findings import Findings
+from riskpipe.spelling import class_key
 
 
 def match_classes(values: pd.Series, names: Iterable[str], setting: str, findings: Findings) -> Ints:
-    """Return each value's position among `names`, or -1, whatever the letter case and outer spaces."""
+    """Return each value's position among `names`, or -1, whatever the letter case and spacing."""
     given = list(names)
-    positions = {name.strip().casefold(): position for position, name in enumerate(given)}
+    positions = {class_key(name): position for position, name in enumerate(given)}
     if len(positions) < len(given):
-        raise InputError(f"{setting} has two entries that differ only in letter case. Merge them.")
+        raise InputError(f"{setting} has two entries that differ only in spelling. Merge them.")
     codes, classes = pd.factorize(values)
-    matched = [positions.get(str(name).strip().casefold(), -1) for name in classes]
+    matched = [positions.get(class_key(str(name)), -1) for name in classes]
     for position, name in enumerate(given):
         if position not in matched:
             findings.add(

@@ -50,12 +50,14 @@ def test_overrides_are_typed_and_reach_any_depth(load):
         "outputs.title=North and south",
         "scenarios.1.name=tight",
         "observation.end=none",
+        "inputs.cables.layer=2020",
         "costs.classes.PILC.repair = 900",
     )
     assert config.plan.budget_per_year == [1e6, 2e6]
     assert config.outputs.title == "North and south"
     assert config.scenarios[0].name == "tight"
     assert config.observation.end is None
+    assert config.inputs.cables.layer == "2020"
     assert config.costs.classes["PILC"].repair == 900
 
 

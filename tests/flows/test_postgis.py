@@ -171,6 +171,19 @@ def test_values_arrive_whole(database):
     assert (frame.crs.to_epsg(), frame.length[0]) == (28992, pytest.approx(3.1416, abs=0.001))
 
 
+def test_a_utilitys_own_srid(database):
+    execute(
+        database,
+        """INSERT INTO spatial_ref_sys (srid, auth_name, srtext)
+           SELECT 990001, 'ours', srtext FROM spatial_ref_sys WHERE srid = 26917""",
+    )
+    known, unknown = (
+        read_database(Source(database=database, query=f"SELECT ST_Point(1, 2, {srid})"))
+        for srid in (990001, 990002)
+    )
+    assert (known.crs.to_epsg(), unknown.crs) == (26917, None)
+
+
 @pytest.mark.parametrize(
     ("query", "message"),
     [

@@ -2,11 +2,14 @@
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pandas as pd
 import pyogrio
 import pytest
 
+from riskpipe.flows import packing, stages
 from riskpipe.outputs.reading import open_results
 from tests.support import SAMPLE, assert_same_tables, riskpipe, run_directly
 
@@ -85,3 +88,23 @@ def test_replan_refuses_what_would_need_a_new_forecast(demo_folder, tmp_path, ch
     done = riskpipe("replan", demo_folder, "--out", tmp_path / "new", "--set", change, status=2)
     assert "riskpipe run" in done.stderr
     assert not (tmp_path / "new").exists()
+
+
+def test_replan_refuses_a_cables_layer_that_was_edited(earlier, tmp_path):
+    with closing(sqlite3.connect(earlier / "risk.gpkg")) as database, database:
+        database.execute("DELETE FROM cables WHERE fid = 7")
+    assert "was edited" in riskpipe("replan", earlier, "--out", tmp_path / "new", status=2).stderr
+
+
+def test_no_stage_changes_what_an_earlier_one_handed_on(tmp_path, monkeypatch):
+    handed_on = {}
+
+    def note(self, name, key, result):
+        handed_on[name] = result, packing.digest(packing.pack(result))
+
+    monkeypatch.setattr(stages.Stages, "_save", note)
+    run_directly(CONFIG, tmp_path)
+    assert set(handed_on) > CABLE_STAGES
+    assert [
+        name for name, (result, was) in handed_on.items() if packing.digest(packing.pack(result)) != was
+    ] == []

@@ -88,7 +88,16 @@ def test_an_argument_that_cannot_be_keyed_is_refused(tmp_path):
         stages.Stages(Executor(Console(quiet=True)), tmp_path).run("risk", len, pd.DataFrame())
 
 
-def test_a_result_comes_back_exactly(tmp_path):
+@pytest.mark.parametrize(
+    "shapes",
+    [
+        ["LINESTRING (0 0, 0.123456789012345 1)", None],
+        ["POINT (0.123456789012345 2)", "POINT (3 4)"],
+        ["POINT (1 2)", "POINT EMPTY"],
+        ["POINT Z (1 2 3)", "POINT Z (3 4 5)"],
+    ],
+)
+def test_a_result_comes_back_exactly(tmp_path, shapes):
     table = gpd.GeoDataFrame(
         {
             "text": pd.array(["007", None], dtype=TEXT),
@@ -98,13 +107,13 @@ def test_a_result_comes_back_exactly(tmp_path):
             "day": np.array(["1850-01-01", "NaT"], dtype="datetime64[s]"),
             "number": [0.1, np.nan],
         },
-        geometry=[shapely.LineString([(0, 0), (1 / 3, 1)]), None],
+        geometry=shapely.from_wkt(shapes),
         crs=28992,
     )
     facts = {"period": Period(date(2000, 1, 1), date(2001, 1, 1)), "bounds": (1.5, None), 3: [np.inf]}
     packing.save(packing.pack(Study({"t": table}, {**facts, "array": np.eye(2)})), tmp_path / "stage")
     back = packing.load(tmp_path / "stage")
-    pd.testing.assert_frame_equal(back.tables["t"], table, check_exact=True)
+    pd.testing.assert_frame_equal(back.tables["t"].to_wkb(), table.to_wkb(), check_exact=True)
     assert back.tables["t"].crs == table.crs
     assert (back.facts.pop("array") == np.eye(2)).all()
     assert back.facts == facts

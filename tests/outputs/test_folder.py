@@ -139,6 +139,19 @@ def test_an_earlier_result_that_is_now_an_input_is_not_overwritten(folder):
     assert visible(folder) == BEFORE
 
 
+def test_a_colleagues_results_are_replaced_though_they_cannot_be_linked_to(folder, monkeypatch):
+    hardlink_to = Path.hardlink_to
+
+    def refusing(link, target):
+        if WORKING not in target.parts:
+            raise PermissionError
+        hardlink_to(link, target)
+
+    monkeypatch.setattr(Path, "hardlink_to", refusing)
+    publish(folder, "new", NEW)
+    assert visible(folder) == AFTER
+
+
 def test_a_manifest_cannot_name_a_file_outside_the_folder(tmp_path):
     write(tmp_path, {"precious": "mine", "out/run.json": json.dumps({"files": ["run.json", "../precious"]})})
     publish(tmp_path / "out", "new", NEW)

@@ -107,6 +107,12 @@ def test_benefit_equals_the_sum_written_out(seed):
         assert avoided[i, y] == pytest.approx(np.sum(np.subtract(old, new) / (1 + rate) ** np.arange(y, end)))
 
 
+def test_a_cable_as_good_as_new_has_no_benefit_at_all():
+    level, zeros = np.random.default_rng(0).random(50), np.zeros(50, int)
+    curves = FailureCurves(np.full((1, 99), 0.1), np.arange(50), zeros, level, zeros, level / 3 * 3)
+    assert not avoided_failures(curves, 5, RiskSettings()).any()
+
+
 def test_health_curve_has_the_published_values():
     rates = health.failures_per_km_year([1, 4, 6, 9], 0.000658)
     assert rates == pytest.approx([0.018753, 0.018753, 0.049368, 0.141264], abs=1e-6)
