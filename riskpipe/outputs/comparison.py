@@ -96,13 +96,13 @@ def _causes(old: Results, new: Results) -> str:
     hashes = [{key: sorted(files.values()) for key, files in run.run["inputs"].items()} for run in (old, new)]
     if inputs := [key for key in hashes[0] | hashes[1] if hashes[0].get(key) != hashes[1].get(key)]:
         lines.append(f"  - the data of {listed(inputs, 10)}")
+    if old.run["database_reads"] != new.run["database_reads"]:
+        lines.append("  - the data read from the database")
     for key, label in (("observation", "the observation period"), ("model", "the failure model")):
         if old.run.get(key) != new.run.get(key):
             lines.append(f"  - {label}: {_shown(old.run.get(key))} -> {_shown(new.run.get(key))}")
     return (
-        "\n".join(["What differs between the runs:", *lines])
-        if lines
-        else "Their settings and input files agree."
+        "\n".join(["What differs between the runs:", *lines]) if lines else "Their settings and inputs agree."
     )
 
 

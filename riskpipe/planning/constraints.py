@@ -11,6 +11,7 @@ from riskpipe.errors import InputError, suggestion
 from riskpipe.planning.fleet import MEASURES, Fleet, positions
 from riskpipe.planning.ground import CLOSED, JOINT
 from riskpipe.planning.terms import Terms
+from riskpipe.spelling import class_key
 
 BELOW_COST = "fund_below_cost = false"
 
@@ -148,9 +149,9 @@ def _yearly(setting: str, given: float | list[float] | None, fleet: Fleet) -> li
 
 
 def _region(name: str, fleet: Fleet) -> int:
-    known = [each.strip().casefold() for each in fleet.regions]
-    if name.strip().casefold() in known:
-        return known.index(name.strip().casefold())
+    known = [class_key(each) for each in fleet.regions]
+    if class_key(name) in known:
+        return known.index(class_key(name))
     remedy = " Map a `region` column of the register, or set plan.region_areas."
     if known:
         remedy = suggestion(name, fleet.regions) or f" The regions include {', '.join(fleet.regions[:8])}."

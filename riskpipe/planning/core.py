@@ -7,10 +7,9 @@ from typing import Any
 import highspy
 import numpy as np
 import pulp
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from riskpipe.arrays import Bools, Ints
+from riskpipe.indexing import components
 from riskpipe.planning.joints import memberships
 from riskpipe.planning.problem import Problem
 
@@ -130,9 +129,7 @@ def _project_counts(
     index, joint = memberships(problem.joints[item])
     _, meeting, size = np.unique(joint * problem.options + option[index], False, True, True)
     index, meeting = index[size[meeting] > 1], meeting[size[meeting] > 1]
-    nodes = len(x) + len(size)
-    graph = sparse.csr_array((np.ones(len(index)), (index, len(x) + meeting)), shape=(nodes, nodes))
-    cluster = connected_components(graph, directed=False)[1]
+    cluster = components(len(x) + len(size), index, len(x) + meeting)
 
     counts = []
     for label in np.unique(cluster[: len(x)]):

@@ -6,16 +6,16 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from riskpipe.arrays import Floats, Ints
 from riskpipe.config.risk import RiskSettings
 from riskpipe.errors import suggestion
 from riskpipe.forecast.curves import FailureCurves
+from riskpipe.indexing import find
 from riskpipe.maintenance.results import CablePolicies
 from riskpipe.risk.benefit import avoided_failures
 from riskpipe.schema.base import TEXT
+from riskpipe.spelling import class_key
 
 MEASURES = ("failures", "interruptions", "customer_minutes", "risk")
 
@@ -34,7 +34,7 @@ class Fleet:
     region: Ints
     """A position in `regions`, or -1."""
     regions: list[str]
-    """Distinct, whatever their letter case."""
+    """Distinct, whatever their spelling."""
     curves: FailureCurves
     avoided: Floats
     """Discounted failures avoided by replacing."""
@@ -109,7 +109,7 @@ def fleet_of(
     if (adjoining := tables.get("cable_neighbours")) is not None and len(adjoining):
         pairs = positions(ids, pd.concat([adjoining["cable_id"], adjoining["neighbour_id"]])).reshape(2, -1)
     spelling, spellings = pd.factorize(regions, sort=True)
-    folded = [name.strip().casefold() for name in spellings]
+    folded = [class_key(name) for name in spellings]
     _, first, region = np.unique(np.array(folded, str), return_index=True, return_inverse=True)
     losses = cables[["customers", "customer_minutes", "impact"]].astype(float).fillna(0).to_numpy()
     return Fleet(
@@ -132,8 +132,7 @@ def positions(ids: pd.Series, wanted: pd.Series | Sequence[str]) -> Ints:
     """Where each wanted id stands in `ids`, or -1."""
     if not len(wanted):
         return np.empty(0, np.int64)
-    known, sought = (pa.array(pd.Series(each, dtype=TEXT)) for each in (ids, wanted))
-    return np.array(pc.index_in(sought, value_set=known).fill_null(-1), np.int64)
+    return find(pd.Series(wanted, dtype=TEXT), ids)
 
 
 def nearest_id(word: str, ids: pd.Series) -> str:

@@ -2,9 +2,9 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from riskpipe.arrays import Ints
+from riskpipe.indexing import components
 
 
 def joints_of(count: int, first: Ints, second: Ints) -> sparse.csr_array:
@@ -44,8 +44,6 @@ def project_labels(joints: sparse.csr_array, choice: Ints) -> Ints:
     meeting = joint * (choice.max(initial=0) + 1) + choice[chosen][cable]
     order = np.argsort(meeting, kind="stable")
     cable, meets_next = cable[order], np.diff(meeting[order]) == 0
-    links = (cable[:-1][meets_next], cable[1:][meets_next])
-    graph = sparse.csr_array((np.ones(len(links[0])), links), shape=(len(chosen), len(chosen)))
     labels = np.full(len(choice), -1)
-    labels[chosen] = connected_components(graph, directed=False)[1]
+    labels[chosen] = components(len(chosen), cable[:-1][meets_next], cable[1:][meets_next])
     return labels

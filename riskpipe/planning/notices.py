@@ -67,9 +67,6 @@ def report_on_search(place: str, terms: Terms, plan: Solution, findings: Finding
 
 def report_on_plan(terms: Terms, replacements: pd.DataFrame, findings: Findings) -> None:
     fleet = terms.fleet
-    if fleet.years > fleet.risk.benefit_years:
-        handling = "Replacing after that end avoids no risk. Raise risk.benefit_years"
-        findings.add("plan", "The plan runs past the end year of all benefits", handling)
     if len(below := replacements[replacements["below_cost"]]):
         handling = f"{len(below):,} of {len(replacements):,}, costing {below['cost'].sum():,.0f}, are flagged"
         if terms.settings.fund_below_cost and terms.objective == "most benefit":

@@ -3,8 +3,8 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
+from riskpipe.features.edges import multi_lines
 from riskpipe.planning.alternatives import by_year
 from riskpipe.planning.check import measured
 from riskpipe.planning.programme import Solution
@@ -73,12 +73,11 @@ def _projects(replacements: pd.DataFrame) -> pd.DataFrame:
     )
     if not isinstance(replacements, gpd.GeoDataFrame):
         return projects.reset_index()
-    rows = replacements.sort_values("project_id", kind="stable")
-    lines, owner = shapely.get_parts(rows.geometry.to_numpy(), return_index=True)
-    shapes = np.full(len(projects), None)
-    if len(lines):
-        shapely.multilinestrings(lines, indices=pd.factorize(rows["project_id"])[0][owner], out=shapes)
-    return gpd.GeoDataFrame(projects.reset_index(), geometry=gpd.array.from_shapely(shapes, crs=rows.crs))
+    project = projects.index.get_indexer(replacements["project_id"])
+    shapes = multi_lines(replacements.geometry.to_numpy(), project, len(projects))
+    return gpd.GeoDataFrame(
+        projects.reset_index(), geometry=gpd.array.from_shapely(shapes, crs=replacements.crs)
+    )
 
 
 def _years(terms: Terms, plan: Solution, works: pd.DataFrame) -> pd.DataFrame:

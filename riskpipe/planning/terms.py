@@ -6,11 +6,10 @@ from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.plan import PlanSettings
+from riskpipe.indexing import components
 from riskpipe.planning.fleet import Fleet
 from riskpipe.planning.ground import JOINT
 
@@ -84,8 +83,7 @@ class Terms:
         fleet, cable = self.fleet, np.flatnonzero(choice)
         first, second = choice[fleet.pairs]
         links = np.searchsorted(cable, fleet.pairs[:, (first == second) & (first > 0)])
-        graph = sparse.csr_array((np.ones(links.shape[1]), tuple(links)), shape=(len(cable), len(cable)))
-        project = connected_components(graph, directed=False)[1].astype(np.int64)
+        project = components(len(cable), *links)
         mobilisation = self.settings.mobilisation_cost / np.bincount(project)[project]
         cell = (cable, choice[cable] - 1)
         return pd.DataFrame(

@@ -1,5 +1,7 @@
 """`explain` and `compare` on a small generated town, under several kinds of plan."""
 
+from dataclasses import replace
+
 import pytest
 from typer.testing import CliRunner
 
@@ -91,6 +93,11 @@ def test_compare_sorts_every_planned_cable_and_says_what_changed(first, second, 
     line = next(line for line in text.splitlines() if line.startswith(f"  - {ranked[0]} ("))
     assert "funded -> excluded" in line and "impact " in line
     assert "The two plans are the same" in compare_runs(first, first)[-1]
+
+
+def test_compare_notices_other_data_from_a_database(first):
+    later = replace(first, run=first.run | {"database_reads": {"read": "another hash"}})
+    assert "the data read from the database" in compare_runs(first, later)[1]
 
 
 def test_the_commands_read_a_finished_run(town, first, second, ranked):
