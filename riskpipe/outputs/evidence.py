@@ -10,12 +10,15 @@ ENOUGH_FAILURES = 100
 """A Poisson count of 100 fixes a rate to within 20%, at 95% confidence."""
 ENOUGH_TEST_FAILURES = 30
 TOTALS_WITHIN = 0.15
+SMALL_GAP = 0.01
+"""Far below the forecast's own error, however the search ended."""
 ENOUGH_LINKED = 0.8
 ENOUGH_CONFIDENCE = 0.7
 ENOUGH_CUSTOMERS_KNOWN = 0.8
 LEVEL, Z_95 = 0.05, 1.96
 """The significance level of every test, and its two-sided normal deviate."""
 _WORST_BANDS = 2
+_REMEDIES = {"time_limit": "Raise plan.time_limit_s", "work_limit": "Raise plan.effort"}
 _PLACEHOLDERS = "Not all prices are set"
 
 
@@ -154,8 +157,8 @@ def optimality(facts: Facts) -> Check | None:
     if status == "optimal":
         return Check("Optimiser", "No better plan exists for this forecast, these prices and these limits.")
     distance = "an unknown distance" if gap is None else percent(max(gap, 0.0001))
-    if status == "within_gap":
+    if gap is not None and gap <= SMALL_GAP:
         return Check("Optimiser", f"The plan is proven to be within {distance} of the best possible.")
-    setting = "plan.time_limit_s" if status == "time_limit" else "plan.effort"
-    text = f"The search stopped early, and the best plan may be up to {distance} away. Raise {setting}."
+    remedy = _REMEDIES.get(status, "Lower plan.gap")
+    text = f"The search stopped early, and the best plan may be up to {distance} away. {remedy}."
     return Check("Optimiser", text, "the search stopped early")

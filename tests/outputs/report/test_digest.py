@@ -102,6 +102,8 @@ def test_an_empty_plan_says_why(settings, below_cost, why):
         ({"plan": {"status": "time_limit", "gap": 0.04}}, {"Optimiser"}),
         ({"plan": {"status": "work_limit", "gap": None}}, {"Optimiser"}),
         ({"plan": {"status": "within_gap", "gap": 1e-5}}, set()),
+        ({"plan": {"status": "within_gap", "gap": 0.08}}, {"Optimiser"}),
+        ({"plan": {"status": "work_limit", "gap": 0.0002}}, set()),
     ],
 )
 def test_weak_evidence_is_called_weak(change, topics):
