@@ -1,5 +1,7 @@
 """GIS layers, through GDAL: GeoPackage, Shapefile, File Geodatabase and GeoJSON."""
 
+import mmap
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -90,6 +92,8 @@ def read_layer(path: Path, file: str, request: Request) -> RawTable:
         raw.geometry, raw.curved = from_wkb(
             _plain(table.column(len(wanted) + 1)).to_numpy(zero_copy_only=False)
         )
+    if "json" in suffix and request.max_rows is None and not options.get("bbox"):
+        _check_nothing_skipped(path, raw)
     if assumed_cp1252:
         report_assumed_cp1252(raw, request)
     return raw
@@ -100,6 +104,21 @@ def _read(path: Path, options: dict[str, Any], max_rows: int | None) -> pa.Table
     return pyogrio.read_arrow(
         path, return_fids=True, datetime_as_string=True, max_features=max_rows, **options
     )[1]
+
+
+def _check_nothing_skipped(path: Path, raw: RawTable) -> None:
+    """GDAL passes over a malformed GeoJSON feature or geometry without a word, so count them in the text."""
+    with path.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as text:
+        members = (rb'"%s"\s*:\s*(?:null|\{)' % name for name in (b"geometry", b"properties"))
+        features = min(len(re.findall(member, text)) for member in members)
+        quoted = re.search(rb'"coordinates"\s*:[\s\[]*\[\s*"', text) is not None
+    if features > len(raw.rows):
+        raise InputError(
+            f"{raw.file}: only {len(raw.rows):,} of its {features:,} features are valid GeoJSON. Each needs "
+            '"type": "Feature", spelt just so. Export it again.'
+        )
+    if quoted:
+        raise InputError(f"{raw.file} has coordinates in quotes, which GeoJSON forbids. Export it again.")
 
 
 def _is_cut_short(name: str, request: Request) -> bool:

@@ -193,6 +193,21 @@ def test_fid_can_be_the_id_or_any_other_column(tmp_path):
     assert values(read(tmp_path, (path, by_fid)).segments["segment_id"]) == ["x", "y"]
 
 
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        ({"type": "feature"}, "only 1 of its 2 features"),
+        ({"geometry": {"type": "LineString", "coordinates": [["5", "52"], ["5.1", "52"]]}}, "in quotes"),
+    ],
+)
+def test_a_geojson_feature_that_gdal_would_pass_over_is_an_error(tmp_path, fault, message):
+    register = TWO.to_crs(4326).to_geo_dict()
+    register["features"][0] |= fault
+    (path := tmp_path / "a.geojson").write_text(json.dumps(register))
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, path)
+
+
 def test_geojson_keeps_its_feature_ids_and_leaves_its_dates_to_us(tmp_path):
     register = TWO.to_crs(4326).assign(installed=["01/02/03", "13/02/03"]).set_axis([7, 9]).to_geo_dict()
     for feature in register["features"]:
