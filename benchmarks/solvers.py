@@ -44,12 +44,19 @@ def _clocked(work: Callable[[], Floats]) -> tuple[Floats, float]:
 
 
 def _first_failures(count: int) -> pd.DataFrame:
-    """Lives seen through a log of 20 years, dated to the day. About one in six ends in it."""
+    """Lives seen through a log of 20 years. About one in five ends in it.
+
+    Ages are whole years, which is kind to lifelines: with delayed entry, its time grows with rows times
+    distinct ages, and a million rows dated to the day take it more than a quarter of an hour.
+    """
     random = np.random.default_rng(0)
-    design, entry = random.normal(size=(count, len(EFFECTS))), random.integers(0, 70 * 365, count) / 365
+    design, entry = random.normal(size=(count, len(EFFECTS))), random.integers(0, 70, count)
     life = 85 * ((entry / 85) ** 2.5 + random.exponential(size=count) / np.exp(design @ EFFECTS)) ** 0.4
-    days = np.minimum(np.ceil((life - entry) * 365), 20 * 365)
-    times = {"entry": np.rint(entry * 365), "exit": np.rint(entry * 365) + days, "failed": days < 20 * 365}
+    times = {
+        "entry": entry,
+        "exit": np.clip(np.ceil(life), entry + 1, entry + 20),
+        "failed": life <= entry + 20,
+    }
     return pd.DataFrame(times | dict(zip(COVARIATES, design.T, strict=True))).astype(float)
 
 
