@@ -15,6 +15,7 @@ from riskpipe.network.customers import count_customers
 from riskpipe.network.graph import adjoining_cables, build_graph
 from riskpipe.network.joints import find_joints
 from riskpipe.network.pieces import find_pieces
+from riskpipe.network.predecessors import name_predecessors
 from riskpipe.network.register import register_of
 from riskpipe.network.results import Network
 from riskpipe.network.topology import name_networks, report_topology
@@ -29,6 +30,7 @@ def build_network(inputs: CableInputs, settings: NetworkSettings, linking: Linki
             "No cable in the register was laid by the end of the observation period. "
             "Check observation.end, and the column that is read as 'installed'."
         )
+    segments, register = name_predecessors(segments, register, findings)
     joints = find_joints(segments, sources, register, settings, findings)
     pieces = find_pieces(register, joints, linking.repair_piece_max_m)
     assembly = assemble_cables(segments, register, pieces, findings)

@@ -14,6 +14,7 @@ from riskpipe.network.callers import find_callers
 from riskpipe.network.causes import is_ageing
 from riskpipe.network.lines import coordinates
 from riskpipe.network.points import with_points
+from riskpipe.network.predecessors import as_of_the_day
 from riskpipe.network.repairs import link_by_repairs
 from riskpipe.network.results import Links, Network
 from riskpipe.network.scene import Scene, Supply, years
@@ -66,7 +67,9 @@ def _link_recorded(
     segment_cable = network.segments["cable"].to_numpy(copy=True)
     segment_cable[network.pieces["segment"]] = network.pieces["cable"]
     named = named_assets(outages, segments["segment_id"], segment_cable, network.cables["cable_id"], known)
-    segment, cable, day = named.segment, named.cable, days(outages["started"])
+    day = days(outages["started"])
+    named = as_of_the_day(named, outages["asset_id"], day, segments["cable_id"], network)
+    segment, cable = named.segment, named.cable
     names = outages["asset_id"].notna().to_numpy()
     of_cables, of_segments = Service(network.cables), Service(segments)
 
