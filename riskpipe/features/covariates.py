@@ -14,6 +14,7 @@ from riskpipe.inputs import CableInputs
 from riskpipe.inputs.layers import Layers, Nearby
 from riskpipe.network.results import Network
 from riskpipe.schema.base import TEXT
+from riskpipe.schema.inputs import CABLES
 
 _OF_THE_CABLE = ("material", "region", "cost_class", "network_id", "customers", "annual_kwh")
 _IN_EVERY_MODEL = ("length_m", "length", "install_year", "installed", "age")
@@ -58,6 +59,8 @@ def _resolve(names: list[str] | None, inputs: CableInputs, layers: Layers, findi
             _note("a listed covariate is built in", "the built-in one is used", name, findings)
         elif found := _spelling(name, known):
             resolved.append(found)
+        elif name in CABLES.names:
+            raise InputError(f"model.covariates lists '{name}', which cannot explain failures. Remove it.")
         else:
             raise InputError(
                 f"model.covariates lists '{name}', which is neither a column of the cable register nor the "

@@ -144,6 +144,11 @@ def test_an_unknown_covariate_is_refused_with_a_suggestion(run):
         run(["SHEAT"])
 
 
+def test_an_id_is_refused_as_a_covariate(run):
+    with pytest.raises(InputError, match="'segment_id', which cannot explain failures"):
+        run(["segment_id"])
+
+
 def test_the_order_of_rows_does_not_matter(run):
     def backwards(text):
         header, *rows = text.splitlines()
