@@ -11,12 +11,9 @@ from riskpipe.errors import InputError, suggestion
 from riskpipe.features.history import History
 from riskpipe.findings import Findings
 from riskpipe.forecast.design import UNKNOWN
+from riskpipe.spelling import class_key
 
 RECENT_YEARS = 10
-
-
-def folded(name: str) -> str:
-    return name.strip().casefold()
 
 
 def recent(history: History, among: Bools) -> Bools:
@@ -25,7 +22,7 @@ def recent(history: History, among: Bools) -> Bools:
 
 
 def find_material(name: str, known: Iterable[str]) -> str | None:
-    return {folded(material): material for material in known}.get(folded(name))
+    return {class_key(material): material for material in known}.get(class_key(name))
 
 
 def replacement_material(
