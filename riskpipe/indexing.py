@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+import shapely
 from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
@@ -119,6 +120,12 @@ def geometry_of(frame: pd.DataFrame) -> Objects:
     if isinstance(frame, gpd.GeoDataFrame):
         return np.asarray(frame.geometry.array)
     return np.full(len(frame), None)
+
+
+def middles(geometry: Objects) -> Floats:
+    """Return the middle of each bounding box, or NaN where there is no geometry."""
+    bounds = shapely.bounds(geometry)
+    return (bounds[:, :2] + bounds[:, 2:]) / 2
 
 
 def places(frame: pd.DataFrame, id_column: str, rows: Array) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from riskpipe.features.history import History, build_history
 from riskpipe.findings import Findings
 from riskpipe.forecast.design import INSTALL_YEAR, LENGTH, UNKNOWN
 from riskpipe.forecast.materials import replacement_material
+from riskpipe.indexing import middles
 from riskpipe.network.results import Links, Network
 from riskpipe.period import Period
 
@@ -103,8 +104,7 @@ def _kin(cables: pd.DataFrame, history: History, material: pd.Series) -> dict[st
     if history.network.max() > 0:
         kin["same network"] = [_groups(np.where(history.network < 0, np.nan, history.network))]
     if isinstance(cables, gpd.GeoDataFrame):
-        bounds = cables.geometry.bounds.to_numpy()
-        x, y = ((bounds[:, :2] + bounds[:, 2:]) / 2 / PLACE_M).T
+        x, y = (middles(cables.geometry.to_numpy()) / PLACE_M).T
         kin["same material nearby"] = [_groups(kind, x + shift, y + shift) for shift in _SHIFTS]
     return kin
 

@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 from riskpipe.arrays import Bools
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
+from riskpipe.indexing import middles
 from riskpipe.inputs.raw import report_records
-from riskpipe.inputs.register_map import centres
 from riskpipe.inputs.segments import files_in
 from riskpipe.period import Period
 
@@ -140,10 +140,10 @@ def _nodes(rows: pd.DataFrame, name: str) -> pd.DataFrame:
 
 
 def _nearby(segments: gpd.GeoDataFrame, asking: pd.Index, donors: pd.Index) -> pd.DataFrame:
-    middles = centres(segments.geometry.to_numpy())
-    drawn = ~np.isnan(middles[:, 0])
+    xy = middles(segments.geometry.to_numpy())
+    drawn = ~np.isnan(xy[:, 0])
     asking, donors = asking[drawn[asking]], donors[drawn[donors]]
-    tree = KDTree(middles[donors], balanced_tree=False, compact_nodes=False)
-    distances, nearest = tree.query(middles[asking], k=NEIGHBOURS, distance_upper_bound=REACH_M)
+    tree = KDTree(xy[donors], balanced_tree=False, compact_nodes=False)
+    distances, nearest = tree.query(xy[asking], k=NEIGHBOURS, distance_upper_bound=REACH_M)
     found = np.isfinite(distances)
     return pd.DataFrame({"asking": asking[np.nonzero(found)[0]], "donor": donors[nearest[found]]})

@@ -7,6 +7,7 @@ import shapely
 
 from riskpipe.arrays import Bools, Floats, Objects
 from riskpipe.findings import Findings
+from riskpipe.indexing import middles
 from riskpipe.inputs.crs import is_true_to_scale, metres_per_unit, reprojected, swapped, working_crs
 from riskpipe.inputs.raw import report_records
 from riskpipe.inputs.result import CoordinateFrame
@@ -30,7 +31,7 @@ def in_working_crs(
     lengths, bounds = shapely.length(lines), _extent(lines)
     if metric and not is_true_to_scale(bounds, metric):  # a network too wide for any one flat map
         drawn = ~np.isnan(lengths)
-        lengths[drawn] *= metres_per_unit(centres(lines[drawn]), metric).mean(axis=1)
+        lengths[drawn] *= metres_per_unit(middles(lines[drawn]), metric).mean(axis=1)
     if metric is not crs:
         problem, handling = (
             "The register's CRS is not in true metres",
@@ -45,11 +46,6 @@ def in_working_crs(
     return segments, frame, lengths
 
 
-def centres(lines: Objects) -> Floats:
-    boxes = shapely.bounds(lines)
-    return (boxes[:, :2] + boxes[:, 2:]) / 2
-
-
 def _extent(lines: Objects) -> list[float]:
     return [float(edge) for edge in shapely.total_bounds(lines)]
 
@@ -61,10 +57,10 @@ def _without_strays(segments: gpd.GeoDataFrame, findings: Findings) -> Objects:
         1 if not crs else _METRES_PER_DEGREE if crs.is_geographic else crs.axis_info[0].unit_conversion_factor
     )
     boxes = shapely.bounds(lines)
-    middles = (boxes[:, :2] + boxes[:, 2:]) / 2
+    centres = (boxes[:, :2] + boxes[:, 2:]) / 2
     low, high = (
-        np.nanquantile(middles, 0.1, axis=0, method="higher"),
-        np.nanquantile(middles, 0.9, axis=0, method="lower"),
+        np.nanquantile(centres, 0.1, axis=0, method="higher"),
+        np.nanquantile(centres, 0.9, axis=0, method="lower"),
     )
     low, high = np.minimum(low, high), np.maximum(low, high)
 
@@ -93,7 +89,7 @@ def _without_strays(segments: gpd.GeoDataFrame, findings: Findings) -> Objects:
 def _report_stacked(segments: gpd.GeoDataFrame, lengths: Floats, findings: Findings) -> None:
     """A removed cable lies under its replacement as a matter of course, so it takes no part."""
     lines = without(segments.geometry.to_numpy(), segments["removed"].notna().to_numpy())
-    likeness = pd.Series(centres(lines) @ [1, np.pi] + lengths.round(6))  # cheap, and equal for equal lines
+    likeness = pd.Series(middles(lines) @ [1, np.pi] + lengths.round(6))  # cheap, and equal for equal lines
     stacked = (likeness.duplicated(keep=False) & likeness.notna()).to_numpy()
     stacked[stacked] = (
         pd.Series(shapely.to_wkb(shapely.normalize(lines[stacked]))).duplicated(keep=False).to_numpy()

@@ -53,13 +53,13 @@ def headings(columns: tuple[Column, ...], currency: str) -> dict[str, str]:
     return found
 
 
-def decimals(values: pd.Series) -> int:
-    """Return the decimals that show a typical value to three digits; fewer if no value needs so many."""
+def decimals(values: pd.Series, digits: int = 3) -> int:
+    """Return the decimals that show a typical value to `digits` digits; fewer if no value needs so many."""
     sample = np.abs(values.iloc[:: len(values) // _MOST_SAMPLED + 1].to_numpy(float, na_value=np.nan))
     sample = sample[np.isfinite(sample) & (sample > 0)]
     if not len(sample):
         return 0
-    most = min(max(2 - math.floor(math.log10(np.median(sample))), 0), 6)
+    most = min(max(digits - 1 - math.floor(math.log10(np.median(sample))), 0), 6)
     return next((places for places in range(most) if np.all(sample == sample.round(places))), most)
 
 

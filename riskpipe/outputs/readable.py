@@ -3,12 +3,11 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from riskpipe.outputs import wording
 from riskpipe.outputs.facts import plain
-from riskpipe.outputs.labels import headings
+from riskpipe.outputs.labels import decimals, headings
 from riskpipe.schema.base import MONEY, SHARE, YEAR, Column
 from riskpipe.schema.published import PUBLISHED
 
@@ -38,19 +37,11 @@ def _cells(values: pd.Series, column: Column) -> list[str]:
         return [wording.percent(value) for value in values]
     if column.name == "p_value":
         return ["<0.001" if value < 0.001 else _fixed(value, 3) for value in values]
-    decimals = 0 if column.kind == "integer" else _decimals(values, 2 if column.unit == MONEY else 3)
-    return [_fixed(value, decimals) for value in values]
+    places = decimals(values, 2 if column.unit == MONEY else 3)
+    return [_fixed(value, places) for value in values]
 
 
-def _decimals(values: pd.Series, digits: int) -> int:
-    """The decimals that give a typical value `digits` digits. A column shares them, so that it lines up."""
-    sizes = values[np.isfinite(values) & (values != 0)].abs()
-    if (sizes == sizes.round()).all():
-        return 0
-    return min(max(digits - 1 - math.floor(math.log10(sizes.median())), 0), 6)
-
-
-def _fixed(value: float, decimals: int) -> str:
-    if not math.isfinite(value) or 0 < abs(value) < 0.5 * 10**-decimals:
+def _fixed(value: float, places: int) -> str:
+    if not math.isfinite(value) or 0 < abs(value) < 0.5 * 10**-places:
         return wording.number(value, 1)
-    return f"{value:z,.{decimals}f}"
+    return f"{value:z,.{places}f}"

@@ -10,10 +10,11 @@ import pandas as pd
 import pyproj
 
 from riskpipe.arrays import Bools, Floats, Ints, Objects
+from riskpipe.indexing import middles
 from riskpipe.outputs.facts import Facts
 from riskpipe.outputs.report import map_styles
 from riskpipe.outputs.report.map_fields import GRID_COUNTS, detail_columns, fields
-from riskpipe.outputs.report.map_shapes import UNITS_PER_M, Plane, encode, grid_cells, main_extent, middles
+from riskpipe.outputs.report.map_shapes import UNITS_PER_M, Plane, encode, grid_cells, main_extent
 from riskpipe.outputs.report.map_styles import Colouring
 from riskpipe.outputs.wording import counted, number
 

@@ -40,12 +40,6 @@ class Plane:
         return (coordinates - self.centre) @ self.metres_per_unit
 
 
-def middles(geometry: Objects) -> Floats:
-    """Return the middle of each bounding box, or NaN where there is no geometry."""
-    bounds = shapely.bounds(geometry)
-    return (bounds[:, :2] + bounds[:, 2:]) / 2
-
-
 def main_extent(points_m: Floats) -> Floats:
     """Return west, south, east and north, without a few strays, such as those at 0, 0."""
     low, high = np.quantile(points_m, [0.01, 0.99], axis=0, method="nearest")
