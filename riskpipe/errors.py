@@ -27,5 +27,9 @@ class InfeasibleError(RiskpipeError):
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Return " Did you mean ...?" with the known word nearest to `word`, or "" if none is near."""
     by_folded = {name.casefold(): name for name in known}
-    nearest = get_close_matches(word.casefold(), by_folded, n=1)
-    return f" Did you mean '{by_folded[nearest[0]]}'?" if nearest else ""
+    # Failing a whole name, the start of one: "budjet" is nearest to "budget_per_year".
+    by_start = {folded[: len(word)]: name for folded, name in reversed(by_folded.items())}
+    for names, cutoff in ((by_folded, 0.6), (by_start, 0.8)):
+        if nearest := get_close_matches(word.casefold(), names, n=1, cutoff=cutoff):
+            return f" Did you mean '{names[nearest[0]]}'?"
+    return ""

@@ -67,8 +67,8 @@ def _read_toml(path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         pasted = " Retype any no-break space that was pasted into it." if "\xa0" in text else ""
         raise InputError(
-            f"{path} is not valid TOML: {error}.{pasted} Put text in straight quotes, write numbers as 1_500.25 and "
-            "dates as 2024-12-31, and use / in paths."
+            f"{path} is not valid TOML: {error}.{pasted} Put text in straight quotes, write numbers as "
+            "1_500.25 and dates as 2024-12-31, and use / in paths."
         ) from None
 
 

@@ -1,6 +1,7 @@
 """A PostGIS table or query as a raw table."""
 
 import io
+from itertools import islice
 
 import geopandas as gpd
 import pandas as pd
@@ -10,6 +11,7 @@ from pyarrow import csv
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
+from riskpipe import limits
 from riskpipe.config.inputs import Source
 from riskpipe.database import transaction
 from riskpipe.errors import InputError
@@ -50,7 +52,10 @@ def read_database(source: Source, name: str = "") -> pd.DataFrame:
         text = io.BytesIO()
         statement = sql.SQL("COPY (SELECT {} FROM {} AS input) TO STDOUT (FORMAT csv, HEADER)")
         with connection.cursor().copy(statement.format(selected, rows)) as copy:
-            text.writelines(copy)
+            # The server sends a row at a time, so a table past the limit is refused before it is all here.
+            text.writelines(islice(copy, 1 + limits.MAX_ROWS))
+            if copy.read():
+                limits.refuse_above(limits.MAX_ROWS, limits.MAX_ROWS + 1, "rows or more", purpose)
         systems = dict(connection.execute(_SYSTEMS).fetchall()) if spatial else {}
 
     table = csv.read_csv(

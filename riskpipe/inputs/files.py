@@ -2,6 +2,7 @@
 
 import glob
 import gzip
+import os
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -28,17 +29,17 @@ def data_paths(source: Source) -> list[Path]:
     """The files that a source names, each once, with wildcards expanded."""
     found: list[Path] = []
     for path in source.paths:
-        if path.exists():
+        if os.path.exists(path):  # noqa: PTH110 (Path.exists raises in a folder that may not be entered)
             found.append(path)
             continue
         pattern = glob.escape(str(path)).replace("[*]", "*")
         matches = sorted(Path(match) for match in glob.glob(pattern))  # noqa: PTH207 (an absolute pattern)
         matches = [match for match in matches if not match.name.startswith("~$")]  # Excel's lock files
         if not matches:
-            beside = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+            beside = glob.glob("*", root_dir=path.parent)  # noqa: PTH207 (likewise)
             raise InputError(
                 f"There is no file {path}.{suggestion(path.name, beside)} "
-                "Correct `path`; it is relative to the configuration file."
+                "Correct `path`, which is relative to the configuration file, and check that you may read it."
             )
         found += matches
     limits.refuse_above(limits.MAX_FILES, len(found), "files", "The input")

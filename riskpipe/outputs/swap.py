@@ -28,9 +28,8 @@ class Swap:
     def begin(self) -> Path:
         self.settle()
         if self._work.exists():
-            for file in self._work.rglob("*"):
-                if not file.is_symlink():
-                    file.chmod(stat.S_IRWXU)  # Windows deletes no read-only file
+            for file in self._work.rglob("*") if os.name == "nt" else ():
+                file.chmod(stat.S_IRWXU)  # Windows deletes no read-only file
             shutil.rmtree(self._work)
         self._old.mkdir(parents=True)
         self.new.mkdir()

@@ -20,7 +20,7 @@ SMALL_NODES = 20_000
 MODEST_OPTIONS, MODEST_NODES, WIDE_GAP = 600, 1500, 0.01
 """Where prices leave a wide gap in a modest problem, a few large cables cause it: the core takes them all."""
 CORE_OPTIONS, CORE_NODES = 150, 100
-ITEMS_PER_ROUND, MOST_ROUNDS = 8000, 3
+ITEMS_PER_ROUND, MOST_ROUNDS = 5000, 3
 """A larger problem may try again, with a core and a search of twice the size."""
 LARGEST_CORE, LARGEST_CORE_WITH_PROJECTS = 9000, 600
 """While no choice at all meets the limits, the core grows up to this."""

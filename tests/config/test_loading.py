@@ -65,6 +65,7 @@ def test_overrides_are_typed_and_reach_any_depth(load):
     ("text", "message"),
     [
         ("[costs]\nrepiar = 1", r"'costs.repiar' is not a setting. Did you mean 'repair'\?"),
+        ("[plan]\nbudjet = 1", "Did you mean 'budget_per_year'"),
         ("[cost]\nrepair = 1", "Did you mean 'costs'"),
         ("[plan]\ncustomer_hour = 1", "Did you mean 'costs.customer_hour'"),
         ("[inputs.cables]\npath = 'a.csv'\nlayr = 'a'", "Did you mean 'layer'"),

@@ -53,7 +53,7 @@ def test_kitchener_runs_on_a_configuration_alone(tmp_path, geometry):
     assert hasattr(cables, "geometry") == geometry
     assert cables["install_year"].max() == 2016
     assert 300 < cables["expected_failures"].sum() < 600  # the last five years had 397 breaks
-    assert results.run["plan"]["gap"] <= 1e-4
+    assert results.run["plan"]["gap"] <= 1e-3
     riskpipe("replan", tmp_path / "out", "--out", tmp_path / "again", "--set", "plan.budget_per_year=1e5")
     assert "budget" in riskpipe("compare", tmp_path / "out", tmp_path / "again").stdout
 

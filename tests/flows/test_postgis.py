@@ -171,6 +171,13 @@ def test_values_arrive_whole(database):
     assert (frame.crs.to_epsg(), frame.length[0]) == (28992, pytest.approx(3.1416, abs=0.001))
 
 
+def test_a_table_past_the_limit_is_refused_before_it_has_arrived(database, monkeypatch):
+    monkeypatch.setattr("riskpipe.limits.MAX_ROWS", 10)
+    assert len(read_database(Source(database=database, query="SELECT generate_series(1, 10)"))) == 10
+    with pytest.raises(InputError, match="too large"):
+        read_database(Source(database=database, query="SELECT generate_series(1, 1000000000)"))
+
+
 def test_a_utilitys_own_srid(database):
     execute(
         database,
@@ -181,7 +188,7 @@ def test_a_utilitys_own_srid(database):
         read_database(Source(database=database, query=f"SELECT ST_Point(1, 2, {srid})"))
         for srid in (990001, 990002)
     )
-    assert (known.crs.to_epsg(), unknown.crs) == (26917, None)
+    assert (known.crs.name, unknown.crs) == ("NAD83 / UTM zone 17N", None)
 
 
 @pytest.mark.parametrize(
