@@ -6,6 +6,7 @@ import pandas as pd
 
 from riskpipe.config.plan import OLDEST_FIRST
 from riskpipe.errors import InputError
+from riskpipe.forecast.cable_survival import survival_curve
 from riskpipe.outputs.reasons import Subject, why_in, why_out
 from riskpipe.outputs.wording import clipped, counted, listed, number, percent, sentence, span
 from riskpipe.planning.fleet import nearest_id
@@ -19,7 +20,7 @@ _LINKS = {
 }
 
 
-def explain_cable(results: Results, given_id: str) -> list[str]:
+def explain_cable(results: Results, given_id: str, with_survival: bool = False) -> list[str]:
     """Return paragraphs on the cable with this id, or on the cable that holds the segment with this id."""
     if "cables" not in results.tables:
         raise InputError("This run has no cables, so there is no plan to explain.")
@@ -38,6 +39,8 @@ def explain_cable(results: Results, given_id: str) -> list[str]:
             return [*preface, f"{gone} forecast and no place in the plan.", _history(results, cable_id)]
     subject = Subject(results, cable_id)
     paragraphs = [_decision(subject), _identity(subject), _history(results, cable_id), _forecast(subject)]
+    if with_survival:
+        paragraphs.append(_survival(results, cable_id))
     return [*preface, *filter(None, [*paragraphs, _worth(subject), _robustness(subject)])]
 
 
@@ -136,6 +139,12 @@ def _forecast(subject: Subject) -> str:
     if pd.notna(cable.forecast_drivers) and cable.forecast_drivers:
         words += f" What drives it: {sentence(clipped(cable.forecast_drivers))}"
     return words
+
+
+def _survival(results: Results, cable_id: str) -> str:
+    curve = survival_curve(results.tables, cable_id).iloc[5::5]
+    lines = (f"  - to age {age}: {percent(chance)}" for age, chance in curve.itertuples(index=False))
+    return "\n".join(["By the Cox model, its chance of lasting without a further failure is:", *lines])
 
 
 def _worth(subject: Subject) -> str:

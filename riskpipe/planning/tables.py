@@ -55,7 +55,8 @@ def _replacements(
     projects = works.groupby("project").agg(year=("year", "first"), benefit=("benefit", "sum"))
     number = projects.groupby("year")["benefit"].rank(method="first", ascending=False).astype(int)
     digits = len(str(number.to_numpy().max(initial=10)))
-    project_id = projects["year"].astype(TEXT) + "-" + number.astype(TEXT).str.zfill(digits)
+    # Without its letter, Excel would read 2027-01 in a CSV file as a date.
+    project_id = "P" + projects["year"].astype(TEXT) + "-" + number.astype(TEXT).str.zfill(digits)
     return rows.assign(
         project_id=project_id.array[works["project"]],
         region=pd.array([*terms.fleet.regions, None], TEXT)[terms.fleet.region[cable]],

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -78,6 +79,15 @@ def test_a_problem_is_a_message_and_an_exit_status(earlier, change, status, mess
     assert message in done.stderr
     assert "Traceback" not in done.stderr
     assert (earlier / "run.json").read_bytes() == before
+
+
+def test_explain_gives_a_cables_survival_curve(demo_folder):
+    worst = pyogrio.read_dataframe(demo_folder / "risk.gpkg", layer="cables").nlargest(1, "risk").iloc[0]
+    text = riskpipe("explain", demo_folder, worst["cable_id"], "--survival").stdout
+    chances = [float(chance) for chance in re.findall(r"to age \d+: \D*([\d.]+)%", text)]
+    assert len(chances) == 8
+    assert chances == sorted(chances, reverse=True)
+    assert chances[0] / 100 == pytest.approx(1 - worst["failure_probability"], abs=0.25)
 
 
 def imported_by(code):
