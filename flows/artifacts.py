@@ -5,14 +5,16 @@ import re
 
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 
-from riskpipe.outputs.digest import key_tables, summary_lines, warning_lines
+from riskpipe.outputs.digest import key_tables
 from riskpipe.results import Results
 
+from .summary import Summary
 
-def create_artifacts(results: Results) -> None:
-    paragraphs = [f"# {_plain(results.config.outputs.title)}", *map(_plain, summary_lines(results))]
-    if warnings := warning_lines(results):
-        paragraphs += ["## To check", "\n".join(f"- {_plain(line)}" for line in warnings)]
+
+def create_artifacts(results: Results, summary: Summary) -> None:
+    paragraphs = [f"# {_plain(results.config.outputs.title)}", *map(_plain, summary.lines)]
+    if summary.warnings:
+        paragraphs += ["## To check", "\n".join(f"- {_plain(line)}" for line in summary.warnings)]
     create_markdown_artifact("\n\n".join(paragraphs), key="riskpipe-summary", description="Summary")
     for title, table in key_tables(results).items():
         key = "-".join(["riskpipe", *re.findall("[a-z0-9]+", title.lower())])

@@ -20,11 +20,12 @@ from .pipeline import run_pipeline
 from .prefect_executor import PrefectExecutor
 from .prefect_server import wait_until_recorded
 from .replanning import replan_config, replan_pipeline
+from .summary import Summary
 from .task_runner import task_runner
 
 
 @flow(name="riskpipe", persist_result=False)
-def run_flow(config: str, out: str, overrides: list[str] | None = None) -> None:
+def run_flow(config: str, out: str, overrides: list[str] | None = None) -> Summary:
     """From a cable register and an outage log to a funded replacement plan.
 
     Args:
@@ -33,11 +34,11 @@ def run_flow(config: str, out: str, overrides: list[str] | None = None) -> None:
         overrides: Settings to change, each as KEY=VALUE.
     """
     settings = load_config(config, overrides or ())
-    _as_tasks(settings, lambda executor: run_pipeline(settings, Path(out), executor))
+    return _as_tasks(settings, lambda executor: run_pipeline(settings, Path(out), executor))
 
 
 @flow(name="riskpipe-cycle", persist_result=False)
-def cycle_flow(config: str, out: str, overrides: list[str] | None = None) -> None:
+def cycle_flow(config: str, out: str, overrides: list[str] | None = None) -> Summary:
     """One planning cycle, written to a subfolder named after its day, so that earlier cycles are kept.
 
     Args:
@@ -45,20 +46,23 @@ def cycle_flow(config: str, out: str, overrides: list[str] | None = None) -> Non
         out: The folder that holds the cycles.
         overrides: Settings to change, each as KEY=VALUE.
     """
-    run_flow.fn(config, str(Path(out) / date.today().isoformat()), overrides)
+    return run_flow.fn(config, str(Path(out) / date.today().isoformat()), overrides)
 
 
 @flow(name="riskpipe-replan", persist_result=False)
-def replan_flow(folder: str, out: str, overrides: list[str]) -> None:
+def replan_flow(folder: str, out: str, overrides: list[str]) -> Summary:
     """Plan again from a finished run, without refitting."""
     settings = replan_config(open_results(Path(folder)), Path(folder), overrides)
-    _as_tasks(settings, lambda executor: replan_pipeline(Path(folder), Path(out), overrides, executor))
+    return _as_tasks(settings, lambda executor: replan_pipeline(Path(folder), Path(out), overrides, executor))
 
 
-def _as_tasks(config: Config, pipeline: Callable[[Executor], Results]) -> None:
+def _as_tasks(config: Config, pipeline: Callable[[Executor], Results]) -> Summary:
     with task_runner(config.execution.dask_scheduler) as runner:
         executor = PrefectExecutor(console, runner)
         try:
-            create_artifacts(pipeline(executor))
+            results = pipeline(executor)
+            summary = Summary.of(results)
+            create_artifacts(results, summary)
+            return summary
         finally:
             wait_until_recorded(UUID(flow_run.id), executor.tasks_started)

@@ -12,7 +12,6 @@ from ..console import console
 
 if TYPE_CHECKING:
     from riskpipe.config.root import Config
-    from riskpipe.results import Results
 
 ConfigFile = Annotated[Path, typer.Argument(help="The configuration file.", show_default=False)]
 Direct = Annotated[bool, typer.Option("--direct", help="Run the same stages with no Prefect server.")]
@@ -47,21 +46,19 @@ def run(
     settings = load_config(config, overrides or ())
     out = out or config.parent / "results"
 
-    from riskpipe.outputs.reading import open_results
-
     from ..executor import Executor
     from ..pipeline import run_pipeline
+    from ..summary import Summary
 
     if direct:
         _note_unused_cluster(settings)
-        results = run_pipeline(settings, out, Executor(console))
+        summary = Summary.of(run_pipeline(settings, out, Executor(console)))
     else:
         with _prefect():
             from ..prefect_flow import run_flow
 
-            run_flow(str(config.resolve()), str(out.resolve()), overrides)
-        results = open_results(out)
-    _summarise(results, out)
+            summary = run_flow(str(config.resolve()), str(out.resolve()), overrides)
+    summary.show(out)
 
 
 def replan(
@@ -77,17 +74,17 @@ def replan(
 
     from ..executor import Executor
     from ..replanning import replan_config, replan_pipeline
+    from ..summary import Summary
 
     overrides = overrides or []
     if direct or not replan_config(open_results(folder), folder, overrides).execution.dask_scheduler:
-        results = replan_pipeline(folder, out, overrides, Executor(console))
+        summary = Summary.of(replan_pipeline(folder, out, overrides, Executor(console)))
     else:
         with _prefect():
             from ..prefect_flow import replan_flow
 
-            replan_flow(str(folder.resolve()), str(out.resolve()), overrides)
-        results = open_results(out)
-    _summarise(results, out)
+            summary = replan_flow(str(folder.resolve()), str(out.resolve()), overrides)
+    summary.show(out)
 
 
 @contextmanager
@@ -104,23 +101,3 @@ def _prefect() -> Iterator[None]:
 def _note_unused_cluster(config: "Config") -> None:
     if config.execution.dask_scheduler:
         console.print("With --direct all work stays on this machine: execution.dask_scheduler is not used.")
-
-
-def _summarise(results: "Results", out: Path) -> None:
-    from rich.padding import Padding
-
-    from riskpipe.outputs.digest import summary_lines, warning_lines
-
-    from ..publishing import STANDARD_FILES
-
-    console.print()
-    for line in summary_lines(results):
-        console.print(line)
-    if warnings := warning_lines(results):
-        console.print("\nTo check (the table `findings` in risk.gpkg has every row):", style="bold")
-        for line in warnings:
-            console.print(Padding(f"- {line}", (0, 0, 0, 2), expand=False))
-    console.print(f"\nResults in {out}", style="bold", soft_wrap=True)
-    for name, content in STANDARD_FILES.items():
-        if name in results.run["files"]:
-            console.print(f"  {name:<22}{content}")

@@ -1,0 +1,35 @@
+"""The few lines that end a run."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from rich.padding import Padding
+
+from riskpipe.outputs.digest import summary_lines, warning_lines
+from riskpipe.results import Results
+
+from .console import console
+from .publishing import STANDARD_FILES
+
+
+@dataclass(frozen=True)
+class Summary:
+    lines: list[str]
+    warnings: list[str]
+    files: list[str]
+
+    @classmethod
+    def of(cls, results: Results) -> Self:
+        return cls(summary_lines(results), warning_lines(results), results.run["files"])
+
+    def show(self, out: Path) -> None:
+        console.print("", *self.lines, sep="\n")
+        if self.warnings:
+            console.print("\nTo check (the table `findings` in risk.gpkg has every row):", style="bold")
+            for line in self.warnings:
+                console.print(Padding(f"- {line}", (0, 0, 0, 2), expand=False))
+        console.print(f"\nResults in {out}", style="bold", soft_wrap=True)
+        for name, content in STANDARD_FILES.items():
+            if name in self.files:
+                console.print(f"  {name:<22}{content}")
