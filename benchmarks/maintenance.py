@@ -40,15 +40,15 @@ def measure(quick: bool = False) -> list[Figure]:
     count = 10_000 if quick else 100_000
     cables, curves = _fleet(count)
     method = {"detection": 0.6, "success": 0.98, "cost": 300, "cost_per_m": 5}
-    for name, settings, limit in (
-        ("keep or replace", {}, 10),
-        ("maintenance priced for all", {"preventive": [method]}, 10),
-        ("the same in the `published` model", {"preventive": [method], "model": "published"}, None),
+    for name, settings in (
+        ("keep or replace", {}),
+        ("maintenance priced for all", {"preventive": [method]}),
+        ("the same in the `published` model", {"preventive": [method], "model": "published"}),
     ):
         policy = PolicySettings.model_validate(settings)
         _, seconds = timed(partial(solve_cable_policies, cables, curves, policy, 0.04, 2026, 5))
         figures.append(
-            Figure(f"Policies of {count:,} cables over 40 years, {name}", seconds, "s", at_most=limit)
+            Figure(f"Policies of {count:,} cables over 40 years, {name}", seconds, "s", at_most=10)
         )
     return figures
 

@@ -29,6 +29,7 @@ def prefect_server(executor: Executor) -> Iterator[None]:
         yield
         return
 
+    _bypass_proxy_for_loopback()
     with executor.showing("Starting a Prefect server (--direct runs without one)"):
         from prefect.server.api.server import SubprocessASGIServer
 
@@ -68,6 +69,13 @@ def wait_until_recorded(flow_run: UUID, tasks: int) -> None:
             if sum(bool(run.state and run.state.is_final()) for page in pages for run in page) >= tasks:
                 return
             time.sleep(0.2)
+
+
+def _bypass_proxy_for_loopback() -> None:
+    """Prefect's client would send a company proxy even what is meant for this machine."""
+    others = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")  # noqa: SIM112 (both are in use)
+    for name in ("no_proxy", "NO_PROXY"):
+        os.environ[name] = others if others == "*" else ",".join(filter(None, (others, "127.0.0.1")))
 
 
 @contextmanager

@@ -35,7 +35,8 @@ def stages_of(folder):
 
 def test_the_embedded_server_is_quiet_and_records_every_task(tmp_path, demo_folder):
     home = tmp_path / "prefect"
-    done = riskpipe("demo", env={"PREFECT_HOME": str(home)}, cwd=tmp_path)
+    dead_proxy = dict.fromkeys(("http_proxy", "https_proxy"), f"http://127.0.0.1:{free_port()}")
+    done = riskpipe("demo", env={"PREFECT_HOME": str(home), **dead_proxy}, cwd=tmp_path)
     assert done.stderr == ""
     assert "prefect" not in done.stdout.lower().replace(str(SAMPLE).lower(), "")
     assert_same_tables(tmp_path / "riskpipe-demo", demo_folder)
