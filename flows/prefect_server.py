@@ -1,12 +1,14 @@
 """The Prefect server of a run: the one that Prefect's settings name, else a quiet one of our own."""
 
 import os
+import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from uuid import UUID
 
+import httpx
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
 from prefect.events.worker import EventsWorker
@@ -15,35 +17,32 @@ from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_se
 
 from riskpipe.errors import InputError
 
+from . import embedded_server
 from .executor import Executor
 
 START_SECONDS = 300
 RECORD_SECONDS = 30
+STOP_SECONDS = 10
 _PAGE = 200
 
 
 @contextmanager
 def prefect_server(executor: Executor) -> Iterator[None]:
-    if get_current_settings().api.url:
-        check_server()
-        yield
-        return
-
-    _bypass_proxy_for_loopback()
-    with executor.showing("Starting a Prefect server (--direct runs without one)"):
-        from prefect.server.api.server import SubprocessASGIServer
-
-        server = SubprocessASGIServer()
-        get_current_settings().home.mkdir(parents=True, exist_ok=True)
-        with _children_silenced():
-            server.start(timeout=START_SECONDS)
-    try:
-        with temporary_settings({PREFECT_API_URL: server.api_url}):
+    with ExitStack() as stack:
+        if get_current_settings().api.url:
+            check_server()
+        else:
+            with executor.showing("Starting a Prefect server (--direct runs without one)"):
+                stack.enter_context(temporary_settings({PREFECT_API_URL: stack.enter_context(_embedded())}))
+        try:
             yield
-    finally:
-        APILogWorker.drain_all(timeout=RECORD_SECONDS)
-        EventsWorker.drain_all(timeout=RECORD_SECONDS)
-        server.stop()
+        except httpx.TransportError as error:
+            raise InputError(
+                "The Prefect server stopped answering. Run again, which reuses the finished stages."
+            ) from error
+        finally:
+            APILogWorker.drain_all(timeout=RECORD_SECONDS)
+            EventsWorker.drain_all(timeout=RECORD_SECONDS)
 
 
 def check_server() -> None:
@@ -73,20 +72,38 @@ def wait_until_recorded(flow_run: UUID, tasks: int) -> None:
 
 def _bypass_proxy_for_loopback() -> None:
     """Prefect's client would send a company proxy even what is meant for this machine."""
-    others = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")  # noqa: SIM112 (both are in use)
+    others = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
     for name in ("no_proxy", "NO_PROXY"):
         os.environ[name] = others if others == "*" else ",".join(filter(None, (others, "127.0.0.1")))
 
 
 @contextmanager
-def _children_silenced() -> Iterator[None]:
-    """A process started in this block writes its errors to a log in Prefect's folder, not to the screen."""
-    sys.stderr.flush()
-    screen = os.dup(2)
+def _embedded() -> Iterator[str]:
+    """Start a server, and yield its address. Prefect's own would write to the screen and die at Ctrl-C."""
+    _bypass_proxy_for_loopback()
+    log = get_current_settings().home / "riskpipe-server.log"
+    log.parent.mkdir(parents=True, exist_ok=True)
+    with log.open("wb") as errors:
+        server = subprocess.Popen(
+            [sys.executable, "-P", embedded_server.__file__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            env={**os.environ, "PREFECT_UI_ENABLED": "false"},
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
     try:
-        with (get_current_settings().home / "riskpipe-server.log").open("wb") as log:
-            os.dup2(log.fileno(), 2)
-        yield
+        assert server.stdout
+        try:
+            url = f"http://127.0.0.1:{int(server.stdout.readline())}/api"
+            httpx.get(f"{url}/health", timeout=START_SECONDS).raise_for_status()
+        except (ValueError, httpx.HTTPError):
+            raise InputError(f"Prefect's server did not start; {log} says why. Run with --direct.") from None
+        yield url
     finally:
-        os.dup2(screen, 2)
-        os.close(screen)
+        try:
+            server.communicate(timeout=STOP_SECONDS)
+        except subprocess.TimeoutExpired:
+            server.kill()
+            server.communicate()

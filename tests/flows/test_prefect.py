@@ -1,9 +1,12 @@
 import json
+import os
+import signal
 import sqlite3
 import sys
 from contextlib import closing
 
 import httpx
+import psutil
 import pytest
 
 from tests.flows.servers import background, free_port, listening, wait_for
@@ -44,6 +47,27 @@ def test_the_embedded_server_is_quiet_and_records_every_task(tmp_path, demo_fold
         tasks = dict(database.execute("SELECT name, state_type FROM task_run"))
     assert stages_of(demo_folder) < set(tasks)
     assert set(tasks.values()) == {"COMPLETED"}
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs process groups")
+@pytest.mark.parametrize(("how", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
+def test_an_interrupted_run_ends_quietly_and_takes_its_server_along(tmp_path, how, status):
+    env = {"PREFECT_HOME": str(tmp_path / "prefect")}
+    options = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with background([*COMMAND, "demo", "--out", tmp_path], tmp_path / "log", env, **options) as run:
+        wait_for(lambda: list(tmp_path.glob(".riskpipe/stages/features.*.zip")), "the first stages")
+        [server] = psutil.Process(run.pid).children()
+        os.killpg(run.pid, getattr(signal, how))  # as a terminal does
+        assert run.wait(120) == status
+    assert "Traceback" not in (tmp_path / "log").read_text()
+
+    def has_ended():
+        try:
+            return server.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    wait_for(has_ended, "the server to end", seconds=60)
 
 
 def test_a_failed_run_shows_its_cause(prefect_env, tmp_path):
