@@ -110,8 +110,9 @@ def test_a_deployment_runs_a_cycle_and_records_it(prefect_env, tmp_path, demo_fo
             prefect_env, f"deployments/{deployment['id']}/create_flow_run", {"state": {"type": "SCHEDULED"}}
         )
         wait_for(lambda: of_run(prefect_env, "flow_runs", run)[0]["end_time"], "the cycle", seconds=600)
+        # Stopping the runner cancels a run whose process has not quite ended, so look first.
+        assert of_run(prefect_env, "flow_runs", run)[0]["state_type"] == "COMPLETED"
 
-    assert of_run(prefect_env, "flow_runs", run)[0]["state_type"] == "COMPLETED"
     [folder] = (tmp_path / "cycles").iterdir()
     assert_same_tables(folder, demo_folder)
     tasks = {task["name"]: task["state_type"] for task in of_run(prefect_env, "task_runs", run)}
