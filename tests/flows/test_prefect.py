@@ -3,7 +3,7 @@ import os
 import signal
 import sqlite3
 import sys
-from contextlib import closing
+from contextlib import closing, suppress
 
 import httpx
 import psutil
@@ -54,8 +54,17 @@ def test_the_embedded_server_is_quiet_and_records_every_task(tmp_path, demo_fold
 def test_an_interrupted_run_ends_quietly_and_takes_its_server_along(tmp_path, how, status):
     env = {"PREFECT_HOME": str(tmp_path / "prefect")}
     options = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
-    with background([*COMMAND, "demo", "--out", tmp_path], tmp_path / "log", env, **options) as run:
-        wait_for(lambda: list(tmp_path.glob(".riskpipe/stages/features.*.zip")), "the first stages")
+    os.mkfifo(pipe := tmp_path / "outages.csv")  # the run waits for it, in its first stage
+    command = [*COMMAND, "run", CONFIG, "--out", tmp_path / "out", "--set", f"inputs.outages.path={pipe}"]
+
+    def opened():
+        with suppress(OSError):  # until the run opens the other end
+            return os.open(pipe, os.O_WRONLY | os.O_NONBLOCK)
+
+    with (
+        background(command, tmp_path / "log", env, **options) as run,
+        os.fdopen(wait_for(opened, "the run"), "wb"),
+    ):
         [server] = psutil.Process(run.pid).children()
         os.killpg(run.pid, getattr(signal, how))  # as a terminal does
         assert run.wait(120) == status
