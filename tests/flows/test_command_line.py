@@ -7,7 +7,7 @@ import pyogrio
 import pytest
 
 from tests.kitchener import kitchener_toml
-from tests.support import SAMPLE, riskpipe, run_directly
+from tests.support import SAMPLE, riskpipe, run_directly, shared
 
 CONTRACT = {
     "risk.gpkg": {
@@ -48,6 +48,7 @@ def test_the_names_that_other_programs_rely_on(demo_folder):
 
 @pytest.mark.parametrize("geometry", [False, True], ids=["plain register", "mains on roads"])
 def test_kitchener_runs_on_a_configuration_alone(tmp_path, geometry):
+    shared("data/kitchener")
     (tmp_path / "riskpipe.toml").write_text(kitchener_toml(geometry=geometry), encoding="utf-8")
     results = run_directly(tmp_path / "riskpipe.toml", tmp_path / "out")
     cables = results.tables["cables"]
