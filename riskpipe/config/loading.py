@@ -1,6 +1,5 @@
 """From a TOML file and `--set` overrides to typed settings."""
 
-import codecs
 import re
 import tomllib
 from collections.abc import Sequence
@@ -9,6 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from riskpipe.byte_order import marked_encoding
 from riskpipe.config.problems import describe_problems
 from riskpipe.config.root import Config
 from riskpipe.errors import InputError
@@ -16,12 +16,6 @@ from riskpipe.errors import InputError
 Model = TypeVar("Model", bound=BaseModel)
 
 MAX_BYTES = 20_000_000
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|[A-Za-z][¡-¿][A-Za-z]")
 """What text in another encoding looks like when read as cp1252."""
 
@@ -74,8 +68,8 @@ def _read_toml(path: Path) -> dict[str, Any]:
 
 def _decode(raw: bytes, path: Path) -> str:
     """Read what Notepad and PowerShell save: UTF-8, UTF-16 with its mark, or the Western code page."""
-    marked = [encoding for mark, encoding in _MARKS if raw.startswith(mark)]
-    for encoding in marked[:1] or ["utf-8-sig", "cp1252"]:
+    marked = marked_encoding(raw)
+    for encoding in [marked] if marked else ["utf-8-sig", "cp1252"]:
         try:
             text = raw.decode(encoding)
         except UnicodeDecodeError:

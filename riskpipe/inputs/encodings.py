@@ -5,23 +5,18 @@ import re
 
 import pyarrow as pa
 
+from riskpipe.byte_order import marked_encoding
 from riskpipe.errors import InputError
 from riskpipe.inputs.raw import Origin, RawTable, Request
 from riskpipe.inputs.text import matches
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _NOT_WESTERN = r"[^\x00-\x7f]{3}|\x{FFFD}|\pL[^\x00-\x7fÀ-ÖØ-öø-ÿšžœŠŽŒ’´–—·\x{A0}\x{AD}]\pL"
 """What the text of another code page looks like in cp1252: runs of accents, or symbols inside words."""
 
 
 def as_utf8(data: bytes, file: str, request: Request) -> tuple[bytes, bool]:
     """Return the text in UTF-8 without a byte-order mark, and whether cp1252 had to be assumed."""
-    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    marked = marked_encoding(data)
     if data.startswith(codecs.BOM_UTF8) and _is_utf8(data):
         marked = "utf-8"
     encoding = marked or request.source.encoding or _unmarked_utf16(data[:2000])
