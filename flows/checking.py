@@ -10,10 +10,10 @@ from riskpipe.errors import InputError
 from riskpipe.features.covariates import static_covariates
 from riskpipe.findings import Findings
 from riskpipe.inputs import CableInputs, CoordinateFrame, read_cable_inputs
-from riskpipe.inputs.areas import read_areas
-from riskpipe.inputs.assets import read_circuit_inputs, read_mast_inputs
-from riskpipe.inputs.layers import read_layers
-from riskpipe.inputs.observation import outages_by_year
+from riskpipe.inputs.tables.areas import read_areas
+from riskpipe.inputs.tables.circuits_and_masts import read_circuit_inputs, read_mast_inputs
+from riskpipe.inputs.tables.map_layers import read_layers
+from riskpipe.inputs.tables.observation import outages_by_year
 from riskpipe.network import Links, Network, build_network, link_outages
 from riskpipe.outputs.wording import clipped, counted, percent, sentence
 

@@ -18,9 +18,9 @@ from riskpipe.features import build_features
 from riskpipe.forecast import forecast_failures
 from riskpipe.forecast.curves import FailureCurves
 from riskpipe.inputs import read_cable_inputs
-from riskpipe.inputs.areas import Areas, read_areas
-from riskpipe.inputs.assets import read_circuit_inputs, read_mast_inputs
-from riskpipe.inputs.layers import read_layers
+from riskpipe.inputs.tables.areas import Areas, read_areas
+from riskpipe.inputs.tables.circuits_and_masts import read_circuit_inputs, read_mast_inputs
+from riskpipe.inputs.tables.map_layers import read_layers
 from riskpipe.maintenance import CablePolicies, plan_inspections, plan_masts, solve_cable_policies
 from riskpipe.network import build_network, link_outages
 from riskpipe.outputs.folder import locked_folder

@@ -9,7 +9,7 @@ import pandas as pd
 from riskpipe.features import Features
 from riskpipe.forecast import Forecast
 from riskpipe.inputs import CableInputs, CoordinateFrame
-from riskpipe.inputs.layers import Layers
+from riskpipe.inputs.tables.map_layers import Layers
 from riskpipe.network import Links, Network
 from riskpipe.schema import features, forecast, network
 from riskpipe.schema.published import CABLES, PUBLISHED

@@ -1,6 +1,6 @@
 import pytest
 
-from riskpipe.inputs import text as tidy
+from riskpipe.inputs.parsing import text as tidy
 from riskpipe.spelling import class_key
 
 

@@ -21,9 +21,9 @@ def init(
     from riskpipe.config.root import Config
     from riskpipe.errors import InputError, OutputError
     from riskpipe.inputs import read_cable_inputs
-    from riskpipe.inputs.draft import draft_configuration
-    from riskpipe.inputs.files import data_paths, without_sidecars
-    from riskpipe.inputs.recognise import assign_roles, look_at
+    from riskpipe.inputs.autoconfig.draft import draft_configuration
+    from riskpipe.inputs.autoconfig.recognise import assign_roles, look_at
+    from riskpipe.inputs.formats.files import data_paths, without_sidecars
 
     out = out / "riskpipe.toml" if out.is_dir() else out
     if out.suffix.lower() != ".toml":

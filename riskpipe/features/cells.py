@@ -10,7 +10,7 @@ from riskpipe.arrays import Floats, Ints, Objects
 from riskpipe.features.edges import Edges
 from riskpipe.features.weighted import as_classes, typical_value
 from riskpipe.indexing import ranges
-from riskpipe.inputs.rasters import Raster
+from riskpipe.inputs.formats.raster import Raster
 
 STRETCHES_AT_ONCE = 2_000_000
 

@@ -11,7 +11,7 @@ from riskpipe.features.surroundings import layer_values
 from riskpipe.features.weighted import typical_value
 from riskpipe.findings import Findings
 from riskpipe.inputs import CableInputs
-from riskpipe.inputs.layers import Layers, Nearby
+from riskpipe.inputs.tables.map_layers import Layers, Nearby
 from riskpipe.network.results import Network
 from riskpipe.schema.base import TEXT
 from riskpipe.schema.inputs import CABLES

@@ -10,7 +10,7 @@ from riskpipe.features.result import Features
 from riskpipe.findings import Findings
 from riskpipe.indexing import find, take
 from riskpipe.inputs import CableInputs
-from riskpipe.inputs.layers import Layers
+from riskpipe.inputs.tables.map_layers import Layers
 from riskpipe.network.results import Links, Network
 
 

@@ -10,8 +10,8 @@ from riskpipe.features.overlay import overlap_lengths
 from riskpipe.features.weighted import as_classes, ratio, typical_value
 from riskpipe.findings import Findings
 from riskpipe.indexing import sums
-from riskpipe.inputs.layers import Nearby, Overlay
-from riskpipe.inputs.rasters import Raster
+from riskpipe.inputs.formats.raster import Raster
+from riskpipe.inputs.tables.map_layers import Nearby, Overlay
 from riskpipe.schema.base import TEXT
 
 SUSPECT_SHARE_BEYOND = 0.2

@@ -6,13 +6,13 @@ import pandas as pd
 
 from riskpipe.config.inputs import InputSettings, Observation
 from riskpipe.findings import Findings
-from riskpipe.inputs.attachments import read_attachments
-from riskpipe.inputs.install_years import fill_install_years
-from riskpipe.inputs.observation import observation_period
-from riskpipe.inputs.outages import read_outages
 from riskpipe.inputs.result import CableInputs
-from riskpipe.inputs.segments import read_segments
 from riskpipe.inputs.table import RESERVED
+from riskpipe.inputs.tables.connections import read_attachments
+from riskpipe.inputs.tables.install_years import fill_install_years
+from riskpipe.inputs.tables.observation import observation_period
+from riskpipe.inputs.tables.outages import read_outages
+from riskpipe.inputs.tables.segments import read_segments
 from riskpipe.schema.inputs import CABLES, CONNECTIONS, SOURCES
 
 

@@ -14,14 +14,14 @@ from pyproj import CRS
 from riskpipe.arrays import Objects
 from riskpipe.config.inputs import InputSettings, Source
 from riskpipe.findings import Findings
-from riskpipe.inputs import placing, shapes
-from riskpipe.inputs import text as tidy
-from riskpipe.inputs.crs import LOCAL, parse_crs, swapped
-from riskpipe.inputs.formats import raw_tables
-from riskpipe.inputs.mapping import check_names, find_column, map_columns, rows_to_keep
-from riskpipe.inputs.raw import Origin, RawTable, Request, folded
+from riskpipe.inputs.column_mapping import check_names, find_column, map_columns, rows_to_keep
+from riskpipe.inputs.formats.raw import Origin, RawTable, Request, folded
+from riskpipe.inputs.formats.reader import raw_tables
+from riskpipe.inputs.geometry import placing, shapes
+from riskpipe.inputs.geometry.crs import LOCAL, parse_crs, swapped
+from riskpipe.inputs.parsing import text as tidy
 from riskpipe.inputs.result import CoordinateFrame
-from riskpipe.inputs.typed import TypedColumns, unify_classes
+from riskpipe.inputs.typed_columns import TypedColumns, unify_classes
 from riskpipe.schema.base import TEXT, Shape, Table
 from riskpipe.schema.inputs import GEOMETRY_COLUMNS
 

@@ -11,7 +11,7 @@ from riskpipe.arrays import Floats, Ints, Objects
 from riskpipe.config.plan import PlanSettings, Scenario
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
-from riskpipe.inputs.areas import Areas, area_key
+from riskpipe.inputs.tables.areas import Areas, area_key
 from riskpipe.schema.base import TEXT
 
 JOINT, CLOSED = "joint works", "closed"

@@ -11,7 +11,7 @@ from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PLAN, PlanSettings, S
 from riskpipe.config.root import Config
 from riskpipe.errors import InfeasibleError, InputError
 from riskpipe.findings import Findings
-from riskpipe.inputs.areas import Areas
+from riskpipe.inputs.tables.areas import Areas
 from riskpipe.maintenance.results import CablePolicies
 from riskpipe.parallel import Mapper, serial
 from riskpipe.planning import notices

@@ -14,7 +14,7 @@ from riskpipe.config.loading import load_config
 from riskpipe.errors import InputError
 from riskpipe.features import build_features
 from riskpipe.inputs import read_cable_inputs
-from riskpipe.inputs.layers import read_layers
+from riskpipe.inputs.tables.map_layers import read_layers
 from riskpipe.network import build_network, link_outages
 from riskpipe.sample import write_town
 from riskpipe.schema.features import TABLES

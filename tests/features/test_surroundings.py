@@ -10,8 +10,8 @@ from riskpipe.features import cells
 from riskpipe.features.overlay import overlap_lengths
 from riskpipe.features.surroundings import layer_values
 from riskpipe.findings import Findings
-from riskpipe.inputs.layers import Nearby, Overlay
-from riskpipe.inputs.rasters import Raster
+from riskpipe.inputs.formats.raster import Raster
+from riskpipe.inputs.tables.map_layers import Nearby, Overlay
 from riskpipe.schema.base import TEXT
 
 ALONG_X = LineString([(0, 0), (100, 0)])

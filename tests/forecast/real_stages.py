@@ -10,7 +10,7 @@ from riskpipe.features import build_features
 from riskpipe.forecast import forecast_failures
 from riskpipe.forecast.scores import Ranking
 from riskpipe.inputs import read_cable_inputs
-from riskpipe.inputs.layers import read_layers
+from riskpipe.inputs.tables.map_layers import read_layers
 from riskpipe.network import build_network, link_outages
 from riskpipe.sample import write_town
 from riskpipe.sample.history import PERIOD

@@ -7,7 +7,7 @@ import pytest
 from riskpipe.config.inputs import InputSettings
 from riskpipe.config.maintenance import CircuitSettings
 from riskpipe.errors import InputError
-from riskpipe.inputs.assets import read_circuit_inputs
+from riskpipe.inputs.tables.circuits_and_masts import read_circuit_inputs
 from riskpipe.maintenance import plan_inspections
 from riskpipe.sample.assets import DETECTION, TrueCohort, TruePart, simulate_logs
 

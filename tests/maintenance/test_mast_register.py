@@ -9,7 +9,7 @@ from riskpipe.config.inputs import InputSettings
 from riskpipe.config.loading import load_model
 from riskpipe.config.maintenance import MastSettings
 from riskpipe.errors import InputError
-from riskpipe.inputs.assets import read_mast_inputs
+from riskpipe.inputs.tables.circuits_and_masts import read_mast_inputs
 from riskpipe.maintenance import plan_masts
 from riskpipe.maintenance.masts import register
 from riskpipe.maintenance.masts.case import MastStudy

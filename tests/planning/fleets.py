@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from riskpipe.config.root import Config
-from riskpipe.inputs.areas import Areas
+from riskpipe.inputs.tables.areas import Areas
 from riskpipe.maintenance.results import CablePolicies
 from riskpipe.parallel import serial
 from riskpipe.planning import make_plan

@@ -9,7 +9,7 @@ import shapely
 from riskpipe.config.plan import PlanSettings, Scenario
 from riskpipe.errors import InputError
 from riskpipe.inputs import CoordinateFrame
-from riskpipe.inputs.areas import area_sources, read_areas
+from riskpipe.inputs.tables.areas import area_sources, read_areas
 from tests.planning.fleets import made_up_case
 
 

@@ -15,7 +15,7 @@ from riskpipe.config.maintenance import CircuitSettings
 from riskpipe.errors import InputError, suggestion
 from riskpipe.findings import Findings, Severity
 from riskpipe.indexing import places
-from riskpipe.inputs.assets import CircuitInputs
+from riskpipe.inputs.tables.circuits_and_masts import CircuitInputs
 from riskpipe.maintenance.circuits.history import History, cut_series
 from riskpipe.period import Period
 from riskpipe.spelling import class_key

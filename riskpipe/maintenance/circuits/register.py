@@ -12,7 +12,7 @@ from riskpipe.config.maintenance import CircuitSettings
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
 from riskpipe.indexing import places
-from riskpipe.inputs.assets import CircuitInputs
+from riskpipe.inputs.tables.circuits_and_masts import CircuitInputs
 from riskpipe.maintenance.circuits.cohorts import (
     NOT_IDENTIFIED,
     TOTALS,

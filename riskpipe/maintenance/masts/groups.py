@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.inputs.assets import UNKNOWN_STATE
+from riskpipe.inputs.tables.circuits_and_masts import UNKNOWN_STATE
 from riskpipe.maintenance.masts.evaluation import run_to_failure_cost, simulate
 from riskpipe.maintenance.masts.exact import solve_periodic, solve_sequential
 from riskpipe.maintenance.masts.lookup import all_states, look_up, renewal_texts, state_texts

@@ -11,7 +11,7 @@ from riskpipe.config.maintenance import MastSettings
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
 from riskpipe.indexing import places
-from riskpipe.inputs.assets import MastInputs, components_of, state_column
+from riskpipe.inputs.tables.circuits_and_masts import MastInputs, components_of, state_column
 from riskpipe.maintenance.masts.groups import MastGroup, solve_groups
 from riskpipe.maintenance.masts.model import Mast
 from riskpipe.maintenance.results import AssetPlan

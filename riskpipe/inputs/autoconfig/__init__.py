@@ -1,0 +1,1 @@
+"""`riskpipe init`: recognise the tables and their columns, and draft a configuration."""

@@ -1,0 +1,129 @@
+"""Which of a file's columns is which of ours, and which of its rows are kept."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow.compute as pc
+
+from riskpipe.arrays import Bools
+from riskpipe.errors import InputError, suggestion
+from riskpipe.inputs.formats.raw import SHAPEFILE_NAME_LENGTH, Origin, RawTable, Request, folded
+from riskpipe.inputs.parsing import text as tidy
+from riskpipe.inputs.parsing.values import truth
+from riskpipe.schema.base import Column
+
+
+def check_names(columns: Sequence[Column], request: Request) -> None:
+    """Refuse settings for a column that we do not have."""
+    source, ours = request.source, [column.name for column in columns]
+    numeric = [column.name for column in columns if column.kind in {"number", "integer"}]
+    for setting, given, known in (
+        ("columns", source.columns, ours),
+        ("constants", source.constants, ours),
+        ("factors", source.factors, numeric),
+    ):
+        for name in given:
+            if name not in known:
+                hint = suggestion(name, known)
+                if setting == "columns" and source.columns[name] in ours:
+                    hint = f' Our name comes first: {source.columns[name]} = "{name}".'
+                raise InputError(
+                    f"`{setting}` in {request.section} names '{name}', which it does not take.{hint} "
+                    f"It takes: {', '.join(known) or 'none'}."
+                )
+
+
+def find_column(table: RawTable, name: str) -> int | None:
+    """The place of a column, whatever its case and spacing. An exact match goes first."""
+    read = {place: table.header[place] for place in table.columns}
+    found = [place for place, header in read.items() if header == name]
+    found = found or [place for place, header in read.items() if folded(header) == folded(name)]
+    if not found and table.short_names and len(name) > SHAPEFILE_NAME_LENGTH:
+        cut = name[:SHAPEFILE_NAME_LENGTH].casefold()
+        found = [place for place, header in read.items() if header.casefold() == cut]
+    if any(not table.columns[place].equals(table.columns[found[0]]) for place in found[1:]):
+        names = " and ".join(f"'{read[place]}' (column {place + 1})" for place in found)
+        raise InputError(f"{table.file} has '{name}' more than once: {names}. Rename or remove all but one.")
+    return found[0] if found else None
+
+
+def map_columns(table: RawTable, columns: Sequence[Column], request: Request) -> dict[str, int]:
+    """The place of each of our columns that the file has.
+
+    A column that is mapped to one of ours is not also taken for another whose name it happens to have.
+    """
+    source = request.source
+    places = {}
+    for ours, theirs in source.columns.items():
+        if theirs:
+            places[ours] = _named(table, theirs, f"`columns.{ours}` in {request.section}")
+    taken = set(places.values())
+    for column in columns:
+        if column.name not in source.columns:
+            place = find_column(table, column.name)
+            if place is not None and (place not in taken or column.required or column.name == "node"):
+                places[column.name] = place
+        if column.required and column.name not in places and column.name not in source.constants:
+            constant = "" if column.name.endswith("_id") else ", or give all rows one value under `constants`"
+            raise InputError(
+                f"{table.file} has no column '{column.name}'.{suggestion(column.name, table.header)} "
+                "Name yours in "
+                f'{request.section} with columns = {{ {column.name} = "..." }}{constant}. {_listing(table)}'
+            )
+    return places
+
+
+def rows_to_keep(table: RawTable, places: dict[str, int], origin: Origin) -> Bools:
+    """Apply `keep`, whatever the case, spacing and number format of the values."""
+    request = origin.request
+    keep = np.ones(len(table.rows), dtype=bool)
+    for name, accepted in request.source.keep.items():
+        is_ours = name in places and find_column(table, name) is None
+        place = places[name] if is_ours else _named(table, name, f"`keep` in {request.section}")
+        text = pc.fill_null(tidy.as_text(table.columns[place]), "")
+        encoded = text.dictionary_encode()
+        keys, (yes, no) = tidy.id_key(encoded.dictionary), truth(encoded.dictionary)
+        passes = np.zeros(len(keys), dtype=bool)
+        for value in accepted:
+            key = tidy.id_key(pc.fill_null(tidy.as_text(tidy.arrow([str(value)])), ""))[0]
+            hits = (yes if value else no) if isinstance(value, bool) else tidy.flags(pc.equal(keys, key))
+            if table.columns[place].type == "bool" and value in (0, 1):
+                hits = yes if value else no
+            if not hits.any():
+                origin.notice(
+                    "No row has a value that `keep` lists",
+                    "Check its spelling",
+                    column=name,
+                    value=str(value),
+                )
+            passes |= hits
+        dropped = keep & ~passes[encoded.indices.to_numpy()]
+        origin.report(
+            dropped, "The row is not among those to keep", "Left out, as `keep` asks", name, text, "note"
+        )
+        keep &= ~dropped
+        if (
+            len(keep)
+            and not keep.any()
+            and len(request.source.paths) <= 1
+            and "*" not in str(request.source.path)
+        ):
+            examples = ", ".join(f"'{value}'" for value in sorted(encoded.dictionary.to_pylist())[:12])
+            raise origin.error(f"`keep` in {{section}} leaves no rows. The column holds: {examples}.", name)
+    return keep
+
+
+def _named(table: RawTable, name: str, setting: str) -> int:
+    place = find_column(table, name)
+    if place is None:
+        raise InputError(
+            f"{table.file} has no column '{name}', which {setting} names.{suggestion(name, table.header)} "
+            f"{_listing(table)}"
+        )
+    return place
+
+
+def _listing(table: RawTable) -> str:
+    names = [name[:60] for name in table.header if name]
+    advice = " If these are not its column names, set `delimiter` or `header_row`." if len(names) < 2 else ""
+    return f"The file's columns are: {', '.join(names[:80])}.{advice}"

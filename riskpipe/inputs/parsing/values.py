@@ -1,0 +1,157 @@
+"""A raw column becomes its declared type. A few unreadable values are findings; a majority is an error."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from riskpipe.arrays import Bools, Floats
+from riskpipe.inputs.formats.raw import Origin
+from riskpipe.inputs.parsing import text as tidy
+from riskpipe.inputs.parsing.dates import Dates, parse_dates
+from riskpipe.inputs.parsing.numbers import AmbiguousError, Numbers, parse_numbers
+from riskpipe.schema.base import Column
+
+_TRUE = {"true", "t", "yes", "y", "1", "-1", "x", "ja", "j", "waar", "wahr", "on"}
+_FALSE = {"false", "f", "no", "n", "0", "nee", "nein", "onwaar", "falsch", "off"}
+_STATES = {
+    "normally_open": ({"open", "offen", "geopend"}, {"closed", "dicht", "gesloten", "geschlossen"}),
+    "planned": ({"planned", "gepland", "geplant"}, {"unplanned", "forced", "ongepland", "ungeplant"}),
+}
+_NORMAL_FORMS = {"postcode": tidy.normal_postcodes, "house_number": tidy.normal_house_numbers}
+_EMPTY = "Taken as empty"
+
+
+def truth(text: pa.Array, name: str = "") -> tuple[Bools, Bools]:
+    """Which values say yes, and which say no."""
+    yes, no = _STATES.get(name, (set(), set()))
+    text = tidy.without_decimal_zeros(text)
+    return tidy.is_among(text, _TRUE | yes), tidy.is_among(text, _FALSE | no)
+
+
+def is_id(name: str) -> bool:
+    return name.endswith(("_id", "node"))
+
+
+@dataclass
+class Cells:
+    """One column of one file."""
+
+    raw: pa.Array
+    header: str
+    origin: Origin
+    decimal_hint: str | None = None
+    remedy: str = "Correct the file, or name another column under `columns` in {section}."
+
+    def text(self, column: Column) -> pa.Array:
+        if pa.types.is_integer(self.raw.type) and column.name not in _NORMAL_FORMS:
+            return tidy.as_text(self.raw)
+        may_be_unknown = not column.required and (
+            is_id(column.name) or column.name in {"material", *_NORMAL_FORMS}
+        )
+        text = self._known(tidy.UNKNOWNS if may_be_unknown else tidy.BLANKS)
+        if column.name in _NORMAL_FORMS:
+            return _NORMAL_FORMS[column.name](text)
+        if not is_id(column.name):
+            return text
+        if tidy.flags(pc.match_substring(text, "E+")).any():
+            problem = "The id was rounded by a spreadsheet, so it may no longer match"
+            self._report(
+                tidy.matches(text, r"^\d[.,]\d+E\+\d+$"), problem, "Kept. Export the column as text", text
+            )
+        return tidy.without_decimal_zeros(text)
+
+    def booleans(self, column: Column) -> pd.arrays.BooleanArray:
+        text = self._known(tidy.UNKNOWNS)
+        yes, no = truth(text, column.name)
+        self.unreadable(text, ~yes & ~no, "yes or no")
+        return pd.arrays.BooleanArray(yes, ~yes & ~no)
+
+    def numbers(self, column: Column) -> Floats:
+        if self._is_numeric:
+            return self._as_floats()
+        text = self._known(tidy.UNKNOWNS)
+        parsed = self._parse_numbers(text, whole=column.kind == "integer", unit=column.unit)
+        self.unreadable(text, np.isnan(parsed.values), "a number")
+        handling = "Taken as the middle of the range, or as the bound if it has no top"
+        self._report(parsed.approximate, "The count is a bound or a range", handling, text)
+        return parsed.values
+
+    def integers(self, values: Floats) -> pd.arrays.IntegerArray:
+        usable = np.abs(values) < 2.0**53
+        self._report(~usable & ~np.isnan(values), "The value is not a number", _EMPTY, self.raw)
+        rounded = np.where(usable, np.floor(values + 0.5), 0)
+        self.origin.report(
+            usable & (rounded != values), "The count is not whole", "Rounded", self.header, self.raw, "note"
+        )
+        return pd.arrays.IntegerArray(rounded.astype(np.int64), ~usable)
+
+    def dates(self, placeholder_years: Collection[int]) -> Dates:
+        text, source = self._known(tidy.UNKNOWNS), self.origin.request.source
+        try:
+            parsed = parse_dates(
+                text, order=source.date_order, zone=source.time_zone, placeholder_years=placeholder_years
+            )
+        except AmbiguousError as error:
+            raise self.origin.error(str(error), self.header, error.position) from None
+        self.unreadable(text, np.isnat(parsed.values) & ~parsed.placeholder, "a date")
+        self.origin.report(parsed.placeholder, "The date is a placeholder", _EMPTY, self.header, text, "note")
+        self._report(
+            parsed.short_year, "The year has two digits", "Taken as the latest such year now past", text
+        )
+        problem = "The date has day and month in another order than its column"
+        self._report(parsed.against_order, problem, "Read in the only order possible", text)
+        return parsed
+
+    def undeclared(self) -> pd.Series:
+        """A column of the user's own: numbers if nine in ten of its values are, else classes."""
+        if self._is_numeric:
+            return pd.Series(self._as_floats())
+        text = self._known(tidy.BLANKS)
+        known = tidy.emptied(text, tidy.is_among(text, tidy.UNKNOWNS))
+        readable = ~np.isnan(parse_numbers(known, decimal=".").values)
+        if readable.sum() < 0.9 * (len(known) - known.null_count) or (
+            len(text) > text.null_count and not readable.any()
+        ):
+            return tidy.series(text)
+        self._report(tidy.flags(text.is_valid()) & ~readable, "The value is not a number", _EMPTY, text)
+        return pd.Series(self._parse_numbers(known).values)
+
+    @property
+    def _is_numeric(self) -> bool:
+        return bool(pa.types.is_floating(self.raw.type) or pa.types.is_integer(self.raw.type))
+
+    def _as_floats(self) -> Floats:
+        values = self.raw.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+        self._report(np.isinf(values), "The value is not a number", _EMPTY, self.raw)
+        return np.where(np.isinf(values), np.nan, values)
+
+    def _parse_numbers(self, text: pa.Array, whole: bool = False, unit: str = "") -> Numbers:
+        decimal = self.origin.request.source.decimal
+        try:
+            return parse_numbers(text, decimal=decimal, hint=self.decimal_hint, whole=whole, unit=unit)
+        except AmbiguousError as error:
+            raise self.origin.error(str(error), self.header, error.position) from None
+
+    def _known(self, placeholders: Collection[str]) -> pa.Array:
+        text = tidy.as_text(self.raw)
+        blank = tidy.is_among(text, placeholders)
+        self.origin.report(blank, "The value is a placeholder", _EMPTY, self.header, text, "note")
+        return tidy.emptied(text, blank)
+
+    def unreadable(self, text: pa.Array, failed: Bools, kind: str) -> None:
+        given = tidy.flags(text.is_valid())
+        failed = failed & given
+        if 2 * failed.sum() > given.sum() and (failed.sum() > 2 or 2 * failed.sum() > len(text)):
+            first = int(failed.argmax())
+            count = f"{failed.sum():,} of the column's {given.sum():,} values cannot be read"
+            raise self.origin.error(
+                f"'{str(text[first])[:60]}' is not {kind}; {count}. {self.remedy}", self.header, first
+            )
+        self._report(failed, f"The value is not {kind}", _EMPTY, text)
+
+    def _report(self, which: Bools, problem: str, handling: str, values: pa.Array) -> None:
+        self.origin.report(which, problem, handling, self.header, values)

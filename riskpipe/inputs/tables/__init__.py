@@ -1,0 +1,1 @@
+"""What each input means: one module per input, with its own checks."""

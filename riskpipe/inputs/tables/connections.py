@@ -1,0 +1,59 @@
+"""Connections and sources: the points or nodes at which customers and substations meet the network."""
+
+from dataclasses import replace
+
+import geopandas as gpd
+import pandas as pd
+
+from riskpipe.config.inputs import Source
+from riskpipe.errors import InputError
+from riskpipe.findings import Findings
+from riskpipe.inputs.formats.raw import report_records
+from riskpipe.inputs.parsing.ids import all_of, resolve, sorted_by_id, with_unique_ids, without_copies
+from riskpipe.inputs.result import CoordinateFrame
+from riskpipe.inputs.table import read_table
+from riskpipe.inputs.tables.segments import drop_negative, files_in
+from riskpipe.schema.base import Table
+
+
+def read_attachments(
+    source: Source | None,
+    declaration: Table,
+    segments: pd.DataFrame,
+    frame: CoordinateFrame,
+    findings: Findings,
+) -> pd.DataFrame | None:
+    if source is None:
+        return None
+    name = declaration.name
+    declaration = declaration if frame.has_geometry else replace(declaration, shape=None)
+    records = read_table(source, declaration, frame, findings, name=name, near_register=True)
+    records.attrs.clear()
+    if records.empty:
+        raise InputError(f"{files_in(records)} has no rows. Check the export, or remove [inputs.{name}].")
+    records = with_unique_ids(without_copies(sorted_by_id(records), findings, name), findings, name)
+    if "annual_kwh" in records:
+        drop_negative(records, "annual_kwh", findings, name)
+
+    nodes = all_of(segments["from_node"], segments["to_node"])
+    placed = records["node"].notna().to_numpy() & (len(nodes) > 0)
+    if isinstance(records, gpd.GeoDataFrame):
+        placed |= records.geometry.array.isna() == 0
+    if not placed.any():
+        ways = {"`x` and `y`": frame.has_geometry, "`node`": len(nodes) > 0}
+        usable = " or ".join(way for way, possible in ways.items() if possible)
+        remedy = f"Name its {usable} under `columns` in [inputs.{name}]."
+        if not usable:
+            remedy = f"The register has no lines and no node ids: add either, or remove [inputs.{name}]."
+        raise InputError(f"{files_in(records)}: nothing says where the {name} meet the cables. {remedy}")
+    report_records(
+        findings,
+        name,
+        records,
+        ~placed,
+        "The row has neither a point nor a node",
+        "Kept, but attached to no cable",
+    )
+    if len(nodes):
+        resolve(records, "node", nodes, findings, name)
+    return records

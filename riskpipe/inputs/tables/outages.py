@@ -1,0 +1,163 @@
+"""The outage log becomes clean outages. Every row stays; one that must not count says why in `set_aside`."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from riskpipe.config.inputs import InputSettings
+from riskpipe.errors import InputError
+from riskpipe.findings import Findings
+from riskpipe.inputs.formats.raw import folded, report_records
+from riskpipe.inputs.parsing import text as tidy
+from riskpipe.inputs.parsing.ids import all_of, resolve, sorted_by_id, with_unique_ids
+from riskpipe.inputs.result import CoordinateFrame
+from riskpipe.inputs.table import read_table
+from riskpipe.inputs.tables.segments import drop_negative, files_in
+from riskpipe.inputs.tables.set_aside import mark_set_aside, place_of
+from riskpipe.schema.inputs import OUTAGES
+
+LONGEST_OUTAGE_MIN = 31 * 24 * 60
+
+
+def read_outages(
+    settings: InputSettings,
+    segments: pd.DataFrame,
+    connections: pd.DataFrame | None,
+    frame: CoordinateFrame,
+    findings: Findings,
+) -> pd.DataFrame | None:
+    if settings.outages is None:
+        return None
+    outages = read_table(
+        settings.outages,
+        OUTAGES if frame.has_geometry else replace(OUTAGES, shape=None),
+        frame,
+        findings,
+        name="outages",
+        near_register=True,
+        placeholder_years=settings.placeholder_years,
+    )
+    header = {folded(name) for name in outages.attrs.pop("header")} | set(settings.outages.columns)
+    if not frame.has_geometry and header & {"x", "wkt"}:
+        findings.add(
+            "outages", "The register has no geometry", "The outages' points are not used", severity="note"
+        )
+    _refuse_unusable(outages, frame)
+    drop_negative(outages, "customers", findings, "outages")
+    outages["duration_min"] = _durations(outages, findings)
+    outages = outages.drop(columns=["started_offset_min", "restored_offset_min"], errors="ignore")
+    resolve(outages, "asset_id", all_of(segments["segment_id"], segments["cable_id"]), findings, "outages")
+    if connections is not None:
+        resolve(outages, "connection_id", all_of(connections["connection_id"]), findings, "outages")
+    outages = _named(outages, findings)
+    _choose_among_namesakes(outages, segments, findings)
+
+    mark_set_aside(outages, settings, findings)
+    return outages
+
+
+def _refuse_unusable(outages: pd.DataFrame, frame: CoordinateFrame) -> None:
+    if outages.empty:
+        return
+    if outages["started"].isna().all():
+        raise InputError(
+            f"{files_in(outages)}: no outage has a date. Check `columns.started` in [inputs.outages]."
+        )
+    if place_of(outages).isna().all():
+        point = (
+            "or `x` and `y`" if frame.has_geometry else "but not a point, since the register has no geometry"
+        )
+        raise InputError(
+            f"{files_in(outages)}: nothing says where the outages were. Under `columns` in [inputs.outages], "
+            f"name the `asset_id`, the `connection_id`, or `postcode` and `house_number`, {point}."
+        )
+
+
+def _durations(outages: pd.DataFrame, findings: Findings) -> pd.Series:
+    """The stated duration, else the time until restoration. Dates without times give none."""
+    started, restored = outages["started"], outages["restored"]
+    elapsed = (restored - started).dt.total_seconds() / 60
+    if {"started_offset_min", "restored_offset_min"} <= set(outages.columns):
+        elapsed -= (outages["restored_offset_min"] - outages["started_offset_min"]).fillna(0)
+    problem, handling = "Supply was restored before the outage began", "The time of restoration is not used"
+    report_records(findings, "outages", outages, elapsed < 0, problem, handling, "restored", restored)
+    outages["restored"] = restored.mask(elapsed < 0)
+    drop_negative(outages, "duration_min", findings, "outages")
+    at_midnight = [times.isna() | (times == times.dt.normalize()) for times in (started, restored)]
+    timeless = (at_midnight[0] & at_midnight[1]) | any(column.all() for column in at_midnight)
+    timeless &= elapsed.notna() & outages["duration_min"].isna()
+    problem, handling = "The start or the restoration is a date without a time", "The duration is unknown"
+    report_records(findings, "outages", outages, timeless, problem, handling, "restored", severity="note")
+    minutes = outages["duration_min"].fillna(elapsed.mask((elapsed < 0) | timeless))
+    endless = minutes > LONGEST_OUTAGE_MIN
+    problem = "The outage lasted more than a month"
+    report_records(
+        findings, "outages", outages, endless, problem, "The duration is unknown", "duration_min", minutes
+    )
+    return minutes.mask(endless)
+
+
+def _named(outages: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """Unique ids. One that is made up comes from the start, so that later outages cannot change it."""
+    outages["written_id"] = outages["outage_id"]
+    unnamed = outages["outage_id"].isna()
+    stamps = tidy.arrow(np.datetime_as_string(outages["started"].to_numpy()[unnamed], unit="m"))
+    stamps = tidy.replaced(tidy.replaced(stamps, "T00:00$"), "NaT", "undated")
+    outages.loc[unnamed, "outage_id"] = tidy.series(stamps).array
+    outages = with_unique_ids(
+        sorted_by_id(outages), findings, "outages", precedence=["started"], report=False
+    )
+    written = outages["written_id"]
+    if written.notna().any():
+        report_records(
+            findings,
+            "outages",
+            outages,
+            written.isna(),
+            "The row has no id",
+            "Named after its start",
+            "outage_id",
+        )
+    handling = "All but the first get a number after the id; within a day they are one fault"
+    repeated = written.notna() & written.duplicated(keep=False)
+    report_records(
+        findings, "outages", outages, repeated, "The outage id is repeated", handling, "outage_id", written
+    )
+    return outages
+
+
+def _choose_among_namesakes(outages: pd.DataFrame, segments: pd.DataFrame, findings: Findings) -> None:
+    """Of segments that share the id in an outage, take one then in service: the nearest, or the oldest."""
+    renamed = (segments["written_id"] != segments["segment_id"]).to_numpy(dtype=bool, na_value=False)
+    if not renamed.any():
+        return
+    namesakes = pd.DataFrame(segments[segments["written_id"].isin(segments["written_id"][renamed])])
+    calls = pd.DataFrame(outages).filter(["asset_id", "started", "geometry"]).dropna(subset="asset_id")
+    columns = ["written_id", "segment_id", "installed", "removed", "geometry"]
+    pairs = calls.reset_index().merge(namesakes.filter(columns), left_on="asset_id", right_on="written_id")
+    problem, handling = (
+        "Several segments have the id that the outage names",
+        "Given to the nearest or oldest then in service",
+    )
+    report_records(
+        findings,
+        "outages",
+        outages,
+        outages.index.isin(pairs["index"]),
+        problem,
+        handling,
+        "asset_id",
+        outages["asset_id"],
+    )
+    pairs = pairs[
+        ~(pairs["installed"] > pairs["started"]) & ~(pairs["removed"] < pairs["started"].dt.normalize())
+    ]
+    away = (
+        shapely.distance(pairs["geometry_x"].to_numpy(), pairs["geometry_y"].to_numpy())
+        if "geometry_x" in pairs
+        else 0
+    )
+    best = pairs.assign(away=away).sort_values(["away", "installed", "segment_id"]).drop_duplicates("index")
+    outages.loc[best["index"], "asset_id"] = best["segment_id"].array

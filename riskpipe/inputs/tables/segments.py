@@ -1,0 +1,171 @@
+"""The cable register becomes clean segments. No segment is dropped but an exact copy."""
+
+from collections.abc import Sequence
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from riskpipe.arrays import Floats
+from riskpipe.config.inputs import InputSettings
+from riskpipe.errors import InputError
+from riskpipe.findings import Findings
+from riskpipe.inputs.formats.raw import report_records
+from riskpipe.inputs.geometry.register_lines import in_working_crs
+from riskpipe.inputs.parsing import text as tidy
+from riskpipe.inputs.parsing.ids import shares_id, sorted_by_id, with_unique_ids, without_copies
+from riskpipe.inputs.result import CoordinateFrame
+from riskpipe.inputs.table import read_table
+from riskpipe.schema.inputs import CABLES
+
+LONGEST_M = 999_999
+LINK_LENGTH_M = 0.1
+"""The length given to a segment of no length that joins two nodes, such as a switch."""
+
+
+def read_segments(
+    settings: InputSettings, attribute_names: Sequence[str], findings: Findings
+) -> tuple[pd.DataFrame, CoordinateFrame, list[str]]:
+    """The segments, the frame and the register's own column names.
+
+    The attributes and `written_id` are among the segments' columns, and install dates may be missing.
+    """
+    if settings.cables is None:
+        raise InputError("The configuration names no cable register. Add [inputs.cables] with its `path`.")
+    segments = read_table(
+        settings.cables,
+        CABLES,
+        None,
+        findings,
+        name="cables",
+        extra=attribute_names,
+        placeholder_years=settings.placeholder_years,
+    )
+    header = segments.attrs.pop("header")
+    if segments.empty:
+        raise InputError(
+            f"{files_in(segments)} has no rows. Check the export, and `keep` in [inputs.cables]."
+        )
+    segments = without_copies(sorted_by_id(segments), findings, "cables")
+    _refuse_unfit_ids(segments)
+    segments["written_id"] = segments["segment_id"]
+    segments = with_unique_ids(segments, findings, "cables", precedence=["installed"])
+    segments, frame, drawn_m = in_working_crs(segments, findings)
+    segments["length_m"] = _lengths(segments, drawn_m, findings)
+    segments["normally_open"] = segments["normally_open"].fillna(False).astype(bool)
+    drop_negative(segments, "customers", findings, "cables")
+    _unify_nodes(segments, findings)
+    _check_removals(segments, findings)
+    return segments, frame, header
+
+
+def files_in(records: pd.DataFrame) -> str:
+    return ", ".join(records["file"].cat.categories)
+
+
+def drop_negative(records: pd.DataFrame, column: str, findings: Findings, name: str) -> None:
+    negative = (records[column] < 0).to_numpy(dtype=bool, na_value=False)
+    report_records(
+        findings, name, records, negative, "The value is negative", "Taken as empty", column, records[column]
+    )
+    records[column] = records[column].mask(negative)
+
+
+def _refuse_unfit_ids(segments: pd.DataFrame) -> None:
+    unfit = int((shares_id(segments) | segments["segment_id"].isna()).sum())
+    if unfit > 20 and 2 * unfit > len(segments):
+        raise InputError(
+            f"{files_in(segments)}: {unfit:,} of {len(segments):,} rows lack a `segment_id` or share it with "
+            "another. Name a column that identifies each row under `columns` in [inputs.cables]; one that "
+            "groups rows is the `cable_id`."
+        )
+
+
+def _lengths(segments: pd.DataFrame, drawn_m: Floats, findings: Findings) -> Floats:
+    """The stated length, else the line's, else the register's median."""
+    stated_m = segments["length_m"].to_numpy()
+    is_stated, is_drawn = (stated_m > 0) & (stated_m < LONGEST_M), drawn_m > 0
+    lengths = np.where(is_stated, stated_m, drawn_m)
+    unknown = ~is_stated & ~is_drawn
+    if 2 * unknown.sum() > len(segments):
+        raise InputError(
+            f"{files_in(segments)}: {unknown.sum():,} of {len(segments):,} segments have no line and no "
+            'length. In [inputs.cables], name it with columns = { length_m = "..." } or { wkt = "..." }.'
+        )
+
+    def report(which: np.ndarray, problem: str, handling: str, values: Floats | None = None) -> None:
+        report_records(findings, "cables", segments, which, problem, handling, "length_m", values)
+
+    if isinstance(segments, gpd.GeoDataFrame):
+        handling = "Kept, but not on the map; only its id or its nodes can link it"
+        report_records(findings, "cables", segments, ~is_drawn, "The segment has no line", handling)
+    report(
+        ~is_stated & ~np.isnan(stated_m) & is_drawn,
+        "The length is impossible",
+        "The line's length is used",
+        stated_m,
+    )
+    is_link = (
+        unknown & (stated_m == 0) & (segments["from_node"].notna() & segments["to_node"].notna()).to_numpy()
+    )
+    lengths[unknown] = np.where(is_link[unknown], LINK_LENGTH_M, np.median(lengths[~unknown]))
+    report(is_link, "The segment joins two nodes, but has no length", "Kept, with a nominal length", lengths)
+    report(
+        unknown & ~is_link,
+        "The segment's length is unknown",
+        "The register's median length is used",
+        lengths.round(2),
+    )
+    if (both := is_stated & is_drawn).any() and not 0.8 < (
+        ratio := np.median(stated_m[both] / drawn_m[both])
+    ) < 1.25:
+        findings.add(
+            "cables",
+            "The stated lengths differ from those of the lines",
+            "The stated ones are used. If they are not in metres, set `factors`; else check `crs`",
+            column="length_m",
+            value=f"typically {ratio:.3g} times the line",
+        )
+    elif not is_drawn.any() and np.quantile(lengths, 0.95) < 3:
+        handling = "Used as metres. If they are in km, set factors = { length_m = 1000 }"
+        findings.add("cables", "Nearly all segments are shorter than 3 m", handling, column="length_m")
+    return lengths
+
+
+def _unify_nodes(segments: pd.DataFrame, findings: Findings) -> None:
+    ends = [tidy.arrow(segments[column]) for column in ("from_node", "to_node")]
+    written = pa.concat_arrays(ends)
+    if not tidy.matches(written, r"\D").any() or (unified := tidy.in_one_spelling(written)) is written:
+        return
+    for column, given, nodes in zip(
+        ("from_node", "to_node"), ends, (unified[: len(segments)], unified[len(segments) :]), strict=True
+    ):
+        problem = "The id differs from a known one by case, spaces or zeros"
+        changed = tidy.flags(pc.not_equal(given, nodes))
+        report_records(
+            findings,
+            "cables",
+            segments,
+            changed,
+            problem,
+            "Taken as that one",
+            column,
+            segments[column],
+            "note",
+        )
+        segments[column] = tidy.series(nodes)
+
+
+def _check_removals(segments: pd.DataFrame, findings: Findings) -> None:
+    early = segments["removed"] < segments["installed"]
+    if early.sum() > max(2, len(segments) / 2):
+        raise InputError(
+            f"{files_in(segments)}: most segments were removed before they were laid, such as the one in row "
+            f"{segments['row'][early].iloc[0]}. Check `columns` in [inputs.cables]; if that date stands for "
+            '"not removed", empty those cells.'
+        )
+    problem, handling = "The segment was removed before it was laid", "Taken as never in service"
+    report_records(findings, "cables", segments, early, problem, handling, "removed", segments["removed"])
+    segments["removed"] = segments["removed"].mask(early, segments["installed"])
