@@ -6,7 +6,7 @@ import numpy as np
 from benchmarks.figures import Figure, show, timed
 from riskpipe.arrays import Ints
 from riskpipe.indexing import at, subtree_sums, sums
-from riskpipe.network.trace import dependence, trace
+from riskpipe.network.topology.trace import dependence, trace
 
 NODES_PER_SOURCE = 200
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.indexing import geometry_of
-from riskpipe.network.lines import Lines
+from riskpipe.network.topology.lines import Lines
 from riskpipe.period import Period, decimal_year
 
 

@@ -8,9 +8,9 @@ import shapely
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.indexing import at, best_of, best_rows, geometry_of, join, pair_numbers, sums
-from riskpipe.network import evidence
-from riskpipe.network.assets import Service
-from riskpipe.network.scene import Scene
+from riskpipe.network.linking import piece_model
+from riskpipe.network.linking.outage_context import OutageContext
+from riskpipe.network.linking.recorded import Service
 
 
 @dataclass(frozen=True)
@@ -26,11 +26,11 @@ class Fallback:
 
 
 def find_fallback(
-    scene: Scene, wanted: Bools, cables: pd.DataFrame, place_share: Floats, limit_m: float
+    context: OutageContext, wanted: Bools, cables: pd.DataFrame, place_share: Floats, limit_m: float
 ) -> Fallback:
     """Choose a cable for each `wanted` outage, and spread the fault's place over the cables that compete."""
-    count, service, callers, supply = len(wanted), Service(cables), scene.callers, scene.supply
-    share = place_share[scene.kind]
+    count, service, callers, supply = len(wanted), Service(cables), context.callers, context.supply
+    share = place_share[context.kind]
 
     # A caller has an own cable only if most of the connections that fit are on it.
     cable_of = supply.cable[callers.branch]
@@ -38,21 +38,23 @@ def find_fallback(
     rows = np.flatnonzero(wanted[callers.outage] & (np.bincount(pair, callers.share)[pair] > 0.5))
     own_branch = best_of(count, callers.outage[rows], callers.branch[rows], -callers.share[rows])
     own = at(supply.cable, own_branch)
-    replaced = (own >= 0) & (service.first[own] > scene.day) & ~cables["install_estimated"].to_numpy()[own]
+    replaced = (own >= 0) & (service.first[own] > context.day) & ~cables["install_estimated"].to_numpy()[own]
 
     # An address that is not pinned down is no point to measure from.
-    vague = ~scene.own_point & (own < 0) & (np.bincount(callers.outage[first], minlength=count) > 0)
-    near, cable, distance_m = _cables_near(scene, wanted & ~vague, cables, service, limit_m)
+    vague = ~context.own_point & (own < 0) & (np.bincount(callers.outage[first], minlength=count) > 0)
+    near, cable, distance_m = _cables_near(context, wanted & ~vague, cables, service, limit_m)
     length_m = cables["length_m"].to_numpy()[cable]
     closest = best_rows(near, distance_m.round(3), -length_m)
     nearest, nearest_m = np.full(count, -1), np.full(count, np.nan)
     nearest[near[closest]], nearest_m[near[closest]] = cable[closest], distance_m[closest]
-    own = np.where(service.on(scene.day, own), own, -1)
+    own = np.where(service.on(context.day, own), own, -1)
 
-    beyond_m, scales = (distance_m - nearest_m[near])[:, None], evidence.SCALES_M
+    beyond_m, scales = (distance_m - nearest_m[near])[:, None], piece_model.SCALES_M
     mass = np.exp(-beyond_m / scales) * -np.expm1(-np.maximum(length_m, 0.1)[:, None] / (2 * scales))
     mass /= np.column_stack([sums(near, column, count) for column in mass.T])[near]
-    by_nearness = (mass * (share[:, evidence.NEAR_ON_FEEDER] + share[:, evidence.NEAR])[near]).sum(axis=1)
+    by_nearness = (mass * (share[:, piece_model.NEAR_ON_FEEDER] + share[:, piece_model.NEAR])[near]).sum(
+        axis=1
+    )
 
     def chance_of(choice: Ints) -> Floats:
         outage = np.flatnonzero(choice >= 0)
@@ -62,26 +64,26 @@ def find_fallback(
         same = at(supply.feeder, fault[i]) == supply.feeder[callers.branch[j]]
         i, j = i[same], j[same]
         spread = supply.density(callers.branch[j], fault[i]) * supply.length_m[fault[i], None]
-        by_supply = (spread * share[outage[i], : evidence.FEEDER + 1]).sum(axis=1) * callers.share[j]
+        by_supply = (spread * share[outage[i], : piece_model.FEEDER + 1]).sum(axis=1) * callers.share[j]
         return sums(outage[i], by_supply, count) + sums(near, by_nearness * (cable == choice[near]), count)
 
     own_chance, nearest_chance = chance_of(own), chance_of(nearest)
-    is_own = (own >= 0) & (~scene.own_point | (own_chance >= nearest_chance))
+    is_own = (own >= 0) & (~context.own_point | (own_chance >= nearest_chance))
     chance = np.minimum(np.where(is_own, own_chance, nearest_chance), 1)
     return Fallback(np.where(is_own, own, nearest), chance, is_own, replaced)
 
 
 def _cables_near(
-    scene: Scene, wanted: Bools, cables: pd.DataFrame, service: Service, limit_m: float
+    context: OutageContext, wanted: Bools, cables: pd.DataFrame, service: Service, limit_m: float
 ) -> tuple[Ints, Ints, Floats]:
     """Return each outage and cable within the limit that was in service on its day, and their distance."""
-    outage = np.flatnonzero(wanted & np.isfinite(scene.xy[:, 0]))
-    x, y = scene.xy[outage].T
+    outage = np.flatnonzero(wanted & np.isfinite(context.xy[:, 0]))
+    x, y = context.xy[outage].T
     lines = geometry_of(cables)
     # Indexing the few outages is quicker than indexing the many cables.
     tree = shapely.STRtree(shapely.box(x - limit_m, y - limit_m, x + limit_m, y + limit_m))
     cable, i = tree.query(lines)
-    kept = service.on(scene.day[outage[i]], cable)
+    kept = service.on(context.day[outage[i]], cable)
     cable, i = cable[kept], i[kept]
     distance_m = shapely.distance(shapely.points(x, y)[i], lines[cable])
     kept = distance_m <= limit_m

@@ -9,10 +9,10 @@ import shapely
 from riskpipe.arrays import Bools, Floats, Ints, Objects
 from riskpipe.config.network import LinkingSettings
 from riskpipe.indexing import at, geometry_of, join, pair_numbers, sums
-from riskpipe.network import evidence
-from riskpipe.network.assets import Service, days
+from riskpipe.network.linking import piece_model
+from riskpipe.network.linking.outage_context import OutageContext, years
+from riskpipe.network.linking.recorded import Service, days
 from riskpipe.network.results import Network
-from riskpipe.network.scene import Scene, years
 
 _YEARS = 10_000
 """Packs a feeder or a cable with a year into one key."""
@@ -41,34 +41,34 @@ def repairs_of(network: Network, segments: pd.DataFrame) -> Repairs:
 
 
 def find_candidates(
-    scene: Scene,
+    context: OutageContext,
     active: Bools,
     repairs: Repairs,
     free: Bools,
     cables: pd.DataFrame,
     settings: LinkingSettings,
-) -> evidence.Candidates:
+) -> piece_model.PiecePairs:
     """Pair the `active` outages with the `free` pieces of their year, or of one shortly after."""
-    service, callers, supply = Service(cables), scene.callers, scene.supply
+    service, callers, supply = Service(cables), context.callers, context.supply
 
     def in_time(outage: Ints, piece: Ints) -> Bools:
-        late = repairs.year[piece] - scene.year[outage]
+        late = repairs.year[piece] - context.year[outage]
         timely = (late >= 0) & (late <= settings.late_booking_years)
-        return timely & free[piece] & service.on(scene.day[outage], repairs.cable[piece])
+        return timely & free[piece] & service.on(context.day[outage], repairs.cable[piece])
 
     def sharing(outage: Ints, key: Ints, piece_key: Ints) -> tuple[Ints, Ints]:
         lags = np.arange(settings.late_booking_years + 1)
         i, piece = join(
-            ((key * _YEARS + scene.year[outage])[:, None] + lags).ravel(), piece_key * _YEARS + repairs.year
+            ((key * _YEARS + context.year[outage])[:, None] + lags).ravel(), piece_key * _YEARS + repairs.year
         )
         kept = in_time(outage[i // len(lags)], piece)
         return i[kept] // len(lags), piece[kept]
 
     # An outage that names its cable takes part too, so that its piece is not blamed for another.
-    named = np.flatnonzero(active & (scene.recorded >= 0))
-    i, own_piece = sharing(named, scene.recorded[named], repairs.cable)
-    names_piece = np.isin(scene.named_segment[named], repairs.segment[own_piece])
-    kept = ~names_piece[i] | (scene.named_segment[named[i]] == repairs.segment[own_piece])
+    named = np.flatnonzero(active & (context.recorded >= 0))
+    i, own_piece = sharing(named, context.recorded[named], repairs.cable)
+    names_piece = np.isin(context.named_segment[named], repairs.segment[own_piece])
+    kept = ~names_piece[i] | (context.named_segment[named[i]] == repairs.segment[own_piece])
     named, own_piece = named[i[kept]], own_piece[kept]
 
     rows = np.flatnonzero(active[callers.outage] & supply.traced[callers.branch])
@@ -78,9 +78,9 @@ def find_candidates(
     fed = callers.outage[rows]
 
     # The spatial tier is only for outages whose feeder offers nothing.
-    lost = active & np.isfinite(scene.xy[:, 0])
+    lost = active & np.isfinite(context.xy[:, 0])
     lost[fed] = False
-    near, near_piece = _within(scene, np.flatnonzero(lost), repairs, settings)
+    near, near_piece = _within(context, np.flatnonzero(lost), repairs, settings)
     kept = in_time(near, near_piece)
 
     outage = np.concatenate([named, fed, near[kept]])
@@ -90,38 +90,40 @@ def find_candidates(
     fed_pair = pair[len(named) : len(named) + len(fed)]
     on_feeder = np.bincount(fed_pair, minlength=count) > 0
 
-    density = np.zeros((count, evidence.PLACES))
+    density = np.zeros((count, piece_model.PLACES))
     by_caller = supply.density(callers.branch[rows], repairs.branch[fed_piece]) * callers.share[rows, None]
-    np.add.at(density[:, : evidence.FEEDER + 1], fed_pair, by_caller)
-    own = np.where(scene.recorded[outage] >= 0, 1, _share_on(scene, outage, repairs.cable[piece]))
+    np.add.at(density[:, : piece_model.FEEDER + 1], fed_pair, by_caller)
+    own = np.where(context.recorded[outage] >= 0, 1, _share_on(context, outage, repairs.cable[piece]))
     cable_m = np.maximum(cables["length_m"].to_numpy()[repairs.cable[piece]], 0.1)
-    density[:, evidence.OWN] = own / cable_m
-    distance_m = _distances(scene.xy[outage], repairs.geometry[piece])
-    close = evidence.nearness(distance_m)
-    density[:, evidence.NEAR_ON_FEEDER] = close * on_feeder[:, None]
-    density[:, evidence.NEAR] = close * ~on_feeder[:, None]
-    late = repairs.year[piece] - scene.year[outage]
-    delay = evidence.delay_class(repairs.day[piece] - scene.day[outage], late, repairs.by_year[piece])
-    return evidence.Candidates(outage, piece, scene.kind[outage], density, delay, on_feeder)
+    density[:, piece_model.OWN] = own / cable_m
+    distance_m = _distances(context.xy[outage], repairs.geometry[piece])
+    close = piece_model.nearness(distance_m)
+    density[:, piece_model.NEAR_ON_FEEDER] = close * on_feeder[:, None]
+    density[:, piece_model.NEAR] = close * ~on_feeder[:, None]
+    late = repairs.year[piece] - context.year[outage]
+    delay = piece_model.delay_class(repairs.day[piece] - context.day[outage], late, repairs.by_year[piece])
+    return piece_model.PiecePairs(outage, piece, context.kind[outage], density, delay, on_feeder)
 
 
-def _within(scene: Scene, outage: Ints, repairs: Repairs, settings: LinkingSettings) -> tuple[Ints, Ints]:
+def _within(
+    context: OutageContext, outage: Ints, repairs: Repairs, settings: LinkingSettings
+) -> tuple[Ints, Ints]:
     """Return the pairs of an outage and a piece within reach, searching year by year."""
     pairs = [np.zeros((2, 0), np.int64)]
-    for year in np.unique(scene.year[outage]):
-        ours = outage[scene.year[outage] == year]
+    for year in np.unique(context.year[outage]):
+        ours = outage[context.year[outage] == year]
         theirs = np.flatnonzero((repairs.year >= year) & (repairs.year <= year + settings.late_booking_years))
         tree = shapely.STRtree(repairs.geometry[theirs])
-        i, j = tree.query(shapely.points(scene.xy[ours]), "dwithin", settings.spatial_max_m)
+        i, j = tree.query(shapely.points(context.xy[ours]), "dwithin", settings.spatial_max_m)
         pairs.append(np.array([ours[i], theirs[j]]))
     near, piece = np.concatenate(pairs, axis=1)
     return near, piece
 
 
-def _share_on(scene: Scene, outage: Ints, cable: Ints) -> Floats:
+def _share_on(context: OutageContext, outage: Ints, cable: Ints) -> Floats:
     """Return the chance that each outage's caller is on the given cable."""
-    callers = scene.callers
-    i, j = join(outage << 32 | cable, callers.outage << 32 | scene.supply.cable[callers.branch])
+    callers = context.callers
+    i, j = join(outage << 32 | cable, callers.outage << 32 | context.supply.cable[callers.branch])
     return sums(i, callers.share[j], len(outage))
 
 

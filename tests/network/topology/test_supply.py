@@ -7,7 +7,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from riskpipe.network.lines import Lines
+from riskpipe.network.topology.lines import Lines
 from riskpipe.schema.network import TABLES
 from tests.network.made import column, edge, found, house, line, network_of, source
 

@@ -6,9 +6,9 @@ import pandas as pd
 from riskpipe.config.network import NetworkSettings
 from riskpipe.findings import Findings
 from riskpipe.indexing import at, best_of, find, geometry_of, places, take
-from riskpipe.network.graph import Graph
-from riskpipe.network.joints import Joints
-from riskpipe.network.lines import Lines, coordinates
+from riskpipe.network.topology.graph import Graph
+from riskpipe.network.topology.joints import Joints
+from riskpipe.network.topology.lines import Lines, coordinates
 
 
 def attach_connections(

@@ -13,8 +13,8 @@ import pandas as pd
 
 from riskpipe.arrays import Bools, Ints
 from riskpipe.indexing import at, best_of, best_rows, both_ends, components, join, sums
-from riskpipe.network.joints import Joints
 from riskpipe.network.register import Register
+from riskpipe.network.topology.joints import Joints
 
 _FREE, _BLOCKED = -1, -2
 _MOST_STEPS = 1000

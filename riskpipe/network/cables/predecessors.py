@@ -12,7 +12,7 @@ import pandas as pd
 from riskpipe.arrays import Ints
 from riskpipe.findings import Findings
 from riskpipe.indexing import best_of, find, first_given, join, places, take
-from riskpipe.network.assets import NamedAssets, Service
+from riskpipe.network.linking.recorded import NamedAssets, Service
 from riskpipe.network.register import Register
 from riskpipe.network.results import Network
 from riskpipe.schema.base import TEXT

@@ -15,8 +15,8 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.network import NetworkSettings
 from riskpipe.indexing import best_of, best_rows, components
-from riskpipe.network.lines import Lines
 from riskpipe.network.register import Register
+from riskpipe.network.topology.lines import Lines
 
 TOUCH_M = 0.01
 _PARALLEL = 0.2

@@ -6,9 +6,9 @@ import pandas as pd
 from riskpipe.arrays import Ints
 from riskpipe.findings import Findings
 from riskpipe.indexing import at, best_of, best_rows, first_given, places, take
-from riskpipe.network.graph import Graph
-from riskpipe.network.joints import BUSBAR_ENDS, Joints
 from riskpipe.network.register import Register
+from riskpipe.network.topology.graph import Graph
+from riskpipe.network.topology.joints import BUSBAR_ENDS, Joints
 from riskpipe.schema.base import TEXT
 
 NO_NETWORK = "unassigned"

@@ -16,7 +16,7 @@ _MANY = 0.1
 """From this share of the ageing outages on, those that are missing or doubtful are a warning."""
 
 
-class Verdicts:
+class LinkDecisions:
     """The first tier to decide an outage keeps it."""
 
     def __init__(self, count: int) -> None:

@@ -8,17 +8,17 @@ from riskpipe.errors import InputError
 from riskpipe.findings import Findings
 from riskpipe.indexing import take
 from riskpipe.inputs import CableInputs
-from riskpipe.network.assets import revise_estimates
-from riskpipe.network.cables import assemble_cables
-from riskpipe.network.connections import attach_connections
-from riskpipe.network.customers import count_customers
-from riskpipe.network.graph import adjoining_cables, build_graph
-from riskpipe.network.joints import find_joints
-from riskpipe.network.pieces import find_pieces
-from riskpipe.network.predecessors import name_predecessors
+from riskpipe.network.cables.assembly import assemble_cables
+from riskpipe.network.cables.predecessors import name_predecessors
+from riskpipe.network.cables.repair_pieces import find_pieces
+from riskpipe.network.linking.recorded import revise_estimates
 from riskpipe.network.register import register_of
+from riskpipe.network.restoration.customers import count_customers
 from riskpipe.network.results import Network
-from riskpipe.network.topology import name_networks, report_topology
+from riskpipe.network.topology.connections import attach_connections
+from riskpipe.network.topology.graph import adjoining_cables, build_graph
+from riskpipe.network.topology.joints import find_joints
+from riskpipe.network.topology.networks import name_networks, report_topology
 
 
 def build_network(inputs: CableInputs, settings: NetworkSettings, linking: LinkingSettings) -> Network:

@@ -7,7 +7,7 @@ from riskpipe.arrays import Floats, Ints
 from riskpipe.config.network import NetworkSettings
 from riskpipe.findings import Findings
 from riskpipe.indexing import at, subtree_sums, sums, take
-from riskpipe.network.graph import Graph
+from riskpipe.network.topology.graph import Graph
 
 _HOURS_PER_YEAR = 8760
 

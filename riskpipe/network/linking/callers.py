@@ -7,7 +7,7 @@ import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.indexing import find, find_loosely, geometry_of, join, pair_numbers, sums
-from riskpipe.network.lines import coordinates
+from riskpipe.network.topology.lines import coordinates
 
 _MOST_CONNECTIONS = 500
 """A postcode with more connections than this says too little to place an outage."""

@@ -20,7 +20,7 @@ from riskpipe.indexing import (
     sums,
     take,
 )
-from riskpipe.network.pieces import Pieces
+from riskpipe.network.cables.repair_pieces import Pieces
 from riskpipe.network.register import Register
 
 

@@ -12,9 +12,9 @@ from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.network import NetworkSettings
 from riskpipe.findings import Findings
 from riskpipe.indexing import best_of, best_rows, both_ends, components, find, geometry_of, places
-from riskpipe.network.gaps import TOUCH_M, Joins, close_gaps, land
-from riskpipe.network.lines import Lines, coordinates
 from riskpipe.network.register import Register
+from riskpipe.network.topology.gaps import TOUCH_M, Joins, close_gaps, land
+from riskpipe.network.topology.lines import Lines, coordinates
 from riskpipe.schema.base import TEXT
 
 BUSBAR_ENDS = 50

@@ -7,10 +7,10 @@ import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.indexing import at, best_of, join, sums
-from riskpipe.network.cables import Assembly
-from riskpipe.network.joints import Joints
+from riskpipe.network.cables.assembly import Assembly
 from riskpipe.network.register import Register
-from riskpipe.network.trace import Trace, dependence, trace
+from riskpipe.network.topology.joints import Joints
+from riskpipe.network.topology.trace import Trace, dependence, trace
 
 
 @dataclass(frozen=True)

@@ -6,25 +6,25 @@ import pandas as pd
 from riskpipe.arrays import Bools, Ints
 from riskpipe.config.network import LinkingSettings
 from riskpipe.indexing import at, sums
-from riskpipe.network import evidence
-from riskpipe.network.candidates import Repairs, find_candidates, repairs_of
-from riskpipe.network.nearest import find_fallback
+from riskpipe.network.linking import piece_model
+from riskpipe.network.linking.decisions import LinkDecisions
+from riskpipe.network.linking.nearest import find_fallback
+from riskpipe.network.linking.outage_context import OutageContext
+from riskpipe.network.linking.piece_candidates import Repairs, find_candidates, repairs_of
 from riskpipe.network.results import Network
-from riskpipe.network.scene import Scene
-from riskpipe.network.verdicts import Verdicts
 
 _SETTLED = 0.95
 """An outage that has a piece with this probability needs no second opinion from the `nearest` tier."""
 
 
 def link_by_repairs(
-    scene: Scene,
+    context: OutageContext,
     real: Bools,
     after: Bools,
     segments: pd.DataFrame,
     network: Network,
     settings: LinkingSettings,
-    verdicts: Verdicts,
+    decisions: LinkDecisions,
 ) -> tuple[Ints, Bools]:
     """Decide the open outages. Return each one's piece, and whether its caller's cable was laid after it.
 
@@ -32,35 +32,35 @@ def link_by_repairs(
     them alone. Those `after` it get the pieces that are left, so they cannot alter an earlier link.
     """
     cables, repairs, count = network.cables, repairs_of(network, segments), len(real)
-    placed = (scene.caller_kind != evidence.NO_CALLER) | np.isfinite(scene.xy[:, 0])
-    active = real & placed & (verdicts.open | (scene.recorded >= 0))
+    placed = (context.caller_kind != piece_model.NO_CALLER) | np.isfinite(context.xy[:, 0])
+    active = real & placed & (decisions.open | (context.recorded >= 0))
     free = network.segments["counted"].to_numpy()[repairs.segment]
-    pairs = find_candidates(scene, active & ~after, repairs, free, cables, settings)
+    pairs = find_candidates(context, active & ~after, repairs, free, cables, settings)
 
-    log_years = np.unique(scene.year[active & ~after])
+    log_years = np.unique(context.year[active & ~after])
     pieces = int((free & np.isin(repairs.year, log_years)).sum())
     metre_years = max(cables["length_m"].sum() * len(log_years), 1)
-    kinds = scene.kind[active & ~after]
-    model = evidence.fit_model(pairs, kinds, pieces, metre_years, settings.late_booking_years)
+    kinds = context.kind[active & ~after]
+    model = piece_model.fit_model(pairs, kinds, pieces, metre_years, settings.late_booking_years)
 
     piece, replaced = np.full(count, -1), np.zeros(count, bool)
-    _decide(scene, active & ~after, pairs, model, repairs, network, settings, verdicts, piece, replaced)
+    _decide(context, active & ~after, pairs, model, repairs, network, settings, decisions, piece, replaced)
     if (active & after).any():
         free = ~np.isin(np.arange(len(free)), piece)
-        pairs = find_candidates(scene, active & after, repairs, free, cables, settings)
-        _decide(scene, active & after, pairs, model, repairs, network, settings, verdicts, piece, replaced)
+        pairs = find_candidates(context, active & after, repairs, free, cables, settings)
+        _decide(context, active & after, pairs, model, repairs, network, settings, decisions, piece, replaced)
     return at(repairs.segment, piece), replaced
 
 
 def _decide(
-    scene: Scene,
+    context: OutageContext,
     active: Bools,
-    pairs: evidence.Candidates,
-    model: evidence.Model,
+    pairs: piece_model.PiecePairs,
+    model: piece_model.Model,
     repairs: Repairs,
     network: Network,
     settings: LinkingSettings,
-    verdicts: Verdicts,
+    decisions: LinkDecisions,
     piece: Ints,
     replaced: Bools,
 ) -> None:
@@ -72,13 +72,13 @@ def _decide(
     matched, pair_cable = at(pairs.piece, pair), repairs.cable[pairs.piece]
     cable = at(repairs.cable, matched)
     no_piece = np.maximum(1 - sums(pairs.outage, chance, count), 0)
-    wanted = active & verdicts.open & ((pair < 0) | (no_piece > 1 - _SETTLED))
-    fallback = find_fallback(scene, wanted, network.cables, model.place_share, settings.nearest_max_m)
+    wanted = active & decisions.open & ((pair < 0) | (no_piece > 1 - _SETTLED))
+    fallback = find_fallback(context, wanted, network.cables, model.place_share, settings.nearest_max_m)
     replaced |= fallback.predecessor_gone
 
     # A cable's probability is that of all its pieces, and of a fault on it that left none.
     chance = chance * network.pieces["certainty"].to_numpy()[pairs.piece]
-    unseen = no_piece * model.in_reach[scene.kind] * fallback.chance
+    unseen = no_piece * model.in_reach[context.kind] * fallback.chance
     by_piece, by_fallback = (
         sums(pairs.outage, chance * (pair_cable == choice[pairs.outage]), count)
         + unseen * (fallback.cable == choice)
@@ -90,23 +90,23 @@ def _decide(
     has_piece = (pair >= 0) & ~stray
     piece[has_piece] = matched[has_piece]
 
-    late = at(repairs.year, matched) > scene.year
-    on_path = at(pairs.density[:, evidence.PATH], pair, 0) > 0
+    late = at(repairs.year, matched) > context.year
+    on_path = at(pairs.density[:, piece_model.PATH], pair, 0) > 0
     for rows, method, where in (
         (traced & on_path, "trace", "on a cable that feeds the caller"),
         (traced, "trace", "elsewhere on the caller's feeder"),
         (has_piece, "spatial", "nearby"),
     ):
-        verdicts.link(rows & late, method, cable, by_piece, f"a repair piece {where}, booked late")
-        verdicts.link(rows, method, cable, by_piece, f"a repair piece of that year {where}")
+        decisions.link(rows & late, method, cable, by_piece, f"a repair piece {where}, booked late")
+        decisions.link(rows, method, cable, by_piece, f"a repair piece of that year {where}")
     found = fallback.cable >= 0
-    verdicts.link(
+    decisions.link(
         found & fallback.is_own,
         "nearest",
         fallback.cable,
         by_fallback,
         "no repair piece; the caller's own cable",
     )
-    verdicts.link(
+    decisions.link(
         found, "nearest", fallback.cable, by_fallback, "no repair piece; the nearest cable in service"
     )

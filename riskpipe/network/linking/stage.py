@@ -9,16 +9,16 @@ from riskpipe.errors import InputError
 from riskpipe.findings import Findings
 from riskpipe.indexing import at, best_of, geometry_of, take
 from riskpipe.inputs import CableInputs
-from riskpipe.network.assets import NamedAssets, Service, days, named_assets
-from riskpipe.network.callers import find_callers
-from riskpipe.network.causes import is_ageing
-from riskpipe.network.lines import coordinates
-from riskpipe.network.points import with_points
-from riskpipe.network.predecessors import as_of_the_day
-from riskpipe.network.repairs import link_by_repairs
+from riskpipe.network.cables.predecessors import as_of_the_day
+from riskpipe.network.linking.callers import find_callers
+from riskpipe.network.linking.causes import is_ageing
+from riskpipe.network.linking.decisions import LinkDecisions, report_links
+from riskpipe.network.linking.outage_context import OutageContext, Supply, years
+from riskpipe.network.linking.points import with_points
+from riskpipe.network.linking.recorded import NamedAssets, Service, days, named_assets
+from riskpipe.network.linking.repairs import link_by_repairs
 from riskpipe.network.results import Links, Network
-from riskpipe.network.scene import Scene, Supply, years
-from riskpipe.network.verdicts import Verdicts, report_links
+from riskpipe.network.topology.lines import coordinates
 
 
 def link_outages(
@@ -32,34 +32,36 @@ def link_outages(
     in_period, after = period.contains(started), period.is_after(started)
     ageing = is_ageing(outages["cause"], in_period & ~set_aside, ageing_causes, findings)
 
-    verdicts = Verdicts(len(outages))
-    verdicts.leave(started.isna().to_numpy(), "no readable date")
-    named = _link_recorded(inputs, network, linking, ~after, verdicts)
-    verdicts.leave(set_aside, "set aside, so not placed")
+    decisions = LinkDecisions(len(outages))
+    decisions.leave(started.isna().to_numpy(), "no readable date")
+    named = _link_recorded(inputs, network, linking, ~after, decisions)
+    decisions.leave(set_aside, "set aside, so not placed")
 
-    scene = _scene(inputs, network, linking, named, verdicts)
-    piece, replaced = link_by_repairs(scene, ~set_aside, after, inputs.segments, network, linking, verdicts)
-    _leave_the_rest(outages, scene, replaced, verdicts)
+    context = _scene(inputs, network, linking, named, decisions)
+    piece, replaced = link_by_repairs(
+        context, ~set_aside, after, inputs.segments, network, linking, decisions
+    )
+    _leave_the_rest(outages, context, replaced, decisions)
 
-    cables, callers = network.cables, scene.callers
+    cables, callers = network.cables, context.callers
     callers_branch = best_of(len(outages), callers.outage, callers.branch, -callers.share)
-    whose = np.where(verdicts.cable >= 0, verdicts.cable, at(scene.supply.cable, callers_branch))
+    whose = np.where(decisions.cable >= 0, decisions.cable, at(context.supply.cable, callers_branch))
     linked = outages.assign(
-        **verdicts.columns(),
-        cable_id=take(cables["cable_id"], verdicts.cable),
+        **decisions.columns(),
+        cable_id=take(cables["cable_id"], decisions.cable),
         network_id=take(cables["network_id"], whose),
         piece_id=take(inputs.segments["segment_id"], piece),
         is_ageing=ageing,
         in_period=in_period,
         counted=in_period & ~set_aside,
     )
-    linked["link_note"] = linked["link_note"] + _remarks(outages, scene, verdicts.cable >= 0)
+    linked["link_note"] = linked["link_note"] + _remarks(outages, context, decisions.cable >= 0)
     scale = report_links(linked, findings)
     return Links(with_points(linked, piece, callers.xy, inputs.segments, cables), scale, findings.table())
 
 
 def _link_recorded(
-    inputs: CableInputs, network: Network, settings: LinkingSettings, known: Bools, verdicts: Verdicts
+    inputs: CableInputs, network: Network, settings: LinkingSettings, known: Bools, decisions: LinkDecisions
 ) -> NamedAssets:
     """Decide every outage that names an asset, so that no later tier can blame a neighbour."""
     outages, segments = inputs.outages, inputs.segments
@@ -88,11 +90,11 @@ def _link_recorded(
         cable >= 0, (day < of_cables.first[cable]) | (dated & too_early), day < of_segments.first[segment]
     )
 
-    verdicts.leave_as_gone(names & (segment < 0) & (cable < 0), "its id is not in the register")
-    verdicts.leave_as_gone(names & not_yet, "the asset of this id was laid after the outage")
-    verdicts.leave(names & (cable < 0), "the asset was laid after the observation period")
+    decisions.leave_as_gone(names & (segment < 0) & (cable < 0), "its id is not in the register")
+    decisions.leave_as_gone(names & not_yet, "the asset of this id was laid after the outage")
+    decisions.leave(names & (cable < 0), "the asset was laid after the observation period")
     removed = (day > of_cables.last[cable]) | (own_dates & (day > of_segments.last[segment]))
-    verdicts.leave_as_gone(names & removed, "it was removed before the outage")
+    decisions.leave_as_gone(names & removed, "it was removed before the outage")
 
     certainty: Floats = np.ones(len(segments))
     certainty[network.pieces["segment"]] = network.pieces["certainty"]
@@ -102,51 +104,57 @@ def _link_recorded(
         (is_piece, "the log names a repair piece of this cable"),
         (names, "the log names the asset"),
     ):
-        verdicts.link(rows, "recorded", cable, confidence, note)
+        decisions.link(rows, "recorded", cable, confidence, note)
     return named
 
 
 def _scene(
-    inputs: CableInputs, network: Network, settings: LinkingSettings, named: NamedAssets, verdicts: Verdicts
-) -> Scene:
+    inputs: CableInputs,
+    network: Network,
+    settings: LinkingSettings,
+    named: NamedAssets,
+    decisions: LinkDecisions,
+) -> OutageContext:
     outages = inputs.outages
     assert outages is not None
     branch: Ints = np.arange(0) if network.connections is None else network.connections["branch"].to_numpy()
-    callers = find_callers(outages, verdicts.open, inputs.connections, branch, settings.spatial_max_m / 2)
+    callers = find_callers(outages, decisions.open, inputs.connections, branch, settings.spatial_max_m / 2)
     xy = coordinates(geometry_of(outages))
-    own_point = verdicts.open & np.isfinite(xy[:, 0])
-    return Scene(
+    own_point = decisions.open & np.isfinite(xy[:, 0])
+    return OutageContext(
         day=days(outages["started"]),
         year=years(outages["started"]),
         xy=np.where(own_point[:, None], xy, callers.xy),
         own_point=own_point,
-        recorded=verdicts.cable.copy(),
+        recorded=decisions.cable.copy(),
         named_segment=named.segment,
         callers=callers,
         supply=Supply(network),
     )
 
 
-def _leave_the_rest(outages: pd.DataFrame, scene: Scene, replaced: Bools, verdicts: Verdicts) -> None:
-    callers = scene.callers
+def _leave_the_rest(
+    outages: pd.DataFrame, context: OutageContext, replaced: Bools, decisions: LinkDecisions
+) -> None:
+    callers = context.callers
     several = np.bincount(callers.outage, minlength=len(outages)) > 1
     has_address = outages[["connection_id", "postcode"]].notna().any(axis=1).to_numpy()
-    verdicts.leave_as_gone(replaced, "the caller's cable was laid after the outage, and no other is near")
+    decisions.leave_as_gone(replaced, "the caller's cable was laid after the outage, and no other is near")
     for rows, reason in (
-        (scene.own_point, "no repair piece, and no cable in service within linking.nearest_max_m"),
+        (context.own_point, "no repair piece, and no cable in service within linking.nearest_max_m"),
         (several & callers.by_postcode, "no repair piece, and the postcode covers several cables"),
         (several, "no repair piece, and the address is on several cables"),
         (callers.found, "the caller has no cable that was in service"),
         (callers.too_wide, "the address is not among the connections, and its postcode is too wide"),
         (has_address, "the address or connection is not among the connections"),
-        (verdicts.open, "no asset, connection, postcode or point"),
+        (decisions.open, "no asset, connection, postcode or point"),
     ):
-        verdicts.leave(rows, reason)
+        decisions.leave(rows, reason)
 
 
-def _remarks(outages: pd.DataFrame, scene: Scene, linked: Bools) -> pd.Series:
+def _remarks(outages: pd.DataFrame, context: OutageContext, linked: Bools) -> pd.Series:
     """Return what to add to each note about how the caller was found, or why the outage was set aside."""
-    callers = scene.callers
+    callers = context.callers
     several = np.bincount(callers.outage, minlength=len(outages)) > 1
     remarks = ["", "; placed by postcode alone", "; the address is on several cables"]
     chosen = np.select([linked & callers.by_postcode, linked & several], [1, 2], 0)

@@ -7,8 +7,8 @@ import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.indexing import at, path_sums, subtree_sums, sums
-from riskpipe.network import evidence
-from riskpipe.network.callers import Callers
+from riskpipe.network.linking import piece_model
+from riskpipe.network.linking.callers import Callers
 from riskpipe.network.results import Network
 
 _LONGEST_FEEDER_M = 50_000
@@ -51,7 +51,7 @@ class Supply:
 
 
 @dataclass(frozen=True)
-class Scene:
+class OutageContext:
     """By outage, apart from `callers` and `supply`."""
 
     day: Ints
@@ -72,14 +72,21 @@ class Scene:
         traced = sums(callers.outage, self.supply.traced[callers.branch], count) > 0
         return np.select(
             [self.recorded >= 0, traced & (branches == 1), traced, branches > 0],
-            [evidence.RECORDED, evidence.ONE_BRANCH, evidence.SEVERAL_BRANCHES, evidence.UNTRACED],
-            evidence.NO_CALLER,
+            [
+                piece_model.RECORDED,
+                piece_model.ONE_BRANCH,
+                piece_model.SEVERAL_BRANCHES,
+                piece_model.UNTRACED,
+            ],
+            piece_model.NO_CALLER,
         )
 
     @property
     def kind(self) -> Ints:
-        point = np.where(self.own_point, evidence.OWN_POINT, evidence.CALLERS_HOME)
-        return evidence.kind_of(self.caller_kind, np.where(np.isnan(self.xy[:, 0]), evidence.NO_POINT, point))
+        point = np.where(self.own_point, piece_model.OWN_POINT, piece_model.CALLERS_HOME)
+        return piece_model.kind_of(
+            self.caller_kind, np.where(np.isnan(self.xy[:, 0]), piece_model.NO_POINT, point)
+        )
 
 
 def years(times: pd.Series) -> Ints:

@@ -16,7 +16,7 @@ import numpy as np
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.indexing import sums
-from riskpipe.network.matching import assign, chances
+from riskpipe.network.linking.matching import assign, chances
 
 SCALES_M = np.array([4.0, 16.0, 64.0])
 """The mean distances of the three meanings of "near"."""
@@ -48,7 +48,7 @@ def nearness(distance_m: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Candidates:
+class PiecePairs:
     """Pairs of an outage and a piece, sorted by both."""
 
     outage: Ints
@@ -73,21 +73,21 @@ class Model:
     """By kind: the chance that a fault for which no piece was found lay within the search at all."""
     late_years: int
 
-    def odds(self, pairs: Candidates) -> Floats:
+    def odds(self, pairs: PiecePairs) -> Floats:
         class_days = np.diff(_DELAY_DAYS, append=max(365 * (self.late_years + 0.5), 500))
         class_years = np.append(class_days / 365, [1, max(self.late_years, 1)])
         place = np.einsum("ij,ij->i", pairs.density, self.place_share[pairs.kind])
         prior = (self.leaves_piece / (1 - self.leaves_piece))[pairs.kind]
         return prior * place * (self.delay_share / class_years)[pairs.delay] / self.other_pieces + 1e-12
 
-    def match(self, pairs: Candidates) -> tuple[Bools, Floats]:
+    def match(self, pairs: PiecePairs) -> tuple[Bools, Floats]:
         """Return the chosen pairs, and each pair's probability. Any piece is preferred to none."""
         odds = self.odds(pairs)
         chosen = assign(pairs.outage, pairs.piece, np.log1p(odds))
         return chosen, chances(pairs.outage, pairs.piece, odds, chosen)
 
 
-def fit_model(pairs: Candidates, kinds: Ints, pieces: int, metre_years: float, late_years: int) -> Model:
+def fit_model(pairs: PiecePairs, kinds: Ints, pieces: int, metre_years: float, late_years: int) -> Model:
     """Fit the model to outages of the given `kinds`, and `pieces` laid over `metre_years` of cable."""
     prior = _place_prior()
     outages = np.bincount(kinds, minlength=len(prior))
@@ -120,7 +120,7 @@ def _in_reach(paired: Floats, outages: Ints, pieces: int) -> Floats:
     return np.where(complete | (point == OWN_POINT), 1, np.minimum(odds_ratio, 1))
 
 
-def _fit_places(pairs: Candidates, chance: Floats, share: Floats, prior: Floats) -> Floats:
+def _fit_places(pairs: PiecePairs, chance: Floats, share: Floats, prior: Floats) -> Floats:
     share = share.copy()
     for kind in np.unique(pairs.kind):
         rows = (pairs.kind == kind) & (chance > 0.01)

@@ -1,0 +1,1 @@
+"""From each outage to the cable that failed."""

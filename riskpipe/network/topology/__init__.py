@@ -1,0 +1,1 @@
+"""How lines join, and which source feeds each."""
