@@ -7,8 +7,8 @@ import pandas as pd
 import shapely
 
 from riskpipe.errors import InputError, suggestion
-from riskpipe.features.surroundings import layer_values
-from riskpipe.features.weighted import typical_value
+from riskpipe.features.surroundings.layer_values import layer_values
+from riskpipe.features.surroundings.weighted import typical_value
 from riskpipe.findings import Findings
 from riskpipe.inputs import CableInputs
 from riskpipe.inputs.tables.map_layers import Layers, Nearby

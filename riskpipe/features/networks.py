@@ -6,10 +6,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from riskpipe.arrays import Floats, Ints
-from riskpipe.features.edges import multi_lines
 from riskpipe.features.quality import QUALITY_CLASSES, quality_classes, quality_indicator
 from riskpipe.features.reliability import interruptions, totals, with_indices
-from riskpipe.features.weighted import ratio
+from riskpipe.features.surroundings.edges import multi_lines
+from riskpipe.features.surroundings.weighted import ratio
 from riskpipe.findings import Findings
 from riskpipe.indexing import find, sums
 from riskpipe.network.results import Links, Network

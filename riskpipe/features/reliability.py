@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.features.weighted import ratio
+from riskpipe.features.surroundings.weighted import ratio
 from riskpipe.findings import Findings, Severity
 from riskpipe.indexing import at
 

@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from riskpipe.features.edges import multi_lines
+from riskpipe.features.surroundings.edges import multi_lines
 from riskpipe.planning.alternatives import by_year
 from riskpipe.planning.check import measured
 from riskpipe.planning.programme import Solution

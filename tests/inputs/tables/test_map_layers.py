@@ -10,7 +10,7 @@ from shapely import LineString, Point, box
 
 from riskpipe.config.layers import CovariateLayer
 from riskpipe.errors import InputError
-from riskpipe.features.surroundings import layer_values
+from riskpipe.features.surroundings.layer_values import layer_values
 from riskpipe.findings import Findings
 from riskpipe.inputs import CoordinateFrame
 from riskpipe.inputs.formats import raster as rasters

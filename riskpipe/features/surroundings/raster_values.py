@@ -7,8 +7,8 @@ import pandas as pd
 from pyproj import Transformer
 
 from riskpipe.arrays import Floats, Ints, Objects
-from riskpipe.features.edges import Edges
-from riskpipe.features.weighted import as_classes, typical_value
+from riskpipe.features.surroundings.edges import Edges
+from riskpipe.features.surroundings.weighted import as_classes, typical_value
 from riskpipe.indexing import ranges
 from riskpipe.inputs.formats.raster import Raster
 

@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from riskpipe.arrays import Floats, Ints, Objects
-from riskpipe.features.edges import Edges
+from riskpipe.features.surroundings.edges import Edges
 from riskpipe.indexing import join
 
 

@@ -5,9 +5,9 @@ import pandas as pd
 import shapely
 
 from riskpipe.arrays import Bools, Floats
-from riskpipe.features.cells import raster_values
-from riskpipe.features.overlay import overlap_lengths
-from riskpipe.features.weighted import as_classes, ratio, typical_value
+from riskpipe.features.surroundings.polygon_overlay import overlap_lengths
+from riskpipe.features.surroundings.raster_values import raster_values
+from riskpipe.features.surroundings.weighted import as_classes, ratio, typical_value
 from riskpipe.findings import Findings
 from riskpipe.indexing import sums
 from riskpipe.inputs.formats.raster import Raster

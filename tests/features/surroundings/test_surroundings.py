@@ -6,9 +6,9 @@ import shapely
 from pyproj import CRS, Transformer
 from shapely import LineString, MultiLineString, Point, Polygon, box
 
-from riskpipe.features import cells
-from riskpipe.features.overlay import overlap_lengths
-from riskpipe.features.surroundings import layer_values
+from riskpipe.features.surroundings import raster_values
+from riskpipe.features.surroundings.layer_values import layer_values
+from riskpipe.features.surroundings.polygon_overlay import overlap_lengths
 from riskpipe.findings import Findings
 from riskpipe.inputs.formats.raster import Raster
 from riskpipe.inputs.tables.map_layers import Nearby, Overlay
@@ -142,7 +142,7 @@ def test_a_raster_is_weighted_by_length_and_cells_without_data_are_skipped():
 
 @pytest.mark.parametrize("at_once", [50, 10**6])
 def test_a_rotated_raster_in_another_crs_equals_dense_sampling(at_once, monkeypatch):
-    monkeypatch.setattr(cells, "STRETCHES_AT_ONCE", at_once)
+    monkeypatch.setattr(raster_values, "STRETCHES_AT_ONCE", at_once)
     rng = np.random.default_rng(2)
     lines = shapely.transform(random_lines(rng, 40), lambda xy: xy + np.array([155_000, 463_000]))
     to_degrees = Transformer.from_crs(28992, 4326, always_xy=True).transform

@@ -1,0 +1,1 @@
+"""What the user's map layers say of each cable: soil, groundwater, trees and the like."""
