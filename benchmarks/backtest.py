@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.figures import Figure, show
-from riskpipe.forecast.scores import poisson_deviance
+from riskpipe.forecast.validation.scores import poisson_deviance
 from tests.forecast.real_stages import capture, prepare, score_town
 from tests.kitchener import FOLDER, kitchener_config
 

@@ -18,9 +18,9 @@ import pandas as pd
 
 from benchmarks.figures import Figure, show
 from riskpipe.arrays import Floats
-from riskpipe.forecast.cox import Cox
-from riskpipe.forecast.nhpp import Windows, fit_power_law
-from riskpipe.forecast.risk_sets import RiskSets
+from riskpipe.forecast.estimators.cox import Cox
+from riskpipe.forecast.estimators.nhpp import Windows, fit_power_law
+from riskpipe.forecast.estimators.risk_sets import RiskSets
 
 EFFECTS = np.array([0.5, -0.3, 0.2, 0.0, 0.1])
 COVARIATES = [f"x{column}" for column in range(len(EFFECTS))]

@@ -12,7 +12,7 @@ from riskpipe.config.model import ModelSettings
 from riskpipe.features import Features
 from riskpipe.features.history import History, build_history
 from riskpipe.findings import Findings
-from riskpipe.forecast.design import INSTALL_YEAR, LENGTH, UNKNOWN
+from riskpipe.forecast.estimators.design_matrix import INSTALL_YEAR, LENGTH, UNKNOWN
 from riskpipe.forecast.materials import replacement_material
 from riskpipe.indexing import middles
 from riskpipe.network.results import Links, Network

@@ -10,7 +10,7 @@ from riskpipe.config.model import ModelSettings
 from riskpipe.errors import InputError, suggestion
 from riskpipe.features.history import History
 from riskpipe.findings import Findings
-from riskpipe.forecast.design import UNKNOWN
+from riskpipe.forecast.estimators.design_matrix import UNKNOWN
 from riskpipe.spelling import class_key
 
 RECENT_YEARS = 10

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.findings import Findings
-from riskpipe.forecast.design import LENGTH, Classes
+from riskpipe.forecast.estimators.design_matrix import LENGTH, Classes
+from riskpipe.forecast.estimators.hypothesis_tests import ChiSquareTest
 from riskpipe.forecast.fleet import Fleet
-from riskpipe.forecast.hypotheses import Outcome
-from riskpipe.forecast.power_law import LEAST_AGE_YEARS, PowerLawModel
+from riskpipe.forecast.models.power_law import LEAST_AGE_YEARS, PowerLawModel
 from riskpipe.forecast.summaries import missing_share
 
 FEW_FAILURES = 100
@@ -91,7 +91,7 @@ def note_covariates(model: PowerLawModel, findings: Findings) -> None:
             )
 
 
-def note_drift(outcome: Outcome, findings: Findings) -> None:
+def note_drift(outcome: ChiSquareTest, findings: Findings) -> None:
     if outcome.p_value < 0.001:
         findings.add(
             "model",

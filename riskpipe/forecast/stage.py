@@ -8,16 +8,16 @@ from riskpipe.errors import InputError
 from riskpipe.features import Features
 from riskpipe.findings import Findings
 from riskpipe.forecast import notices
-from riskpipe.forecast.backtest import Trial, backtest_tables, pick_model, run_backtest
-from riskpipe.forecast.candidates import DEFAULT, Candidates, fit_candidates
-from riskpipe.forecast.cox_model import CoxModel
+from riskpipe.forecast.estimators.hypothesis_tests import calendar_trend, tests_table
 from riskpipe.forecast.fleet import assemble_fleet
-from riskpipe.forecast.goodness import fitted_by_age, fitted_by_year
-from riskpipe.forecast.hypotheses import calendar_trend, tests_table
-from riskpipe.forecast.outlook import configured_outlook, fitted_outlook
+from riskpipe.forecast.models.candidates import DEFAULT, FittedModels, fit_candidates
+from riskpipe.forecast.models.cox import CoxModel
+from riskpipe.forecast.prediction.cable_forecast import configured_prediction, fitted_prediction
 from riskpipe.forecast.result import Forecast
 from riskpipe.forecast.summaries import Summaries
-from riskpipe.forecast.validation import first_failures, survival_tables, validation_tables
+from riskpipe.forecast.validation.backtest import Trial, backtest_tables, pick_model, run_backtest
+from riskpipe.forecast.validation.first_failure import first_failures, survival_tables, validation_tables
+from riskpipe.forecast.validation.goodness_of_fit import fitted_by_age, fitted_by_year
 from riskpipe.network.results import Links, Network
 from riskpipe.parallel import Mapper, serial
 from riskpipe.period import Period
@@ -51,7 +51,7 @@ def forecast_failures(
 
     first_year = period.first_plan_year
     if name == "life_curves":
-        outlook = configured_outlook(fleet, settings, first_year, horizon_years)
+        prediction = configured_prediction(fleet, settings, first_year, horizon_years)
     else:
         base = candidates.power_law(name)
         base_name = next(known for known, model in candidates.models.items() if model is base)
@@ -62,8 +62,10 @@ def forecast_failures(
             notices.note_drift(tests[-1], findings)
         notices.note_covariates(base, findings)
         model, scale = candidates.models[name], links.unplaced_scale
-        outlook = fitted_outlook(model, base, by_year, settings, first_year, horizon_years, scale, findings)
-    tables |= outlook.tables(
+        prediction = fitted_prediction(
+            model, base, by_year, settings, first_year, horizon_years, scale, findings
+        )
+    tables |= prediction.tables(
         network.cables.loc[fleet.history.in_service, "cable_id"], first_year, horizon_years
     )
 
@@ -80,11 +82,11 @@ def forecast_failures(
     declared = {
         t.name: t.conform(tables[t.name].reindex(columns=t.names)) for t in TABLES if t.name in tables
     }
-    return Forecast(outlook.cables(), name, declared, findings.table())
+    return Forecast(prediction.cables(), name, declared, findings.table())
 
 
 def _select(
-    candidates: Candidates, trials: list[Trial], settings: ModelSettings, links: Links, findings: Findings
+    candidates: FittedModels, trials: list[Trial], settings: ModelSettings, links: Links, findings: Findings
 ) -> tuple[str, str]:
     """The model to use and why: the named one, else the backtest's, else the best that the log allows."""
     wanted = settings.name or DEFAULT

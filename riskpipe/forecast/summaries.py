@@ -7,15 +7,20 @@ import pandas as pd
 from scipy.special import ndtr
 
 from riskpipe.arrays import Floats
-from riskpipe.forecast.candidates import DEFAULT, Candidates
-from riskpipe.forecast.concordance import concordance
-from riskpipe.forecast.cox import Cox
-from riskpipe.forecast.cox_model import CoxModel
-from riskpipe.forecast.design import UNKNOWN, Design, Number
-from riskpipe.forecast.extended import ExtendedModel
-from riskpipe.forecast.hypotheses import Outcome, age_trend, frailty_test, proportional_hazards
-from riskpipe.forecast.nhpp import PowerLaw
-from riskpipe.forecast.power_law import PowerLawModel
+from riskpipe.forecast.estimators.cox import Cox
+from riskpipe.forecast.estimators.design_matrix import UNKNOWN, Design, Number
+from riskpipe.forecast.estimators.hypothesis_tests import (
+    ChiSquareTest,
+    age_trend,
+    frailty_test,
+    proportional_hazards,
+)
+from riskpipe.forecast.estimators.nhpp import PowerLaw
+from riskpipe.forecast.models.candidates import DEFAULT, FittedModels
+from riskpipe.forecast.models.cox import CoxModel
+from riskpipe.forecast.models.extended import ExtendedModel
+from riskpipe.forecast.models.power_law import PowerLawModel
+from riskpipe.forecast.validation.concordance import concordance
 from riskpipe.schema.forecast import MODEL_LABELS
 
 Z = 1.959964
@@ -25,8 +30,8 @@ Row = dict[str, Any]
 class Summaries:
     """Collects the rows that describe each candidate."""
 
-    def __init__(self, candidates: Candidates, selected: str, why: str) -> None:
-        self.tests: list[Outcome] = []
+    def __init__(self, candidates: FittedModels, selected: str, why: str) -> None:
+        self.tests: list[ChiSquareTest] = []
         self._models: list[Row] = []
         self._coefficients: list[Row] = []
         self._covariates: list[Row] = []

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.forecast.draws import draw_curves
+from riskpipe.forecast.prediction.draws import draw_curves
 from riskpipe.parallel import Mapper
 from riskpipe.planning.constraints import BELOW_COST, Constraint, Limit, Rule, barred_options, below_cost_rule
 from riskpipe.planning.formulation import formulate

@@ -8,7 +8,7 @@ import pandas as pd
 from riskpipe.config.loading import load_config
 from riskpipe.features import build_features
 from riskpipe.forecast import forecast_failures
-from riskpipe.forecast.scores import Ranking
+from riskpipe.forecast.validation.scores import Ranking
 from riskpipe.inputs import read_cable_inputs
 from riskpipe.inputs.tables.map_layers import read_layers
 from riskpipe.network import build_network, link_outages

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from riskpipe.errors import InputError
-from riskpipe.forecast import candidates
-from riskpipe.forecast.newton import NotConvergedError
+from riskpipe.forecast.estimators.newton import NotConvergedError
+from riskpipe.forecast.models import candidates
 from riskpipe.period import Period
 from tests.forecast.simulated import curves_of, found, moments, simulate
 

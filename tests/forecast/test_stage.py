@@ -9,11 +9,11 @@ import pytest
 
 from riskpipe.config.model import ModelSettings
 from riskpipe.forecast import forecast_failures
-from riskpipe.forecast.backtest import BLOCKS, Trial, pick_model
 from riskpipe.forecast.cable_survival import survival_curve
-from riskpipe.forecast.cox import Cox
-from riskpipe.forecast.cox_model import fit_cox
-from riskpipe.forecast.draws import draw_curves
+from riskpipe.forecast.estimators.cox import Cox
+from riskpipe.forecast.models.cox import fit_cox
+from riskpipe.forecast.prediction.draws import draw_curves
+from riskpipe.forecast.validation.backtest import BLOCKS, Trial, pick_model
 from riskpipe.parallel import serial
 from riskpipe.period import Period
 from riskpipe.schema.forecast import TABLES

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from riskpipe.arrays import Bools, Floats
-from riskpipe.forecast.risk_sets import RiskSets
+from riskpipe.forecast.estimators.risk_sets import RiskSets
 
 LEAST_CABLES = 20
 

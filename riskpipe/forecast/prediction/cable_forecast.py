@@ -8,15 +8,15 @@ import pandas as pd
 from riskpipe.arrays import Floats
 from riskpipe.config.model import ModelSettings
 from riskpipe.findings import Findings
-from riskpipe.forecast.candidates import Fitted
 from riskpipe.forecast.curves import FailureCurves
-from riskpipe.forecast.drivers import describe_drivers
-from riskpipe.forecast.extended import ExtendedModel
 from riskpipe.forecast.fleet import Fleet
-from riskpipe.forecast.life_curves import configured_curves
-from riskpipe.forecast.long_run import long_run_curves
-from riskpipe.forecast.power_law import PowerLawModel
-from riskpipe.forecast.uncertainty import (
+from riskpipe.forecast.models.candidates import Fitted
+from riskpipe.forecast.models.extended import ExtendedModel
+from riskpipe.forecast.models.life_curves import configured_curves
+from riskpipe.forecast.models.power_law import PowerLawModel
+from riskpipe.forecast.prediction.drivers import describe_drivers
+from riskpipe.forecast.prediction.long_run import long_run_curves
+from riskpipe.forecast.prediction.uncertainty import (
     Uncertainty,
     assess_uncertainty,
     failure_probability,
@@ -26,7 +26,7 @@ from riskpipe.forecast.uncertainty import (
 
 
 @dataclass(frozen=True)
-class Outlook:
+class Prediction:
     expected: Floats
     curves: FailureCurves
     drivers: pd.Series
@@ -68,7 +68,7 @@ class Outlook:
         return {"cable_curves": cable_curves, "age_curves": age_curves, "fleet_forecast": pd.DataFrame(years)}
 
 
-def fitted_outlook(
+def fitted_prediction(
     model: Fitted,
     base: PowerLawModel,
     by_year: pd.DataFrame,
@@ -77,14 +77,14 @@ def fitted_outlook(
     horizon_years: int,
     scale: float,
     findings: Findings,
-) -> Outlook:
+) -> Prediction:
     """Forecast with `model`. The power law `base` gives the long run and the relative uncertainty."""
     history, stop = base.fleet.history, first_year + horizon_years
     rows = history.in_service
     expected = scale * model.expected(first_year, stop)[rows]
     frailty_variance = (model if isinstance(model, ExtendedModel) else base).frailty_variance
     effects = {name: effect[rows] for name, effect in model.effects(first_year, stop).items()}
-    return Outlook(
+    return Prediction(
         expected,
         long_run_curves(base, expected, first_year, horizon_years, scale, settings.life_curves, findings),
         describe_drivers(effects, history.length_km[rows]),
@@ -92,8 +92,10 @@ def fitted_outlook(
     )
 
 
-def configured_outlook(fleet: Fleet, settings: ModelSettings, first_year: int, horizon_years: int) -> Outlook:
+def configured_prediction(
+    fleet: Fleet, settings: ModelSettings, first_year: int, horizon_years: int
+) -> Prediction:
     curves = configured_curves(fleet, settings.life_curves, first_year)
     expected = curves.old(horizon_years).sum(axis=1)
     drivers = describe_drivers({"age and material": np.log(expected / curves.level)}, curves.level)
-    return Outlook(expected, curves, drivers, None)
+    return Prediction(expected, curves, drivers, None)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from riskpipe.arrays import Floats, Ints
-from riskpipe.forecast.risk_sets import RiskSets
+from riskpipe.forecast.estimators.risk_sets import RiskSets
 
 
 def concordance(sets: RiskSets, score: Floats) -> float:

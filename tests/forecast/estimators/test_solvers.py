@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from riskpipe.forecast.brier import Brier
-from riskpipe.forecast.concordance import concordance
-from riskpipe.forecast.cox import Cox
-from riskpipe.forecast.cox_baseline import smooth_baseline
-from riskpipe.forecast.newton import NotConvergedError, Prior
-from riskpipe.forecast.nhpp import Windows, fit_power_law
-from riskpipe.forecast.risk_sets import RiskSets
-from riskpipe.forecast.scores import Ranking, poisson_deviance
-from riskpipe.forecast.survival import kaplan_meier
-from riskpipe.forecast.uncertainty import failure_probability, gamma_limits
+from riskpipe.forecast.estimators.cox import Cox
+from riskpipe.forecast.estimators.cox_baseline import smooth_baseline
+from riskpipe.forecast.estimators.kaplan_meier import kaplan_meier
+from riskpipe.forecast.estimators.newton import NotConvergedError, Prior
+from riskpipe.forecast.estimators.nhpp import Windows, fit_power_law
+from riskpipe.forecast.estimators.risk_sets import RiskSets
+from riskpipe.forecast.prediction.uncertainty import failure_probability, gamma_limits
+from riskpipe.forecast.validation.brier import Brier
+from riskpipe.forecast.validation.concordance import concordance
+from riskpipe.forecast.validation.scores import Ranking, poisson_deviance
 
 SEEDS = pytest.mark.parametrize("seed", range(8))
 

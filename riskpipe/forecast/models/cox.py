@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.forecast.cox import Cox
-from riskpipe.forecast.cox_baseline import Baseline, smooth_baseline
-from riskpipe.forecast.design import INSTALL_YEAR, LENGTH, Design, Number
+from riskpipe.forecast.estimators.cox import Cox
+from riskpipe.forecast.estimators.cox_baseline import Baseline, smooth_baseline
+from riskpipe.forecast.estimators.design_matrix import INSTALL_YEAR, LENGTH, Design, Number
+from riskpipe.forecast.estimators.newton import Maximum
+from riskpipe.forecast.estimators.risk_sets import RiskSets
 from riskpipe.forecast.fleet import LOADS, Fleet
-from riskpipe.forecast.newton import Maximum
-from riskpipe.forecast.power_law import FAILURES_PER_COLUMN
-from riskpipe.forecast.risk_sets import RiskSets
+from riskpipe.forecast.models.power_law import FAILURES_PER_COLUMN
 
 MOST_CORRELATION = 0.8
 LEAST_TREND_YEARS = 10

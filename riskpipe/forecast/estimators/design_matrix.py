@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.forecast.newton import Prior
+from riskpipe.forecast.estimators.newton import Prior
 
 LENGTH = "length"
 INSTALL_YEAR = "install_year"

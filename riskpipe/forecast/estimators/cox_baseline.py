@@ -6,8 +6,8 @@ import numpy as np
 
 from riskpipe.arrays import Floats
 from riskpipe.forecast.curves import OLDEST_AGE
-from riskpipe.forecast.newton import Prior
-from riskpipe.forecast.nhpp import Windows, fit_power_law
+from riskpipe.forecast.estimators.newton import Prior
+from riskpipe.forecast.estimators.nhpp import Windows, fit_power_law
 
 SMOOTHING_YEARS = 2.0
 DAMPING_FAILURES = 5.0

@@ -8,10 +8,10 @@ import pandas as pd
 from scipy.linalg import block_diag
 
 from riskpipe.arrays import Bools, Floats
-from riskpipe.forecast.design import INSTALL_YEAR, LENGTH, Design
+from riskpipe.forecast.estimators.design_matrix import INSTALL_YEAR, LENGTH, Design
+from riskpipe.forecast.estimators.newton import Prior
+from riskpipe.forecast.estimators.nhpp import PowerLaw, Windows, fit_power_law
 from riskpipe.forecast.fleet import LOADS, Fleet
-from riskpipe.forecast.newton import Prior
-from riskpipe.forecast.nhpp import PowerLaw, Windows, fit_power_law
 
 FAILURES_PER_COLUMN = 5
 LEAST_AGE_YEARS = 1 / 12

@@ -4,11 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from riskpipe.arrays import Bools
-from riskpipe.forecast.cox_model import CoxModel, fit_cox
-from riskpipe.forecast.extended import ExtendedModel, fit_extended
+from riskpipe.forecast.estimators.newton import NotConvergedError
 from riskpipe.forecast.fleet import Fleet
-from riskpipe.forecast.newton import NotConvergedError
-from riskpipe.forecast.power_law import PowerLawModel, fit_constant, fit_with_frailty, fit_without_frailty
+from riskpipe.forecast.models.cox import CoxModel, fit_cox
+from riskpipe.forecast.models.extended import ExtendedModel, fit_extended
+from riskpipe.forecast.models.power_law import (
+    PowerLawModel,
+    fit_constant,
+    fit_with_frailty,
+    fit_without_frailty,
+)
 
 DEFAULT = "nhpp_frailty"
 LEAST_FAILURES = {"constant": 1, "nhpp_frailty": 15, "nhpp": 15, "nhpp_extended": 50, "cox": 30}
@@ -18,7 +23,7 @@ Fitted = PowerLawModel | ExtendedModel | CoxModel
 
 
 @dataclass(frozen=True)
-class Candidates:
+class FittedModels:
     models: dict[str, Fitted] = field(default_factory=dict)
     unfit: dict[str, str] = field(default_factory=dict)
     """The models that could not be fitted, each with the reason."""
@@ -29,9 +34,9 @@ class Candidates:
         return next(model for model in found if isinstance(model, PowerLawModel))
 
 
-def fit_candidates(fleet: Fleet, chosen: Bools) -> Candidates:
+def fit_candidates(fleet: Fleet, chosen: Bools) -> FittedModels:
     """Fit every model that the failures allow. The power laws use the chosen cables; Cox uses the sample."""
-    found = Candidates()
+    found = FittedModels()
     failures = int(fleet.history.failure_count[chosen].sum())
 
     def attempt(name: str, fit: Callable[[], Fitted], needs: str | None = None) -> None:

@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 
 from riskpipe.arrays import Floats, Ints
-from riskpipe.forecast.newton import Maximum, Prior, maximise
-from riskpipe.forecast.risk_sets import RiskSets
+from riskpipe.forecast.estimators.newton import Maximum, Prior, maximise
+from riskpipe.forecast.estimators.risk_sets import RiskSets
 
 
 class Cox:

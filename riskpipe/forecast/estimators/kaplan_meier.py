@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Floats, Ints
-from riskpipe.forecast.risk_sets import RiskSets
+from riskpipe.forecast.estimators.risk_sets import RiskSets
 
 
 @dataclass(frozen=True)

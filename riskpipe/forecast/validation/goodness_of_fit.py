@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Floats
-from riskpipe.forecast.power_law import PowerLawModel
+from riskpipe.forecast.models.power_law import PowerLawModel
 
 BAND_YEARS = 5
 

@@ -13,9 +13,9 @@ from functools import cached_property
 import numpy as np
 
 from riskpipe.arrays import Bools, Floats
-from riskpipe.forecast.newton import Prior
-from riskpipe.forecast.nhpp import PowerLaw, Windows, fit_power_law
-from riskpipe.forecast.power_law import LOG_FRAILTY_PRIOR, PowerLawModel
+from riskpipe.forecast.estimators.newton import Prior
+from riskpipe.forecast.estimators.nhpp import PowerLaw, Windows, fit_power_law
+from riskpipe.forecast.models.power_law import LOG_FRAILTY_PRIOR, PowerLawModel
 
 DAMPING_FAILURES = 4.0
 EARLY_PIECES = "repairs before the log"

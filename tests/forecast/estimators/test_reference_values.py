@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from riskpipe.forecast.concordance import concordance
-from riskpipe.forecast.cox import Cox
-from riskpipe.forecast.nhpp import Windows, fit_power_law
-from riskpipe.forecast.risk_sets import RiskSets
-from riskpipe.forecast.survival import kaplan_meier, log_rank
+from riskpipe.forecast.estimators.cox import Cox
+from riskpipe.forecast.estimators.kaplan_meier import kaplan_meier, log_rank
+from riskpipe.forecast.estimators.nhpp import Windows, fit_power_law
+from riskpipe.forecast.estimators.risk_sets import RiskSets
+from riskpipe.forecast.validation.concordance import concordance
 from tests.support import shared
 
 ACIDS = ["pHCl", "pH2SO4", "HNO3"]

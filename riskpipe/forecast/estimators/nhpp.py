@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskpipe.arrays import Floats
-from riskpipe.forecast.newton import Maximum, Prior, maximise
+from riskpipe.forecast.estimators.newton import Maximum, Prior, maximise
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ import pandas as pd
 
 from riskpipe.arrays import Floats
 from riskpipe.config.model import ModelSettings
-from riskpipe.forecast.candidates import DEFAULT, fit_candidates
 from riskpipe.forecast.fleet import Fleet
-from riskpipe.forecast.scores import Ranking, poisson_deviance
+from riskpipe.forecast.models.candidates import DEFAULT, fit_candidates
+from riskpipe.forecast.validation.scores import Ranking, poisson_deviance
 from riskpipe.parallel import Mapper
 
 LEAST_LATER_FAILURES = 10

@@ -4,16 +4,16 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Floats
-from riskpipe.forecast.brier import Brier
-from riskpipe.forecast.concordance import concordance
-from riskpipe.forecast.cox import Cox
-from riskpipe.forecast.cox_model import CoxModel, Rows, fit_baseline, make_rows
-from riskpipe.forecast.design import INSTALL_YEAR, MOST_CLASSES, Design
+from riskpipe.forecast.estimators.cox import Cox
+from riskpipe.forecast.estimators.design_matrix import INSTALL_YEAR, MOST_CLASSES, Design
+from riskpipe.forecast.estimators.hypothesis_tests import ChiSquareTest
+from riskpipe.forecast.estimators.kaplan_meier import kaplan_meier, log_rank
+from riskpipe.forecast.estimators.newton import NotConvergedError
+from riskpipe.forecast.estimators.risk_sets import RiskSets
 from riskpipe.forecast.fleet import LOADS, Fleet
-from riskpipe.forecast.hypotheses import Outcome
-from riskpipe.forecast.newton import NotConvergedError
-from riskpipe.forecast.risk_sets import RiskSets
-from riskpipe.forecast.survival import kaplan_meier, log_rank
+from riskpipe.forecast.models.cox import CoxModel, Rows, fit_baseline, make_rows
+from riskpipe.forecast.validation.brier import Brier
+from riskpipe.forecast.validation.concordance import concordance
 
 LEAST_AT_RISK = 10
 
@@ -31,7 +31,7 @@ def first_failures(fleet: Fleet) -> Rows:
 
 def survival_tables(
     rows: Rows, groupings: dict[str, pd.Series]
-) -> tuple[dict[str, pd.DataFrame], list[Outcome]]:
+) -> tuple[dict[str, pd.DataFrame], list[ChiSquareTest]]:
     """Kaplan-Meier curves for all cables and by class, with a log-rank test for each grouping.
 
     A curve starts at the first age with ten cables at risk: one failure among two would halve it for good.
@@ -71,7 +71,7 @@ def survival_tables(
                 grouping != "material"
             )
             yes, no = f"The classes differ.{caveat}", "No clear difference between the classes."
-            tests.append(Outcome("log-rank", grouping, statistic, freedom, yes, no))
+            tests.append(ChiSquareTest("log-rank", grouping, statistic, freedom, yes, no))
     if not curves:
         return {}, []
     return {

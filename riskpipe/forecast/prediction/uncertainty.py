@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import gammaincinv, nbdtrik
 
 from riskpipe.arrays import Bools, Floats
-from riskpipe.forecast.power_law import PowerLawModel
+from riskpipe.forecast.models.power_law import PowerLawModel
 
 TAILS = (0.025, 0.975)
 

@@ -11,10 +11,10 @@ from riskpipe.arrays import Floats
 from riskpipe.config.model import LifeCurve
 from riskpipe.findings import Findings
 from riskpipe.forecast.curves import OLDEST_AGE, FailureCurves
-from riskpipe.forecast.design import LENGTH, Classes
-from riskpipe.forecast.life_curves import failures_per_km
+from riskpipe.forecast.estimators.design_matrix import LENGTH, Classes
 from riskpipe.forecast.materials import recent
-from riskpipe.forecast.power_law import PowerLawModel
+from riskpipe.forecast.models.life_curves import failures_per_km
+from riskpipe.forecast.models.power_law import PowerLawModel
 
 MOST_EXTRAPOLATED_YEARS = 40
 EARLY_YEARS = 20

@@ -1,0 +1,1 @@
+"""The failure models of a fleet of cables."""

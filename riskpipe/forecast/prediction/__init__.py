@@ -1,0 +1,1 @@
+"""From the chosen model to each cable's forecast, limits and long-run curve."""
