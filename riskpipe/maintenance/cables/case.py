@@ -8,9 +8,9 @@ import numpy as np
 from riskpipe.arrays import Floats
 from riskpipe.config.cases import CaseCurve, PolicyCase
 from riskpipe.forecast.curves import FailureCurves
-from riskpipe.maintenance.cables.credit import LONGEST_LIFE_YEARS
 from riskpipe.maintenance.cables.degradation import end_of_life_age
-from riskpipe.maintenance.cables.ladder import Ladder
+from riskpipe.maintenance.cables.horizon_credit import LONGEST_LIFE_YEARS
+from riskpipe.maintenance.cables.induction import Induction
 from riskpipe.maintenance.cables.problem import (
     ACTIONS,
     MAINTAIN,
@@ -118,23 +118,23 @@ def _priced(case: PolicyCase, loss: float, life: int | None) -> PricedCables:
 
 
 def _along(path: Decisions, solver: PolicySolver) -> tuple[list[int], list[float]]:
-    ladder, row = solver.old, solver.old.now
+    induction, row = solver.old, solver.old.now
     ages, probabilities = [], []
     for year, decision in enumerate(path):
         if decision == REPLACE:
-            ladder, row = solver.new, 0
+            induction, row = solver.new, 0
         elif decision == MAINTAIN:
-            row = int(ladder.targets(year)[row - ladder.rows(year).start, 0])
-        ages.append(int(ladder.first_age[0]) + row)
-        probabilities.append(float(ladder.probability[row, 0]))
+            row = int(induction.targets(year)[row - induction.rows(year).start, 0])
+        ages.append(int(induction.first_age[0]) + row)
+        probabilities.append(float(induction.probability[row, 0]))
         row += 1
     return ages, probabilities
 
 
-def _by_age(ladder: Ladder, decisions: list[Decisions]) -> Decisions:
-    first_age = int(ladder.first_age[0])
-    table = np.full((len(decisions), first_age + ladder.now + len(decisions)), UNREACHABLE, np.int8)
+def _by_age(induction: Induction, decisions: list[Decisions]) -> Decisions:
+    first_age = int(induction.first_age[0])
+    table = np.full((len(decisions), first_age + induction.now + len(decisions)), UNREACHABLE, np.int8)
     for year, chosen in enumerate(decisions):
-        ages = first_age + np.arange(ladder.rows(year).start, ladder.rows(year).stop)
+        ages = first_age + np.arange(induction.rows(year).start, induction.rows(year).stop)
         table[year, ages[ages >= 0]] = chosen[ages >= 0, 0]
     return table

@@ -9,7 +9,7 @@ from riskpipe.arrays import Floats, Ints
 from riskpipe.config.maintenance import PolicySettings
 from riskpipe.findings import Findings
 from riskpipe.forecast.curves import FailureCurves
-from riskpipe.maintenance.cables.pricing import price_cables
+from riskpipe.maintenance.cables.methods import price_cables
 from riskpipe.maintenance.cables.problem import (
     ACTIONS,
     KEEP,

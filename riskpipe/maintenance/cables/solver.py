@@ -7,8 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from riskpipe.arrays import Floats, Ints
-from riskpipe.maintenance.cables.credit import LONGEST_LIFE_YEARS, economic_life, remaining_life_credit
-from riskpipe.maintenance.cables.ladder import Ladder, Values
+from riskpipe.maintenance.cables.horizon_credit import (
+    LONGEST_LIFE_YEARS,
+    economic_life,
+    remaining_life_credit,
+)
+from riskpipe.maintenance.cables.induction import Induction, Values
 from riskpipe.maintenance.cables.problem import NEVER, REPLACE, Decisions, PricedCables, Rules
 
 
@@ -46,9 +50,9 @@ class PolicySolver:
 
     def run_to_failure_cost(self) -> Floats:
         """The cost if the present cable is only repaired, until its end of life."""
-        ladder = copy(self.old)
-        ladder.maintained = False
-        return self._sweep(ladder, self._at_horizon, self.horizon, may_replace=False)[0][0].working[-1]
+        induction = copy(self.old)
+        induction.maintained = False
+        return self._sweep(induction, self._at_horizon, self.horizon, may_replace=False)[0][0].working[-1]
 
     def deferred(self, years: int) -> Course:
         """The best course with no replacement in the first `years`. Its path ends with the replacement."""
@@ -71,26 +75,32 @@ class PolicySolver:
         return self.old.walk(decisions, np.zeros(len(self.cables), np.int64), is_new=False)
 
     def _sweep(
-        self, ladder: Ladder, later: Values, start: int, *, may_replace: bool = True, due: int | None = None
+        self,
+        induction: Induction,
+        later: Values,
+        start: int,
+        *,
+        may_replace: bool = True,
+        due: int | None = None,
     ) -> tuple[list[Values], list[Decisions]]:
         """Work back from year `start` to 0. Replacement is forced from year `due`, or the end of life."""
         years_left = self.cables.years_left if due is None else np.full(len(self.cables), due)
         values, decisions = [later], []
         for year in reversed(range(start)):
-            later, chosen = ladder.step(
+            later, chosen = induction.step(
                 year, later, self._replace_cost[year], years_left <= year, may_replace=may_replace
             )
             values.append(later)
             decisions.append(chosen)
         return values[::-1], decisions[::-1]
 
-    def _old_ladder(self, limit: int | None) -> Ladder:
+    def _old_ladder(self, limit: int | None) -> Induction:
         curves = self.cables.curves
         now = int(curves.age.max()) if limit is None else limit
         ages = curves.age - now + np.arange(now + self.horizon + self._look_ahead + 1)[:, None]
         failures = curves.baseline(curves.curve, ages)
         failures *= curves.level
-        return Ladder(
+        return Induction(
             self.cables, self.rules, failures, ages[0], now=now, limit=limit, maintained=self._maintained
         )
 
@@ -122,12 +132,14 @@ class PolicySolver:
         return Values(working, np.broadcast_to(loss + spent, working.shape))
 
     @cached_property
-    def new(self) -> Ladder:
+    def new(self) -> Induction:
         curves = self.cables.curves
         failures = curves.new(self.horizon + self._look_ahead + 1).T.copy()
         maintained = self._maintained and self.rules.max_rejuvenation_years is None
         first_age = np.zeros(len(curves), np.int64)
-        return Ladder(self.cables, self.rules, failures, first_age, now=0, limit=None, maintained=maintained)
+        return Induction(
+            self.cables, self.rules, failures, first_age, now=0, limit=None, maintained=maintained
+        )
 
     def _cost_by_economic_life(self) -> Floats:
         weights = self.rules.discount ** np.arange(self.horizon + 1)

@@ -16,7 +16,7 @@ from riskpipe.maintenance.circuits.cohorts import (
     model_cohort,
 )
 from riskpipe.maintenance.circuits.fit import FitTest
-from riskpipe.maintenance.circuits.history import History, cut_series
+from riskpipe.maintenance.circuits.history import InspectionHistory, cut_series
 from riskpipe.maintenance.circuits.model import DAYS_PER_YEAR, advise_intervals
 
 
@@ -75,13 +75,15 @@ def solve_inspection_case(case: InspectionCase) -> CaseIntervals:
 
 def regular_history(
     failure_days: list[float], interval_days: int, observed_days: float, detection: float
-) -> History:
+) -> InspectionHistory:
     """Return the history of one cohort that is inspected on day 0 and at a fixed interval."""
     visits, days = np.arange(0.0, observed_days, interval_days), np.array(failure_days, float)
     stretches = cut_series(np.zeros(1), np.array([observed_days]), (np.zeros(len(visits), np.int64), visits))
     at, zeros = stretches.find(np.zeros(len(days), np.int64), days), np.zeros(len(visits), np.int64)
     interval = np.full(len(visits), float(interval_days))
-    return History(stretches, zeros, zeros, interval, np.ones(1, bool), at, days - visits[at], detection, 1)
+    return InspectionHistory(
+        stretches, zeros, zeros, interval, np.ones(1, bool), at, days - visits[at], detection, 1
+    )
 
 
 def _model(cohort: CaseCohort, case: InspectionCase) -> CohortModel:

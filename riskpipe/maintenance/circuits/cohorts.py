@@ -9,7 +9,7 @@ import numpy as np
 
 from riskpipe.arrays import Floats
 from riskpipe.maintenance.circuits.fit import DelayFit, FitTest, chi_square_test, fit_delays
-from riskpipe.maintenance.circuits.history import History
+from riskpipe.maintenance.circuits.history import InspectionHistory
 
 FITTED, GIVEN, NOT_IDENTIFIED = "fitted", "given", "not identified"
 TOTALS = ["failures_before", "failures_after", "cost_before", "cost_after"]
@@ -44,7 +44,7 @@ class CohortModel:
     test: FitTest
 
 
-def choose_delays(history: History, given: Sequence[float | None], max_ratio: float) -> list[Delay]:
+def choose_delays(history: InspectionHistory, given: Sequence[float | None], max_ratio: float) -> list[Delay]:
     fits = [None] * len(given) if all(given) else fit_delays(history)
     return [_delay(rate, fit, max_ratio) for rate, fit in zip(given, fits, strict=True)]
 
@@ -57,7 +57,7 @@ def _delay(given: float | None, fit: DelayFit | None, max_ratio: float) -> Delay
     return Delay(NOT_IDENTIFIED, None, fit.low, fit.high)
 
 
-def exposures(history: History, delays: Sequence[Delay]) -> Floats:
+def exposures(history: InspectionHistory, delays: Sequence[Delay]) -> Floats:
     """Return the expected failures per unit of each cohort's rate, by cohort and component."""
     days = history.totals(history.stretches.length)
     return np.array(
@@ -80,7 +80,7 @@ def shrunk_shares(failures: Floats, exposure: Floats, prior_failures: float) -> 
 
 
 def model_cohort(
-    history: History,
+    history: InspectionHistory,
     cohort: int,
     delay: Delay,
     exposure: Floats,

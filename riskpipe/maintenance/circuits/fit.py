@@ -8,7 +8,7 @@ from scipy.interpolate import CubicSpline
 from scipy.special import chdtrc, xlogy
 
 from riskpipe.arrays import Floats
-from riskpipe.maintenance.circuits.history import History
+from riskpipe.maintenance.circuits.history import InspectionHistory
 
 _LOG_DELAYS = np.linspace(math.log(0.5), math.log(3650), 45)
 """The mean delays that are tried, in days. Dates cannot show a shorter one."""
@@ -38,7 +38,7 @@ class FitTest:
     p_value: float = math.nan
 
 
-def profile_log_likelihood(history: History, delay_rate: float) -> Floats:
+def profile_log_likelihood(history: InspectionHistory, delay_rate: float) -> Floats:
     """Return each cohort's Poisson-process log-likelihood, up to a constant.
 
     Each component's defect rate is at its best value, n / ∫ u dt, which leaves Σ log u(t) - Σ n log ∫ u dt.
@@ -50,7 +50,7 @@ def profile_log_likelihood(history: History, delay_rate: float) -> Floats:
     return timing - xlogy(history.failures, exposure).sum(axis=1)
 
 
-def fit_delays(history: History) -> list[DelayFit]:
+def fit_delays(history: InspectionHistory) -> list[DelayFit]:
     """Fit each cohort's delay. A circuit enters a cohort with the defects that its rates would have left."""
     profiles = np.array([profile_log_likelihood(history, math.exp(-delay)) for delay in _LOG_DELAYS])
     fine = np.linspace(_LOG_DELAYS[0], _LOG_DELAYS[-1], 9001)
@@ -65,7 +65,7 @@ def fit_delays(history: History) -> list[DelayFit]:
 
 
 def chi_square_test(
-    history: History, cohort: int, delay_rate: float, defect_rates: Floats, fitted: int
+    history: InspectionHistory, cohort: int, delay_rate: float, defect_rates: Floats, fitted: int
 ) -> FitTest:
     """Compare failures with the model by time since the last inspection, in classes that expect 5 or more.
 

@@ -61,7 +61,7 @@ def cut_series(
 
 
 @dataclass(frozen=True)
-class History:
+class InspectionHistory:
     """Stretches and the failures in them. The first four arrays have one entry per stretch."""
 
     stretches: Stretches

@@ -16,7 +16,7 @@ from riskpipe.errors import InputError, suggestion
 from riskpipe.findings import Findings, Severity
 from riskpipe.indexing import places
 from riskpipe.inputs.tables.circuits_and_masts import CircuitInputs
-from riskpipe.maintenance.circuits.history import History, cut_series
+from riskpipe.maintenance.circuits.history import InspectionHistory, cut_series
 from riskpipe.period import Period
 from riskpipe.spelling import class_key
 
@@ -26,7 +26,7 @@ _BLANK, _UNKNOWN = -1, -2
 
 @dataclass(frozen=True)
 class Logs:
-    history: History
+    history: InspectionHistory
     period: Period
     last_inspection: Floats
     """The day, by circuit and component; NaN if none is on record."""
@@ -86,7 +86,7 @@ def read_logs(inputs: CircuitInputs, settings: CircuitSettings, end: date | None
     )
     noon = failures.day[timed] + 0.5
     at = stretches.find((failures.circuit * parts + failures.component)[timed], noon)
-    history = History(
+    history = InspectionHistory(
         stretches,
         np.where(stretches.start >= start_day, cohort_of(stretches.start - installed[circuit], settings), -1),
         component,

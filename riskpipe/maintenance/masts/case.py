@@ -22,7 +22,7 @@ MAX_LOOKUP_ROWS = 1_048_575
 
 
 @dataclass(frozen=True)
-class Outcome:
+class EvaluatedPolicy:
     name: str
     policy: Policy
     exact: Expectation | None
@@ -63,7 +63,7 @@ class MastStudy:
             "heuristic": {"expected_cost": evaluate(self.mast, self.heuristic, self.start).cost},
         }
 
-    def outcomes(self) -> list[Outcome]:
+    def outcomes(self) -> list[EvaluatedPolicy]:
         """Evaluate the optimal policies, the heuristic and all rules, the user's among them."""
         policies: list[tuple[str, Policy]] = [("Pair heuristic", self.heuristic)]
         if self.periodic is not None and self.sequential is not None:
@@ -77,7 +77,7 @@ class MastStudy:
         policies += [(rule.name, self._rule(rule)) for rule in self.case.rules]
         policies.append(("Run to failure", run_to_failure(self.mast)))
         return [
-            Outcome(
+            EvaluatedPolicy(
                 name,
                 policy,
                 evaluate(self.mast, policy, self.start) if self.is_exact else None,

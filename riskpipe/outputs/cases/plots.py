@@ -17,7 +17,7 @@ from riskpipe.maintenance.cables.case import UNREACHABLE, CasePolicy
 from riskpipe.maintenance.cables.problem import ACTIONS, REPLACE
 from riskpipe.maintenance.circuits.case import CaseIntervals
 from riskpipe.maintenance.circuits.model import yearly_per_circuit
-from riskpipe.maintenance.masts.case import MastStudy, Outcome, Sweep
+from riskpipe.maintenance.masts.case import EvaluatedPolicy, MastStudy, Sweep
 from riskpipe.maintenance.masts.rules import renewal_rates
 from riskpipe.outputs import palette
 
@@ -113,7 +113,7 @@ def plot_inspection(case: InspectionCase, solved: CaseIntervals) -> Figure:
     return figure
 
 
-def plot_mast(study: MastStudy, outcomes: list[Outcome], sweeps: Mapping[str, Sweep]) -> Figure:
+def plot_mast(study: MastStudy, outcomes: list[EvaluatedPolicy], sweeps: Mapping[str, Sweep]) -> Figure:
     """The spread of each policy's cost, the best policy's renewal rates, and any sweeps."""
     mast = study.mast
     figure, panels = _panels(1 + study.is_exact + len(sweeps), 2, f"One mast over {mast.horizon_years} years")
@@ -149,7 +149,7 @@ def plot_mast(study: MastStudy, outcomes: list[Outcome], sweeps: Mapping[str, Sw
     return figure
 
 
-def _draw_renewal_rates(axes: Axes, study: MastStudy, outcome: Outcome) -> None:
+def _draw_renewal_rates(axes: Axes, study: MastStudy, outcome: EvaluatedPolicy) -> None:
     mast = study.mast
     shares = np.full((len(mast.shape), max(mast.shape)), np.nan)
     for row, rates in enumerate(renewal_rates(mast, outcome.policy)):

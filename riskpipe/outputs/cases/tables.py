@@ -14,7 +14,7 @@ from riskpipe.maintenance.cables.case import UNREACHABLE, CasePolicy
 from riskpipe.maintenance.cables.problem import ACTIONS, KEEP, Decisions
 from riskpipe.maintenance.circuits.case import CaseIntervals
 from riskpipe.maintenance.circuits.cohorts import GIVEN, NOT_IDENTIFIED
-from riskpipe.maintenance.masts.case import MastStudy, Outcome, Sweep
+from riskpipe.maintenance.masts.case import EvaluatedPolicy, MastStudy, Sweep
 from riskpipe.maintenance.masts.rules import ThresholdRule, renewal_rates
 from riskpipe.outputs.cases.blocks import Block, figure
 
@@ -111,7 +111,9 @@ def inspection_notices(solved: CaseIntervals) -> Iterator[str]:
             yield f"The model fits cohort '{cohort.cohort}' badly (chi-square, p = {cohort.p_value:.2g})."
 
 
-def mast_blocks(study: MastStudy, outcomes: list[Outcome], sweeps: Mapping[str, Sweep]) -> Iterator[Block]:
+def mast_blocks(
+    study: MastStudy, outcomes: list[EvaluatedPolicy], sweeps: Mapping[str, Sweep]
+) -> Iterator[Block]:
     mast, case = study.mast, study.case
     expected = [outcome.exact or outcome.simulated.mean for outcome in outcomes]
     yield Block(
@@ -167,7 +169,7 @@ def mast_blocks(study: MastStudy, outcomes: list[Outcome], sweeps: Mapping[str, 
         yield _sweep_block(cost_name, sweep)
 
 
-def _first(study: MastStudy, outcome: Outcome) -> tuple[str, str, str]:
+def _first(study: MastStudy, outcome: EvaluatedPolicy) -> tuple[str, str, str]:
     renew, interval = outcome.policy.decide(0, [np.array(state) for state in study.start])
     names = [part.name for part, chosen in zip(study.mast.components, renew, strict=True) if chosen]
     return outcome.name, ", ".join(names) or "nothing", str(int(interval))

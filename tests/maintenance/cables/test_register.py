@@ -14,7 +14,7 @@ from riskpipe.maintenance.cables.schedule import schedule_text
 from riskpipe.risk.benefit import avoided_failures
 from riskpipe.schema.base import TEXT
 from riskpipe.schema.maintenance import CABLE_COLUMNS, MAINTENANCE_SCHEDULE
-from tests.maintenance.cable_reference import every_path, random_case
+from tests.maintenance.cables.reference import every_path, random_case
 
 METHOD = {"name": "injection", "detection": 0.5, "success": 0.9, "cost": 200, "cost_per_m": 3}
 YEAR = 2030

@@ -27,7 +27,7 @@ class Values:
     """Only the `published` model carries a failure into the next year."""
 
 
-class Ladder:
+class Induction:
     def __init__(
         self,
         cables: PricedCables,

@@ -10,7 +10,7 @@ from riskpipe.config.loading import load_model
 from riskpipe.config.maintenance import InspectedComponent
 from riskpipe.maintenance.circuits.case import regular_history, solve_inspection_case
 from riskpipe.maintenance.circuits.cohorts import shrunk_shares
-from riskpipe.maintenance.circuits.history import History, cut_series
+from riskpipe.maintenance.circuits.history import InspectionHistory, cut_series
 from riskpipe.maintenance.circuits.model import advise_intervals, failing_share, relative_failure_rate
 from tests.support import ROOT
 
@@ -92,7 +92,9 @@ def test_irregular_dates_give_the_rate_of_a_step_by_step_backlog():
         np.zeros(2), np.array([100.0, 50]), (series, visits), (np.array([0]), np.array([30.0]))
     )
     zeros, none = np.zeros(7, int), np.zeros(0, int)
-    history = History(stretches, zeros, zeros, np.full(7, 40.0), np.ones(1, bool), none, none, 0.4, 1)
+    history = InspectionHistory(
+        stretches, zeros, zeros, np.full(7, 40.0), np.ones(1, bool), none, none, 0.4, 1
+    )
     total = 0
     for number, days in enumerate([100, 50]):
         rate = relative_failure_rate(0, 40, 0.03, 0.4)

@@ -17,7 +17,7 @@ from riskpipe.maintenance.cables.degradation import (
     normal_through,
 )
 from riskpipe.maintenance.cables.schedule import schedule_text
-from tests.maintenance.cable_reference import every_path, published_cost, random_case
+from tests.maintenance.cables.reference import every_path, published_cost, random_case
 from tests.support import ROOT
 
 
