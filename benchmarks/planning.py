@@ -11,9 +11,9 @@ import pulp
 
 from benchmarks.figures import Figure, show, timed
 from benchmarks.planning_fleets import budget_terms, synthetic_fleet
-from riskpipe.planning.joints import joints_of
+from riskpipe.planning.model.joints import joints_of
+from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import GAP, Solution, solve
-from riskpipe.planning.terms import Terms
 
 PLAIN_SECONDS = 120
 

@@ -12,8 +12,8 @@ from scipy.ndimage import gaussian_filter
 from riskpipe.config.plan import PlanSettings
 from riskpipe.config.risk import RiskSettings
 from riskpipe.forecast.curves import FailureCurves
-from riskpipe.planning.fleet import Fleet
-from riskpipe.planning.terms import Terms
+from riskpipe.planning.model.fleet import PlanFleet
+from riskpipe.planning.model.terms import Terms
 from riskpipe.risk.benefit import avoided_failures
 from riskpipe.schema.base import TEXT
 
@@ -23,7 +23,7 @@ RENEWED_PER_YEAR = 0.01
 MOBILISATION = 4000
 
 
-def synthetic_fleet(count: int, seed: int) -> Fleet:
+def synthetic_fleet(count: int, seed: int) -> PlanFleet:
     random = np.random.default_rng(seed)
     side = int(np.sqrt(count / (2 * CABLES_PER_STREET * STREETS_KEPT))) + 2
     corner = np.arange(side * side).reshape(side, side)
@@ -59,7 +59,7 @@ def synthetic_fleet(count: int, seed: int) -> Fleet:
     )
     customers = np.exp(3.3 + 0.7 * field(0.5)).round()
     avoided = avoided_failures(curves, YEARS, RiskSettings())
-    return Fleet(
+    return PlanFleet(
         2030,
         RiskSettings(),
         pd.Series(np.arange(count)).astype(TEXT),
@@ -75,7 +75,7 @@ def synthetic_fleet(count: int, seed: int) -> Fleet:
     )
 
 
-def budget_terms(fleet: Fleet, *, projects: bool = False, regions: bool = False) -> Terms:
+def budget_terms(fleet: PlanFleet, *, projects: bool = False, regions: bool = False) -> Terms:
     """A budget that renews 1% a year. Each region's floor is 70% of its share by size, and its cap 130%."""
     budget = RENEWED_PER_YEAR * float(fleet.cost.sum())
     shares = RENEWED_PER_YEAR * np.bincount(fleet.region, fleet.cost)

@@ -9,7 +9,7 @@ from riskpipe.errors import InputError
 from riskpipe.forecast.cable_survival import survival_curve
 from riskpipe.outputs.reasons import Subject, why_in, why_out
 from riskpipe.outputs.wording import clipped, counted, listed, number, percent, sentence, span
-from riskpipe.planning.fleet import nearest_id
+from riskpipe.planning.model.fleet import nearest_id
 from riskpipe.results import Results
 
 _LINKS = {

@@ -8,7 +8,7 @@ import pandas as pd
 from riskpipe.arrays import Floats
 from riskpipe.forecast.curves import FailureCurves
 from riskpipe.outputs.wording import clipped, counted, listed, money, number
-from riskpipe.planning.ground import CLOSED, JOINT
+from riskpipe.planning.model.area_overlay import CLOSED, JOINT
 from riskpipe.results import Results
 from riskpipe.risk.benefit import avoided_failures
 from riskpipe.schema.published import PUBLISHED

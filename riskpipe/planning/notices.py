@@ -8,9 +8,9 @@ import pandas as pd
 from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PLAN, PlanChoices, Scenario
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings, Severity
-from riskpipe.planning.fleet import Fleet, nearest_id, positions
+from riskpipe.planning.model.fleet import PlanFleet, nearest_id, positions
+from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import Solution, wanted_gap
-from riskpipe.planning.terms import Terms
 
 
 def check_names(scenarios: Sequence[Scenario]) -> None:
@@ -21,7 +21,7 @@ def check_names(scenarios: Sequence[Scenario]) -> None:
         taken.add(scenario.name.casefold())
 
 
-def check_ids(settings: PlanChoices, fleet: Fleet, tables: Mapping[str, pd.DataFrame]) -> None:
+def check_ids(settings: PlanChoices, fleet: PlanFleet, tables: Mapping[str, pd.DataFrame]) -> None:
     """Refuse a constraint on a cable that is not in service, which would otherwise bind nothing."""
     for setting in ("must_replace", "must_not_replace", "committed"):
         given = list(getattr(settings, setting))

@@ -7,12 +7,12 @@ from scipy import sparse
 
 from riskpipe.arrays import Floats, Ints
 from riskpipe.errors import InfeasibleError
-from riskpipe.planning.check import broken
-from riskpipe.planning.conflicts import describe_conflict
-from riskpipe.planning.constraints import Constraint, Limit, constraints_of
-from riskpipe.planning.formulation import formulate
-from riskpipe.planning.selection import Effort, Status, select
-from riskpipe.planning.terms import Terms
+from riskpipe.planning.analysis.conflicts import describe_conflict
+from riskpipe.planning.model.check import broken
+from riskpipe.planning.model.constraints import Constraint, Limit, constraints_of
+from riskpipe.planning.model.formulation import formulate
+from riskpipe.planning.model.terms import Terms
+from riskpipe.planning.solver.selection import Effort, Status, select
 
 GAP, GAP_WITH_PROJECTS = 1e-4, 5e-3
 
@@ -22,7 +22,7 @@ class Solution:
     choice: Ints
     """For each cable, its plan year counted from 1, or 0."""
     constraints: list[Constraint]
-    prices: Floats
+    multipliers: Floats
     """One for each of `limits`."""
     lower_bound: float
     upper_bound: float
@@ -70,7 +70,7 @@ def solve(terms: Terms, joints: sparse.csr_array | None) -> Solution:
     else:
         lower = float(works["risk_avoided"].sum())
         upper = lower + room
-    return Solution(found.choice, constraints, np.asarray(found.prices), lower, upper, found.status)
+    return Solution(found.choice, constraints, np.asarray(found.multipliers), lower, upper, found.status)
 
 
 def check_plan(constraints: list[Constraint], terms: Terms, choice: Ints) -> None:

@@ -15,19 +15,19 @@ from riskpipe.inputs.tables.areas import Areas
 from riskpipe.maintenance.results import CablePolicies
 from riskpipe.parallel import Mapper, serial
 from riskpipe.planning import notices
-from riskpipe.planning.alternatives import Alternative, changes_of, comparison
-from riskpipe.planning.budget_curve import budget_curve, marginal_benefit, total_budget
-from riskpipe.planning.constraints import constraints_of
-from riskpipe.planning.fleet import Fleet, fleet_of
-from riskpipe.planning.ground import Ground
-from riskpipe.planning.joints import joints_of
-from riskpipe.planning.oldest_first import oldest_first
+from riskpipe.planning.analysis.alternatives import Alternative, changes_of, comparison
+from riskpipe.planning.analysis.budget_curve import budget_curve, marginal_benefit, total_budget
+from riskpipe.planning.analysis.oldest_first import oldest_first
+from riskpipe.planning.analysis.robustness import draw_shares
+from riskpipe.planning.cable_status import cable_status, maintenance_plan
+from riskpipe.planning.model.area_overlay import AreaOverlay
+from riskpipe.planning.model.constraints import constraints_of
+from riskpipe.planning.model.fleet import PlanFleet, fleet_of
+from riskpipe.planning.model.joints import joints_of
+from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import Solution, solve
 from riskpipe.planning.result import Plan
-from riskpipe.planning.robustness import draw_shares
-from riskpipe.planning.story import cable_stories, maintenance_plan
 from riskpipe.planning.tables import plan_tables
-from riskpipe.planning.terms import Terms
 from riskpipe.schema.planning import BUDGET_CURVE, MAINTENANCE_PLAN
 
 
@@ -46,16 +46,16 @@ def make_plan(
     """
     findings = Findings()
     notices.check_names(config.scenarios)
-    ground = Ground(cables, areas, findings)
-    fleet = fleet_of(cables, tables, policies, ground.regions(config.plan), config.risk, first_year)
-    main, *others = (_terms(config.plan, each, fleet, ground, tables) for each in (None, *config.scenarios))
+    overlay = AreaOverlay(cables, areas, findings)
+    fleet = fleet_of(cables, tables, policies, overlay.regions(config.plan), config.risk, first_year)
+    main, *others = (_terms(config.plan, each, fleet, overlay, tables) for each in (None, *config.scenarios))
     has_projects = any(terms.settings.mobilisation_cost for terms in (main, *others))
     joints = joints_of(len(fleet), *fleet.pairs) if has_projects else None
 
     plan = solve(main, joints)
     notices.report_on_search("plan", main, plan, findings)
-    stories = cable_stories(main, plan.choice, policies, draw_shares(main, plan, joints, tables, mapper))
-    published = plan_tables(main, plan, cables, stories)
+    statuses = cable_status(main, plan.choice, policies, draw_shares(main, plan, joints, tables, mapper))
+    published = plan_tables(main, plan, cables, statuses)
     notices.report_on_plan(main, published["replacements"], findings)
 
     installed, spend = cables["install_year"].to_numpy(float), published["plan_years"]["cost"].to_numpy()
@@ -79,7 +79,7 @@ def make_plan(
     published[BUDGET_CURVE.name] = BUDGET_CURVE.conform(budget_curve(main, plan, joints, findings, mapper))
     if (schedule := policies.tables.get("maintenance_schedule")) is not None:
         published[MAINTENANCE_PLAN.name] = maintenance_plan(schedule, fleet, plan.choice)
-    return Plan(stories, published, _summary(main, plan, stories, published), findings.table())
+    return Plan(statuses, published, _summary(main, plan, statuses, published), findings.table())
 
 
 @contextmanager
@@ -94,13 +94,13 @@ def _within(place: str) -> Iterator[None]:
 def _terms(
     plan: PlanSettings,
     scenario: Scenario | None,
-    fleet: Fleet,
-    ground: Ground,
+    fleet: PlanFleet,
+    overlay: AreaOverlay,
     tables: Mapping[str, pd.DataFrame],
 ) -> Terms:
     """Check the settings of the plan or of a scenario, before any time is spent on solving."""
     settings = plan if scenario is None else plan.under(scenario)
-    terms = Terms(fleet, settings, ground.cable_areas(settings, scenario, fleet.calendar))
+    terms = Terms(fleet, settings, overlay.cable_areas(settings, scenario, fleet.calendar))
     with _within("[plan]" if scenario is None else f"the scenario '{scenario.name}'"):
         notices.check_ids(settings, fleet, tables)
         constraints_of(terms)
@@ -108,7 +108,7 @@ def _terms(
 
 
 def _solve_scenario(
-    item: tuple[PlanSettings, pd.DataFrame], fleet: Fleet, joints: sparse.csr_array | None
+    item: tuple[PlanSettings, pd.DataFrame], fleet: PlanFleet, joints: sparse.csr_array | None
 ) -> Solution | str:
     """Return the scenario's plan, or why it has none."""
     try:
@@ -127,11 +127,11 @@ def _scenario(scenario: Scenario, terms: Terms, solved: Solution | str, findings
 
 
 def _summary(
-    terms: Terms, plan: Solution, stories: pd.DataFrame, tables: Mapping[str, pd.DataFrame]
+    terms: Terms, plan: Solution, statuses: pd.DataFrame, tables: Mapping[str, pd.DataFrame]
 ) -> dict[str, str | float | int | None]:
     settings, replacements = terms.settings, tables["replacements"]
     risk = tables["scenarios"].set_index("scenario")["risk"]
-    is_deferred = stories["plan_status"] == "deferred"
+    is_deferred = statuses["plan_status"] == "deferred"
     is_priced = terms.objective == "most benefit"
     return {
         "programme": settings.chosen_programme,
@@ -144,14 +144,14 @@ def _summary(
         "upper_bound": plan.upper_bound,
         "gap": plan.gap,
         "budget": total_budget(plan.limits),
-        "marginal_benefit": marginal_benefit(plan.limits, plan.prices) if is_priced else None,
+        "marginal_benefit": marginal_benefit(plan.limits, plan.multipliers) if is_priced else None,
         "first_year": terms.fleet.first_year,
         "last_year": int(terms.fleet.calendar[-1]),
         "cables": len(replacements),
         "projects": len(tables["projects"]),
         "length_km": float(replacements["length_m"].sum()) / 1000,
         "deferred": int(is_deferred.sum()),
-        "cost_of_waiting": float(stories["cost_of_waiting"][is_deferred].sum()),
+        "cost_of_waiting": float(statuses["cost_of_waiting"][is_deferred].sum()),
         "below_cost": int(replacements["below_cost"].sum()),
         "risk_before": float(risk[DO_NOTHING]),
         "risk_after": float(risk[PLAN]),

@@ -5,10 +5,10 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.features.surroundings.edges import multi_lines
-from riskpipe.planning.alternatives import by_year
-from riskpipe.planning.check import measured
+from riskpipe.planning.analysis.alternatives import by_year
+from riskpipe.planning.model.check import measured
+from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import Solution
-from riskpipe.planning.terms import Terms
 from riskpipe.schema.base import TEXT
 from riskpipe.schema.planning import CABLE_AREAS, PLAN_LIMITS, PLAN_YEARS, PROJECTS, REPLACEMENTS
 
@@ -16,10 +16,10 @@ _SUMMED = ("length_m", "cost", "mobilisation_cost", "benefit", "risk_avoided")
 
 
 def plan_tables(
-    terms: Terms, plan: Solution, cables: pd.DataFrame, stories: pd.DataFrame
+    terms: Terms, plan: Solution, cables: pd.DataFrame, statuses: pd.DataFrame
 ) -> dict[str, pd.DataFrame]:
     works = terms.works(plan.choice)
-    replacements = _replacements(terms, works, cables, stories)
+    replacements = _replacements(terms, works, cables, statuses)
     tables = {
         REPLACEMENTS.name: REPLACEMENTS.conform(replacements.sort_values(["year", "rank"])),
         PROJECTS.name: PROJECTS.conform(_projects(replacements)),
@@ -28,7 +28,7 @@ def plan_tables(
     if plan.limits:
         rows = [
             (limit.name, "at least" if limit.is_floor else "at most", limit.amount, used, price)
-            for limit, price in zip(plan.limits, plan.prices, strict=True)
+            for limit, price in zip(plan.limits, plan.multipliers, strict=True)
             for used in [measured(limit, terms, plan.choice, works)]
         ]
         tables[PLAN_LIMITS.name] = PLAN_LIMITS.conform(pd.DataFrame(rows, columns=PLAN_LIMITS.names))
@@ -40,12 +40,12 @@ def plan_tables(
 
 
 def _replacements(
-    terms: Terms, works: pd.DataFrame, cables: pd.DataFrame, stories: pd.DataFrame
+    terms: Terms, works: pd.DataFrame, cables: pd.DataFrame, statuses: pd.DataFrame
 ) -> pd.DataFrame:
     cable, settings = works["cable"].to_numpy(), terms.settings
     copied = ["cable_id", "material", "install_year", "length_m", "customers", "feeder_id"]
     copied += [cables.geometry.name] if isinstance(cables, gpd.GeoDataFrame) else []
-    rows = cables[copied].take(cable).join(stories[["rank", "below_cost", "draw_share"]].take(cable))
+    rows = cables[copied].take(cable).join(statuses[["rank", "below_cost", "draw_share"]].take(cable))
     rows = rows.reset_index(drop=True).join(works)
     reasons = {
         "committed": rows["cable_id"].isin([*settings.committed]),
@@ -86,9 +86,11 @@ def _years(terms: Terms, plan: Solution, works: pd.DataFrame) -> pd.DataFrame:
     budgets = {limit.year: limit.amount for limit in plan.limits if limit.setting == "budget_per_year"}
     spend = {
         limit.year: price
-        for limit, price in zip(plan.limits, plan.prices, strict=True)
+        for limit, price in zip(plan.limits, plan.multipliers, strict=True)
         if limit.measure == "spend"
     }
-    prices = [spend.get(year, 0) + spend.get(None, 0) for year in terms.fleet.calendar]
+    multipliers = [spend.get(year, 0) + spend.get(None, 0) for year in terms.fleet.calendar]
     is_priced = bool(spend) and terms.objective == "most benefit"
-    return years.assign(budget=years["year"].map(budgets), marginal_benefit=prices if is_priced else np.nan)
+    return years.assign(
+        budget=years["year"].map(budgets), marginal_benefit=multipliers if is_priced else np.nan
+    )

@@ -10,7 +10,7 @@ import pytest
 
 from riskpipe.config.root import Config
 from riskpipe.errors import InputError
-from riskpipe.planning import budget_curve, robustness
+from riskpipe.planning.analysis import budget_curve, robustness
 from riskpipe.schema.published import PUBLISHED
 from tests.planning.fleets import FIRST_YEAR, EveryPlan, made_up_case
 
@@ -85,7 +85,7 @@ def test_oldest_first_spends_what_the_plan_spends_on_the_oldest(case, plan):
 @pytest.mark.parametrize("most_cables", [20_000, 0])
 def test_the_budget_curve_is_near_the_plans_for_those_budgets(case, most_cables, monkeypatch):
     monkeypatch.setattr(budget_curve, "MOST_CABLES", most_cables)
-    monkeypatch.setattr("riskpipe.planning.heuristic.FEWEST_CANDIDATES", 0)
+    monkeypatch.setattr("riskpipe.planning.solver.heuristic.FEWEST_CANDIDATES", 0)
     scenarios = [{"name": str(factor), "budget_per_year": 90_000 * factor} for factor in (0.5, 2)]
     plan = case.plan(scenarios, **SETTINGS | {"draws": 0})
     curve, solved = plan.tables["budget_curve"], plan.tables["scenarios"].set_index("scenario")

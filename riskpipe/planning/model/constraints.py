@@ -8,9 +8,9 @@ import numpy as np
 
 from riskpipe.arrays import Bools, Ints
 from riskpipe.errors import InputError, suggestion
-from riskpipe.planning.fleet import MEASURES, Fleet, positions
-from riskpipe.planning.ground import CLOSED, JOINT
-from riskpipe.planning.terms import Terms
+from riskpipe.planning.model.area_overlay import CLOSED, JOINT
+from riskpipe.planning.model.fleet import MEASURES, PlanFleet, positions
+from riskpipe.planning.model.terms import Terms
 from riskpipe.spelling import class_key
 
 BELOW_COST = "fund_below_cost = false"
@@ -122,7 +122,7 @@ def below_cost_rule(terms: Terms, exempt: Ints) -> Rule:
     return _by_year(BELOW_COST, terms.margin < 0, exempt)
 
 
-def barred_options(constraints: Sequence[Constraint], fleet: Fleet) -> Bools:
+def barred_options(constraints: Sequence[Constraint], fleet: PlanFleet) -> Bools:
     barred = np.zeros((len(fleet), fleet.years + 1), bool)
     for rule in constraints:
         if isinstance(rule, Rule):
@@ -137,7 +137,9 @@ def _by_year(setting: str, barred: Bools, exempt: Ints | None = None) -> Rule:
     return Rule(setting, cables, np.pad(barred[cables], ((0, 0), (1, 0))))
 
 
-def _yearly(setting: str, given: float | list[float] | None, fleet: Fleet) -> list[tuple[int | None, float]]:
+def _yearly(
+    setting: str, given: float | list[float] | None, fleet: PlanFleet
+) -> list[tuple[int | None, float]]:
     if given is None:
         return []
     if isinstance(given, list) and len(given) != fleet.years:
@@ -148,7 +150,7 @@ def _yearly(setting: str, given: float | list[float] | None, fleet: Fleet) -> li
     return list(zip(fleet.calendar.tolist(), np.broadcast_to(given, fleet.years).tolist(), strict=True))
 
 
-def _region(name: str, fleet: Fleet) -> int:
+def _region(name: str, fleet: PlanFleet) -> int:
     known = [class_key(each) for each in fleet.regions]
     if class_key(name) in known:
         return known.index(class_key(name))

@@ -10,16 +10,23 @@ from scipy import sparse
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.forecast.prediction.draws import draw_curves
 from riskpipe.parallel import Mapper
-from riskpipe.planning.constraints import BELOW_COST, Constraint, Limit, Rule, barred_options, below_cost_rule
-from riskpipe.planning.formulation import formulate
-from riskpipe.planning.prices import Pricer
-from riskpipe.planning.problem import Problem, smallest
+from riskpipe.planning.model.constraints import (
+    BELOW_COST,
+    Constraint,
+    Limit,
+    Rule,
+    barred_options,
+    below_cost_rule,
+)
+from riskpipe.planning.model.formulation import formulate
+from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import Solution
-from riskpipe.planning.terms import Terms
+from riskpipe.planning.solver.lagrangian import Lagrangian
+from riskpipe.planning.solver.problem import Problem, smallest
 
 FEWEST_CABLES, CABLES_PER_PLANNED = 20_000, 4
 DRAWS_PER_CHUNK, MOST_CHUNKS = 10, 20
-PRICE_STEPS, FIRST_STEP = 12, 0.15
+MULTIPLIER_STEPS, FIRST_STEP = 12, 0.15
 
 
 @dataclass(frozen=True)
@@ -29,7 +36,7 @@ class _Trial:
     terms: Terms
     constraints: list[Constraint]
     joints: sparse.csr_array | None
-    prices: Floats
+    multipliers: Floats
     tables: dict[str, pd.DataFrame]
 
 
@@ -42,7 +49,7 @@ def draw_shares(
 ) -> Floats:
     """Return the share of draws that choose each cable, in any year; NaN for those that took no part.
 
-    A draw keeps the plan's prices in proportion, and scales them until the limits are met on the whole.
+    A draw keeps the plan's multipliers in proportion, and scales them until the limits are met on the whole.
     """
     settings, shares = terms.settings, np.full(len(terms.fleet), np.nan)
     if not settings.draws:
@@ -53,7 +60,7 @@ def draw_shares(
         terms.take(cables),
         [*plan.limits, Rule("", np.arange(len(cables)), barred[cables])],
         None if joints is None else joints[cables],
-        plan.prices,
+        plan.multipliers,
         {"cable_curves": tables["cable_curves"].take(cables), "age_curves": tables["age_curves"]},
     )
     seeds = np.random.SeedSequence(settings.seed).generate_state(settings.draws)
@@ -88,18 +95,18 @@ def _times_chosen(seeds: Ints, trial: _Trial) -> Ints:
         else:
             scaled = np.ones(len(limits), bool)
         counts += _chosen(
-            formulate(terms, constraints, trial.joints).without_oversized(), trial.prices, scaled
+            formulate(terms, constraints, trial.joints).without_oversized(), trial.multipliers, scaled
         )
     return counts
 
 
-def _chosen(problem: Problem, prices: Floats, scaled: Bools) -> Bools:
-    """Find the factor on the `scaled` prices at which their limits, weighted by price, are just met."""
-    pricer, weight = Pricer(problem, prices), prices * scaled
+def _chosen(problem: Problem, multipliers: Floats, scaled: Bools) -> Bools:
+    """Find the factor on the `scaled` multipliers at which their limits, weighted by multiplier, are just met."""
+    lagrangian, weight = Lagrangian(problem, multipliers), multipliers * scaled
     allowed = float(weight @ problem.limit)
 
     def attempt(log_factor: float) -> tuple[float, Bools]:
-        choice, leaders = pricer.best(prices * np.exp(log_factor * scaled))
+        choice, leaders = lagrangian.best(multipliers * np.exp(log_factor * scaled))
         used = problem.use_of(choice).sum(axis=0)
         if problem.start_use is not None:
             used = used + problem.start_use[choice[leaders]].sum(axis=0)
@@ -108,7 +115,7 @@ def _chosen(problem: Problem, prices: Floats, scaled: Bools) -> Bools:
     over: tuple[float, float] | None = None
     under: tuple[float, float] | None = None
     at, step, tried = 0.0, FIRST_STEP, []
-    for _ in range(PRICE_STEPS):
+    for _ in range(MULTIPLIER_STEPS):
         excess, chosen = attempt(at)
         tried.append((abs(excess), chosen))
         if abs(excess) <= 0.02 * abs(allowed):

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from riskpipe.arrays import Floats
-from riskpipe.planning.constraints import Constraint, Limit, barred_options, risk_years
-from riskpipe.planning.problem import ROUNDING, Problem
-from riskpipe.planning.terms import Terms
+from riskpipe.planning.model.constraints import Constraint, Limit, barred_options, risk_years
+from riskpipe.planning.model.terms import Terms
+from riskpipe.planning.solver.problem import ROUNDING, Problem
 from riskpipe.risk.benefit import avoided_failures
 
 

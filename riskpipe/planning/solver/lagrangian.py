@@ -1,6 +1,6 @@
-"""Prices for the limits: the Lagrangian dual (Everett 1963; Fisher 1981).
+"""Multipliers for the limits: the Lagrangian dual (Everett 1963; Fisher 1981).
 
-At any prices of 0 or more, the best priced choice's value plus the priced limits bounds every plan. The
+At any multipliers of 0 or more, the best relaxed choice's value plus the limits times their multipliers bounds every plan. The
 lowest bound is found by cutting planes within a moving box (Marsten, Hogan and Blankenship 1975).
 """
 
@@ -11,68 +11,68 @@ import numpy as np
 from scipy import sparse
 
 from riskpipe.arrays import Floats, Ints
-from riskpipe.planning.forest import Forest
-from riskpipe.planning.problem import Problem
+from riskpipe.planning.solver.problem import Problem
+from riskpipe.planning.solver.tree_dp import SpanningTrees
 
 MOST_STEPS = 300
 SAMPLE_ITEMS = 5000
 SUBGROUPS = 6
 
 
-class Pricer:
-    """Answers what is best when the limits are priced instead of enforced."""
+class Lagrangian:
+    """Answers what is best when the limits are charged for instead of enforced."""
 
-    def __init__(self, problem: Problem, prices: Floats) -> None:
-        """`prices` are a first guess, which decides where loops are cut."""
+    def __init__(self, problem: Problem, multipliers: Floats) -> None:
+        """`multipliers` are a first guess, which decides where loops are cut."""
         self.problem = problem
-        self.forest = None
+        self.trees = None
         if problem.joints is not None:
-            attractive = problem.priced(prices)[:, 1:].max(axis=1)
-            self.forest = Forest(problem.joints, attractive, problem.options)
+            attractive = problem.relaxed(multipliers)[:, 1:].max(axis=1)
+            self.trees = SpanningTrees(problem.joints, attractive, problem.options)
 
-    def best(self, prices: Floats) -> tuple[Ints, Ints]:
+    def best(self, multipliers: Floats) -> tuple[Ints, Ints]:
         """Return the best choice, and one item for each project that it pays for."""
-        priced = self.problem.priced(prices)
-        if self.forest is None:
-            return priced.argmax(axis=1), np.empty(0, np.int64)
-        return self.forest.best(priced, self.problem.start_price(prices))
+        relaxed = self.problem.relaxed(multipliers)
+        if self.trees is None:
+            return relaxed.argmax(axis=1), np.empty(0, np.int64)
+        return self.trees.best(relaxed, self.problem.relaxed_start(multipliers))
 
-    def bound(self, prices: Floats) -> tuple[float, Floats]:
+    def bound(self, multipliers: Floats) -> tuple[float, Floats]:
         """Return a proven bound on every plan's value, and how much lower it is for each option taken."""
-        priced = self.problem.priced(prices)
-        if self.forest is None:
-            best = priced.max(axis=1, keepdims=True)
-            total, regret = float(best.sum()), best - priced
+        relaxed = self.problem.relaxed(multipliers)
+        if self.trees is None:
+            best = relaxed.max(axis=1, keepdims=True)
+            total, regret = float(best.sum()), best - relaxed
         else:
-            total, regret = self.forest.bound(priced, self.problem.start_price(prices))
-        return total + float(prices @ self.problem.limit), regret
+            total, regret = self.trees.bound(relaxed, self.problem.relaxed_start(multipliers))
+        return total + float(multipliers @ self.problem.limit), regret
 
 
 @dataclass(frozen=True)
-class Pricing:
-    prices: Floats
+class DualSolution:
+    multipliers: Floats
     value: float
-    """The priced value. With projects it estimates the bound; `Pricer.bound` proves one."""
+    """The relaxed value. With projects it estimates the bound; `Lagrangian.bound` proves one."""
     trials: list[Floats]
-    """The prices that the search ends between, the weightiest first."""
+    """The multipliers that the search ends between, the weightiest first."""
     weights: Floats
     """By trial and group: the mix of their choices that meets the limits."""
     group: Ints
     """Each item's group."""
 
-    def mixed(self, pricer: Pricer) -> Ints:
+    def mixed(self, lagrangian: Lagrangian) -> Ints:
         """Let items follow the trials in those proportions: near the limits, however many items tie."""
         lot = np.arange(len(self.group)) * (np.sqrt(5) - 1) / 2 % 1
-        choice, reached = pricer.best(self.prices)[0], np.zeros(len(lot))
+        choice, reached = lagrangian.best(self.multipliers)[0], np.zeros(len(lot))
         for trial, weight in zip(self.trials, self.weights, strict=True):
             follows = (reached <= lot) & (lot < reached + weight[self.group])
-            choice[follows] = pricer.best(trial)[0][follows]
+            choice[follows] = lagrangian.best(trial)[0][follows]
             reached += weight[self.group]
         return choice
 
 
-def first_prices(problem: Problem) -> Floats:
-    """Return rough prices from a sample of the items, each of which bears half a project's start."""
+def first_multipliers(problem: Problem) -> Floats:
+    """Return rough multipliers from a sample of the items, each of which bears half a project's start."""
     step = -(-len(problem) // max(SAMPLE_ITEMS, 200 * len(problem.limit)))
     sample = problem.take(np.arange(0, len(problem), step))
     value, use = sample.value.copy(), sample.use
@@ -80,34 +80,36 @@ def first_prices(problem: Problem) -> Floats:
         value[:, 1:] += sample.start_value / 2
         use = use + sparse.csr_array(sample.start_use / 2)[np.tile(np.arange(sample.options), len(sample))]
     sample = Problem(value, use, sample.limit / step, sample.group)
-    scale = sample.price_scale()
+    scale = sample.multiplier_scale()
     guess = np.where(sample.is_floor, 0, scale)
-    found = find_prices(Pricer(sample, guess), guess, tolerance=3e-3, reach=1)
-    return found.prices if found.value >= sample.least_value() else guess
+    found = find_multipliers(Lagrangian(sample, guess), guess, tolerance=3e-3, reach=1)
+    return found.multipliers if found.value >= sample.least_value() else guess
 
 
-def find_prices(pricer: Pricer, guess: Floats, tolerance: float, reach: float = 0.1) -> Pricing:
-    """Search from `guess` until the priced value is within the share `tolerance` of its minimum.
+def find_multipliers(
+    lagrangian: Lagrangian, guess: Floats, tolerance: float, reach: float = 0.1
+) -> DualSolution:
+    """Search from `guess` until the relaxed value is within the share `tolerance` of its minimum.
 
     The search also ends if the value shows that the limits cannot be met. `reach` is the first step's size,
-    as a share of each price.
+    as a share of each multiplier.
     """
-    problem = pricer.problem
-    scale, hopeless = problem.price_scale(), problem.least_value()
-    root = np.arange(len(problem)) if pricer.forest is None else pricer.forest.root
+    problem = lagrangian.problem
+    scale, hopeless = problem.multiplier_scale(), problem.least_value()
+    root = np.arange(len(problem)) if lagrangian.trees is None else lagrangian.trees.root
     parts = max(1, SUBGROUPS // len(np.unique(problem.group)))
     group = np.unique(problem.group[root] * parts + root % parts, return_inverse=True)[1]
 
-    value, used = _totals_by_group(pricer, guess, group)
-    priced = float(value.sum() + (problem.limit - used.sum(axis=0)) @ guess)
-    best = Pricing(guess, priced, [guess], np.ones((1, len(value))), group)
+    value, used = _totals_by_group(lagrangian, guess, group)
+    relaxed = float(value.sum() + (problem.limit - used.sum(axis=0)) @ guess)
+    best = DualSolution(guess, relaxed, [guess], np.ones((1, len(value))), group)
     if not len(guess):
         return best
     unit = max(abs(best.value), float(np.abs(value).sum()), float(np.abs(problem.limit) @ scale), 1e-9) / 1e4
     model, tried = _Planes(problem.limit * scale / unit, len(value)), [guess]
     for _ in range(MOST_STEPS):
         model.add(value / unit, used * scale / unit)
-        centre = best.prices / scale
+        centre = best.multipliers / scale
         width = reach * np.maximum(centre, max(0.2 * centre.max(), 0.05))
         low, high = np.maximum(centre - width, 0), centre + width
         lowest = model.lowest(low, high)
@@ -120,11 +122,11 @@ def find_prices(pricer: Pricer, guess: Floats, tolerance: float, reach: float = 
         if promised <= tolerance * abs(best.value) * (min(reach, 1) if at_edge else 1) + 1e-7 * unit:
             break
         tried.append(point * scale)
-        value, used = _totals_by_group(pricer, tried[-1], group)
-        priced = float(value.sum() + (problem.limit - used.sum(axis=0)) @ tried[-1])
-        gained = best.value - priced
+        value, used = _totals_by_group(lagrangian, tried[-1], group)
+        relaxed = float(value.sum() + (problem.limit - used.sum(axis=0)) @ tried[-1])
+        gained = best.value - relaxed
         if gained > 0:
-            best = replace(best, prices=tried[-1], value=priced)
+            best = replace(best, multipliers=tried[-1], value=relaxed)
         if gained > 0.4 * promised and at_edge:
             reach *= 2
         elif gained < -promised:
@@ -134,10 +136,10 @@ def find_prices(pricer: Pricer, guess: Floats, tolerance: float, reach: float = 
     return best
 
 
-def _totals_by_group(pricer: Pricer, prices: Floats, group: Ints) -> tuple[Floats, Floats]:
-    """The value and use of the best priced choice, for each group of independent items."""
-    problem, groups = pricer.problem, int(group.max()) + 1
-    choice, leaders = pricer.best(prices)
+def _totals_by_group(lagrangian: Lagrangian, multipliers: Floats, group: Ints) -> tuple[Floats, Floats]:
+    """The value and use of the best relaxed choice, for each group of independent items."""
+    problem, groups = lagrangian.problem, int(group.max()) + 1
+    choice, leaders = lagrangian.best(multipliers)
     value, use = np.bincount(group, problem.value_of(choice)), problem.use_of(choice)
     cell = np.repeat(group * use.shape[1], np.diff(use.indptr)) + use.indices
     used = np.bincount(cell, use.data, groups * use.shape[1]).reshape(groups, use.shape[1])
@@ -149,7 +151,7 @@ def _totals_by_group(pricer: Pricer, prices: Floats, group: Ints) -> tuple[Float
 
 
 class _Planes:
-    """Minimises limit · price + Σ height, where each group's height lies above all its planes so far."""
+    """Minimises limit · multiplier + Σ height, where each group's height lies above all its planes so far."""
 
     def __init__(self, limit: Floats, groups: int) -> None:
         self._limits, self._groups = len(limit), groups

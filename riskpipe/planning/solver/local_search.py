@@ -1,4 +1,4 @@
-"""From prices to a choice that meets the limits, for a problem without joints."""
+"""From multipliers to a choice that meets the limits, for a problem without joints."""
 
 from dataclasses import dataclass
 
@@ -7,11 +7,11 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from riskpipe.arrays import Floats, Ints
-from riskpipe.planning.problem import ROUNDING, Problem, smallest
+from riskpipe.planning.solver.problem import ROUNDING, Problem, smallest
 
 MOST_MOVES = 5000
 FIRST_FINE, FINE_GROWTH, FINE_ROUNDS = 1.5, 3, 12
-"""Passing a limit costs a multiple of its price, which grows each time that the search ends beyond it."""
+"""Passing a limit costs a multiple of its multiplier, which grows each time that the search ends beyond it."""
 
 
 @dataclass(frozen=True)
@@ -24,19 +24,19 @@ class _Fines:
         return np.where(excess > 0, self.rate[limit] * (excess + self.least[limit]), 0)
 
 
-def rounded(problem: Problem, prices: Floats, start: Ints | None = None) -> Ints:
-    """Solve the linear relaxation over the options that are nearly best at `prices`, and round it.
+def rounded(problem: Problem, multipliers: Floats, start: Ints | None = None) -> Ints:
+    """Solve the linear relaxation over the options that are nearly best at `multipliers`, and round it.
 
     At most one item per limit is split, so the result is close to the limits. Other items stay as in `start`,
     or take their best option.
     """
-    priced = problem.priced(prices)
-    choice = priced.argmax(axis=1) if start is None else start.copy()
-    regret = priced.max(axis=1, keepdims=True) - priced
+    relaxed = problem.relaxed(multipliers)
+    choice = relaxed.argmax(axis=1) if start is None else start.copy()
+    regret = relaxed.max(axis=1, keepdims=True) - relaxed
     regret[np.arange(len(problem)), choice] = np.inf
     limits, count = len(problem.limit), 200 + 40 * len(problem.limit)
     room = problem.limit - problem.use_of(choice).sum(axis=0)
-    worth = prices + problem.price_scale()
+    worth = multipliers + problem.multiplier_scale()
     while True:
         moves = _varied(regret, choice, count)
         if not len(moves) or not limits:
@@ -75,32 +75,32 @@ def _varied(regret: Floats, choice: Ints, count: int) -> Ints:
     return np.unique(np.concatenate(moves))
 
 
-def exchanged(problem: Problem, prices: Floats, choice: Ints, breadth: int) -> Ints:
+def exchanged(problem: Problem, multipliers: Floats, choice: Ints, breadth: int) -> Ints:
     """Change one or two items at a time, first to meet the limits and then to use up what is left of them.
 
     Pairs are sought among `breadth` options. Fines that grow get the search out of dead ends
     (Morris 1993), but the result breaks a limit if every choice on the way did.
     """
-    priced = problem.priced(prices)
-    regret = priced.max(axis=1, keepdims=True) - priced
-    regret[np.isfinite(priced).sum(axis=1) < 2] = np.inf
-    astray = np.flatnonzero(choice != priced.argmax(axis=1))
+    relaxed = problem.relaxed(multipliers)
+    regret = relaxed.max(axis=1, keepdims=True) - relaxed
+    regret[np.isfinite(relaxed).sum(axis=1) < 2] = np.inf
+    astray = np.flatnonzero(choice != relaxed.argmax(axis=1))
     astray = astray[:: 1 + len(astray) // (4 * breadth)]
-    near = smallest(np.where(regret > 0, regret, np.inf).ravel(), 4 * breadth + 40 * len(prices))
+    near = smallest(np.where(regret > 0, regret, np.inf).ravel(), 4 * breadth + 40 * len(multipliers))
     tied = np.flatnonzero((regret == 0).sum(axis=1) > 1)[: 4 * breadth]
     room = problem.limit + ROUNDING / 2 * np.abs(problem.limit) - problem.use_of(choice).sum(axis=0)
     menders = [_menders(problem, choice, regret, limit) for limit in np.flatnonzero(room < 0).tolist()]
     items = np.unique(np.concatenate([astray, tied, near // problem.options, *menders]))
 
     part, result = problem.take(items), choice.copy()
-    fine, own = FIRST_FINE * (prices + 0.05 * problem.price_scale()), choice[items]
-    entries = np.bincount(part.use.indices, minlength=len(prices))
+    fine, own = FIRST_FINE * (multipliers + 0.05 * problem.multiplier_scale()), choice[items]
+    entries = np.bincount(part.use.indices, minlength=len(multipliers))
     least = 0.1 * abs(part.use).sum(axis=0) / np.maximum(entries, 1)
     kept, kept_value = (own.copy(), part.value_of(own).sum()) if (room >= 0).all() else (own, -np.inf)
     for attempt in range(FINE_ROUNDS):
         fines = _Fines(fine, least * (attempt > 0))
-        for _ in range(100 + 10 * len(prices)):
-            step = _best_step(part, prices, own, room, fines, breadth)
+        for _ in range(100 + 10 * len(multipliers)):
+            step = _best_step(part, multipliers, own, room, fines, breadth)
             if not len(step):
                 break
             room = room - _effects(part, own, step)[1].sum(axis=0)
@@ -118,8 +118,8 @@ def _menders(problem: Problem, choice: Ints, regret: Floats, limit: int) -> Ints
     """The items that can take most off one limit's use for the least regret."""
     use = (problem.use @ np.eye(1, len(problem.limit), limit)[0]).reshape(regret.shape)
     relief = use[np.arange(len(problem)), choice, None] - use
-    price = np.divide(regret, relief, out=np.full(regret.shape, np.inf), where=relief > 0)
-    return smallest(price.min(axis=1), 30)
+    multiplier = np.divide(regret, relief, out=np.full(regret.shape, np.inf), where=relief > 0)
+    return smallest(multiplier.min(axis=1), 30)
 
 
 def _effects(problem: Problem, choice: Ints, moves: Ints) -> tuple[Floats, sparse.csr_array]:
@@ -130,7 +130,7 @@ def _effects(problem: Problem, choice: Ints, moves: Ints) -> tuple[Floats, spars
 
 
 def _best_step(
-    problem: Problem, prices: Floats, choice: Ints, room: Floats, fines: _Fines, breadth: int
+    problem: Problem, multipliers: Floats, choice: Ints, room: Floats, fines: _Fines, breadth: int
 ) -> Ints:
     """The move, or else the pair of moves, that most raises the value less the fines for broken limits."""
     is_move = np.isfinite(problem.value)
@@ -147,7 +147,7 @@ def _best_step(
     if merit.max() > noise:
         return moves[[merit.argmax()]]
 
-    loss = change @ prices - gain
+    loss = change @ multipliers - gain
     mends = np.bincount(move, more_fine < 0, len(moves)) > 0
     few = np.union1d(smallest(loss, breadth), smallest(np.where(mends, loss, np.inf), breadth // 4))
     moves, gain, by_limit = moves[few], gain[few], change[few].toarray().T

@@ -7,8 +7,8 @@ from scipy import sparse
 from scipy.cluster.hierarchy import DisjointSet
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.planning.constraints import Constraint, barred_options
-from riskpipe.planning.terms import Terms
+from riskpipe.planning.model.constraints import Constraint, barred_options
+from riskpipe.planning.model.terms import Terms
 
 MOST_SKIPS = 1000
 

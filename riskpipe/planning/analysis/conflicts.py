@@ -6,11 +6,11 @@ from typing import TypeVar
 
 from scipy import sparse
 
-from riskpipe.planning.constraints import Constraint, Limit, Rule, barred_options
-from riskpipe.planning.fleet import Fleet
-from riskpipe.planning.formulation import formulate
-from riskpipe.planning.selection import Effort, select
-from riskpipe.planning.terms import Terms
+from riskpipe.planning.model.constraints import Constraint, Limit, Rule, barred_options
+from riskpipe.planning.model.fleet import PlanFleet
+from riskpipe.planning.model.formulation import formulate
+from riskpipe.planning.model.terms import Terms
+from riskpipe.planning.solver.selection import Effort, select
 
 Part = TypeVar("Part")
 MOST_NAMED = 12
@@ -71,7 +71,7 @@ def _narrowed(rule: Rule, others: list[Constraint], conflict: Callable[[list[Con
     return only(_needed(list(range(len(rule.cables))), lambda rows: conflict([*others, only(rows)]), most))
 
 
-def _described(constraint: Constraint, fleet: Fleet) -> str:
+def _described(constraint: Constraint, fleet: PlanFleet) -> str:
     if isinstance(constraint, Limit):
         amount = f"{constraint.amount:,.2f}".removesuffix(".00")
         if constraint.measure == "risk":

@@ -1,4 +1,4 @@
-"""What smaller and larger budgets would buy, by the priced heuristic."""
+"""What smaller and larger budgets would buy, by the Lagrangian heuristic."""
 
 from dataclasses import replace
 
@@ -9,15 +9,15 @@ from scipy import sparse
 from riskpipe.arrays import Floats, Ints
 from riskpipe.findings import Findings
 from riskpipe.parallel import Mapper
-from riskpipe.planning.alternatives import totals
-from riskpipe.planning.constraints import Constraint, Limit
-from riskpipe.planning.formulation import formulate
-from riskpipe.planning.heuristic import shortlist
-from riskpipe.planning.prices import Pricer, first_prices
-from riskpipe.planning.problem import Problem
+from riskpipe.planning.analysis.alternatives import totals
+from riskpipe.planning.model.constraints import Constraint, Limit
+from riskpipe.planning.model.formulation import formulate
+from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import Solution, check_plan
-from riskpipe.planning.selection import rough_selection
-from riskpipe.planning.terms import Terms
+from riskpipe.planning.solver.heuristic import shortlist
+from riskpipe.planning.solver.lagrangian import Lagrangian, first_multipliers
+from riskpipe.planning.solver.problem import Problem
+from riskpipe.planning.solver.selection import rough_selection
 
 MOST_CABLES = 20_000
 """In a larger fleet, only the cables that come near to being chosen with the largest budget take part."""
@@ -30,15 +30,25 @@ def total_budget(limits: list[Limit]) -> float | None:
     return min(sums + [sum(yearly)] * bool(yearly), default=None)
 
 
-def marginal_benefit(limits: list[Limit], prices: Floats) -> float | None:
+def marginal_benefit(limits: list[Limit], multipliers: Floats) -> float | None:
     """The benefit of one more unit of money, spread over the years as the budget is.
 
-    It is the price of the budget in the linear relaxation, so it holds for sums that buy several cables.
+    It is the multiplier of the budget in the linear relaxation, so it holds for sums that buy several cables.
     """
-    spend = [(limit, price) for limit, price in zip(limits, prices, strict=True) if limit.measure == "spend"]
-    yearly = [(price, limit.amount or 1e-9) for limit, price in spend if limit.year is not None]
-    mean = sum(price * amount for price, amount in yearly) / sum(each[1] for each in yearly) if yearly else 0
-    return float(mean + sum(price for limit, price in spend if limit.year is None)) if spend else None
+    spend = [
+        (limit, multiplier)
+        for limit, multiplier in zip(limits, multipliers, strict=True)
+        if limit.measure == "spend"
+    ]
+    yearly = [(multiplier, limit.amount or 1e-9) for limit, multiplier in spend if limit.year is not None]
+    mean = (
+        sum(multiplier * amount for multiplier, amount in yearly) / sum(each[1] for each in yearly)
+        if yearly
+        else 0
+    )
+    return (
+        float(mean + sum(multiplier for limit, multiplier in spend if limit.year is None)) if spend else None
+    )
 
 
 def budget_curve(
@@ -58,18 +68,18 @@ def budget_curve(
     budget, is_money = total_budget(limits) or 0, np.array([limit.measure == "spend" for limit in limits])
     factors = sorted({1.0, *terms.settings.budget_curve} - {0, 1 if is_own else 0}) if budget else []
 
-    found = {1.0: (plan.choice, marginal_benefit(plan.limits, plan.prices))} if is_own else {}
+    found = {1.0: (plan.choice, marginal_benefit(plan.limits, plan.multipliers))} if is_own else {}
     if factors:
         problem = formulate(terms, constraints, joints)
         amounts = [problem.limit * np.where(is_money, factor, 1) for factor in factors]
         items = _candidates(replace(problem, limit=amounts[-1]))
         points = mapper("Budget curve", _point, amounts, problem.take(items))
-        for factor, (part, prices) in zip(factors, points, strict=True):
+        for factor, (part, multipliers) in zip(factors, points, strict=True):
             if part is not None:
                 choice = np.zeros(len(problem), np.int64)
                 choice[items] = part
                 check_plan([_scaled(each, factor) for each in constraints], terms, choice)
-                found[factor] = (choice, marginal_benefit(limits, prices))
+                found[factor] = (choice, marginal_benefit(limits, multipliers))
     if missing := [f"{factor:g}" for factor in factors if factor not in found]:
         problem_found = "At some multiples of the budget, no plan was found that meets the other constraints"
         handling = "They are left out of the budget curve"
@@ -77,12 +87,12 @@ def budget_curve(
 
     untouched = terms.fleet.outcomes(terms.fleet.years)
     rows = [{"budget_factor": 0.0, "budget": 0.0} | totals(terms, np.zeros_like(plan.choice), untouched)]
-    for factor, (choice, price) in sorted(found.items()):
+    for factor, (choice, multiplier) in sorted(found.items()):
         row = totals(terms, choice, untouched)
         if len(rows) > 1 and factor != 1 and row["benefit"] < rows[-1]["benefit"]:
             row = rows[-1]  # the plan for a smaller budget fits this one too
         rows.append(
-            row | {"budget_factor": factor, "budget": budget * factor, "marginal_benefit": price or 0}
+            row | {"budget_factor": factor, "budget": budget * factor, "marginal_benefit": multiplier or 0}
         )
     return pd.DataFrame(rows).reindex(columns=[*rows[0], "marginal_benefit"])
 
@@ -100,8 +110,8 @@ def _scaled(constraint: Constraint, factor: float) -> Constraint:
 def _candidates(problem: Problem) -> Ints:
     if len(problem) <= MOST_CABLES:
         return np.arange(len(problem))
-    prices = first_prices(problem)
-    return np.flatnonzero(shortlist(Pricer(problem, prices), prices, 1.3))
+    multipliers = first_multipliers(problem)
+    return np.flatnonzero(shortlist(Lagrangian(problem, multipliers), multipliers, 1.3))
 
 
 def _point(limit: Floats, problem: Problem) -> tuple[Ints | None, Floats]:

@@ -1,4 +1,4 @@
-"""The best choice at given prices when adjoining cables share a mobilisation: dynamic programming on trees.
+"""The best choice at given multipliers when adjoining cables share a mobilisation: dynamic programming on trees.
 
 A joint is *open* in a set of years. A cable pays for its project's start unless the joint towards its tree's
 root is open in its year; a joint pays for each open year but that of the cable on its root side. On a tree
@@ -17,7 +17,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, connected_components, minimum_spanning_tree
 
 from riskpipe.arrays import Floats, Ints
-from riskpipe.planning.joints import memberships
+from riskpipe.planning.model.joints import memberships
 
 MOST_STATES = 32
 """The sets of years that a joint may be open in. Members of a joint that would need more are cut off."""
@@ -56,7 +56,7 @@ class _States:
         return by_state[:, 1:] if self.single else by_state[:, self.holding].max(axis=1)
 
 
-class Forest:
+class SpanningTrees:
     """A spanning forest of cables and joints that keeps the links of the most `attractive` cables."""
 
     def __init__(self, joints: sparse.csr_array, attractive: Floats, options: int) -> None:

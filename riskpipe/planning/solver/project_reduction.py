@@ -9,12 +9,12 @@ import numpy as np
 from scipy import sparse
 
 from riskpipe.arrays import Ints
-from riskpipe.planning.joints import memberships, project_labels
-from riskpipe.planning.problem import Problem
+from riskpipe.planning.model.joints import memberships, project_labels
+from riskpipe.planning.solver.problem import Problem
 
 
 @dataclass(frozen=True)
-class Menu:
+class BlockProblem:
     """Blocks of cables that do not touch each other, each with a list of ways to replace it."""
 
     problem: Problem
@@ -30,7 +30,7 @@ class Menu:
         return choice
 
 
-def menu_of(problem: Problem, choices: list[Ints], movable: list[Ints]) -> Menu:
+def blocks_of(problem: Problem, choices: list[Ints], movable: list[Ints]) -> BlockProblem:
     """Let each block do nothing, follow one of `choices`, or do one of `movable` in a single year."""
     assert problem.joints is not None and problem.start_use is not None
     ways = [np.zeros(len(problem), np.int64), *choices]
@@ -59,11 +59,11 @@ def menu_of(problem: Problem, choices: list[Ints], movable: list[Ints]) -> Menu:
     item, place = np.nonzero(np.diff(np.take_along_axis(fingerprint, order, axis=1)) == 0)
     value[item, order[item, place + 1]] = -np.inf
     use = (takes @ problem.use + starts @ sparse.csr_array(problem.start_use)).tocsr()
-    menu = Problem(value, use, problem.limit, np.zeros(blocks, np.int64))
-    fitting = menu.without_oversized().value
+    blocked = Problem(value, use, problem.limit, np.zeros(blocks, np.int64))
+    fitting = blocked.without_oversized().value
     can_fit = np.isfinite(fitting).any(axis=1)
     value[can_fit] = fitting[can_fit]
-    return Menu(menu, block, table)
+    return BlockProblem(blocked, block, table)
 
 
 def fringe_of(problem: Problem, choice: Ints) -> Problem:

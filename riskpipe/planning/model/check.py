@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Ints
-from riskpipe.planning.constraints import Constraint, Limit, risk_years
-from riskpipe.planning.fleet import MEASURES
-from riskpipe.planning.terms import Terms
+from riskpipe.planning.model.constraints import Constraint, Limit, risk_years
+from riskpipe.planning.model.fleet import MEASURES
+from riskpipe.planning.model.terms import Terms
 
 ROUNDING = 1e-10
 

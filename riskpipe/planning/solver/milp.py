@@ -1,4 +1,4 @@
-"""The integer programme over the options that pricing leaves open, in PuLP and solved by HiGHS."""
+"""The integer programme over the options that the relaxation leaves open, in PuLP and solved by HiGHS."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -10,8 +10,8 @@ import pulp
 
 from riskpipe.arrays import Bools, Ints
 from riskpipe.indexing import components
-from riskpipe.planning.joints import memberships
-from riskpipe.planning.problem import Problem
+from riskpipe.planning.model.joints import memberships
+from riskpipe.planning.solver.problem import Problem
 
 Sum = list[tuple[Any, float]]
 """A linear sum: PuLP variables with their coefficients."""
@@ -30,7 +30,7 @@ class Stop:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Incumbent:
     choice: Ints | None
     bound: float
     """On the choices among the open options; minus infinity if none of them meets the limits."""
@@ -53,13 +53,13 @@ class _Highs(pulp.HiGHS):
         return pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound
 
 
-def solve_core(problem: Problem, is_open: Bools, start: Ints | None, stop: Stop) -> Outcome:
+def solve_core(problem: Problem, is_open: Bools, start: Ints | None, stop: Stop) -> Incumbent:
     """Choose among the open options, beginning with the choice `start` if there is one."""
     base = is_open.argmax(axis=1)
     free = is_open.sum(axis=1) > 1
     if not free.any():
         score = problem.score(base)
-        return Outcome(base if np.isfinite(score) else None, score)
+        return Incumbent(base if np.isfinite(score) else None, score)
     if problem.joints is not None:
         free |= base > 0
     item, option = np.nonzero(is_open & free[:, None] & (np.arange(problem.options) > 0))
@@ -101,15 +101,15 @@ def solve_core(problem: Problem, is_open: Bools, start: Ints | None, stop: Stop)
     model.solve(solver)
     status, info = model.solverModel.getModelStatus(), model.solverModel.getInfo()
     if status == highspy.HighsModelStatus.kInfeasible:
-        return Outcome(None, -np.inf)
+        return Incumbent(None, -np.inf)
     timed_out = status == highspy.HighsModelStatus.kTimeLimit
     trusted = status.name in ("kOptimal", "kSolutionLimit", "kObjectiveTarget")
     bound = constant - info.mip_dual_bound * unit if trusted else np.inf
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return Outcome(None, bound, timed_out)
+        return Incumbent(None, bound, timed_out)
     taken = np.array(model.solverModel.getSolution().col_value)[[variable.index for variable in x]] > 0.5
     base[item[taken]] = option[taken]
-    return Outcome(base, bound, timed_out)
+    return Incumbent(base, bound, timed_out)
 
 
 def _sum(terms: Sum) -> Any:

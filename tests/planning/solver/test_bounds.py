@@ -8,10 +8,11 @@ import pytest
 from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
-from riskpipe.planning import programme, selection
-from riskpipe.planning.forest import Forest
-from riskpipe.planning.joints import joints_of, project_labels
-from riskpipe.planning.problem import Problem
+from riskpipe.planning import programme
+from riskpipe.planning.model.joints import joints_of, project_labels
+from riskpipe.planning.solver import selection
+from riskpipe.planning.solver.problem import Problem
+from riskpipe.planning.solver.tree_dp import SpanningTrees
 from tests.planning.fleets import EveryPlan, made_up_case
 
 
@@ -23,7 +24,7 @@ def cable_graph(streets):
     return nx.convert_node_labels_to_integers(nx.line_graph(streets))
 
 
-def priced_values(graph, value, start):
+def relaxed_values(graph, value, start):
     """Every choice, and its value less the start of each project."""
     choices = np.array(list(itertools.product(range(len(start)), repeat=len(graph))))
     subsets = itertools.product([0, 1], repeat=len(graph))
@@ -67,8 +68,8 @@ def test_joints_hold_exactly_the_pairs_and_give_the_projects(seed):
 def test_on_a_tree_the_bound_and_every_regret_are_exact(streets):
     graph = cable_graph(streets)
     value, start = random_values(len(graph.edges), len(graph), 4)
-    choices, worth = priced_values(graph, value, start)
-    bound, regret = Forest(joints_for(graph), value[:, 1:].max(axis=1), 4).bound(value, start)
+    choices, worth = relaxed_values(graph, value, start)
+    bound, regret = SpanningTrees(joints_for(graph), value[:, 1:].max(axis=1), 4).bound(value, start)
     assert bound == pytest.approx(worth.max())
     best_with = [[worth[choices[:, cable] == option].max() for option in range(4)] for cable in graph]
     np.testing.assert_allclose(bound - regret, best_with)
@@ -76,15 +77,15 @@ def test_on_a_tree_the_bound_and_every_regret_are_exact(streets):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_with_loops_the_bound_holds_and_projects_are_never_undercounted(seed, monkeypatch):
-    monkeypatch.setattr("riskpipe.planning.forest.MOST_STATES", 1 if seed % 2 else 32)
+    monkeypatch.setattr("riskpipe.planning.solver.tree_dp.MOST_STATES", 1 if seed % 2 else 32)
     graph = cable_graph(nx.gnm_random_graph(6, 8, seed)) if seed < 12 else nx.gnp_random_graph(8, 0.4, seed)
     value, start = random_values(seed, len(graph), 3)
-    choices, worth = priced_values(graph, value, start)
-    forest = Forest(joints_for(graph), value[:, 1:].max(axis=1), 3)
-    bound, regret = forest.bound(value, start)
+    choices, worth = relaxed_values(graph, value, start)
+    trees = SpanningTrees(joints_for(graph), value[:, 1:].max(axis=1), 3)
+    bound, regret = trees.bound(value, start)
     assert (worth <= bound - regret[np.arange(len(graph)), choices].max(axis=1).clip(max=1e9) + 1e-9).all()
 
-    choice, leaders = forest.best(value, start)
+    choice, leaders = trees.best(value, start)
     claimed = value[np.arange(len(graph)), choice].sum() - start[choice[leaders]].sum()
     assert -np.inf < claimed <= worth[(choices == choice).all(axis=1)][0] + 1e-9
 

@@ -21,7 +21,7 @@ MEASURES = ("failures", "interruptions", "customer_minutes", "risk")
 
 
 @dataclass(frozen=True)
-class Fleet:
+class PlanFleet:
     """Two-dimensional arrays have a row per cable and, unless said otherwise, a column per plan year."""
 
     first_year: int
@@ -103,7 +103,7 @@ def fleet_of(
     regions: pd.Series,
     risk: RiskSettings,
     first_year: int,
-) -> Fleet:
+) -> PlanFleet:
     curves = FailureCurves.from_tables(tables["cable_curves"], tables["age_curves"])
     ids, pairs = cables["cable_id"].astype(TEXT), np.empty((2, 0), np.int64)
     if (adjoining := tables.get("cable_neighbours")) is not None and len(adjoining):
@@ -112,7 +112,7 @@ def fleet_of(
     folded = [class_key(name) for name in spellings]
     _, first, region = np.unique(np.array(folded, str), return_index=True, return_inverse=True)
     losses = cables[["customers", "customer_minutes", "impact"]].astype(float).fillna(0).to_numpy()
-    return Fleet(
+    return PlanFleet(
         first_year,
         risk,
         ids,

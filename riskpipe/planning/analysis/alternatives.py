@@ -8,8 +8,8 @@ import pandas as pd
 
 from riskpipe.arrays import Floats, Ints
 from riskpipe.config.plan import PLAN, PlanChoices, Scenario
-from riskpipe.planning.fleet import MEASURES
-from riskpipe.planning.terms import Terms
+from riskpipe.planning.model.fleet import MEASURES
+from riskpipe.planning.model.terms import Terms
 from riskpipe.schema.planning import SCENARIO_REPLACEMENTS, SCENARIO_YEARS, SCENARIOS
 
 

@@ -31,7 +31,7 @@ class _Overlap:
     """Of the cable's line."""
 
 
-class Ground:
+class AreaOverlay:
     """Lays the plan's areas over the cables, each layer once however many scenarios use it."""
 
     def __init__(self, cables: pd.DataFrame, areas: Areas, findings: Findings) -> None:

@@ -5,8 +5,8 @@ import pandas as pd
 
 from riskpipe.arrays import Floats, Ints
 from riskpipe.maintenance.results import CablePolicies
-from riskpipe.planning.fleet import Fleet, positions
-from riskpipe.planning.terms import Terms
+from riskpipe.planning.model.fleet import PlanFleet, positions
+from riskpipe.planning.model.terms import Terms
 from riskpipe.schema.base import Table
 from riskpipe.schema.planning import CABLE_COLUMNS, MAINTENANCE_PLAN
 
@@ -14,7 +14,7 @@ _ACTIONS = ("keep", "maintain", "replace")
 _STATUSES = ("not_due", "deferred", "excluded", "funded", "required")
 
 
-def cable_stories(terms: Terms, choice: Ints, policies: CablePolicies, draw_share: Floats) -> pd.DataFrame:
+def cable_status(terms: Terms, choice: Ints, policies: CablePolicies, draw_share: Floats) -> pd.DataFrame:
     """The columns that the plan adds to `cables`. Only a funded cable has the action `replace`."""
     fleet, settings, policy = terms.fleet, terms.settings, policies.cables
     is_funded, cell = choice > 0, (np.arange(len(fleet)), np.maximum(choice - 1, 0))
@@ -34,7 +34,7 @@ def cable_stories(terms: Terms, choice: Ints, policies: CablePolicies, draw_shar
     meanwhile_year = np.where(
         is_maintained, policy["meanwhile_year"].to_numpy(float, na_value=np.nan), np.nan
     )
-    stories = {
+    statuses = {
         "action": pd.Categorical.from_codes(np.where(is_funded, 2, is_maintained), _ACTIONS),
         "action_year": np.where(is_funded, year, meanwhile_year),
         "plan_status": pd.Categorical.from_codes(status, _STATUSES),
@@ -44,7 +44,7 @@ def cable_stories(terms: Terms, choice: Ints, policies: CablePolicies, draw_shar
         "below_cost": terms.margin[cell] < 0,
         "draw_share": draw_share,
     }
-    return Table("cables", "", CABLE_COLUMNS).conform(pd.DataFrame(stories))
+    return Table("cables", "", CABLE_COLUMNS).conform(pd.DataFrame(statuses))
 
 
 def _ranks(terms: Terms) -> Ints:
@@ -54,7 +54,7 @@ def _ranks(terms: Terms) -> Ints:
     return rank
 
 
-def maintenance_plan(schedule: pd.DataFrame, fleet: Fleet, choice: Ints) -> pd.DataFrame:
+def maintenance_plan(schedule: pd.DataFrame, fleet: PlanFleet, choice: Ints) -> pd.DataFrame:
     """Keep the preventive work that still pays, given when each cable is replaced."""
     option = choice[positions(fleet.ids, schedule["cable_id"])]
     replaced = np.where(option > 0, fleet.first_year + option - 1, np.inf)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.planning.joints import project_labels
+from riskpipe.planning.model.joints import project_labels
 
 ROUNDING = 1e-12
 """The share by which a sum of floats may pass a limit."""
@@ -27,7 +27,7 @@ class Problem:
     """One row per item and option, in the order of `value.ravel()`, and one column per limit."""
     limit: Floats
     group: Ints
-    """Items of one group face the same limits. It only speeds up the search for prices."""
+    """Items of one group face the same limits. It only speeds up the search for multipliers."""
     joints: sparse.csr_array | None = None
     """Which items (rows) meet at which joints. None if projects cost nothing to start."""
     start_value: float = 0
@@ -55,15 +55,15 @@ class Problem:
             self, value=self.value[items], use=self.use[rows], group=self.group[items], joints=joints
         )
 
-    def priced(self, prices: Floats) -> Floats:
-        """Each option's value less what it uses, at these prices per unit of each limit."""
-        return self.value - (self.use @ prices).reshape(self.value.shape)
+    def relaxed(self, multipliers: Floats) -> Floats:
+        """Each option's value less what it uses, at these multipliers per unit of each limit."""
+        return self.value - (self.use @ multipliers).reshape(self.value.shape)
 
-    def start_price(self, prices: Floats) -> Floats:
-        """What starting a project costs at these prices, by option."""
-        price = np.zeros(self.options) if self.start_use is None else self.start_use @ prices
-        price[1:] -= self.start_value
-        return price
+    def relaxed_start(self, multipliers: Floats) -> Floats:
+        """What starting a project costs at these multipliers, by option."""
+        multiplier = np.zeros(self.options) if self.start_use is None else self.start_use @ multipliers
+        multiplier[1:] -= self.start_value
+        return multiplier
 
     def use_of(self, choice: Ints) -> sparse.csr_array:
         """What each item uses, apart from its project's start."""
@@ -100,8 +100,8 @@ class Problem:
         least += self.start_value * len(self)
         return float(least - 1e-6 * (1 + abs(least)))
 
-    def price_scale(self) -> Floats:
-        """The order of magnitude of each limit's price: value per unit of use."""
+    def multiplier_scale(self) -> Floats:
+        """The order of magnitude of each limit's multiplier: value per unit of use."""
         size = np.where(np.isfinite(self.value), np.abs(self.value), 0).ravel()
         weight = abs(self.use)
         value, used = weight.sign().T @ size, weight.sum(axis=0)

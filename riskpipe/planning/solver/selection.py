@@ -1,4 +1,4 @@
-"""Price the limits, fix what the prices decide, and give the core to PuLP."""
+"""Relax the limits, fix what the multipliers decide, and give the core to PuLP."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -6,11 +6,11 @@ from typing import Literal
 import numpy as np
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.planning.core import Outcome, Stop, solve_core
-from riskpipe.planning.heuristic import grown, heuristic_selection, priced_candidates, within_caps
-from riskpipe.planning.menus import fringe_of
-from riskpipe.planning.prices import Pricer
-from riskpipe.planning.problem import Problem, smallest
+from riskpipe.planning.solver.heuristic import grown, heuristic_selection, shortlist_at, within_caps
+from riskpipe.planning.solver.lagrangian import Lagrangian
+from riskpipe.planning.solver.milp import Incumbent, Stop, solve_core
+from riskpipe.planning.solver.problem import Problem, smallest
+from riskpipe.planning.solver.project_reduction import fringe_of
 
 Status = Literal["optimal", "within_gap", "work_limit", "time_limit", "infeasible", "not_found"]
 
@@ -18,7 +18,7 @@ SMALL_OPTIONS, SMALL_OPTIONS_WITH_PROJECTS = 200, 100
 """A problem with no more ways to replace a cable than this is solved exactly, whatever the gap asked for."""
 SMALL_NODES = 20_000
 MODEST_OPTIONS, MODEST_NODES, WIDE_GAP = 600, 1500, 0.01
-"""Where prices leave a wide gap in a modest problem, a few large cables cause it: the core takes them all."""
+"""Where multipliers leave a wide gap in a modest problem, a few large cables cause it: the core takes them all."""
 CORE_OPTIONS, CORE_NODES = 150, 100
 ITEMS_PER_ROUND, MOST_ROUNDS = 5000, 3
 """A larger problem may try again, with a core and a search of twice the size."""
@@ -44,7 +44,7 @@ class Selection:
     value: float
     bound: float
     """No choice that meets the limits has more value."""
-    prices: Floats
+    multipliers: Floats
     status: Status
 
     @property
@@ -56,49 +56,53 @@ def select(problem: Problem, effort: Effort) -> Selection:
     """Return the best choice found, with a bound that is proven for the whole problem."""
     problem = problem.without_oversized()
     allowed = np.isfinite(problem.value)
-    prices = np.zeros(len(problem.limit))
+    multipliers = np.zeros(len(problem.limit))
     if not allowed.any(axis=1).all():
-        return Selection(None, -np.inf, -np.inf, prices, "infeasible")
+        return Selection(None, -np.inf, -np.inf, multipliers, "infeasible")
     if not allowed[:, 1:].any():
         nothing = np.zeros(len(problem), np.int64)
-        return _judged(problem, Outcome(nothing, problem.score(nothing)), prices, 0)
+        return _judged(problem, Incumbent(nothing, problem.score(nothing)), multipliers, 0)
     small = SMALL_OPTIONS if problem.joints is None else min(SMALL_OPTIONS, SMALL_OPTIONS_WITH_PROJECTS)
     is_small = bool(allowed[:, 1:].sum() <= small)
     target = 0 if is_small else effort.gap
 
-    near, prices = heuristic_selection(problem, max(min(effort.gap, 0.02) / 20, 1e-7), BREADTH)
-    bound, regret = Pricer(problem, prices).bound(prices)
-    best = Outcome(near if np.isfinite(problem.score(near)) else None, bound)
+    near, multipliers = heuristic_selection(problem, max(min(effort.gap, 0.02) / 20, 1e-7), BREADTH)
+    bound, regret = Lagrangian(problem, multipliers).bound(multipliers)
+    best = Incumbent(near if np.isfinite(problem.score(near)) else None, bound)
     if bound < problem.least_value():
-        return _judged(problem, best, prices, target)
+        return _judged(problem, best, multipliers, target)
     if best.choice is None and problem.joints is not None and not is_small:
         stop = Stop(problem.least_value(), 0, CORE_NODES * effort.work, effort.seconds)
-        rescued = _on_the_fringe(problem, prices, near, 8 * CORE_OPTIONS * effort.work, stop)
+        rescued = _on_the_fringe(problem, multipliers, near, 8 * CORE_OPTIONS * effort.work, stop)
         best = replace(rescued, bound=bound)
     if best.timed_out or (effort.any_plan and best.choice is not None):
-        return _judged(problem, best, prices, target)
+        return _judged(problem, best, multipliers, target)
     if problem.joints is not None and not is_small and _gap(problem.score(best.choice), bound) > target:
-        bound, regret = _without_starts(problem, prices, bound, regret)
+        bound, regret = _without_starts(problem, multipliers, bound, regret)
         best = replace(best, bound=bound)
-    return _judged(problem, _searched(problem, best, prices, regret, effort, is_small), prices, target)
+    return _judged(
+        problem, _searched(problem, best, multipliers, regret, effort, is_small), multipliers, target
+    )
 
 
-def _without_starts(problem: Problem, prices: Floats, bound: float, regret: Floats) -> tuple[float, Floats]:
+def _without_starts(
+    problem: Problem, multipliers: Floats, bound: float, regret: Floats
+) -> tuple[float, Floats]:
     """Tighten the bound by the problem in which projects start for free, which is better in a dense mesh."""
-    free = Pricer(replace(problem, joints=None, start_value=0, start_use=None), prices)
-    other, its_regret = free.bound(priced_candidates(free, prices, 1e-4).pricing.prices)
+    free = Lagrangian(replace(problem, joints=None, start_value=0, start_use=None), multipliers)
+    other, its_regret = free.bound(shortlist_at(free, multipliers, 1e-4).dual.multipliers)
     if other >= bound:
         return bound, regret
     return other, np.maximum(its_regret, regret - (bound - other))
 
 
 def _searched(
-    problem: Problem, best: Outcome, prices: Floats, regret: Floats, effort: Effort, is_small: bool
-) -> Outcome:
+    problem: Problem, best: Incumbent, multipliers: Floats, regret: Floats, effort: Effort, is_small: bool
+) -> Incumbent:
     """Solve cores of growing size until the gap is met or the work is spent.
 
-    A choice that takes an option is worth at most the priced bound less that option's regret. So the bound
-    after solving a core is the larger of the core's own, and the priced one less the least regret left out.
+    A choice that takes an option is worth at most the relaxed bound less that option's regret. So the bound
+    after solving a core is the larger of the core's own, and the relaxed one less the least regret left out.
     """
     bound, target = best.bound, 0 if is_small else effort.gap
     count = problem.value.size if is_small else CORE_OPTIONS * effort.work
@@ -115,12 +119,12 @@ def _searched(
         enough = problem.least_value() if effort.any_plan else bound - allowance
         stop = Stop(enough, allowance if left_out < value + allowance else 0, nodes, effort.seconds)
         if problem.joints is not None and best.choice is not None and is_open[:, 1:].sum() > 1.5 * count:
-            outcome = _on_the_fringe(problem, prices, best.choice, count, stop)
+            outcome = _on_the_fringe(problem, multipliers, best.choice, count, stop)
         else:
             outcome = solve_core(problem, is_open, best.choice, stop)
             outcome = replace(outcome, bound=max(outcome.bound, left_out))
         choice = outcome.choice if problem.score(outcome.choice) > value else best.choice
-        best, rounds = Outcome(choice, min(best.bound, outcome.bound), outcome.timed_out), rounds - 1
+        best, rounds = Incumbent(choice, min(best.bound, outcome.bound), outcome.timed_out), rounds - 1
         if best.timed_out or (count >= min(problem.value.size, largest) if choice is None else rounds <= 0):
             break
         count, nodes = count * (4 if choice is None else 2), nodes * 2
@@ -128,12 +132,12 @@ def _searched(
 
 
 def rough_selection(problem: Problem) -> tuple[Ints | None, Floats]:
-    """Return a good choice, if one is found, and the prices; quickly, and with no bound."""
+    """Return a good choice, if one is found, and the multipliers; quickly, and with no bound."""
     problem = problem.without_oversized()
     if not np.isfinite(problem.value).any(axis=1).all():
         return None, np.zeros(len(problem.limit))
-    choice, prices = heuristic_selection(problem, 2e-3, BREADTH // 3)
-    return choice if np.isfinite(problem.score(choice)) else None, prices
+    choice, multipliers = heuristic_selection(problem, 2e-3, BREADTH // 3)
+    return choice if np.isfinite(problem.score(choice)) else None, multipliers
 
 
 def _core(regret: Floats, choice: Ints | None, most_regret: float, count: int) -> Bools:
@@ -149,14 +153,14 @@ def _core(regret: Floats, choice: Ints | None, most_regret: float, count: int) -
     return is_open
 
 
-def _on_the_fringe(problem: Problem, prices: Floats, choice: Ints, count: int, stop: Stop) -> Outcome:
+def _on_the_fringe(problem: Problem, multipliers: Floats, choice: Ints, count: int, stop: Stop) -> Incumbent:
     """Improve or mend a plan with too many projects to model exactly. That proves nothing about the bound."""
     fringe = fringe_of(problem, within_caps(problem, choice))
-    regret = Pricer(fringe, prices).bound(prices)[1]
+    regret = Lagrangian(fringe, multipliers).bound(multipliers)[1]
     outcome = solve_core(fringe, _core(regret, choice, np.inf, count), choice, stop)
     if outcome.choice is None or not np.isfinite(problem.score(outcome.choice)):
-        return Outcome(None, np.inf, outcome.timed_out)
-    return Outcome(grown(problem, prices, outcome.choice, BREADTH), np.inf, outcome.timed_out)
+        return Incumbent(None, np.inf, outcome.timed_out)
+    return Incumbent(grown(problem, multipliers, outcome.choice, BREADTH), np.inf, outcome.timed_out)
 
 
 def _gap(value: float, bound: float) -> float:
@@ -165,13 +169,13 @@ def _gap(value: float, bound: float) -> float:
     return (bound - value) / max(abs(bound), abs(value)) if np.isfinite(value) else np.inf
 
 
-def _judged(problem: Problem, best: Outcome, prices: Floats, target: float) -> Selection:
+def _judged(problem: Problem, best: Incumbent, multipliers: Floats, target: float) -> Selection:
     value = problem.score(best.choice)
     if not np.isfinite(value):
         proven = best.bound < problem.least_value()
-        return Selection(None, value, best.bound, prices, "infeasible" if proven else "not_found")
+        return Selection(None, value, best.bound, multipliers, "infeasible" if proven else "not_found")
     gap = _gap(value, best.bound)
     status: Status = "optimal" if gap <= EXACT else "within_gap" if gap <= target else "work_limit"
     return Selection(
-        best.choice, value, max(best.bound, value), prices, "time_limit" if best.timed_out else status
+        best.choice, value, max(best.bound, value), multipliers, "time_limit" if best.timed_out else status
     )

@@ -10,8 +10,8 @@ import pandas as pd
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.plan import PlanSettings
 from riskpipe.indexing import components
-from riskpipe.planning.fleet import Fleet
-from riskpipe.planning.ground import JOINT
+from riskpipe.planning.model.area_overlay import JOINT
+from riskpipe.planning.model.fleet import PlanFleet
 
 Objective = Literal["most benefit", "most benefit less cost", "least cost"]
 
@@ -20,10 +20,10 @@ Objective = Literal["most benefit", "most benefit less cost", "least cost"]
 class Terms:
     """Arrays have a row per cable and a column per plan year, and leave out mobilisation."""
 
-    fleet: Fleet
+    fleet: PlanFleet
     settings: PlanSettings
     areas: pd.DataFrame
-    """From `Ground.cable_areas`."""
+    """From `AreaOverlay.cable_areas`."""
 
     @property
     def has_budget(self) -> bool:

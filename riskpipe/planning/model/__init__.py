@@ -1,0 +1,1 @@
+"""From the cables and the plan's settings to the problem that the solver takes."""

@@ -1,0 +1,1 @@
+"""The optimiser, which knows nothing of cables or money."""
