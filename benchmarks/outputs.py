@@ -14,7 +14,7 @@ from benchmarks.figures import Figure, show, timed
 from riskpipe.config.loading import load_config
 from riskpipe.flows.executor import Executor
 from riskpipe.flows.pipeline import run_pipeline
-from riskpipe.outputs.geopackage import write_geopackages
+from riskpipe.outputs.gis.geopackage import write_geopackages
 from riskpipe.outputs.qgis import write_qgis_project
 from riskpipe.outputs.workbook import write_workbook
 from riskpipe.results import Results

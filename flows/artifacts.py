@@ -5,7 +5,7 @@ import re
 
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 
-from riskpipe.outputs.digest import key_tables
+from riskpipe.outputs.text.digest import key_tables
 from riskpipe.results import Results
 
 from .summary import Summary

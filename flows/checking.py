@@ -15,7 +15,7 @@ from riskpipe.inputs.tables.circuits_and_masts import read_circuit_inputs, read_
 from riskpipe.inputs.tables.map_layers import read_layers
 from riskpipe.inputs.tables.observation import outages_by_year
 from riskpipe.network import Links, Network, build_network, link_outages
-from riskpipe.outputs.wording import clipped, counted, percent, sentence
+from riskpipe.outputs.text.wording import clipped, counted, percent, sentence
 
 _BAR = 40
 _NOTICE_WEIGHT = 0.05

@@ -23,7 +23,7 @@ from riskpipe.inputs.tables.circuits_and_masts import read_circuit_inputs, read_
 from riskpipe.inputs.tables.map_layers import read_layers
 from riskpipe.maintenance import CablePolicies, plan_inspections, plan_masts, solve_cable_policies
 from riskpipe.network import build_network, link_outages
-from riskpipe.outputs.folder import locked_folder
+from riskpipe.outputs.storage.folder import locked_folder
 from riskpipe.parallel import Mapper
 from riskpipe.planning import Plan, make_plan
 from riskpipe.results import Results

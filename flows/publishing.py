@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from riskpipe.config.root import Config
-from riskpipe.outputs.csv_files import write_csv_files
-from riskpipe.outputs.folder import MANIFEST, OutputFolder, file_names
-from riskpipe.outputs.geodatabase import write_geodatabase
-from riskpipe.outputs.geopackage import write_geopackages
-from riskpipe.outputs.postgis import check_postgis, publish_to_postgis
+from riskpipe.outputs.gis.geodatabase import write_geodatabase
+from riskpipe.outputs.gis.geopackage import write_geopackages
+from riskpipe.outputs.gis.postgis import check_postgis, publish_to_postgis
 from riskpipe.outputs.qgis import write_qgis_project
 from riskpipe.outputs.report import write_report
+from riskpipe.outputs.storage.folder import MANIFEST, OutputFolder, file_names
+from riskpipe.outputs.tables.csv_files import write_csv_files
 from riskpipe.outputs.workbook import write_workbook
 from riskpipe.results import FORMAT_VERSION, Results
 from riskpipe.schema.published import PUBLISHED

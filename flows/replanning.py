@@ -8,8 +8,8 @@ from pathlib import Path
 from riskpipe.config.loading import validate_settings
 from riskpipe.config.root import Config
 from riskpipe.errors import InputError
-from riskpipe.outputs.folder import locked_folder
 from riskpipe.outputs.reading import open_results
+from riskpipe.outputs.storage.folder import locked_folder
 from riskpipe.results import Results
 from riskpipe.schema import maintenance, planning, risk
 

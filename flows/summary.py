@@ -6,7 +6,7 @@ from typing import Self
 
 from rich.padding import Padding
 
-from riskpipe.outputs.digest import summary_lines, warning_lines
+from riskpipe.outputs.text.digest import summary_lines, warning_lines
 from riskpipe.results import Results
 
 from .console import console

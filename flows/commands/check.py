@@ -20,7 +20,7 @@ def check(
     from riskpipe.config.loading import load_config
     from riskpipe.errors import InputError
     from riskpipe.findings import FINDINGS
-    from riskpipe.outputs.csv_files import write_csv
+    from riskpipe.outputs.tables.csv_files import write_csv
 
     from ..checking import examine, report_lines
 

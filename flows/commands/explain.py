@@ -16,7 +16,7 @@ def explain(
     ] = False,
 ) -> None:
     """Say why a cable is, or is not, in the plan."""
-    from riskpipe.outputs.explanation import explain_cable
     from riskpipe.outputs.reading import open_results
+    from riskpipe.outputs.text.explanation import explain_cable
 
     console.print("\n\n".join(explain_cable(open_results(folder), cable_id, survival)))

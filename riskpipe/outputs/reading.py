@@ -12,8 +12,8 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from riskpipe.errors import InputError
-from riskpipe.outputs.folder import MANIFEST, recover_folder
-from riskpipe.outputs.layers import LOCAL_GRID, from_wkb
+from riskpipe.outputs.gis.layers import LOCAL_GRID, from_wkb
+from riskpipe.outputs.storage.folder import MANIFEST, recover_folder
 from riskpipe.results import FORMAT_VERSION, Results
 from riskpipe.schema.base import Table
 from riskpipe.schema.published import PUBLISHED

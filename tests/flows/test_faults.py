@@ -10,7 +10,7 @@ from contextlib import closing
 
 import pytest
 
-from riskpipe.outputs.folder import WORKING, locked_folder
+from riskpipe.outputs.storage.folder import WORKING, locked_folder
 from tests.flows.servers import background, wait_for
 from tests.support import COMMAND, SAMPLE, assert_same_tables, require, riskpipe, run_directly
 

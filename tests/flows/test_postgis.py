@@ -17,7 +17,7 @@ from riskpipe.config.inputs import Source
 from riskpipe.config.postgis import PostgisSettings
 from riskpipe.errors import InputError
 from riskpipe.inputs.formats.postgis import read_database
-from riskpipe.outputs.postgis import publish_to_postgis
+from riskpipe.outputs.gis.postgis import publish_to_postgis
 from riskpipe.outputs.reading import open_results
 from riskpipe.results import Results
 from tests.flows.servers import free_port

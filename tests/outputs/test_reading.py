@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from riskpipe.errors import InputError
-from riskpipe.outputs.geopackage import write_geopackages
+from riskpipe.outputs.gis.geopackage import write_geopackages
 from riskpipe.outputs.reading import open_results
 from tests.outputs.made_up import made_up_results, write_run
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from riskpipe.config.root import Config
 from riskpipe.outputs import palette
-from riskpipe.outputs.labels import sentence_case
-from riskpipe.outputs.wording import counted, money
+from riskpipe.outputs.text.labels import sentence_case
+from riskpipe.outputs.text.wording import counted, money
 
 RISK_QUANTILES = (0.5, 0.8, 0.95, 0.99)
 _WIDTHS_MM = (0.22, 0.28, 0.38, 0.55, 0.75)

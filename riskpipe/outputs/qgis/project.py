@@ -6,14 +6,14 @@ from pathlib import Path
 
 import geopandas as gpd
 
-from riskpipe.outputs import digest
-from riskpipe.outputs.facts import Facts
-from riskpipe.outputs.labels import sentence_case
-from riskpipe.outputs.layers import GEOMETRY_TYPES, not_written
+from riskpipe.outputs.gis.layers import GEOMETRY_TYPES, not_written
+from riskpipe.outputs.gis.views import views_of
 from riskpipe.outputs.qgis.styles import Style, styles_of
 from riskpipe.outputs.qgis.templates import render
 from riskpipe.outputs.qgis.viewport import viewport
-from riskpipe.outputs.views import views_of
+from riskpipe.outputs.text import digest
+from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.labels import sentence_case
 from riskpipe.results import Results
 from riskpipe.schema.published import PUBLISHED
 

@@ -7,11 +7,11 @@ import geopandas as gpd
 import pandas as pd
 
 from riskpipe.config.root import Config
-from riskpipe.outputs.labels import decimals, headings, with_benefit_unit
-from riskpipe.outputs.layers import GEOMETRY
+from riskpipe.outputs.gis.layers import GEOMETRY
+from riskpipe.outputs.gis.views import register_table
 from riskpipe.outputs.qgis.legends import Legend, legends
 from riskpipe.outputs.qgis.templates import render
-from riskpipe.outputs.views import register_table
+from riskpipe.outputs.text.labels import decimals, headings, with_benefit_unit
 from riskpipe.schema.base import YEAR, Table
 
 _CREATE = """

@@ -6,7 +6,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from riskpipe.outputs import palette
-from riskpipe.outputs.labels import printable
+from riskpipe.outputs.text.labels import printable
 
 QGIS_VERSION = "3.22.0"
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from riskpipe.arrays import Floats
-from riskpipe.outputs import wording
+from riskpipe.outputs.text import wording
 from riskpipe.schema.base import SHARE, YEAR
 
 _MOST_STEPS = 6

@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import pandas as pd
 
-from riskpipe.outputs.facts import Facts
-from riskpipe.outputs.readable import declarations, readable
-from riskpipe.outputs.report.charts import Bars, Forest, Plot
+from riskpipe.outputs.report.charts import Bars, ForestPlot, Plot
+from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.readable import declarations, readable
 from riskpipe.schema.base import YEAR, Column
 from riskpipe.schema.published import PUBLISHED
 
@@ -21,12 +21,12 @@ class Figure:
     title: str
     caption: str
     """What the chart shows, worked out from its data."""
-    chart: Plot | Bars | Forest
+    chart: Plot | Bars | ForestPlot
     is_weak: bool = False
 
 
 @dataclass(frozen=True)
-class Listing:
+class TableBlock:
     kind: ClassVar[str] = "listing"
     title: str
     caption: str
@@ -51,20 +51,20 @@ class Matrix:
     """From 0 to 1, like `counts` in shape."""
 
 
-Block = Figure | Listing | Matrix
+Block = Figure | TableBlock | Matrix
 
 
 @dataclass(frozen=True)
-class Section:
+class ReportSection:
     anchor: str
     title: str
     lead: str
     blocks: list[Block]
 
 
-def section(anchor: str, title: str, lead: Iterable[str], blocks: Iterable[Block | None]) -> Section:
+def section(anchor: str, title: str, lead: Iterable[str], blocks: Iterable[Block | None]) -> ReportSection:
     """Leave out the sentences and blocks that do not apply to the run."""
-    return Section(anchor, title, " ".join(filter(None, lead)), [block for block in blocks if block])
+    return ReportSection(anchor, title, " ".join(filter(None, lead)), [block for block in blocks if block])
 
 
 def listing(
@@ -79,7 +79,7 @@ def listing(
     strong: str | None = None,
     is_folded: bool = False,
     is_searchable: bool = False,
-) -> Listing | None:
+) -> TableBlock | None:
     """List the first `rows` of a published table, by default from all. `strong` names a column of flags."""
     rows = facts.published(table) if rows is None else rows
     if not len(rows):
@@ -87,7 +87,7 @@ def listing(
     shown, declared = rows.head(most), declarations(table, columns)
     filled = [column for column in declared if shown[column.name].notna().any()] or declared
     more = f"{len(shown):,} of {len(rows):,} rows. The rest are in {table}, in {PUBLISHED[table].file}.gpkg."
-    return Listing(
+    return TableBlock(
         title,
         caption,
         readable(shown, table, filled, facts.currency),

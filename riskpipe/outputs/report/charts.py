@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from riskpipe.arrays import Floats
 from riskpipe.outputs.report.axes import Axis, linear_axis, ratio_axis
-from riskpipe.outputs.wording import clipped, number
+from riskpipe.outputs.text.wording import clipped, number
 
 MOST_POINTS = 400
 MOST_BARS = 30
@@ -28,7 +28,7 @@ class Series:
 
 
 @dataclass(frozen=True)
-class Trace:
+class PlottedSeries:
     """A series in percentages of the plot, from its top left corner."""
 
     name: str
@@ -45,7 +45,7 @@ class Plot:
     y: Axis
     x_title: str
     y_title: str
-    traces: list[Trace]
+    traces: list[PlottedSeries]
     column_width: float
 
 
@@ -61,7 +61,7 @@ def plot(series: Sequence[Series], x_title: str, y_title: str, *, x_unit: str = 
         band = np.r_[np.c_[across, down[:, 1]][known], np.c_[across, down[:, 2]][known][::-1]]
         if len(table):
             points = np.c_[across, down[:, 0]].tolist()
-            traces.append(Trace(clipped(one.name, 60), one.colour, one.style, points, band.tolist()))
+            traces.append(PlottedSeries(clipped(one.name, 60), one.colour, one.style, points, band.tolist()))
     return Plot(x, y, x_title, y_title, traces, round(min(70 / (x.high - x.low), 14), 2))
 
 
@@ -126,7 +126,7 @@ def _factor(value: float) -> str:
 
 
 @dataclass(frozen=True)
-class Forest:
+class ForestPlot:
     """Ratios with their limits, on a logarithmic axis."""
 
     kind: ClassVar[str] = "forest"

@@ -12,20 +12,21 @@ from pathlib import Path
 import jinja2
 
 from riskpipe import __version__
-from riskpipe.outputs import palette, wording
-from riskpipe.outputs.facts import Facts
-from riskpipe.outputs.layers import not_written
-from riskpipe.outputs.report.backtest import backtest_section
-from riskpipe.outputs.report.blocks import Section
-from riskpipe.outputs.report.budget import budget_section
-from riskpipe.outputs.report.data_quality import data_section
-from riskpipe.outputs.report.failures import failures_section
-from riskpipe.outputs.report.map_data import map_data
-from riskpipe.outputs.report.opening import opening
-from riskpipe.outputs.report.settings import settings_section
-from riskpipe.outputs.report.survival import survival_section
-from riskpipe.outputs.report.upkeep import upkeep_section
-from riskpipe.outputs.report.work import leading_projects, work_section
+from riskpipe.outputs import palette
+from riskpipe.outputs.gis.layers import not_written
+from riskpipe.outputs.report.blocks import ReportSection
+from riskpipe.outputs.report.map.data import map_data
+from riskpipe.outputs.report.sections.backtest import backtest_section
+from riskpipe.outputs.report.sections.budget import budget_section
+from riskpipe.outputs.report.sections.data_quality import data_section
+from riskpipe.outputs.report.sections.failures import failures_section
+from riskpipe.outputs.report.sections.maintenance import upkeep_section
+from riskpipe.outputs.report.sections.opening import opening
+from riskpipe.outputs.report.sections.settings import settings_section
+from riskpipe.outputs.report.sections.survival import survival_section
+from riskpipe.outputs.report.sections.work import leading_projects, work_section
+from riskpipe.outputs.text import wording
+from riskpipe.outputs.text.facts import Facts
 from riskpipe.results import Results
 
 _OF_CABLES = (budget_section, work_section, backtest_section, failures_section, survival_section)
@@ -68,7 +69,7 @@ def _render(facts: Facts) -> str:
     )
 
 
-def _sections(facts: Facts) -> list[Section]:
+def _sections(facts: Facts) -> list[ReportSection]:
     makers = (*_OF_CABLES, *_OF_EVERY_RUN) if facts.has("cables") else _OF_EVERY_RUN
     sections = (make(facts) for make in makers)
     return [section for section in sections if section.lead or section.blocks]

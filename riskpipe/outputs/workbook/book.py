@@ -7,7 +7,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from riskpipe.outputs import palette
-from riskpipe.outputs.labels import printable
+from riskpipe.outputs.text.labels import printable
 
 FONT = "Arial"
 LINE_POINTS = 13.5

@@ -10,7 +10,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from riskpipe.arrays import Floats
-from riskpipe.outputs.labels import decimals
+from riskpipe.outputs.text.labels import decimals
 from riskpipe.outputs.workbook.book import LINE_POINTS, Book, write_text
 from riskpipe.schema.base import MONEY, SHARE, TEXT, YEAR, Column
 

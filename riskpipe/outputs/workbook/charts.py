@@ -9,7 +9,7 @@ from xlsxwriter.chart import Chart
 
 from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PLAN
 from riskpipe.outputs import palette
-from riskpipe.outputs.labels import heading
+from riskpipe.outputs.text.labels import heading
 from riskpipe.outputs.workbook.book import FONT, Book
 from riskpipe.outputs.workbook.cells import number_format
 from riskpipe.outputs.workbook.tables import FIRST_ROW, Placed

@@ -6,9 +6,10 @@ from typing import Any
 from xlsxwriter.utility import quote_sheetname
 from xlsxwriter.worksheet import Worksheet
 
-from riskpipe.outputs import digest, evidence, palette
-from riskpipe.outputs.facts import Facts
-from riskpipe.outputs.labels import heading
+from riskpipe.outputs import palette
+from riskpipe.outputs.text import digest, evidence
+from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.labels import heading
 from riskpipe.outputs.workbook import charts
 from riskpipe.outputs.workbook.book import LINE_POINTS, Book, write_text
 from riskpipe.outputs.workbook.cells import number_format
@@ -33,7 +34,7 @@ _FIGURES = (
 )
 
 
-class Summary:
+class SummarySheet:
     """Make it before the other sheets, so that it comes first, and fill it after them."""
 
     def __init__(self, book: Book, results: Results) -> None:

@@ -11,8 +11,8 @@ from xlsxwriter.utility import quote_sheetname, xl_range, xl_range_abs
 from xlsxwriter.worksheet import Worksheet
 
 from riskpipe.outputs import palette
-from riskpipe.outputs.labels import headings
-from riskpipe.outputs.listings import Listing
+from riskpipe.outputs.tables.listings import Listing
+from riskpipe.outputs.text.labels import headings
 from riskpipe.outputs.workbook.book import LINE_POINTS, Book
 from riskpipe.outputs.workbook.cells import WIDEST, content_width, number_format, row_heights, write_cells
 from riskpipe.outputs.workbook.long_tables import Body, is_long_and_plain

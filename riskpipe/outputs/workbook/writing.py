@@ -7,14 +7,14 @@ from pathlib import Path
 import pandas as pd
 from xlsxwriter import Workbook
 
-from riskpipe.outputs.labels import headings
-from riskpipe.outputs.layers import not_written
-from riskpipe.outputs.listings import Listing
-from riskpipe.outputs.plan_listings import plan_listings
+from riskpipe.outputs.gis.layers import not_written
+from riskpipe.outputs.tables.listings import Listing
+from riskpipe.outputs.tables.plan_listings import plan_listings
+from riskpipe.outputs.text.labels import headings
 from riskpipe.outputs.workbook.book import FONT, Book
 from riskpipe.outputs.workbook.charts import add_chart
 from riskpipe.outputs.workbook.long_tables import save_with_bodies
-from riskpipe.outputs.workbook.summary import Summary
+from riskpipe.outputs.workbook.summary import SummarySheet
 from riskpipe.outputs.workbook.tables import add_listing
 from riskpipe.results import Results
 from riskpipe.schema.base import TEXT, Column
@@ -28,7 +28,7 @@ def write_workbook(results: Results, folder: Path) -> None:
     book = Book(Workbook(content, options | font), settings.title, settings.currency)
     created = datetime.fromisoformat(results.run["created"])
     book.workbook.set_properties({"title": book.title, "created": created})
-    summary = Summary(book, results)
+    summary = SummarySheet(book, results)
     listings = [listing.without_empty_columns() for listing in plan_listings(results)]
     placed = {listing.name: add_listing(book, listing) for listing in [*listings, _glossary(listings, book)]}
     for parts in placed.values():

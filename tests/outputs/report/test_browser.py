@@ -5,7 +5,7 @@ import pytest
 
 from riskpipe.outputs import palette
 from riskpipe.outputs.reading import open_results
-from riskpipe.outputs.report import map_data
+from riskpipe.outputs.report.map import data as map_data
 from tests.outputs.made_up import made_up_results
 from tests.outputs.report.examples import Page, cables, example
 from tests.support import require

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
-from riskpipe.outputs.report import map_data
+from riskpipe.outputs.report.map import data as map_data
 from tests.outputs.report.examples import Page, cables, example, values_of
 
 

@@ -3,9 +3,9 @@ import re
 import pytest
 
 from riskpipe.errors import OutputError
-from riskpipe.outputs.digest import summary_lines
 from riskpipe.outputs.reading import open_results
 from riskpipe.outputs.report import write_report
+from riskpipe.outputs.text.digest import summary_lines
 from riskpipe.results import Results
 from riskpipe.sample import write_town
 from tests.outputs.made_up import made_up_results

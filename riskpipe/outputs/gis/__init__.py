@@ -1,0 +1,1 @@
+"""The results as GeoPackages, a File Geodatabase and a PostGIS schema."""

@@ -1,0 +1,122 @@
+"""Published tables as GDAL layers: plain field types, aliases, and one geometry type per layer."""
+
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyogrio.raw import write_arrow
+
+from riskpipe.arrays import Objects
+from riskpipe.errors import OutputError
+from riskpipe.outputs.text.labels import headings
+from riskpipe.schema.base import Kind, Shape, Table
+
+GEOMETRY = "geom"
+LOCAL_GRID = "Undefined Cartesian SRS"
+"""What GeoPackage calls a plain grid. GIS programs take a layer with no CRS at all to be in degrees."""
+GEOMETRY_TYPES: dict[Shape, str] = {"point": "Point", "line": "MultiLineString", "polygon": "MultiPolygon"}
+
+_WKB_CODES: dict[Shape, int] = {"line": 5, "polygon": 6}
+ARROW_TYPES: dict[Kind, pa.DataType] = {
+    "text": pa.large_string(),
+    "integer": pa.int64(),
+    "number": pa.float64(),
+    "boolean": pa.bool_(),
+    "date": pa.date32(),
+    "datetime": pa.timestamp("s"),
+}
+
+
+def write_layer(
+    path: Path,
+    table: Table,
+    frame: pd.DataFrame,
+    currency: str,
+    *,
+    driver: str,
+    dataset_options: dict[str, str],
+    layer_options: dict[str, str],
+) -> int:
+    """Add `frame` to the dataset at `path`, and return how many of its rows have a geometry."""
+    data = _attributes(table, frame, currency)
+    spatial, located = {}, 0
+    if table.shape and isinstance(frame, gpd.GeoDataFrame):
+        shapes = _as_wkb(frame.geometry.to_numpy(), table)
+        data, located = data.append_column(GEOMETRY, shapes), len(shapes) - shapes.null_count
+        spatial = {
+            "geometry_name": GEOMETRY,
+            "geometry_type": GEOMETRY_TYPES[table.shape],
+            "crs": _crs_text(frame),
+        }
+    try:
+        write_arrow(
+            data,
+            path,
+            layer=table.name,
+            driver=driver,
+            dataset_options=dataset_options,
+            layer_options=layer_options,
+            **spatial,
+        )
+    except (DataSourceError, DataLayerError) as error:
+        raise not_written(path, error) from error
+    return located
+
+
+def not_written(path: Path, cause: object) -> OutputError:
+    return OutputError(
+        f"Could not write {path.name}: {str(cause)[-300:]}. "
+        "Check that the disk has room, and that you may write to the output folder."
+    )
+
+
+def _attributes(table: Table, frame: pd.DataFrame, currency: str) -> pa.Table:
+    aliases = headings(table.columns, currency)
+    fields, arrays = [], []
+    for column in table.columns:
+        values = pa.array(frame[column.name], from_pandas=True).cast(ARROW_TYPES[column.kind])
+        if column.kind == "integer" and (pc.max(pc.abs(values)).as_py() or 0) < 2**31:
+            values = values.cast(pa.int32())  # ArcMap has no 64-bit integers
+        notes = {"GDAL:OGR:alternative_name": aliases[column.name], "GDAL:OGR:comment": column.meaning}
+        fields.append(pa.field(column.name, values.type, metadata=notes))
+        arrays.append(values)
+    return pa.table(arrays, schema=pa.schema(fields))
+
+
+def _crs_text(frame: gpd.GeoDataFrame) -> str:
+    if frame.crs is None:
+        return f'LOCAL_CS["{LOCAL_GRID}",UNIT["Meter",1]]'
+    code = frame.crs.to_epsg(min_confidence=100)
+    return f"EPSG:{code}" if code else frame.crs.to_wkt()
+
+
+def _as_wkb(shapes: Objects, table: Table) -> pa.Array:
+    """Return flat WKB of the table's one geometry type. An empty geometry becomes null."""
+    assert table.shape
+    absent = shapely.is_missing(shapes) | shapely.is_empty(shapes)
+    kinds = shapely.get_type_id(shapes)
+    wanted = GEOMETRY_TYPES[table.shape].upper()
+    single = kinds == shapely.GeometryType[wanted.removeprefix("MULTI")]
+    if not np.all(absent | single | (kinds == shapely.GeometryType[wanted])):
+        raise ValueError(f"{table.name} holds a geometry that is not a {table.shape}")
+    wkb = pa.array(shapely.to_wkb(shapes, output_dimension=2, byte_order=1), pa.large_binary(), mask=absent)
+    if table.shape == "point":
+        return wkb
+    # Nine bytes before a line's WKB make it a multi-line of one part, with no new geometry object.
+    header = b"\x01" + np.array([_WKB_CODES[table.shape], 1], "<u4").tobytes()
+    nothing = pa.scalar(b"", wkb.type)
+    return pc.binary_join_element_wise(pc.if_else(single, pa.scalar(header, wkb.type), nothing), wkb, nothing)
+
+
+def from_wkb(wkb: pa.ChunkedArray, shape: Shape) -> Objects:
+    """Return the geometries of a written layer, those of one part as plain lines or polygons."""
+    if shape != "point":
+        header = b"\x01" + np.array([_WKB_CODES[shape], 1], "<u4").tobytes()
+        single = pc.equal(pc.binary_slice(wkb, 0, len(header)), pa.scalar(header, wkb.type))
+        wkb = pc.if_else(single, pc.binary_replace_slice(wkb, 0, len(header), b""), wkb)
+    return shapely.from_wkb(wkb.to_numpy())

@@ -1,0 +1,172 @@
+"""What the map holds, within a fixed number of bytes whatever the register."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyproj
+
+from riskpipe.arrays import Bools, Floats, Ints, Objects
+from riskpipe.indexing import middles
+from riskpipe.outputs.report.map import styles as map_styles
+from riskpipe.outputs.report.map.fields import GRID_COUNTS, detail_columns, fields
+from riskpipe.outputs.report.map.shapes import UNITS_PER_M, Plane, encode, grid_cells, main_extent
+from riskpipe.outputs.report.map.styles import Colouring
+from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.wording import counted, number
+
+MOST_BYTES = 14_000_000
+MOST_ASSETS = 60_000
+"""Of each kind, with their own shape and details."""
+_FINEST_M = 0.25
+_NOUNS = {"cables": "cable", "circuits": "HV circuit", "masts": "mast"}
+
+
+@dataclass(frozen=True)
+class MapData:
+    json: str
+    """Safe inside a script element: it has no "<"."""
+    has_shapes: bool
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class _Layer:
+    table: str
+    rows: pd.DataFrame
+    geometry: Objects
+    middles: Floats
+    colourings: list[Colouring]
+    priority: Ints
+    """Row positions, from the one that matters most."""
+
+    @property
+    def has_shape(self) -> Bools:
+        return np.isfinite(self.middles[:, 0] + self.middles[:, 1])
+
+
+def map_data(facts: Facts) -> MapData | None:
+    """Halve the assets shown, and coarsen their lines, until the data fits."""
+    frames = {table: facts.published(table) for table in _NOUNS if facts.has(table)}
+    if not frames:
+        return None
+    crs = next((frame.crs for frame in frames.values() if getattr(frame, "crs", None)), None)
+    layers = [_layer(facts, table, frame, crs) for table, frame in frames.items()]
+    points = np.vstack([layer.middles[layer.has_shape] for layer in layers])
+    plane = Plane.around(points, crs) if len(points) else None
+    most, tolerance_m = MOST_ASSETS, _FINEST_M
+    while True:
+        content = {"unitsPerMetre": UNITS_PER_M, **_content(facts, layers, plane, most, tolerance_m)}
+        text = json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+        if len(text) <= MOST_BYTES or not most:
+            notes = [_notes(layer, most, content.get("grid"), plane is not None) for layer in layers]
+            coarse = (
+                f"Lines are simplified by up to {number(tolerance_m)} m." if tolerance_m > 1 and plane else ""
+            )
+            return MapData(text, plane is not None, list(filter(None, [*notes, coarse])))
+        most, tolerance_m = most // 2, tolerance_m * 2
+
+
+def _layer(facts: Facts, table: str, rows: pd.DataFrame, crs: pyproj.CRS | None) -> _Layer:
+    geometry = np.full(len(rows), None)
+    if isinstance(rows, gpd.GeoDataFrame):
+        geometry = np.asarray(
+            (rows.geometry.to_crs(crs) if rows.crs and rows.crs != crs else rows.geometry).array
+        )
+    if table == "cables":
+        risk = map_styles.by_risk(facts, rows["risk"].to_numpy(float), rows["length_m"].to_numpy(float))
+        plan = map_styles.by_plan_year(facts, rows)
+        colourings = [*([plan, risk] if plan.codes.any() else [risk]), map_styles.by_action(rows)]
+        priority = np.lexsort((-rows["risk"].fillna(0).to_numpy(float), -plan.codes))
+    else:
+        colourings = [map_styles.of_circuits(rows) if table == "circuits" else map_styles.of_masts(rows)]
+        priority = np.argsort(-colourings[0].codes, kind="stable")
+    return _Layer(table, rows, geometry, middles(geometry), colourings, priority)
+
+
+def _content(
+    facts: Facts, layers: list[_Layer], plane: Plane | None, most: int, tolerance_m: float
+) -> dict[str, Any]:
+    content: dict[str, Any] = {
+        "layers": [_encoded(facts, layer, plane, most, tolerance_m) for layer in layers]
+    }
+    if plane is None:
+        return content
+    layer = next(layer for layer in layers if layer.has_shape.any())
+    points_m = plane.metres(layer.middles[layer.has_shape])
+    content["extent"] = main_extent(points_m).round().tolist()
+    if layer.table == "cables" and len(layer.rows) > most:
+        content["grid"] = _grid(facts, layer, points_m, most)
+    return content
+
+
+def _encoded(
+    facts: Facts, layer: _Layer, plane: Plane | None, most: int, tolerance_m: float
+) -> dict[str, Any]:
+    shown = np.sort(layer.priority[:most])
+    columns = detail_columns(facts, layer.table)
+    rows = layer.rows[[column.name for column in columns if column.name in layer.rows]].iloc[shown]
+    if layer.table == "cables":
+        projects = facts.published("replacements")[["cable_id", "project_id"]].drop_duplicates("cable_id")
+        rows = rows.merge(projects, how="left", on="cable_id")
+    noun = _NOUNS[layer.table]
+    return {
+        "noun": noun[0].upper() + noun[1:],
+        "count": len(shown),
+        "isComplete": len(shown) == len(layer.rows),
+        "isPoints": layer.table == "masts",
+        "isDashed": layer.table == "circuits",
+        "id": columns[0].name,
+        "fields": fields(rows, columns, facts.currency),
+        "colourings": [_colouring(colouring, shown) for colouring in layer.colourings],
+        "shapes": encode(layer.geometry[shown], plane, tolerance_m) if plane else None,
+    }
+
+
+def _colouring(colouring: Colouring, shown: Ints | slice = slice(None)) -> dict[str, Any]:
+    return vars(colouring) | {"codes": colouring.codes[shown].tolist()}
+
+
+def _grid(facts: Facts, layer: _Layer, points_m: Floats, most: int) -> dict[str, Any]:
+    """Sum every cable, shown or not, into the square that holds its middle."""
+    size_m, places, cell = grid_cells(points_m, most)
+    cables = layer.rows
+    summed = {
+        name: cables[name].to_numpy(float, na_value=0) for name in ("length_m", "failures_observed", "risk")
+    }
+    summed |= {"cables": np.ones(len(cables)), "planned": cables["action"].isin(["replace"]).to_numpy(float)}
+    sums = pd.DataFrame({name: np.bincount(cell, values[layer.has_shape]) for name, values in summed.items()})
+    declared = {column.name: column for column in detail_columns(facts, "cables")}
+    columns = [*GRID_COUNTS, *(declared[name] for name in ("length_m", "failures_observed", "risk"))]
+    by_risk = map_styles.by_risk(facts, sums["risk"].to_numpy(), sums["length_m"].to_numpy())
+    return {
+        "size": size_m,
+        "places": places.ravel().tolist(),
+        "fields": fields(sums, columns, facts.currency),
+        "risk": _colouring(by_risk),
+    }
+
+
+def _notes(layer: _Layer, most: int, grid: dict[str, Any] | None, is_map: bool) -> str:
+    noun, count = _NOUNS[layer.table], len(layer.rows)
+    sentences = []
+    if count > most:
+        order = "the most urgent"
+        if layer.table == "cables":
+            planned = layer.rows["action"].isin(["replace"]).sum()
+            order = (
+                "the plan's earliest" if planned > most else "all in the plan, and those with the most risk"
+            )
+        sentences.append(
+            f"To keep this file small, it holds {most:,} of the {counted(count, noun)}: {order}."
+        )
+        if grid and layer.table == "cables":
+            sentences.append(f"All cables are summed in squares of {number(grid['size'])} m.")
+        sentences.append("The QGIS project has every one.")
+    missing = int((~layer.has_shape).sum())
+    if missing and is_map:
+        sentences.append(f"The inputs give no location for {counted(missing, noun)}.")
+    return " ".join(sentences)

@@ -1,0 +1,78 @@
+"""The details that the map shows of an asset, stored column by column."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.arrays import Floats
+from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.labels import heading
+from riskpipe.outputs.text.wording import clipped, counted
+from riskpipe.schema.base import MONEY, SHARE, YEAR, Column
+from riskpipe.schema.published import PUBLISHED
+
+GRID_COUNTS = (Column("cables", "integer", "Cables", ""), Column("planned", "integer", "In the plan", ""))
+_OF_ASSETS = {
+    "circuits": "circuit_id action next_inspection next_components age_years failures_observed "
+    "expected_failures basis",
+    "masts": "mast_id action action_year renew renewal_cost mast_type last_inspection states "
+    "failure_probability next_inspection_year",
+}
+
+
+def detail_columns(facts: Facts, table: str) -> list[Column]:
+    """The first is the id."""
+    declared = PUBLISHED[table]
+    if table != "cables":
+        return [declared[name] for name in _OF_ASSETS[table].split()]
+    horizon = counted(facts.config.risk.horizon_years, "year")
+    names: list[str | Column] = [
+        *("cable_id", "action", "action_year", "plan_status", PUBLISHED["projects"]["project_id"], "rank"),
+        *("material", "install_year", "install_estimated", "length_m", "customers", "failures_observed"),
+        Column("failure_probability", "number", f"Chance of failure in {horizon}", "", SHARE),
+        "impact",
+        Column("risk", "number", f"Risk in {horizon}", "", MONEY),
+        "replacement_cost",
+        Column("benefit", "number", f"Risk removed if replaced in {facts.plan_years[0]}", "", MONEY),
+        *("cost_of_waiting", "forecast_drivers"),
+    ]
+    return [declared[name] if isinstance(name, str) else name for name in names]
+
+
+def fields(rows: pd.DataFrame, columns: Sequence[Column], currency: str) -> list[dict[str, Any]]:
+    return [
+        {"name": column.name, "label": heading(column, currency), **_values(rows[column.name], column)}
+        for column in columns
+        if rows[column.name].notna().any()
+    ]
+
+
+def _values(values: pd.Series, column: Column) -> dict[str, Any]:
+    """Text is stored as positions in a list of `words`. A flag shows only where it is set."""
+    if column.kind in ("integer", "number"):
+        numbers = _short(values.to_numpy(float, na_value=np.nan))
+        stored = numbers.astype(object)
+        is_whole = (numbers == np.round(numbers)) & (np.abs(numbers) < 2**53)
+        stored[is_whole] = numbers[is_whole].astype(np.int64)
+        stored[~np.isfinite(numbers)] = None
+        return {
+            "format": {YEAR: "year", SHARE: "share"}.get(column.unit, "number"),
+            "values": stored.tolist(),
+        }
+    if column.kind == "boolean":
+        return {"words": ["yes"], "values": (values.to_numpy(bool, na_value=False) - 1).tolist()}
+    if column.kind != "text":
+        values = values.dt.strftime("%Y-%m-%d")
+    if column.name == "plan_status":
+        values = values.str.replace("_", " ")
+    codes, words = pd.factorize(values)
+    return {"words": [clipped(word) for word in words.tolist()], "values": codes.tolist()}
+
+
+def _short(numbers: Floats) -> Floats:
+    """Keep every whole digit, and decimals up to three significant digits."""
+    size = np.abs(np.where(np.isfinite(numbers) & (numbers != 0), numbers, 1))
+    scale = 10.0 ** np.clip(2 - np.floor(np.log10(size)), 0, 12)
+    return np.round(numbers * scale) / scale

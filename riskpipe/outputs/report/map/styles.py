@@ -1,0 +1,84 @@
+"""How the map colours things. Classes run from the least important, which is drawn first, to the most."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.arrays import Floats, Ints
+from riskpipe.outputs import palette
+from riskpipe.outputs.report.blocks import in_money
+from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.wording import counted, rounded, significant
+
+_BACKGROUND = "#bcc4cc"
+_RISK_QUANTILES = (0.5, 0.8, 0.93, 0.98)
+_RISK_WIDTHS = (1.0, 1.3, 1.8, 2.3, 2.8)
+
+
+@dataclass(frozen=True)
+class Colouring:
+    name: str
+    title: str
+    classes: list[tuple[str, str, float]]
+    """Label, colour and width in pixels."""
+    codes: Ints
+    """The class of each row."""
+
+
+def by_plan_year(facts: Facts, cables: pd.DataFrame) -> Colouring:
+    years = facts.plan_years
+    colours = palette.ramp(palette.YEARS, len(years))
+    classes = [(str(year), colour, 3.2) for year, colour in zip(years, colours, strict=True)]
+    year = cables["action_year"].to_numpy(float, na_value=np.nan)
+    is_planned = cables["action"].isin(["replace"]).to_numpy() & np.isin(year, years)
+    codes = np.where(is_planned, years[-1] + 1 - year, 0).astype(np.int64)
+    return Colouring(
+        "Plan year", "Replace in", [("Not in the plan", _BACKGROUND, 1.0), *classes[::-1]], codes
+    )
+
+
+def by_risk(facts: Facts, risk: Floats, length_m: Floats) -> Colouring:
+    """Risk per km, so that a long cable does not stand out for its length alone."""
+    per_km = np.nan_to_num(1000 * risk / np.where(length_m > 0, length_m, np.nan))
+    breaks = sorted({significant(value, 2) for value in np.quantile(per_km, _RISK_QUANTILES)} - {0})
+    edges = [rounded(value) for value in breaks]
+    between = [f"{low} to {high}" for low, high in pairwise(edges)]
+    labels = [f"Under {edges[0]}", *between, f"{edges[-1]} or more"] if edges else ["All"]
+    steps = np.linspace(0, len(palette.RISK) - 1, len(labels)).round().astype(int)
+    classes = [
+        (label, palette.RISK[step], _RISK_WIDTHS[step]) for label, step in zip(labels, steps, strict=True)
+    ]
+    title = in_money(f"Risk per km in {counted(facts.config.risk.horizon_years, 'year')}", facts)
+    return Colouring("Risk", title, classes, np.searchsorted(breaks, per_km, side="right"))
+
+
+def by_action(cables: pd.DataFrame) -> Colouring:
+    classes = [
+        ("Keep", _BACKGROUND, 1.0),
+        ("Maintain", palette.ACTIONS["maintain"], 1.8),
+        ("Replacement deferred", palette.BLUE, 2.2),
+        ("Replace", palette.ACTIONS["replace"], 3.2),
+    ]
+    cases = [
+        cables["action"].isin(["replace"]),
+        cables["plan_status"].isin(["deferred"]),
+        cables["action"].isin(["maintain"]),
+    ]
+    return Colouring("Action", "Next action", classes, np.select(cases, [3, 2, 1]))
+
+
+def of_circuits(circuits: pd.DataFrame) -> Colouring:
+    classes = [("Inspect later", palette.MUTED, 1.2), ("Inspect now", palette.PURPLE, 1.8)]
+    return Colouring("", "HV circuits", classes, circuits["action"].isin(["inspect now"]).to_numpy(np.int64))
+
+
+def of_masts(masts: pd.DataFrame) -> Colouring:
+    classes = [
+        ("Inspect later", palette.MUTED, 4.0),
+        ("Inspect now", palette.PURPLE, 6.0),
+        ("Renew", palette.ACTIONS["renew"], 7.0),
+    ]
+    cases = [masts["action"].isin(["renew"]), masts["action"].isin(["inspect now"])]
+    return Colouring("", "Masts", classes, np.select(cases, [2, 1]))

@@ -1,0 +1,1 @@
+"""The report's sections, one to a module."""

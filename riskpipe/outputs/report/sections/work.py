@@ -1,0 +1,100 @@
+"""The section on the plan's work: by year, by project and by cable."""
+
+import pandas as pd
+
+from riskpipe.outputs.report.blocks import ReportSection, TableBlock, listing, section
+from riskpipe.outputs.report.sections.budget import benefit_columns
+from riskpipe.outputs.text.facts import Facts, plain
+from riskpipe.outputs.text.wording import clipped, counted, number, percent, ratio, year
+from riskpipe.schema.base import Column
+
+_TOP = 10
+_STABLE_SHARE = 2 / 3
+
+
+def work_section(facts: Facts) -> ReportSection:
+    costs: list[str | Column] = ["length_m", "customers", "cost", *benefit_columns(facts)]
+    where = "The workbook investment_plan.xlsx lists all the work." if facts.has("replacements") else ""
+    return section(
+        "work",
+        "Work",
+        [_deferred(facts), _below_cost(facts), _stability(facts), where],
+        [
+            _by_year(facts),
+            listing(
+                facts,
+                "projects",
+                ["project_id", "year", "region", "cables", *costs],
+                "Projects with the most benefit",
+                "A project is a set of adjoining cables that are replaced in one year.",
+                rows=_ranked_projects(facts),
+                most=_TOP,
+                is_searchable=True,
+            ),
+            listing(
+                facts,
+                "replacements",
+                ["cable_id", "year", "material", "install_year", *costs],
+                "Cables with the most benefit for their cost",
+                rows=facts.published("replacements").sort_values("rank", kind="stable"),
+                most=_TOP,
+                is_searchable=True,
+            ),
+        ],
+    )
+
+
+def leading_projects(facts: Facts) -> list[tuple[str, str]]:
+    """Return the id and size of the projects from which to start exploring the map."""
+    rows = plain(_ranked_projects(facts).head(_TOP)[["project_id", "length_m", "cost"]])
+    return [
+        (clipped(project), f"{number(length_m, 2)} m for {facts.money(cost)}")
+        for project, length_m, cost in rows.itertuples(index=False)
+    ]
+
+
+def _ranked_projects(facts: Facts) -> pd.DataFrame:
+    return facts.published("projects").sort_values("benefit", ascending=False, kind="stable")
+
+
+def _by_year(facts: Facts) -> TableBlock | None:
+    if not facts.has("replacements"):
+        return None
+    years = facts.table("plan_years")
+    rows = pd.concat([years, years.sum(skipna=False).to_frame().T], ignore_index=True)
+    rows = rows.assign(year=[*map(year, years["year"]), "Total"], is_total=rows.index == len(years))
+    label = Column("year", "text", "Year", "")
+    columns: list[str | Column] = [label, "cables", "projects", "length_km", "budget", "cost"]
+    columns += benefit_columns(facts)
+    return listing(facts, "plan_years", columns, "By year", rows=rows, strong="is_total")
+
+
+def _deferred(facts: Facts) -> str:
+    cables = facts.published("cables")
+    waiting = cables.loc[cables["plan_status"].isin(["deferred"]), "cost_of_waiting"]
+    if waiting.empty:
+        return ""
+    cost = waiting.clip(lower=0).sum()
+    text = (
+        f"The plan defers {counted(len(waiting), 'cable')} that would best be replaced in {facts.plan_span}"
+    )
+    return f"{text}; waiting is expected to cost {facts.money(cost)}." if cost > 0 else f"{text}."
+
+
+def _below_cost(facts: Facts) -> str:
+    planned = facts.published("replacements")
+    costs = planned.loc[planned["below_cost"].to_numpy(bool, na_value=False), "cost"]
+    if costs.empty:
+        return ""
+    cables = counted(len(costs), "cable")
+    return f"The plan spends {facts.money(costs.sum())} on {cables} whose benefit is below the cost."
+
+
+def _stability(facts: Facts) -> str:
+    planned = facts.published("replacements")
+    kept = ratio((planned["draw_share"] * planned["cost"]).sum(min_count=1), planned["cost"].sum())
+    if not kept >= 0:
+        return ""
+    text = f"When the forecast is varied within its uncertainty, {percent(kept)} of the spend stays"
+    verdict = "" if kept >= _STABLE_SHARE else ", so the case for many single cables is weak"
+    return f"{text} on the same cables{verdict}."

@@ -1,0 +1,1 @@
+"""The output folder, and how its files are replaced safely."""

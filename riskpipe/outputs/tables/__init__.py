@@ -1,0 +1,1 @@
+"""The tables that the workbook and the CSV files share."""

@@ -1,0 +1,77 @@
+"""The tables that the workbook and the CSV files share."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from riskpipe.outputs.text.labels import with_benefit_unit
+from riskpipe.results import Results
+from riskpipe.schema.base import Column
+from riskpipe.schema.published import PUBLISHED
+
+_ADDITIVE = frozenset(
+    {"budget", "cost", "mobilisation_cost", "joint_saving", "replacement_cost", "renewal_cost", "benefit"}
+    | {"risk", "risk_avoided", "cables", "projects", "length_m", "length_km"}
+    | {
+        "expected_failures",
+        "failures_observed",
+        "failures_before",
+        "failures_after",
+        "cost_before",
+        "cost_after",
+    }
+)
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    note: str
+    columns: tuple[Column, ...]
+    frame: pd.DataFrame
+    totals: frozenset[str] = frozenset()
+    """The columns that get a total."""
+    row_total_of: tuple[str, ...] = ()
+    """If given, the last column is the sum of these adjoining columns."""
+
+    def __getitem__(self, name: str) -> Column:
+        return {column.name: column for column in self.columns}[name]
+
+    @property
+    def name(self) -> str:
+        return self.title.lower().replace(" ", "_").replace("-", "")
+
+    def without_empty_columns(self) -> "Listing":
+        """Leave out what does not apply to this run, such as regions where the register has none."""
+        if self.frame.empty:
+            return self
+        first, *others = self.columns
+        columns = (first, *(column for column in others if self.frame[column.name].notna().any()))
+        names = [column.name for column in columns]
+        return replace(self, columns=columns, frame=self.frame[names], totals=self.totals.intersection(names))
+
+
+def listing_of(
+    results: Results,
+    table: str,
+    title: str,
+    note: str,
+    *,
+    names: str = "",
+    frame: pd.DataFrame | None = None,
+    summed: bool = True,
+) -> Listing:
+    """List a published table, or the rows of it in `frame`, with the columns in `names` or else all.
+
+    A name that the table lacks is one of `cables`. The risk avoided is left out where it is the benefit.
+    """
+    declared = with_benefit_unit(PUBLISHED[table], results.config)
+    frame = results.tables[table] if frame is None else frame
+    columns = tuple(
+        (declared if name in declared.names else PUBLISHED["cables"])[name]
+        for name in names.split() or declared.names
+        if name != "risk_avoided" or results.config.plan.benefit != "risk"
+    )
+    shown = [column.name for column in columns]
+    totals = _ADDITIVE.intersection(shown if summed else ())
+    return Listing(title, note, columns, pd.DataFrame(frame[shown]).reset_index(drop=True), totals)

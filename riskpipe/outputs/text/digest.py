@@ -1,0 +1,189 @@
+"""A run in a few sentences and tables: for the terminal, Prefect's artifacts and the report's first screen.
+
+Everything returned is plain text, and may hold users' text: whoever shows it as markup must escape it.
+"""
+
+import pandas as pd
+
+from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST
+from riskpipe.outputs.text import evidence
+from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.readable import readable
+from riskpipe.outputs.text.wording import (
+    capital,
+    clipped,
+    counted,
+    number,
+    percent,
+    ratio,
+    rounded,
+    sentence,
+    span,
+)
+from riskpipe.results import Results
+
+MOST_WARNINGS = 8
+_MOST_ROWS = 10
+_SAME_WITHIN = 0.005
+
+
+def summary_lines(results: Results) -> list[str]:
+    """Return the decision, and what it rests on."""
+    facts = Facts(results)
+    lines = []
+    if facts.has("cables"):
+        links = evidence.linking(facts)
+        lines += [decision(facts), effect(facts), against_oldest_first(facts), forecast(facts)]
+        others = evidence.weaknesses(evidence.other_checks(facts))
+        lines += [strength(facts), links.text if links else "", others and f"Read with care: {others}."]
+    return list(filter(None, [*lines, circuits(facts), masts(facts)]))
+
+
+def warning_lines(results: Results) -> list[str]:
+    """Return one line per kind of warning, the most important first."""
+    kinds = Facts(results).finding_kinds.query("is_warning").to_dict("records")
+    shown = kinds if len(kinds) <= MOST_WARNINGS else kinds[: MOST_WARNINGS - 1]
+    lines = []
+    for kind in shown:
+        place = ", ".join(filter(None, [kind["input"], kind["column"]]))
+        if not kind["is_notice"]:
+            extent = counted(kind["count"], "record")
+        else:
+            more = f" and {kind['count'] - 1:,} more" if kind["count"] > 1 else ""
+            extent = kind["value"] and clipped(kind["value"], 120) + more
+        extent = f": {extent}" if "(" in extent else extent and f" ({extent})"
+        problem = capital(kind["problem"]).rstrip(".") + extent
+        lines.append(clipped(f"{place}: {problem}. {sentence(kind['handling'])}", 600))
+    if rest := len(kinds) - len(shown):
+        lines.append(f"{rest} more kinds of warning are in the report, and in `findings` in risk.gpkg.")
+    return lines
+
+
+def key_tables(results: Results) -> dict[str, pd.DataFrame]:
+    """Return a few short tables by title, with readable headings and every cell as text."""
+    facts = Facts(results)
+    wanted = {
+        "Plan by year": ("plan_years", "year budget cost risk_avoided cables projects length_km"),
+        "Alternatives": ("scenarios", "scenario cost risk_avoided cables length_km failures"),
+        "First replacements": (
+            "replacements",
+            "cable_id year material install_year length_m cost risk_avoided",
+        ),
+        "HV circuits": ("circuit_cohorts", "cohort circuits failures_observed basis cost_before cost_after"),
+        "Mast policies": ("mast_policies", "mast_type masts method expected_cost run_to_failure_cost"),
+    }
+    tables = {}
+    for title, (name, columns) in wanted.items():
+        if facts.has(name):
+            rows = facts.published(name).head(30 if name in ("plan_years", "scenarios") else _MOST_ROWS)
+            tables[title] = readable(rows, name, columns.split(), facts.currency)
+    if facts.has("cables"):
+        tables["Evidence"] = pd.DataFrame(
+            [
+                (check.topic, "weak" if check.weakness else "sound", check.text)
+                for check in evidence.checks(facts)
+            ],
+            columns=["Check", "Verdict", "Why"],
+        )
+    return tables
+
+
+def decision(facts: Facts) -> str:
+    total = facts.totals
+    if not facts.has("replacements"):
+        return f"Replace no cable in {facts.plan_span}."
+    cables = f"{counted(total['cables'], 'cable')} ({number(total['length_km'])} km)"
+    return f"Replace {cables} in {facts.plan_span}, for {facts.money(total['cost'])}."
+
+
+def effect(facts: Facts) -> str:
+    if not facts.has("replacements"):
+        return _why_nothing(facts)
+    total, ours, nothing = facts.totals, facts.scenario(), facts.scenario(DO_NOTHING)
+    removed = facts.money(total["risk_avoided"])
+    text = f"That removes {removed} of risk up to {facts.benefit_end_year} (discounted)"
+    if total["risk_avoided"] < total["cost"]:
+        text += ", which is less than it costs"
+    if ours is not None and nothing is not None and nothing["risk"] > 0:
+        cut = 1 - ours["risk"] / nothing["risk"]
+        text += f". Risk in the plan years {'falls' if cut >= 0 else 'rises'} by {percent(abs(cut))}"
+    if facts.counts_minutes:
+        text += f". The plan is chosen to avoid customer minutes, and avoids {rounded(total['benefit'])}"
+    elif facts.config.plan.benefit == "life_cycle":
+        text += f". The plan is chosen for its life-cycle saving, which is {facts.money(total['benefit'])}"
+    return f"{text}."
+
+
+def _why_nothing(facts: Facts) -> str:
+    cables, plan = facts.published("cables"), facts.config.plan
+    if plan.chosen_programme == "risk_limit":
+        return "The risk limit is met without any replacement."
+    if paying := int((~cables["below_cost"]).sum()):
+        return f"It would pay to replace {counted(paying, 'cable')}, but the plan's settings fund none."
+    return "No cable's replacement would pay for itself."
+
+
+def against_oldest_first(facts: Facts) -> str:
+    ours, oldest = facts.scenario(), facts.scenario(OLDEST_FIRST)
+    if ours is None or oldest is None or not facts.has("replacements"):
+        return ""
+    is_alike = abs(oldest["cost"] - ours["cost"]) <= 0.02 * ours["cost"]
+    spend = "the same money" if is_alike else facts.money(oldest["cost"])
+    column, verb = ("benefit", "avoid") if facts.counts_minutes else ("risk_avoided", "remove")
+    amount = facts.benefit(oldest[column]) if facts.counts_minutes else facts.money(oldest[column])
+    text = f"Spending {spend} on the oldest cables first would {verb} {amount}"
+    times = ratio(ours[column], oldest[column])
+    if abs(times - 1) <= _SAME_WITHIN:
+        return f"{text}: the plan does no better."
+    if ours[column] < oldest[column]:
+        return f"{text}, which is more than the plan does."
+    if times >= 2:
+        return f"{text}: by the forecast, the plan does {number(times, 2)} times as much."
+    return f"{text}: by the forecast, the plan does {percent(times - 1)} more." if times > 1 else f"{text}."
+
+
+def forecast(facts: Facts) -> str:
+    cables, first = facts.published("cables"), facts.plan_years[0]
+    years = span(first, first + facts.config.risk.horizon_years - 1)
+    model = f" (model: {facts.model_label()})" if facts.model else ""
+    return (
+        f"With no replacement, the {counted(len(cables), 'cable')} are forecast to have "
+        f"{rounded(cables['expected_failures'].sum())} ageing failures in {years}{model}."
+    )
+
+
+def strength(facts: Facts) -> str:
+    weak, ranking = evidence.weaknesses(evidence.forecast_checks(facts)), evidence.ranking(facts)
+    if ranking.weakness:
+        return f"The evidence for this forecast is weak: {weak}."
+    return f"The evidence for this forecast is {f'weak in part: {weak}' if weak else 'sound'}. {ranking.text}"
+
+
+def circuits(facts: Facts) -> str:
+    if not facts.has("circuits"):
+        return ""
+    register, cohorts = facts.published("circuits"), facts.table("circuit_cohorts")
+    overdue = int((register["action"] == "inspect now").sum())
+    text = f"Inspect {overdue:,} of {counted(len(register), 'HV circuit')} now."
+    before, after = cohorts["cost_before"].sum(), cohorts["cost_after"].sum()
+    if abs(after - before) > _SAME_WITHIN * before:
+        text += (
+            " The advised intervals take the yearly cost of failures and inspections from "
+            f"{facts.money(before)} to {facts.money(after)}."
+        )
+    if unknown := int((cohorts["basis"] == "not identified").sum()):
+        text += (
+            f" For {unknown} of {counted(len(cohorts), 'age cohort')} the evidence is too weak to advise, "
+            "and today's intervals stay."
+        )
+    return text
+
+
+def masts(facts: Facts) -> str:
+    if not facts.has("masts"):
+        return ""
+    register = facts.published("masts")
+    renewed, due = (register[register["action"].isin([action])] for action in ("renew", "inspect now"))
+    cost = f" for {facts.money(renewed['renewal_cost'].sum())}" if len(renewed) else ""
+    work = f"renew components on {len(renewed):,}{cost}, and inspect {len(due):,} now"
+    return f"Of {counted(len(register), 'mast')}, {work}."

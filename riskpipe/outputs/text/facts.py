@@ -1,0 +1,166 @@
+"""The figures that the digest and the report both quote, each worked out in one place."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.config.plan import PLAN
+from riskpipe.outputs.text import wording
+from riskpipe.results import Results
+from riskpipe.schema.forecast import MODEL_LABELS
+from riskpipe.schema.published import PUBLISHED
+
+_SURE_LINK = 0.5
+_NOTICE_WEIGHTS = {"costs": 3, "model": 2, "plan": 1}
+
+
+@dataclass(frozen=True)
+class Linking:
+    """Of the outages that count: those in the observation period that were not set aside."""
+
+    outages: int
+    linked: int
+    asset_gone: int
+    ageing_failures: int
+    """Linked, and of an ageing cause: what the models are fitted on."""
+    mean_confidence: float
+    doubtful: int
+    """Links that are more likely wrong than right."""
+
+
+class Facts:
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        self.config = results.config
+        self.currency = wording.clipped(self.config.outputs.currency)
+        self.plan: dict[str, Any] = results.run.get("plan") or {}
+        self._plain: dict[str, pd.DataFrame] = {}
+
+    def has(self, name: str) -> bool:
+        return name in self.results.tables and len(self.results.tables[name]) > 0
+
+    def published(self, name: str) -> pd.DataFrame:
+        """Return a table as it was published, or an empty one if the run has none."""
+        return self.results.tables[name] if name in self.results.tables else PUBLISHED[name].empty()
+
+    def table(self, name: str) -> pd.DataFrame:
+        """Return a small table in which a missing value is NaN, False or "", so that rows can be compared."""
+        if name not in self._plain:
+            self._plain[name] = plain(self.published(name)[PUBLISHED[name].names])
+        return self._plain[name]
+
+    def money(self, value: float) -> str:
+        return wording.money(value, self.currency)
+
+    @property
+    def counts_minutes(self) -> bool:
+        return self.config.plan.benefit == "customer_minutes"
+
+    @property
+    def benefit_name(self) -> str:
+        names = {"customer_minutes": "customer minutes avoided", "life_cycle": "life-cycle saving"}
+        return names.get(self.config.plan.benefit, "risk removed")
+
+    def benefit(self, value: float) -> str:
+        """Say an amount of benefit in the plan's own measure."""
+        return f"{wording.rounded(value)} customer minutes" if self.counts_minutes else self.money(value)
+
+    @cached_property
+    def plan_years(self) -> list[int]:
+        first = self.results.period.first_plan_year
+        return list(range(first, first + self.config.plan.years))
+
+    @property
+    def plan_span(self) -> str:
+        return wording.span(self.plan_years[0], self.plan_years[-1])
+
+    @property
+    def benefit_end_year(self) -> int:
+        return self.plan_years[0] + self.config.risk.benefit_years - 1
+
+    @cached_property
+    def totals(self) -> pd.Series:
+        """The columns of `plan_years`, summed."""
+        return self.table("plan_years").sum()
+
+    def scenario(self, name: str = PLAN) -> pd.Series | None:
+        return _first(self.table("scenarios").query("scenario == @name"))
+
+    @cached_property
+    def model(self) -> str:
+        """The name of the model that feeds the risk."""
+        chosen = _first(self.table("models").query("selected"))
+        return "" if chosen is None else chosen["model"]
+
+    def model_label(self, name: str | None = None) -> str:
+        name = self.model if name is None else name
+        return MODEL_LABELS.get(name) or wording.clipped(name, 80).replace("cox: ", "Cox on ")
+
+    def backtest(self, model: str | None = None) -> pd.Series | None:
+        """Return the scores of a model, by default the selected one, at the latest cut-off."""
+        scores = self.table("backtest_scores")
+        latest = scores[scores["cutoff_year"] == scores["cutoff_year"].max()]
+        return _first(latest[(latest["model"] == (model or self.model)) & (latest["observed"] > 0)])
+
+    @cached_property
+    def calibration(self) -> pd.DataFrame:
+        """The selected model's bands at the latest cut-off, from the safest cables to the worst."""
+        bands, latest = self.table("backtest_calibration"), self.table("backtest_scores")["cutoff_year"].max()
+        return bands[(bands["cutoff_year"] == latest) & (bands["model"] == self.model)].sort_values("band")
+
+    @cached_property
+    def counted_outages(self) -> pd.DataFrame:
+        outages = self.published("outages")
+        names = ["cable_id", "link_method", "link_confidence", "link_note", "is_ageing"]
+        return outages.loc[outages["counted"].fillna(False).to_numpy(bool), names]
+
+    @cached_property
+    def linking(self) -> Linking:
+        outages = self.counted_outages
+        is_linked = outages["cable_id"].notna()
+        confidence = outages.loc[is_linked, "link_confidence"]
+        return Linking(
+            outages=len(outages),
+            linked=int(is_linked.sum()),
+            asset_gone=int(outages.loc[~is_linked, "link_note"].str.contains("asset gone", case=False).sum()),
+            ageing_failures=int(outages.loc[is_linked, "is_ageing"].sum()),
+            mean_confidence=float(confidence.mean()),
+            doubtful=int((confidence < _SURE_LINK).sum()),
+        )
+
+    @cached_property
+    def finding_kinds(self) -> pd.DataFrame:
+        """One row per kind of finding, with its `count` and the other columns of its first case.
+
+        Warnings come before notes, and notices about the whole run before problems of single records. Then
+        come those that bear most directly on the decision, and then the frequent before the rare.
+        """
+        findings = self.published("findings")
+        keys = ["severity", "input", "column", "problem"]
+        kind = findings.groupby(keys, dropna=False, sort=False).ngroup().to_numpy()
+        _, first, count = np.unique(kind, return_index=True, return_counts=True)
+        kinds = plain(findings.iloc[first]).assign(count=count)
+        kinds["is_warning"] = kinds["severity"] == "warning"
+        kinds["is_notice"] = kinds["row"].isna() & (kinds["record_id"] == "")
+        kinds["weight"] = kinds["input"].map(_NOTICE_WEIGHTS).fillna(0) * kinds["is_notice"]
+        return kinds.sort_values(["is_warning", "is_notice", "weight", "count"], ascending=False)
+
+
+def plain(frame: pd.DataFrame) -> pd.DataFrame:
+    """Replace pandas' nullable types, whose NA cannot be compared, by numpy's."""
+
+    def convert(values: pd.Series) -> Any:
+        if isinstance(values.dtype, pd.StringDtype):
+            return values.to_numpy(object, na_value="")
+        if isinstance(values.dtype, pd.BooleanDtype):
+            return values.to_numpy(bool, na_value=False)
+        return values.to_numpy(float, na_value=np.nan) if values.dtype.kind in "iuf" else values.array
+
+    return pd.DataFrame({name: convert(frame[name]) for name in frame.columns})
+
+
+def _first(rows: pd.DataFrame) -> pd.Series | None:
+    return rows.iloc[0] if len(rows) else None

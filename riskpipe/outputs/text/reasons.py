@@ -1,0 +1,144 @@
+"""Why a cable is in or out of the plan, worked out from the published tables."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.arrays import Floats
+from riskpipe.forecast.curves import FailureCurves
+from riskpipe.outputs.text.wording import clipped, counted, listed, money, number
+from riskpipe.planning.model.area_overlay import CLOSED, JOINT
+from riskpipe.results import Results
+from riskpipe.risk.benefit import avoided_failures
+from riskpipe.schema.published import PUBLISHED
+
+
+class Subject:
+    """A cable in service, with its rows in a run's tables."""
+
+    def __init__(self, results: Results, cable_id: str) -> None:
+        self.results, self.config, self.plan = results, results.config, results.run["plan"]
+        self._id = cable_id
+        self.cable: Any = next(self.rows("cables").itertuples())
+        self.planned: Any = next(self.rows("replacements").itertuples(), None)
+
+    def table(self, name: str) -> pd.DataFrame:
+        return self.results.tables[name] if name in self.results.tables else PUBLISHED[name].empty()
+
+    def rows(self, name: str) -> pd.DataFrame:
+        table = self.table(name)
+        return table[table["cable_id"] == self._id]
+
+    def areas(self, kind: str) -> pd.DataFrame:
+        rows = self.rows("cable_areas")
+        return rows[rows["kind"] == kind]
+
+    def money(self, value: float) -> str:
+        return money(value, self.config.outputs.currency)
+
+    def binding(self, *endings: str) -> list[str]:
+        """The limits of the cable's region, with one of these endings, that change the plan."""
+        region = self.cable.region if self.planned is None else self.planned.region
+        settings = [f"regions.{region}.{ending}".casefold() for ending in endings]
+        limits = self.table("plan_limits")
+        names = limits["setting"][limits["price"] > 1e-9]
+        return [name for name in names if name.casefold().startswith(tuple(settings))]
+
+
+def why_in(subject: Subject) -> list[str]:
+    row, plan, money = subject.planned, subject.plan, subject.money
+    avoids = f"avoids {money(row.risk_avoided)} of" if row.risk_avoided >= 0 else "adds to the"
+    words = [f"That costs {money(row.cost)} and {avoids} risk."]
+    if plan["benefit_measure"] == "customer_minutes":
+        words.append(f"It saves {number(row.benefit)} discounted customer minutes.")
+    if plan["benefit_measure"] == "life_cycle":
+        words.append(f"Its life-cycle saving is {money(row.benefit)}.")
+    if row.reason == "committed":
+        words.append("The work is already committed, so the optimiser had no choice.")
+    elif row.reason == "must replace":
+        words.append("It is listed in plan.must_replace, so the optimiser chose only its year.")
+    elif floors := subject.binding("min"):
+        words.append(f"It is among the best ways to meet the floor {listed(floors)}.")
+    elif plan["objective"] == "least cost":
+        words.append("It is part of the cheapest way found to meet the risk limit.")
+    elif plan["objective"] == "most benefit less cost":
+        words.append("No budget is set, so the plan takes all work that pays for itself.")
+    else:
+        words.append("It is part of the work that brings most benefit within the limits.")
+    if row.joint_saving > 0:
+        names = subject.areas(JOINT).query("year == @row.year")["name"].dropna()
+        works = f"the joint works '{clipped(names.iloc[0])}'" if len(names) else "joint works"
+        words.append(f"Sharing the trench of {works} saves {money(row.joint_saving)}.")
+    others = int((subject.table("replacements")["project_id"] == row.project_id).sum()) - 1
+    if others:
+        shared = f", which share one mobilisation of {money(subject.config.plan.mobilisation_cost)}"
+        project = f"It forms project {row.project_id} with {counted(others, 'other cable')}"
+        words.append(f"{project}{shared if row.mobilisation_cost else ''}.")
+    elif row.mobilisation_cost:
+        words.append(f"It is project {row.project_id} by itself; the cost includes its mobilisation.")
+    if row.below_cost:
+        words.append("Its benefit is below its cost, so it is flagged.")
+    return words
+
+
+def why_out(subject: Subject) -> list[str]:
+    cable, plan, settings = subject.cable, subject.plan, subject.config.plan
+    closed = subject.areas(CLOSED)
+    if cable.plan_status == "excluded":
+        return ["It is listed in plan.must_not_replace."]
+    if len(closed) == settings.years:
+        return ["It lies in an area that is closed to digging in every plan year."]
+    words = [f"Its ground is closed to digging in {listed([*closed['year'].astype(str)], 30)}."] * bool(
+        len(closed)
+    )
+    budgets = subject.table("plan_years")["budget"].fillna(np.inf).clip(upper=settings.budget_total)
+    cost = _cost_by_year(subject)
+    if plan["programme"] == "joint_works" and not len(subject.areas(JOINT)):
+        reason = "The plan is confined to joint works, and it lies in none."
+    elif cable.benefit <= 0 and plan["benefit_measure"] != "life_cycle":
+        reason = "A new cable is not forecast to fail less often, so replacing it would gain nothing."
+    elif (cost + settings.mobilisation_cost > budgets.to_numpy()).all():
+        reason = "It costs more than any one year's budget."
+    elif plan["objective"] == "least cost":
+        reason = "The risk limit is met more cheaply with other cables."
+    elif cable.below_cost and not settings.fund_below_cost and not len(subject.areas(JOINT)):
+        reason = "Its benefit is below its cost, and plan.fund_below_cost is false."
+    elif plan["objective"] == "most benefit less cost" and cable.below_cost:
+        reason = "It does not pay for itself: its benefit is below its cost."
+    elif plan["objective"] == "most benefit less cost":
+        reason = "Its benefit covers its own cost, but not the mobilisation or the limits that come with it."
+    else:
+        reason = _outbid(subject, cost, closed)
+    caps = subject.binding("max")
+    return [*words, reason, *[f"Its region is also held back by {listed(caps)}."] * bool(caps)]
+
+
+def _cost_by_year(subject: Subject) -> Floats:
+    saving = subject.areas(JOINT).set_index("year")["saving"].reindex(subject.table("plan_years")["year"])
+    return subject.cable.replacement_cost * (1 - saving.fillna(0).to_numpy())
+
+
+def _outbid(subject: Subject, cost: Floats, closed: pd.DataFrame) -> str:
+    """Set the cable's return per unit of money beside the budget's price, in its best year."""
+    cable, settings, years = subject.cable, subject.config.plan, subject.table("plan_years")
+    price = years["marginal_benefit"].to_numpy()
+    if settings.benefit == "life_cycle" or not (price > 0).all() or not (cost > 0).all():
+        return "Other cables bring more benefit within the plan's limits."
+    curves = FailureCurves.from_tables(subject.rows("cable_curves"), subject.table("age_curves"))
+    per_failure, unit = (
+        (cable.impact, "") if settings.benefit == "risk" else (cable.customer_minutes, " minutes")
+    )
+    benefit = avoided_failures(curves, settings.years, subject.config.risk)[0] * per_failure
+    best = int(np.where(years["year"].isin(closed["year"]), -np.inf, benefit / cost / price).argmax())
+    own, alone = benefit[best] / cost[best], benefit[best] / (cost[best] + settings.mobilisation_cost)
+    returns = (
+        f"in {years['year'].iloc[best]}, its best chance, it would return {number(own)}{unit} per unit spent"
+    )
+    last = f"the last money of that year returns {number(price[best])}"
+    if own < price[best]:
+        return f"The budget does more elsewhere: {returns}, while {last}."
+    if alone < price[best]:
+        by_itself = f"only {number(alone)} as a project of its own"
+        return f"Mobilisation tips it: {returns}, but {by_itself}, while {last}."
+    return f"It is good enough, but did not fit within the limits beside the rest: {returns}, and {last}."
