@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Floats
+from riskpipe.sample.geography.surroundings import SOILS
 from riskpipe.sample.history import MATERIALS, PERIOD
-from riskpipe.sample.surroundings import SOILS
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from riskpipe.arrays import Floats, Ints
+from riskpipe.sample.geography.streets import Streets
+from riskpipe.sample.geography.terrain import between
 from riskpipe.sample.sampling import apportion, expand
-from riskpipe.sample.streets import Streets
-from riskpipe.sample.terrain import between
 
 START, END = ["x0", "y0"], ["x1", "y1"]
 CABLES_PER_SUBSTATION = 30

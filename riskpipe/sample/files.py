@@ -10,9 +10,9 @@ import pyarrow as pa
 from pyarrow import csv
 
 from riskpipe.sample.assets import write_assets
+from riskpipe.sample.geography.terrain import CRS
 from riskpipe.sample.history import PERIOD
 from riskpipe.sample.settings import configuration
-from riskpipe.sample.terrain import CRS
 from riskpipe.sample.town import SAMPLE_CABLES, SAMPLE_SEED, Town, generate_town
 
 

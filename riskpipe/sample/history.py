@@ -8,8 +8,8 @@ import shapely
 
 from riskpipe.period import Period
 from riskpipe.sample.feeders import END, START, levels
-from riskpipe.sample.streets import Streets
-from riskpipe.sample.terrain import curved_lines
+from riskpipe.sample.geography.streets import Streets
+from riskpipe.sample.geography.terrain import curved_lines
 
 PERIOD = Period(date(2006, 1, 1), date(2025, 12, 31))
 MATERIALS = ("PILC", "PVC", "XLPE")

@@ -8,8 +8,8 @@ import shapely
 
 from riskpipe.arrays import Ints
 from riskpipe.sample.feeders import END, START, levels
+from riskpipe.sample.geography.terrain import beside, river_distance_m, to_map
 from riskpipe.sample.sampling import apportion, expand, named, numbered
-from riskpipe.sample.terrain import beside, river_distance_m, to_map
 
 HOUSES_PER_CABLE = 3
 GROUPS = ("residential", "commercial", "industrial")

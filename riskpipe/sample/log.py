@@ -5,8 +5,8 @@ import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.sample.feeders import END, START
+from riskpipe.sample.geography.terrain import between, to_map
 from riskpipe.sample.sampling import named, numbered
-from riskpipe.sample.terrain import between, to_map
 
 NO_PLACE, ONLY_A_POINT = 0.01, 0.06
 POINT_ERROR_M = 15

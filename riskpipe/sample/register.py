@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.sample.feeders import END, START
+from riskpipe.sample.geography.terrain import between, curved_lines
 from riskpipe.sample.history import MATERIALS
-from riskpipe.sample.terrain import between, curved_lines
 
 PIECE_ABSENT, PIECE_LATE = 0.03, 0.08
 _ROOM_FOR_A_PIECE_M = 2.0

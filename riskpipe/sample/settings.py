@@ -1,7 +1,7 @@
 """The town's `riskpipe.toml`."""
 
+from riskpipe.sample.geography.surroundings import TREE_REACH_M
 from riskpipe.sample.history import PERIOD
-from riskpipe.sample.surroundings import TREE_REACH_M
 
 _INPUTS = f"""\
 # A synthetic town. Paths are relative to this file.

@@ -10,14 +10,14 @@ import shapely
 from riskpipe.arrays import Floats
 from riskpipe.sample.faults import Hazard, draw_faults
 from riskpipe.sample.feeders import lay_feeders
+from riskpipe.sample.geography.streets import DISTRICTS, lay_streets
+from riskpipe.sample.geography.surroundings import SOILS, map_soil, plan_gas_works, plant_trees
+from riskpipe.sample.geography.terrain import CRS, to_map
 from riskpipe.sample.history import MATERIALS, PERIOD, date_cables
 from riskpipe.sample.houses import build_houses, count_houses
 from riskpipe.sample.log import write_log
 from riskpipe.sample.register import cut_segments, repair
 from riskpipe.sample.sampling import named, numbered
-from riskpipe.sample.streets import DISTRICTS, lay_streets
-from riskpipe.sample.surroundings import SOILS, map_soil, plan_gas_works, plant_trees
-from riskpipe.sample.terrain import CRS, to_map
 
 SAMPLE_CABLES, SAMPLE_SEED = 5_500, 1
 FEWEST_CABLES = 100

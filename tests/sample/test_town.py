@@ -12,8 +12,9 @@ from scipy import stats
 
 from riskpipe.config.loading import load_config
 from riskpipe.config.root import Config
-from riskpipe.sample import generate_town, streets, write_town
+from riskpipe.sample import generate_town, write_town
 from riskpipe.sample.faults import Hazard, draw_faults
+from riskpipe.sample.geography import streets
 from tests.support import SAMPLE
 
 

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from riskpipe.arrays import Floats, Ints, Objects
 from riskpipe.indexing import components
-from riskpipe.sample.terrain import TOWN_SPACING_M, river_distance_m, smooth_noise
+from riskpipe.sample.geography.terrain import TOWN_SPACING_M, river_distance_m, smooth_noise
 
 LARGEST_TOWN_M = 400_000
 """More street than this is shared among several towns."""

@@ -8,9 +8,9 @@ from scipy.spatial import KDTree
 
 from riskpipe.arrays import Ints
 from riskpipe.sample.feeders import END, START
+from riskpipe.sample.geography.terrain import CRS, beside, between, river_distance_m, smooth_noise, to_map
 from riskpipe.sample.history import PERIOD
 from riskpipe.sample.sampling import named, numbered
-from riskpipe.sample.terrain import CRS, beside, between, river_distance_m, smooth_noise, to_map
 
 SOILS = ("sand", "clay", "peat")
 TREE_REACH_M = 5

@@ -1,0 +1,1 @@
+"""The land, the streets and the map layers of the synthetic town."""
