@@ -14,8 +14,8 @@ import pyogrio
 
 from benchmarks.figures import Figure, show, timed
 from riskpipe.config.loading import load_config
+from riskpipe.flows.cache.fingerprints import sources_in
 from riskpipe.flows.executor import TITLES
-from riskpipe.flows.fingerprints import sources_in
 from riskpipe.outputs.reading import open_results
 from riskpipe.sample import write_town
 from riskpipe.schema.published import PUBLISHED

@@ -29,9 +29,9 @@ from riskpipe.planning import Plan, make_plan
 from riskpipe.results import Results
 from riskpipe.risk import Risk, assess_risk
 
+from .cache.stages import Stages
 from .executor import Executor
 from .publishing import check_destinations, publish
-from .stages import Stages
 from .study import Study, extended, forecast_study
 
 PLAN_STAGES = ("risk", "maintain", "areas", "select")

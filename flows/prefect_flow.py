@@ -13,15 +13,15 @@ from riskpipe.config.root import Config
 from riskpipe.outputs.reading import open_results
 from riskpipe.results import Results
 
-from .artifacts import create_artifacts
 from .console import console
 from .executor import Executor
+from .orchestration.artifacts import create_artifacts
+from .orchestration.executor import PrefectExecutor
+from .orchestration.server import wait_until_recorded
+from .orchestration.task_runner import task_runner
 from .pipeline import run_pipeline
-from .prefect_executor import PrefectExecutor
-from .prefect_server import wait_until_recorded
 from .replanning import replan_config, replan_pipeline
 from .summary import Summary
-from .task_runner import task_runner
 
 
 @flow(name="riskpipe", persist_result=False)

@@ -19,8 +19,8 @@ from riskpipe.outputs.workbook import write_workbook
 from riskpipe.results import FORMAT_VERSION, Results
 from riskpipe.schema.published import PUBLISHED
 
-from .fingerprints import FileHashes, sources_in, versions
-from .stages import Stages
+from .cache.fingerprints import FileHashes, sources_in, versions
+from .cache.stages import Stages
 from .study import Study, reprojected
 
 STANDARD_FILES = {

@@ -13,10 +13,10 @@ from riskpipe.outputs.storage.folder import locked_folder
 from riskpipe.results import Results
 from riskpipe.schema import maintenance, planning, risk
 
+from .cache.stages import Stages
 from .executor import Executor
 from .pipeline import PLAN_STAGES, plan_cables
 from .publishing import check_destinations, publish
-from .stages import Stages
 from .study import FORECAST_CABLES, Study, reprojected
 
 CHANGEABLE = ("costs", "risk", "policy", "plan", "scenarios", "outputs", "postgis", "execution")

@@ -92,7 +92,7 @@ def _prefect() -> Iterator[None]:
     """A server for the flow. Prefect's log goes to that server, and not to the screen."""
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     from ..executor import Executor
-    from ..prefect_server import prefect_server
+    from ..orchestration.server import prefect_server
 
     with prefect_server(Executor(console)):
         yield

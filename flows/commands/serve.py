@@ -31,8 +31,8 @@ def serve(
     from riskpipe.config.loading import load_config
     from riskpipe.errors import InputError
 
+    from ..orchestration.server import check_server
     from ..prefect_flow import cycle_flow
-    from ..prefect_server import check_server
 
     load_config(config, overrides or ())
     try:

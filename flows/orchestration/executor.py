@@ -10,8 +10,8 @@ from rich.console import Console
 
 from riskpipe.errors import InputError
 
-from .executor import Executor
-from .fingerprints import versions
+from ..cache.fingerprints import versions
+from ..executor import Executor
 
 Result = TypeVar("Result")
 

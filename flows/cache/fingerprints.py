@@ -35,7 +35,7 @@ def versions() -> dict[str, str]:
 
 def _source_hash() -> str:
     """The same for a wheel and a checkout, in which the application lies beside the library."""
-    application = Path(__file__).parent
+    application = Path(__file__).parents[1]
     library = [
         path for path in Path(riskpipe.__file__).parent.rglob("*.py") if application not in path.parents
     ]

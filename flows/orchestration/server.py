@@ -17,8 +17,8 @@ from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_se
 
 from riskpipe.errors import InputError
 
+from ..executor import Executor
 from . import embedded_server
-from .executor import Executor
 
 START_SECONDS = 300
 RECORD_SECONDS = 30

@@ -14,7 +14,7 @@ from rich.console import Console
 from riskpipe.config.inputs import Source
 from riskpipe.config.risk import Costs
 from riskpipe.errors import InputError
-from riskpipe.flows import packing, stages
+from riskpipe.flows.cache import packing, stages
 from riskpipe.flows.executor import Executor
 from riskpipe.flows.study import Study
 from riskpipe.period import Period

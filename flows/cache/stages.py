@@ -18,8 +18,8 @@ from typing import Any, ParamSpec, TypeVar
 
 from pydantic import BaseModel
 
+from ..executor import Executor
 from . import packing
-from .executor import Executor
 from .fingerprints import FileHashes, sources_in, versions
 
 Arguments = ParamSpec("Arguments")

@@ -9,7 +9,7 @@ import pandas as pd
 import pyogrio
 import pytest
 
-from riskpipe.flows import packing, stages
+from riskpipe.flows.cache import packing, stages
 from riskpipe.outputs.reading import open_results
 from tests.support import SAMPLE, assert_same_tables, riskpipe, run_directly
 

@@ -8,7 +8,7 @@ from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from riskpipe.outputs.text.digest import key_tables
 from riskpipe.results import Results
 
-from .summary import Summary
+from ..summary import Summary
 
 
 def create_artifacts(results: Results, summary: Summary) -> None:

@@ -1,0 +1,1 @@
+"""Running the pipeline under Prefect and Dask."""
