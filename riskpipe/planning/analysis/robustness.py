@@ -101,7 +101,7 @@ def _times_chosen(seeds: Ints, trial: _Trial) -> Ints:
 
 
 def _chosen(problem: Problem, multipliers: Floats, scaled: Bools) -> Bools:
-    """Find the factor on the `scaled` multipliers at which their limits, weighted by multiplier, are just met."""
+    """Find the factor on the `scaled` multipliers at which their limits, weighted by them, are just met."""
     lagrangian, weight = Lagrangian(problem, multipliers), multipliers * scaled
     allowed = float(weight @ problem.limit)
 

@@ -42,7 +42,7 @@ def shortlist(whole: Lagrangian, multipliers: Floats, factor: float) -> Bools:
 
 
 def shortlist_at(whole: Lagrangian, multipliers: Floats, tolerance: float) -> Shortlist:
-    """Find the multipliers on a shortlist, which grows until the whole problem has nothing much better at them."""
+    """Find the multipliers on a shortlist, which grows until the whole problem has nothing much better."""
     problem, listed = whole.problem, shortlist(whole, multipliers, 1.3)
     while True:
         items = np.flatnonzero(listed)

@@ -1,7 +1,8 @@
 """Multipliers for the limits: the Lagrangian dual (Everett 1963; Fisher 1981).
 
-At any multipliers of 0 or more, the best relaxed choice's value plus the limits times their multipliers bounds every plan. The
-lowest bound is found by cutting planes within a moving box (Marsten, Hogan and Blankenship 1975).
+At any multipliers of 0 or more, the best relaxed choice's value plus the limits times their multipliers
+bounds every plan. The lowest bound is found by cutting planes within a moving box (Marsten, Hogan and
+Blankenship 1975).
 """
 
 from dataclasses import dataclass, replace

@@ -11,7 +11,7 @@ from riskpipe.planning.solver.problem import ROUNDING, Problem, smallest
 
 MOST_MOVES = 5000
 FIRST_FINE, FINE_GROWTH, FINE_ROUNDS = 1.5, 3, 12
-"""Passing a limit costs a multiple of its multiplier, which grows each time that the search ends beyond it."""
+"""Passing a limit costs its multiplier times a factor, which grows each time the search ends beyond it."""
 
 
 @dataclass(frozen=True)

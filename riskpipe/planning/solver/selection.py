@@ -18,7 +18,7 @@ SMALL_OPTIONS, SMALL_OPTIONS_WITH_PROJECTS = 200, 100
 """A problem with no more ways to replace a cable than this is solved exactly, whatever the gap asked for."""
 SMALL_NODES = 20_000
 MODEST_OPTIONS, MODEST_NODES, WIDE_GAP = 600, 1500, 0.01
-"""Where multipliers leave a wide gap in a modest problem, a few large cables cause it: the core takes them all."""
+"""A wide gap in a modest problem is caused by a few large cables: the core takes them all."""
 CORE_OPTIONS, CORE_NODES = 150, 100
 ITEMS_PER_ROUND, MOST_ROUNDS = 5000, 3
 """A larger problem may try again, with a core and a search of twice the size."""

@@ -1,4 +1,4 @@
-"""The best choice at given multipliers when adjoining cables share a mobilisation: dynamic programming on trees.
+"""The best choice at given multipliers when adjoining cables share a mobilisation: a tree programme.
 
 A joint is *open* in a set of years. A cable pays for its project's start unless the joint towards its tree's
 root is open in its year; a joint pays for each open year but that of the cable on its root side. On a tree
