@@ -1,8 +1,11 @@
 """What the network and linking stages hand on. Integer references are row positions; -1 means none."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
+
+from riskpipe.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -41,12 +44,29 @@ class Links:
     """Aligned with the input outages.
 
     Their columns, and cable, cable_id, network_id, piece_id, link_method, link_confidence, link_note,
-    is_ageing, in_period, counted (in the period and not set aside), asset_gone and drawn_at. The
-    geometry is for the map: `drawn_at` says what each point stands for.
+    is_ageing, in_period, counted (in the period, ours, and not set aside), is_failure (counted, ageing, and
+    no repeat of an earlier trip), cable_set (where only the cables that it could be on are known), asset_gone
+    and drawn_at. The geometry is for the map: `drawn_at` says what each point stands for.
     """
     unplaced_scale: float
     """At least 1. Multiply failure rates by it, to allow for ageing outages that could not be placed."""
     findings: pd.DataFrame
+    cable_sets: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame({"cable_set": np.arange(0), "cable": np.arange(0)})
+    )
+    """The members of each set, sorted: cable_set, cable. Sets may overlap, and hold cables of any date."""
+    unplaced_region: Ints | None = None
+    """By cable: its row of `unplaced_years`."""
+    unplaced_years: Floats | None = None
+    """The scale for unplaced outages, by region and by calendar year from `first_year` on."""
+    first_year: int = 0
+
+    def scale(self, cable: Ints, year: Ints) -> Floats:
+        """Return all failures over those that were placed, in each cable's region in the given year."""
+        if self.unplaced_region is None or self.unplaced_years is None:
+            return np.full(np.broadcast(cable, year).shape, self.unplaced_scale)
+        column = np.clip(year - self.first_year, 0, self.unplaced_years.shape[1] - 1)
+        return self.unplaced_years[self.unplaced_region[cable], column]
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -54,6 +54,8 @@ def link_outages(
         is_ageing=ageing,
         in_period=in_period,
         counted=in_period & ~set_aside,
+        is_failure=in_period & ~set_aside & ageing,
+        cable_set=-1,
     )
     linked["link_note"] = linked["link_note"] + _remarks(outages, context, decisions.cable >= 0)
     scale = report_links(linked, findings)
