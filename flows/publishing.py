@@ -14,6 +14,7 @@ from riskpipe.outputs.gis.postgis import check_postgis, publish_to_postgis
 from riskpipe.outputs.qgis import write_qgis_project
 from riskpipe.outputs.report import write_report
 from riskpipe.outputs.storage.folder import MANIFEST, OutputFolder, file_names
+from riskpipe.outputs.storage.migration import column_record
 from riskpipe.outputs.tables.csv_files import write_csv_files
 from riskpipe.outputs.workbook import write_workbook
 from riskpipe.results import FORMAT_VERSION, Results
@@ -65,6 +66,7 @@ def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder) -
         "database_reads": {**study.facts.get("database_reads", {}), **stages.database_reads},
         "timings": dict(stages.timings),
         "reused": stages.reused,
+        "columns": column_record(tables),
     }
     results = Results(tables, run)
     with folder.replacing(stages.hashes.paths) as new:

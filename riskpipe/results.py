@@ -10,7 +10,8 @@ import pandas as pd
 from riskpipe.config.root import Config
 from riskpipe.period import Period
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Of an output folder. `outputs.storage.migration` reads the earlier ones."""
 
 
 @dataclass(frozen=True)

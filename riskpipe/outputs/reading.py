@@ -14,6 +14,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from riskpipe.errors import InputError
 from riskpipe.outputs.gis.layers import LOCAL_GRID, from_wkb
 from riskpipe.outputs.storage.folder import MANIFEST, recover_folder
+from riskpipe.outputs.storage.migration import with_later_columns, written_columns
 from riskpipe.results import FORMAT_VERSION, Results
 from riskpipe.schema.base import Table
 from riskpipe.schema.published import PUBLISHED
@@ -36,7 +37,9 @@ def open_results(folder: str | Path) -> Results:
     paths = dict.fromkeys(_layers(folder / "risk.gpkg"), folder / "risk.gpkg")
     if "cables" in paths:
         paths |= dict.fromkeys(_layers(folder / "plan.gpkg"), folder / "plan.gpkg")
-    return Results(_StoredTables({name: paths[name] for name in PUBLISHED if name in paths}), run)
+    written = written_columns(run)
+    ours = {name: paths[name] for name in PUBLISHED if name in paths and name in written}
+    return Results(_StoredTables(ours, run), run)
 
 
 def _read_run(path: Path) -> dict[str, Any]:
@@ -49,9 +52,12 @@ def _read_run(path: Path) -> dict[str, Any]:
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read: {error}. {_RUN_AGAIN}") from error
     version = run.get("format_version") if isinstance(run, dict) else None
-    if version != FORMAT_VERSION:
+    if type(version) is not int or version < 1:
+        raise InputError(f"{path} has format_version {version}, so riskpipe did not write it. {_RUN_AGAIN}")
+    if version > FORMAT_VERSION:
         raise InputError(
-            f"{path} has format_version {version}, and this riskpipe reads {FORMAT_VERSION}. {_RUN_AGAIN}"
+            f"{path} has format_version {version}: a newer riskpipe wrote it, and this one reads up to "
+            f"{FORMAT_VERSION}. Upgrade riskpipe; the folder needs no change."
         )
     return run
 
@@ -66,13 +72,13 @@ def _layers(path: Path) -> list[str]:
 
 
 class _StoredTables(Mapping[str, pd.DataFrame]):
-    def __init__(self, paths: dict[str, Path]) -> None:
-        self._paths = paths
+    def __init__(self, paths: dict[str, Path], run: dict[str, Any]) -> None:
+        self._paths, self._run = paths, run
         self._frames: dict[str, pd.DataFrame] = {}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._frames:
-            self._frames[name] = _read_table(self._paths[name], PUBLISHED[name])
+            self._frames[name] = _read_table(self._paths[name], PUBLISHED[name], Results(self, self._run))
         return self._frames[name]
 
     def __contains__(self, name: object) -> bool:
@@ -85,17 +91,18 @@ class _StoredTables(Mapping[str, pd.DataFrame]):
         return len(self._paths)
 
 
-def _read_table(path: Path, table: Table) -> pd.DataFrame:
+def _read_table(path: Path, table: Table, results: Results) -> pd.DataFrame:
     try:
         about, data = pyogrio.read_arrow(path, layer=table.name)
     except (DataSourceError, DataLayerError, OSError, pa.ArrowException) as error:
         raise InputError(f"{path}: the layer {table.name} cannot be read: {error}. {_RUN_AGAIN}") from error
-    if missing := [name for name in table.names if name not in data.column_names]:
+    written = [name for name in table.names if name in written_columns(results.run)[table.name]]
+    if missing := [name for name in written if name not in data.column_names]:
         raise InputError(f"{path}: the layer {table.name} has no column {missing[0]}. {_RUN_AGAIN}")
-    frame = data.select(table.names).to_pandas(types_mapper=_PANDAS_TYPES.get, date_as_object=False)
+    frame = data.select(written).to_pandas(types_mapper=_PANDAS_TYPES.get, date_as_object=False)
     for name in frame.select_dtypes("datetimetz"):
         frame[name] = frame[name].dt.tz_localize(None)  # GDAL labels the stored clock times as UTC
-    frame = table.conform(frame)
+    frame = table.conform(with_later_columns(frame, table, results))
     if not (table.shape and about["geometry_type"]):
         return frame
     crs = None if LOCAL_GRID in (about["crs"] or LOCAL_GRID) else about["crs"]

@@ -38,7 +38,7 @@ def test_the_names_that_other_programs_rely_on(demo_folder):
             assert about["features"] > 0
     run = json.loads((demo_folder / "run.json").read_text(encoding="utf-8"))
     plan = pyogrio.read_dataframe(demo_folder / "plan.gpkg", layer="replacements")
-    assert run["format_version"] == 1
+    assert run["format_version"] == 2
     assert [run["plan"]["cost"], run["plan"]["benefit"]] == pytest.approx(
         [plan["cost"].sum(), plan["benefit"].sum()]
     )

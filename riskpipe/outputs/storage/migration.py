@@ -1,0 +1,46 @@
+"""Reading the tables of an earlier riskpipe as if today's had written them.
+
+A folder says which tables and columns its run wrote. One that is declared today and was not written then
+needs no entry anywhere: the table is absent, and the column is empty. A column that was written and is
+missing has been deleted, which is an error. `results.FORMAT_VERSION` need rise only when the meaning of
+something stored changes.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from riskpipe.outputs.storage.format_1 import FORMAT_1_COLUMNS
+from riskpipe.results import Results
+from riskpipe.schema.base import DTYPES, Table
+from riskpipe.schema.published import PUBLISHED
+
+Derivation = Callable[[pd.DataFrame, Results], Any]
+"""From a table's stored rows, and the run's other tables and `run.json`, to one value or one per row."""
+
+DERIVED: dict[tuple[str, str], Derivation] = {}
+"""By table and column: how to work out a column that a folder lacks, where its data give the right value."""
+
+
+def column_record(tables: Mapping[str, pd.DataFrame]) -> dict[str, list[str]]:
+    """What `run.json` holds under `columns`."""
+    return {name: [column for column in frame if column != "geometry"] for name, frame in tables.items()}
+
+
+def written_columns(run: dict[str, Any]) -> dict[str, list[str]]:
+    """The columns of each table that the run could have written. Any other in its files is the user's."""
+    if run["format_version"] == 1:
+        return FORMAT_1_COLUMNS
+    return run.get("columns") or {name: table.names for name, table in PUBLISHED.items()}
+
+
+def with_later_columns(stored: pd.DataFrame, table: Table, results: Results) -> pd.DataFrame:
+    """Add the declared columns that `stored` lacks: derived where that is possible, else empty."""
+    later = {}
+    for column in table.columns:
+        if column.name not in stored:
+            derive = DERIVED.get((table.name, column.name))
+            values = derive(stored, results) if derive else None
+            later[column.name] = pd.Series(values, index=stored.index, dtype=DTYPES[column.kind])
+    return stored.assign(**later) if later else stored
