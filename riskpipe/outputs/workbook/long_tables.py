@@ -21,7 +21,8 @@ from riskpipe.arrays import Floats
 from riskpipe.outputs.workbook.book import MOST_CHARACTERS
 from riskpipe.outputs.workbook.cells import FIRST_DAY, YES_NO
 
-LONG_FROM = 200
+LONG_FROM = 5000
+"""Rows. XlsxWriter takes under a second for a shorter table, which is not worth writing XML of our own."""
 _CHUNK_ROWS = 20_000
 _DAY_ZERO = pd.Timestamp("1899-12-30")
 _NEEDS_ESCAPES = r"[\x00-\x08\x0b-\x1f\x{fffe}\x{ffff}]|_x[0-9a-fA-F]{4}_"

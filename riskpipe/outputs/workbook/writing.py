@@ -37,7 +37,10 @@ def write_workbook(results: Results, folder: Path) -> None:
     book.workbook.close()
     bodies = {part.sheet.index: part.body for parts in placed.values() for part in parts if part.body}
     try:
-        save_with_bodies(content, bodies, path)
+        if bodies:
+            save_with_bodies(content, bodies, path)
+        else:
+            path.write_bytes(content.getvalue())
     except OSError as error:
         raise not_written(path, error) from error
 

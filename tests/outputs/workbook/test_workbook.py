@@ -183,7 +183,8 @@ def test_a_long_table_gets_the_cells_that_xlsxwriter_would_write(tmp_path, monke
 @pytest.mark.parametrize(
     "ids", [RISKY_TEXT, RISKY_TEXT * 20, [text for text in RISKY_TEXT if "_x" not in text] * 20]
 )
-def test_users_text_stays_text_in_the_workbook(tmp_path, ids):
+def test_users_text_stays_text_in_the_workbook(tmp_path, monkeypatch, ids):
+    monkeypatch.setattr(long_tables, "LONG_FROM", 200)
     write_workbook(with_ids(ids, title=AWKWARD_TITLE), tmp_path)
     book = sheets(tmp_path / NAME)
     assert book["Summary"][0][0] == AWKWARD_TITLE
