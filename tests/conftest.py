@@ -1,6 +1,7 @@
 import os
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from riskpipe.flows.telemetry import switch_off_telemetry
@@ -14,8 +15,35 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
-def demo_folder(tmp_path_factory):
-    """The results for the sample town. Tests read them and never change them."""
-    folder = tmp_path_factory.mktemp("demo")
-    run_directly(SAMPLE / "riskpipe.toml", folder)
+def made_once(tmp_path_factory):
+    """Return a folder that `make` has filled, once for all the processes that share the tests."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if os.environ.get("PYTEST_XDIST_WORKER") else root
+
+    def folder(name, make):
+        with FileLock(root / f"{name}.lock"):
+            if not (root / f"{name}.made").exists():
+                make(root / name)
+                (root / f"{name}.made").touch()
+        return root / name
+
     return folder
+
+
+@pytest.fixture(scope="session")
+def demo_folder(made_once):
+    """The results for the sample town. Tests read them and never change them."""
+    return made_once("demo", lambda folder: run_directly(SAMPLE / "riskpipe.toml", folder))
+
+
+@pytest.fixture(scope="session")
+def small_town(made_once):
+    """A synthetic town of 600 cables, with its `results`. Tests read them and never change them."""
+
+    def make(folder):
+        from riskpipe.sample import write_town
+
+        write_town(folder, cables=600, plain=True)
+        run_directly(folder / "riskpipe.toml", folder / "results")
+
+    return made_once("small_town", make)
