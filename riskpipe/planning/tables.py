@@ -43,9 +43,10 @@ def _replacements(
     terms: Terms, works: pd.DataFrame, cables: pd.DataFrame, statuses: pd.DataFrame
 ) -> pd.DataFrame:
     cable, settings = works["cable"].to_numpy(), terms.settings
-    copied = ["cable_id", "material", "install_year", "length_m", "customers", "feeder_id"]
+    of_status = [name for name in REPLACEMENTS.names if name in statuses]
+    copied = [name for name in (*REPLACEMENTS.names, "feeder_id") if name not in (*works, *of_status)]
     copied += [cables.geometry.name] if isinstance(cables, gpd.GeoDataFrame) else []
-    rows = cables[copied].take(cable).join(statuses[["rank", "below_cost", "draw_share"]].take(cable))
+    rows = cables.take(cable).reindex(columns=copied).join(statuses[of_status].take(cable))
     rows = rows.reset_index(drop=True).join(works)
     reasons = {
         "committed": rows["cable_id"].isin([*settings.committed]),

@@ -1,7 +1,8 @@
 """How a column and a table are declared. Reading, exports and the data dictionary derive from these."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 import geopandas as gpd
 import pandas as pd
@@ -35,6 +36,10 @@ class Column:
     unit: str = ""
     required: bool = False
     """Of an input column: the user must supply it."""
+    additive: bool = False
+    """Its sum over the rows means something, so a sheet of the workbook gives it a total."""
+    listed: bool = False
+    """Of a column of `cables`: it is shown wherever cables are listed, and not only in their own layer."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,11 @@ class Table:
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
+
+    def with_listed(self, columns: Iterable[Column]) -> Self:
+        """Add those of `columns` that are declared as `listed`, unless the table has them already."""
+        added = [column for column in columns if column.listed and column.name not in self.names]
+        return replace(self, columns=(*self.columns, *added))
 
     def empty(self) -> pd.DataFrame:
         return pd.DataFrame({column.name: pd.Series(dtype=DTYPES[column.kind]) for column in self.columns})

@@ -15,6 +15,8 @@ CABLE_COLUMNS: tuple[Column, ...] = (
         "integer",
         "Failures observed",
         "Ageing outages linked to the cable in the observation period.",
+        additive=True,
+        listed=True,
     ),
     Column(
         "quality_class",

@@ -16,7 +16,14 @@ MODEL_LABELS = {
 """What people read for each model and ranking."""
 
 CABLE_COLUMNS = (
-    Column("expected_failures", "number", "Expected failures", "Ageing failures over the risk horizon."),
+    Column(
+        "expected_failures",
+        "number",
+        "Expected failures",
+        "Ageing failures over the risk horizon.",
+        additive=True,
+        listed=True,
+    ),
     Column(
         "expected_failures_low",
         "number",

@@ -18,10 +18,38 @@ _BASIS = Column(
     "The delay is `fitted` or `given`; where it is `not identified`, today's intervals are kept.",
 )
 _BEFORE_AND_AFTER = (
-    Column("failures_before", "number", "Failures before", "Expected at today's intervals.", "per year"),
-    Column("failures_after", "number", "Failures after", "Expected at the advised intervals.", "per year"),
-    Column("cost_before", "number", "Yearly cost before", "Failures and inspections, as today.", MONEY),
-    Column("cost_after", "number", "Yearly cost after", "Failures and inspections, as advised.", MONEY),
+    Column(
+        "failures_before",
+        "number",
+        "Failures before",
+        "Expected at today's intervals.",
+        "per year",
+        additive=True,
+    ),
+    Column(
+        "failures_after",
+        "number",
+        "Failures after",
+        "Expected at the advised intervals.",
+        "per year",
+        additive=True,
+    ),
+    Column(
+        "cost_before",
+        "number",
+        "Yearly cost before",
+        "Failures and inspections, as today.",
+        MONEY,
+        additive=True,
+    ),
+    Column(
+        "cost_after",
+        "number",
+        "Yearly cost after",
+        "Failures and inspections, as advised.",
+        MONEY,
+        additive=True,
+    ),
 )
 
 CIRCUITS_INPUT = Table(
@@ -102,7 +130,7 @@ MAINTENANCE_SCHEDULE = Table(
         Column("year", "integer", "Year", "When the work is due.", YEAR),
         Column("action", "text", "Action", "Always `maintain`."),
         Column("methods", "text", "Methods", "The preventive methods that apply to the cable."),
-        Column("cost", "number", "Cost", "Not discounted.", MONEY),
+        Column("cost", "number", "Cost", "Not discounted.", MONEY, additive=True),
         Column(
             "if_kept_until",
             "integer",
@@ -119,8 +147,17 @@ CIRCUITS = Table(
         _CIRCUIT_ID,
         Column("age_years", "number", "Age", "At the end of the logs.", "years"),
         _COHORT,
-        Column("failures_observed", "integer", "Failures observed", "While the logs are complete."),
-        Column("expected_failures", "number", "Expected failures", "At the advised intervals.", "per year"),
+        Column(
+            "failures_observed", "integer", "Failures observed", "While the logs are complete.", additive=True
+        ),
+        Column(
+            "expected_failures",
+            "number",
+            "Expected failures",
+            "At the advised intervals.",
+            "per year",
+            additive=True,
+        ),
         Column("action", "text", "Next action", "`inspect now` if an inspection is overdue, else `inspect`."),
         Column("next_inspection", "date", "Next inspection", "The earliest among its components."),
         Column("next_components", "text", "To inspect", "The components due on that day."),
@@ -147,7 +184,13 @@ CIRCUIT_COHORTS = Table(
         _COHORT,
         Column("circuits", "integer", "Circuits", "In the cohort at the end of the logs."),
         Column("circuit_years", "number", "Exposure", "Time observed in the cohort.", "circuit-years"),
-        Column("failures_observed", "integer", "Failures observed", "While circuits were in the cohort."),
+        Column(
+            "failures_observed",
+            "integer",
+            "Failures observed",
+            "While circuits were in the cohort.",
+            additive=True,
+        ),
         Column("defects_per_circuit_year", "number", "Defects", "365 α.", "per circuit-year"),
         Column("delay_days", "number", "Mean delay", "From defect to failure: 1 / λ.", "days"),
         Column("delay_days_low", "number", "Delay, lower limit", "95%; empty if unbounded.", "days"),
@@ -165,7 +208,13 @@ INSPECTION_INTERVALS = Table(
     (
         _COHORT,
         _COMPONENT,
-        Column("failures_observed", "integer", "Failures observed", "Of this component in this cohort."),
+        Column(
+            "failures_observed",
+            "integer",
+            "Failures observed",
+            "Of this component in this cohort.",
+            additive=True,
+        ),
         Column(
             "share", "number", "Share", "Of the cohort's defects, shrunk towards the pooled share.", SHARE
         ),
@@ -192,7 +241,9 @@ MASTS = Table(
         ),
         Column("action_year", "integer", "Year of action", "When `action` is due.", YEAR),
         _RENEW,
-        Column("renewal_cost", "number", "Renewal cost", "The components and one setup.", MONEY),
+        Column(
+            "renewal_cost", "number", "Renewal cost", "The components and one setup.", MONEY, additive=True
+        ),
         Column(
             "next_inspection_year", "integer", "Next inspection", "No earlier than the coming year.", YEAR
         ),

@@ -4,15 +4,30 @@ from riskpipe.schema.base import SHARE, YEAR, Column, Table
 
 CABLE_COLUMNS: tuple[Column, ...] = (
     Column("cable_id", "text", "Cable", "The register's `cable_id`, or else the id of an original segment."),
-    Column("install_year", "integer", "Installed", "When the cable's original length was laid.", YEAR),
+    Column(
+        "install_year",
+        "integer",
+        "Installed",
+        "When the cable's original length was laid.",
+        YEAR,
+        listed=True,
+    ),
     Column("install_estimated", "boolean", "Install year estimated", "The register gave no install year."),
-    Column("material", "text", "Material", "The material of the original length."),
-    Column("length_m", "number", "Length", "The length, repair pieces included.", "m"),
+    Column("material", "text", "Material", "The material of the original length.", listed=True),
+    Column(
+        "length_m", "number", "Length", "The length, repair pieces included.", "m", additive=True, listed=True
+    ),
     Column("network_id", "text", "Network", "The network, named after its sources where it was traced."),
     Column("feeder_id", "text", "Feeder", "The feeder, named after its first cable. Empty if not traced."),
     Column("region", "text", "Region", "The register's region."),
     Column("cost_class", "text", "Cost class", "The register's cost class."),
-    Column("customers", "number", "Customers", "Who lose supply if the cable fails. Empty if unknown."),
+    Column(
+        "customers",
+        "number",
+        "Customers",
+        "Who lose supply if the cable fails. Empty if unknown.",
+        listed=True,
+    ),
     Column("supply_zone", "integer", "Supply zone", "Shared by cables that darken the same customers."),
 )
 

@@ -1,5 +1,6 @@
 """What the planning stage reads and publishes."""
 
+from riskpipe.schema import features, forecast, maintenance, network, risk
 from riskpipe.schema.base import MONEY, SHARE, YEAR, Column, Table
 
 _NAME = Column("name", "text", "Name", "What the area is called.")
@@ -38,19 +39,29 @@ _SCENARIO = Column(
 )
 _PROJECT = Column("project_id", "text", "Project", "The year, and the project's rank by benefit in it.")
 _REGION = Column("region", "text", "Region", "From the register, or from `plan.region_areas`.")
-_COUNT = Column("cables", "integer", "Cables", "How many cables are replaced.")
-_LENGTH_M = Column("length_m", "number", "Length", "The length replaced.", "m")
-_LENGTH_KM = Column("length_km", "number", "Length", "The length replaced.", "km")
-_COST = Column("cost", "number", "Cost", "What is paid, mobilisation included; not discounted.", MONEY)
-_MOBILISATION = Column("mobilisation_cost", "number", "Mobilisation", "Its part of `cost`.", MONEY)
+_COUNT = Column("cables", "integer", "Cables", "How many cables are replaced.", additive=True)
+_LENGTH_M = Column("length_m", "number", "Length", "The length replaced.", "m", additive=True)
+_LENGTH_KM = Column("length_km", "number", "Length", "The length replaced.", "km", additive=True)
+_COST = Column(
+    "cost", "number", "Cost", "What is paid, mobilisation included; not discounted.", MONEY, additive=True
+)
+_MOBILISATION = Column(
+    "mobilisation_cost", "number", "Mobilisation", "Its part of `cost`.", MONEY, additive=True
+)
 _BENEFIT = Column(
     "benefit",
     "number",
     "Benefit",
     "By the measure that `plan.benefit` names: money, or minutes for `customer_minutes`. Discounted.",
+    additive=True,
 )
 _AVOIDED = Column(
-    "risk_avoided", "number", "Risk avoided", "Discounted, up to the common end year of all benefits.", MONEY
+    "risk_avoided",
+    "number",
+    "Risk avoided",
+    "Discounted, up to the common end year of all benefits.",
+    MONEY,
+    additive=True,
 )
 _RANK = Column("rank", "integer", "Rank", "1 is the cable with most benefit per cost in the first plan year.")
 _BELOW_COST = Column(
@@ -69,7 +80,9 @@ _DRAW_SHARE = Column(
 _OUTCOMES = (
     Column("failures", "number", "Failures", "Expected ageing failures in the whole network."),
     Column("customer_minutes", "number", "Customer minutes", "Expected to be lost by those failures.", "min"),
-    Column("risk", "number", "Risk", "The expected cost of those failures; not discounted.", MONEY),
+    Column(
+        "risk", "number", "Risk", "The expected cost of those failures; not discounted.", MONEY, additive=True
+    ),
 )
 
 CABLE_COLUMNS: tuple[Column, ...] = (
@@ -110,14 +123,35 @@ REPLACEMENTS = Table(
         _LENGTH_M,
         Column("customers", "number", "Customers", "Who lose supply when it fails."),
         _AVOIDED,
-        Column("mobilisation_cost", "number", "Mobilisation", "Its equal share of the project's.", MONEY),
-        Column("joint_saving", "number", "Joint saving", "Taken off `cost` for a shared trench.", MONEY),
+        Column(
+            "mobilisation_cost",
+            "number",
+            "Mobilisation",
+            "Its equal share of the project's.",
+            MONEY,
+            additive=True,
+        ),
+        Column(
+            "joint_saving",
+            "number",
+            "Joint saving",
+            "Taken off `cost` for a shared trench.",
+            MONEY,
+            additive=True,
+        ),
         Column("reason", "text", "Reason", "`chosen`, `joint works`, `must replace` or `committed`."),
         _BELOW_COST,
         _DRAW_SHARE,
     ),
     shape="line",
     file="plan",
+).with_listed(
+    column
+    for columns in (
+        *(stage.CABLE_COLUMNS for stage in (network, features, forecast, risk, maintenance)),
+        CABLE_COLUMNS,
+    )
+    for column in columns
 )
 PROJECTS = Table(
     "projects",
@@ -142,13 +176,13 @@ PLAN_YEARS = Table(
     "One row per plan year.",
     (
         _YEAR,
-        Column("budget", "number", "Budget", "Empty if the year has none of its own.", MONEY),
+        Column("budget", "number", "Budget", "Empty if the year has none of its own.", MONEY, additive=True),
         _COST,
         _MOBILISATION,
         _BENEFIT,
         _AVOIDED,
         _COUNT,
-        Column("projects", "integer", "Projects", "How many projects."),
+        Column("projects", "integer", "Projects", "How many projects.", additive=True),
         _LENGTH_KM,
         Column("marginal_benefit", "number", "Value of more budget", "Benefit from one more unit of money."),
     ),
@@ -174,7 +208,13 @@ SCENARIOS = Table(
         _SCENARIO,
         Column("status", "text", "Status", "As the plan's status; or `infeasible`, or `reference`."),
         _COST,
-        Column("benefit", "number", "Benefit", "By the main plan's measure, so that rows can be compared."),
+        Column(
+            "benefit",
+            "number",
+            "Benefit",
+            "By the main plan's measure, so that rows can be compared.",
+            additive=True,
+        ),
         _AVOIDED,
         _COUNT,
         _LENGTH_KM,
@@ -209,7 +249,7 @@ BUDGET_CURVE = Table(
     "What smaller and larger budgets buy. Failures, minutes and risk are summed over the plan years.",
     (
         Column("budget_factor", "number", "Multiple", "Of the plan's budget; of its cost if it has none."),
-        Column("budget", "number", "Budget", "Over all plan years.", MONEY),
+        Column("budget", "number", "Budget", "Over all plan years.", MONEY, additive=True),
         _COST,
         _BENEFIT,
         _AVOIDED,
@@ -238,7 +278,7 @@ MAINTENANCE_PLAN = Table(
         _CABLE,
         _YEAR,
         Column("action", "text", "Action", "The preventive work."),
-        Column("cost", "number", "Cost", "Not discounted.", MONEY),
+        Column("cost", "number", "Cost", "Not discounted.", MONEY, additive=True),
     ),
     file="plan",
 )

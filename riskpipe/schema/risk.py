@@ -3,7 +3,11 @@
 from riskpipe.schema.base import MONEY, Column, Table
 
 _HEALTH_BAND = Column(
-    "health_band", "text", "Health band", "HI1 (best) to HI5, split at a health index of 3, 5.5, 6.5 and 8."
+    "health_band",
+    "text",
+    "Health band",
+    "HI1 (best) to HI5, split at a health index of 3, 5.5, 6.5 and 8.",
+    listed=True,
 )
 _CRITICALITY_BAND = Column(
     "criticality_band",
@@ -19,9 +23,22 @@ CABLE_COLUMNS = (
     ),
     Column("impact", "number", "Impact per failure", "The repair plus the customers' loss.", MONEY),
     Column(
-        "risk", "number", "Risk", "Expected failures over the risk horizon × impact; undiscounted.", MONEY
+        "risk",
+        "number",
+        "Risk",
+        "Expected failures over the risk horizon × impact; undiscounted.",
+        MONEY,
+        additive=True,
+        listed=True,
     ),
-    Column("replacement_cost", "number", "Replacement cost", "Replacing it, without mobilisation.", MONEY),
+    Column(
+        "replacement_cost",
+        "number",
+        "Replacement cost",
+        "Replacing it, without mobilisation.",
+        MONEY,
+        additive=True,
+    ),
     Column("risk_per_cost", "number", "Risk per cost", "Risk ÷ replacement cost; empty if that is 0."),
     Column(
         "benefit",
@@ -29,6 +46,7 @@ CABLE_COLUMNS = (
         "Benefit",
         "The discounted risk avoided up to the common end year, if it is replaced in the first plan year.",
         MONEY,
+        additive=True,
     ),
     Column(
         "age_health_index", "number", "Health by age", "The CNAIM-style score from age alone: 0.5 to 5.5."

@@ -1,5 +1,6 @@
 """The tables that the workbook and the CSV files share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -8,19 +9,6 @@ from riskpipe.outputs.text.labels import with_benefit_unit
 from riskpipe.results import Results
 from riskpipe.schema.base import Column
 from riskpipe.schema.published import PUBLISHED
-
-_ADDITIVE = frozenset(
-    {"budget", "cost", "mobilisation_cost", "joint_saving", "replacement_cost", "renewal_cost", "benefit"}
-    | {"risk", "risk_avoided", "cables", "projects", "length_m", "length_km"}
-    | {
-        "expected_failures",
-        "failures_observed",
-        "failures_before",
-        "failures_after",
-        "cost_before",
-        "cost_after",
-    }
-)
 
 
 @dataclass(frozen=True)
@@ -57,7 +45,7 @@ def listing_of(
     title: str,
     note: str,
     *,
-    names: str = "",
+    names: Sequence[str] = (),
     frame: pd.DataFrame | None = None,
     summed: bool = True,
 ) -> Listing:
@@ -69,9 +57,9 @@ def listing_of(
     frame = results.tables[table] if frame is None else frame
     columns = tuple(
         (declared if name in declared.names else PUBLISHED["cables"])[name]
-        for name in names.split() or declared.names
+        for name in names or declared.names
         if name != "risk_avoided" or results.config.plan.benefit != "risk"
     )
     shown = [column.name for column in columns]
-    totals = _ADDITIVE.intersection(shown if summed else ())
+    totals = frozenset(column.name for column in columns if summed and column.additive)
     return Listing(title, note, columns, pd.DataFrame(frame[shown]).reset_index(drop=True), totals)

@@ -13,17 +13,9 @@ from riskpipe.outputs.text.assumptions import assumptions
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.results import Results
 from riskpipe.schema.base import MONEY, TEXT, Column, Table
+from riskpipe.schema.cable_lists import NEXT_CABLES, PLANNED_CABLES
 from riskpipe.schema.planning import REPLACEMENTS
 
-_FORECAST = "failures_observed expected_failures risk health_band"
-_PLANNED = (
-    "cable_id year project_id region material install_year length_m customers cost benefit risk_avoided "
-    f"{_FORECAST} rank reason below_cost draw_share"
-)
-_NEXT = (
-    "cable_id rank region material install_year length_m customers replacement_cost benefit "
-    f"{_FORECAST} plan_status action action_year cost_of_waiting below_cost draw_share"
-)
 _AS_PUBLISHED = (
     ("maintenance_plan", "Maintenance", "Preventive work on cables. It is paid outside the budget.", True),
     ("circuit_schedule", "Circuit inspections", "When each component of each HV circuit is next due.", False),
@@ -75,17 +67,17 @@ def _replacing(results: Results) -> Iterator[Listing]:
     yield listing_of(results, "projects", "Projects", "Adjoining cables that are replaced in one year.")
 
     is_planned = np.asarray(pc.is_in(pa.array(cables["cable_id"]), pa.array(planned["cable_id"].dropna())))
-    forecasts = cables.loc[is_planned, ["cable_id", *_FORECAST.split()]]
-    joined = planned.merge(forecasts, on="cable_id", how="left")
+    lacking = [name for name in PLANNED_CABLES if name not in planned]
+    joined = planned.merge(cables.loc[is_planned, ["cable_id", *lacking]], on="cable_id", how="left")
     note = "Every cable that the plan replaces. Expected failures and risk are those if it is left."
-    yield listing_of(results, "replacements", "Planned cables", note, names=_PLANNED, frame=joined)
+    yield listing_of(results, "replacements", "Planned cables", note, names=PLANNED_CABLES, frame=joined)
 
     ranks = cables["rank"].to_numpy(float, na_value=np.inf)
     others = np.flatnonzero(~is_planned)
     best = others[np.argsort(ranks[others], kind="stable")[: results.config.outputs.next_cables]]
     if len(best):
         note = f"The {len(best):,} best-ranked of the {len(others):,} cables that are not in the plan."
-        yield listing_of(results, "cables", "Next cables", note, names=_NEXT, frame=cables.iloc[best])
+        yield listing_of(results, "cables", "Next cables", note, names=NEXT_CABLES, frame=cables.iloc[best])
 
 
 def _by_region(planned: pd.DataFrame, years: list[int]) -> Listing:

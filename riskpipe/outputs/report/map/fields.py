@@ -1,6 +1,7 @@
 """The details that the map shows of an asset, stored column by column."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ from riskpipe.arrays import Floats
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.labels import heading
 from riskpipe.outputs.text.wording import clipped, counted
-from riskpipe.schema.base import MONEY, SHARE, YEAR, Column
+from riskpipe.schema.base import SHARE, YEAR, Column
+from riskpipe.schema.cable_lists import MAP_DETAILS
 from riskpipe.schema.published import PUBLISHED
 
 GRID_COUNTS = (Column("cables", "integer", "Cables", ""), Column("planned", "integer", "In the plan", ""))
@@ -28,17 +30,13 @@ def detail_columns(facts: Facts, table: str) -> list[Column]:
     if table != "cables":
         return [declared[name] for name in _OF_ASSETS[table].split()]
     horizon = counted(facts.config.risk.horizon_years, "year")
-    names: list[str | Column] = [
-        *("cable_id", "action", "action_year", "plan_status", PUBLISHED["projects"]["project_id"], "rank"),
-        *("material", "install_year", "install_estimated", "length_m", "customers", "failures_observed"),
-        Column("failure_probability", "number", f"Chance of failure in {horizon}", "", SHARE),
-        "impact",
-        Column("risk", "number", f"Risk in {horizon}", "", MONEY),
-        "replacement_cost",
-        Column("benefit", "number", f"Risk removed if replaced in {facts.plan_years[0]}", "", MONEY),
-        *("cost_of_waiting", "forecast_drivers"),
-    ]
-    return [declared[name] if isinstance(name, str) else name for name in names]
+    labels = {
+        "failure_probability": f"Chance of failure in {horizon}",
+        "risk": f"Risk in {horizon}",
+        "benefit": f"Risk removed if replaced in {facts.plan_years[0]}",
+    }
+    columns = [(declared if name in declared.names else PUBLISHED["projects"])[name] for name in MAP_DETAILS]
+    return [replace(column, label=labels.get(column.name, column.label)) for column in columns]
 
 
 def fields(rows: pd.DataFrame, columns: Sequence[Column], currency: str) -> list[dict[str, Any]]:
