@@ -537,6 +537,10 @@ CREATE TABLE "replacements" (
     "reason" text,
     "below_cost" boolean,
     "draw_share" double precision,
+    "failures_observed" bigint,
+    "expected_failures" double precision,
+    "risk" double precision,
+    "health_band" text,
     geom geometry
 );
 CREATE INDEX ON "replacements" (run_id);
