@@ -16,6 +16,8 @@ from riskpipe.outputs.report import write_report
 from riskpipe.outputs.storage.folder import MANIFEST, OutputFolder, file_names
 from riskpipe.outputs.storage.migration import column_record
 from riskpipe.outputs.tables.csv_files import write_csv_files
+from riskpipe.outputs.text.evidence import verdicts
+from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.workbook import write_workbook
 from riskpipe.results import FORMAT_VERSION, Results
 from riskpipe.schema.published import PUBLISHED
@@ -69,6 +71,7 @@ def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder) -
         "columns": column_record(tables),
     }
     results = Results(tables, run)
+    run["evidence"] = verdicts(Facts(results))
     with folder.replacing(stages.hashes.paths) as new:
         for write in _writers(config):
             write(results, new)

@@ -10,6 +10,8 @@ from riskpipe.arrays import Floats, Ints
 
 OLDEST_AGE = 250
 """The last age of the published curves."""
+EARLY_YEARS = 20
+"""Where nothing ages, a new cable has the mean rate of so many first years."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,19 @@ class FailureCurves:
     def take(self, rows: Ints | slice) -> Self:
         per_cable = ("age", "curve", "level", "new_curve", "new_level")
         return replace(self, **{name: getattr(self, name)[rows] for name in per_cable})
+
+    def without_further_ageing(self) -> Self:
+        """Each cable keeps the rate of its first plan year, and a new one the mean of its first 20 years.
+
+        This is the forecast without the part that a backtest cannot check: how rates grow over decades.
+        """
+        early = self.baseline(np.arange(len(self.baselines))[:, None], np.arange(EARLY_YEARS)).mean(axis=1)
+        return replace(
+            self,
+            baselines=np.ones_like(self.baselines),
+            level=self.level * self.baseline(self.curve, self.age),
+            new_level=self.new_level * early[self.new_curve],
+        )
 
     def old(self, years: int) -> Floats:
         """Expected failures of each cable (rows) in each coming year (columns), if it is kept."""

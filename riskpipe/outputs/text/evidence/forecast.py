@@ -1,51 +1,16 @@
-"""How far a run's results can be trusted: a few checks, each with a stated threshold."""
+"""Checks of the forecast: the failures behind it, and how it did in the backtest."""
 
 import math
-from dataclasses import dataclass
 
+from riskpipe.outputs.text.evidence.check import Z_95, Check
 from riskpipe.outputs.text.facts import Facts
-from riskpipe.outputs.text.wording import counted, listed, number, percent, sentence, span
+from riskpipe.outputs.text.wording import counted, number, percent, span
 
 ENOUGH_FAILURES = 100
 """A Poisson count of 100 fixes a rate to within 20%, at 95% confidence."""
 ENOUGH_TEST_FAILURES = 30
 TOTALS_WITHIN = 0.15
-SMALL_GAP = 0.01
-"""Far below the forecast's own error, however the search ended."""
-ENOUGH_LINKED = 0.8
-ENOUGH_CONFIDENCE = 0.7
-ENOUGH_CUSTOMERS_KNOWN = 0.8
-LEVEL, Z_95 = 0.05, 1.96
-"""The significance level of every test, and its two-sided normal deviate."""
 _WORST_BANDS = 2
-_REMEDIES = {"time_limit": "Raise plan.time_limit_s", "work_limit": "Raise plan.effort"}
-_PLACEHOLDERS = "Not all prices are set"
-
-
-@dataclass(frozen=True)
-class Check:
-    topic: str
-    text: str
-    weakness: str = ""
-    """A few words on what is wrong; empty if the check is passed."""
-
-
-def checks(facts: Facts) -> list[Check]:
-    """Return every check that applies to a run with cables."""
-    return [*forecast_checks(facts), *other_checks(facts)]
-
-
-def other_checks(facts: Facts) -> list[Check]:
-    return [check for check in (linking(facts), prices(facts), customers(facts), optimality(facts)) if check]
-
-
-def weaknesses(checks: list[Check]) -> str:
-    return listed(list(dict.fromkeys(check.weakness for check in checks if check.weakness)), len(checks))
-
-
-def forecast_checks(facts: Facts) -> list[Check]:
-    found = (failures(facts), ranking(facts), totals(facts), worst_cables(facts))
-    return [check for check in found if check]
 
 
 def failures(facts: Facts) -> Check:
@@ -112,53 +77,3 @@ def worst_cables(facts: Facts) -> Check | None:
     way = "overstated" if forecast > observed else "understated"
     weakness = f"the backtest {way} the worst cables' failures"
     return Check("Worst cables", f"{text}: the risk removed may be {way}.", weakness)
-
-
-def linking(facts: Facts) -> Check | None:
-    links = facts.linking
-    if not links.outages:
-        return None
-    text = (
-        f"{percent(links.linked / links.outages)} of {counted(links.outages, 'outage')} are linked to a cable"
-    )
-    if links.linked:
-        text += f", with a mean confidence of {percent(links.mean_confidence)}"
-    if links.asset_gone:
-        text += f"; {percent(links.asset_gone / links.outages)} name an asset that is gone"
-    if links.linked < ENOUGH_LINKED * links.outages:
-        if 2 * links.asset_gone > links.outages - links.linked:
-            text += ". The models learn only from the cables that remain"
-        return Check("Linking", f"{text}.", "many outages are unlinked")
-    if links.mean_confidence < ENOUGH_CONFIDENCE:
-        return Check("Linking", f"{text}. Many may blame the wrong cable.", "the links are unsure")
-    return Check("Linking", f"{text}.")
-
-
-def prices(facts: Facts) -> Check | None:
-    found = facts.finding_kinds.query("problem == @_PLACEHOLDERS")
-    if found.empty:
-        return None
-    text = f"Every sum of money is only an illustration. {sentence(found['handling'].iloc[0])}"
-    return Check("Prices", text, "prices are placeholders")
-
-
-def customers(facts: Facts) -> Check | None:
-    known = facts.published("cables")["customers"].notna().mean()
-    if not known < ENOUGH_CUSTOMERS_KNOWN:
-        return None
-    text = f"The customers of {percent(1 - known)} of the cables are unknown, so their risk is repairs alone."
-    return Check("Customers", text, "customers are unknown")
-
-
-def optimality(facts: Facts) -> Check | None:
-    status, gap = facts.plan.get("status"), facts.plan.get("gap")
-    if status is None:
-        return None
-    if status == "optimal":
-        return Check("Optimiser", "No better plan exists for this forecast, these prices and these limits.")
-    distance = "an unknown distance" if gap is None else percent(max(gap, 0.0001))
-    if gap is not None and gap <= SMALL_GAP:
-        return Check("Optimiser", f"The plan is proven to be within {distance} of the best possible.")
-    remedy = _REMEDIES.get(status, "Lower plan.gap")
-    text = f"The search stopped early, and the best plan may be up to {distance} away. {remedy}."
-    return Check("Optimiser", text, "the search stopped early")

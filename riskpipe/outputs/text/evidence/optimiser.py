@@ -1,0 +1,23 @@
+"""The check that no much better plan exists."""
+
+from riskpipe.outputs.text.evidence.check import Check
+from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.wording import percent
+
+SMALL_GAP = 0.01
+"""Far below the forecast's own error, however the search ended."""
+_REMEDIES = {"time_limit": "Raise plan.time_limit_s", "work_limit": "Raise plan.effort"}
+
+
+def optimality(facts: Facts) -> Check | None:
+    status, gap = facts.plan.get("status"), facts.plan.get("gap")
+    if status is None:
+        return None
+    if status == "optimal":
+        return Check("Optimiser", "No better plan exists for this forecast, these prices and these limits.")
+    distance = "an unknown distance" if gap is None else percent(max(gap, 0.0001))
+    if gap is not None and gap <= SMALL_GAP:
+        return Check("Optimiser", f"The plan is proven to be within {distance} of the best possible.")
+    remedy = _REMEDIES.get(status, "Lower plan.gap")
+    text = f"The search stopped early, and the best plan may be up to {distance} away. {remedy}."
+    return Check("Optimiser", text, "the search stopped early")
