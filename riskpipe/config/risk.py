@@ -1,6 +1,7 @@
 """What failures and replacements cost."""
 
-from typing import Self
+from collections.abc import Iterator, Sequence
+from typing import Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
 
@@ -52,6 +53,66 @@ class GroupCosts(Section):
     """Per kWh not supplied."""
 
 
+class PricedEffect(Section):
+    """A sum of money for each cable: the amount of its class, times a register column if one is named."""
+
+    amount: Money | None = None
+    """The sum for cables of no listed class. By default 0 where `classes` are listed, and else 1."""
+    classes: dict[str, Money] = {}
+    """Other amounts, by the cable's value in `class_column`."""
+    class_column: str = "material"
+    """The register column whose values `classes` lists, such as `cost_class`, `region` or your own."""
+    column: str | None = None
+    """A register column of numbers that multiplies the amount. With no amount, it holds the sums."""
+    per: Literal["cable", "segment", "km", "customer"] = "cable"
+    """What the amount is for. `cable` takes the mean of `column` over the cable's segments, and `segment`
+    adds them up. `km` multiplies by the length. `customer`, for a consequence, by the customers cut off."""
+
+    @model_validator(mode="after")
+    def _is_priced(self) -> Self:
+        if self.amount is None and not self.classes and self.column is None:
+            raise ValueError("give an amount, classes or a column")
+        if self.per == "segment" and self.column is None:
+            raise ValueError('per = "segment" adds up a register column: name it as column')
+        return self
+
+
+class Consequence(PricedEffect):
+    """What each failure costs, besides the repair and the customers' loss."""
+
+    kind: Literal["safety", "environment", "compensation", "other"]
+    """The heading under which the results show it. Entries of one kind add up."""
+    after_hours: float = Field(0, ge=0)
+    """With `per = "customer"`: only those count who are off supply for longer than this."""
+
+    @model_validator(mode="after")
+    def _hours_are_for_customers(self) -> Self:
+        if self.after_hours and self.per != "customer":
+            raise ValueError('after_hours counts customers: add per = "customer"')
+        return self
+
+
+class Gain(PricedEffect):
+    """What a replacement saves in every year, besides failures."""
+
+    kind: Literal["losses", "reinforcement", "other"]
+    """The heading under which the results show it. Entries of one kind add up."""
+
+    @model_validator(mode="after")
+    def _is_not_by_customer(self) -> Self:
+        if self.per == "customer":
+            raise ValueError('a gain is per cable, segment or km. For customers, set column = "customers"')
+        return self
+
+
+Effect = TypeVar("Effect", bound=PricedEffect)
+
+
+def numbered(name: str, entries: Sequence[Effect]) -> Iterator[tuple[str, Effect]]:
+    """Each entry of a list in `[costs]`, with the name by which `--set` and messages know it."""
+    return ((f"costs.{name}.{number}", entry) for number, entry in enumerate(entries, start=1))
+
+
 class Costs(Section):
     """Prices, all in one currency. A run warns of any of the first three that is left at its placeholder."""
 
@@ -71,6 +132,21 @@ class Costs(Section):
     """Costs by the register's `cost_class`, or by `material` where it has none."""
     customer_groups: dict[str, GroupCosts] = {}
     """Interruption costs by `customer_group`. Other customers are priced at `customer_hour`."""
+    consequences: list[Consequence] = []
+    """Further costs of each failure: safety, the environment, compensation."""
+    gains: list[Gain] = []
+    """Yearly gains of replacing: lower losses, a reinforcement avoided."""
+
+    @property
+    def register_columns(self) -> dict[str, str]:
+        """The register columns that these prices rest on, each with a setting that names it."""
+        return {
+            name: f"{setting}.{key}"
+            for entries in ("consequences", "gains")
+            for setting, entry in numbered(entries, getattr(self, entries))
+            for key in ("class_column", "column")
+            if (name := getattr(entry, key)) is not None
+        }
 
     @model_validator(mode="after")
     def _replacing_is_not_free(self) -> Self:

@@ -35,6 +35,11 @@ class Config(Section):
     postgis: PostgisSettings | None = None
     execution: ExecutionSettings = ExecutionSettings()
 
+    @property
+    def register_columns(self) -> dict[str, str]:
+        """The register columns to carry into the results, each with a setting that names it."""
+        return self.costs.register_columns
+
     @model_validator(mode="after")
     def _benefits_outlast_the_plan(self) -> Self:
         if self.risk.benefit_years < self.plan.years:

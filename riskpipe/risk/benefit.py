@@ -1,6 +1,7 @@
-"""What replacing a cable avoids."""
+"""What replacing a cable avoids and gains."""
 
 import numpy as np
+import pandas as pd
 
 from riskpipe.arrays import Floats
 from riskpipe.config.risk import RiskSettings
@@ -26,3 +27,16 @@ def avoided_failures(curves: FailureCurves, plan_years: int, settings: RiskSetti
     avoided = kept - curves.new_level[:, None] * new[curves.new_curve]
     # Where old and new are alike, rounding must not leave a benefit for the plan to buy.
     return np.where(np.abs(avoided) > 1e-9 * kept, avoided, 0)
+
+
+def discounted_years(plan_years: int, settings: RiskSettings) -> Floats:
+    """Return what 1 a year is worth from each plan year y: the sum of γ^t, from y up to `benefit_years`."""
+    years = np.arange(settings.benefit_years)
+    return (years >= np.arange(plan_years)[:, None]) @ (1 + settings.discount_rate) ** -years.astype(float)
+
+
+def yearly_gains(cables: pd.DataFrame) -> Floats:
+    """Return what each cable costs a year more than its replacement would, apart from failures."""
+    if "yearly_gain" not in cables:
+        return np.zeros(len(cables))
+    return cables["yearly_gain"].to_numpy(float, na_value=0)

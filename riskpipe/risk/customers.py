@@ -12,9 +12,13 @@ ASSUMED_OUTAGE_HOURS = 2.0
 _SETTING = "risk.outage_hours"
 
 
+def _logged_hours(outages: pd.DataFrame) -> pd.Series:
+    return outages.loc[outages["counted"] & outages["is_ageing"], "duration_min"].dropna() / 60
+
+
 def logged_outage_hours(outages: pd.DataFrame, findings: Findings) -> float:
     """The mean duration of the period's ageing outages. Risk is an expectation, so it needs the mean."""
-    hours = outages.loc[outages["counted"] & outages["is_ageing"], "duration_min"].dropna() / 60
+    hours = _logged_hours(outages)
     if not (hours > 0).any():
         handling = f"Each failure is taken to last {ASSUMED_OUTAGE_HOURS:g} hours. Set {_SETTING}"
         findings.add("outages", "The log gives no durations", handling, column=_SETTING)
@@ -60,3 +64,17 @@ def customer_loss(
     by_zone = pd.Series(change).groupby(supply_loads["supply_zone"].to_numpy(np.int64)).sum()
     zones = cables["supply_zone"].to_numpy(np.int64, na_value=-1)
     return np.maximum(loss + by_zone.reindex(zones, fill_value=0).to_numpy(), 0)
+
+
+def customers_off_after(
+    cables: pd.DataFrame, outages: pd.DataFrame, outage_hours: float | None, hours: float
+) -> Floats:
+    """How many customers one failure of each cable is expected to keep off supply for more than `hours`.
+
+    A configured duration is taken as exact. Else the log says how often an outage lasts so long, which its
+    mean would not.
+    """
+    logged = _logged_hours(outages).to_numpy(float)
+    if outage_hours is not None or not (logged > 0).any():
+        logged = np.array([outage_hours or ASSUMED_OUTAGE_HOURS])
+    return cables["customers"].to_numpy(float, na_value=0) * ((logged > hours).mean() if hours else 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,11 @@ from riskpipe.config.risk import Costs, RiskSettings
 from riskpipe.findings import Findings
 from riskpipe.forecast.curves import FailureCurves
 from riskpipe.risk import health
-from riskpipe.risk.benefit import avoided_failures
+from riskpipe.risk.benefit import avoided_failures, discounted_years
+from riskpipe.risk.consequences import consequence_costs, replacement_gains
 from riskpipe.risk.costs import cable_costs, match_classes
-from riskpipe.risk.customers import customer_loss, logged_outage_hours
+from riskpipe.risk.customers import customer_loss, customers_off_after, logged_outage_hours
+from riskpipe.schema.risk import BY_KIND
 
 _PLACEHOLDERS = ("replacement_per_m", "repair", "customer_hour")
 
@@ -37,9 +40,18 @@ def assess_risk(
 
     hours = settings.outage_hours or logged_outage_hours(tables["outages"], findings)
     repair, replacement = cable_costs(cables, costs, findings)
-    impact = repair + customer_loss(cables, tables.get("supply_loads"), hours, costs, findings)
-    risk = cables["expected_failures"].to_numpy(float) * impact
+    loss = customer_loss(cables, tables.get("supply_loads"), hours, costs, findings)
+    off_after = partial(customers_off_after, cables, tables["outages"], settings.outage_hours)
+    impacts = {"repair": repair, "customers": loss}
+    impacts |= consequence_costs(cables, tables, costs, off_after, findings)
+    gains = replacement_gains(cables, tables, costs, findings)
+    impact, failures = np.sum([*impacts.values()], axis=0), cables["expected_failures"].to_numpy(float)
+    risk = failures * impact
     curves = FailureCurves.from_tables(tables["cable_curves"], tables["age_curves"])
+    avoided, years = avoided_failures(curves, 1, settings)[:, 0], discounted_years(1, settings)[0]
+    by_kind = {f"risk_{kind}": failures * cost for kind, cost in impacts.items()}
+    by_kind |= {f"benefit_{kind}": avoided * cost for kind, cost in impacts.items()}
+    by_kind |= {f"benefit_{kind}": years * gain for kind, gain in gains.items()}
     added = pd.DataFrame(
         {
             "repair_cost": repair,
@@ -48,8 +60,10 @@ def assess_risk(
             "risk": risk,
             "replacement_cost": replacement,
             "risk_per_cost": risk / np.where(replacement > 0, replacement, np.nan),
-            "benefit": avoided_failures(curves, 1, settings)[:, 0] * impact,
+            "benefit": avoided * impact + years * sum(gains.values()),
             **_bands(cables, curves, impact, settings, findings),
+            "yearly_gain": sum(gains.values()) if gains else np.nan,
+            **{column.name: by_kind.get(column.name, np.nan) for column in BY_KIND},
         }
     )
     networks = tables["networks"]

@@ -95,4 +95,16 @@ SYSTEM_YEARS = Table(
     NETWORK_YEARS.columns[1:],
 )
 
-TABLES: tuple[Table, ...] = (NETWORKS, NETWORK_YEARS, SYSTEM_YEARS)
+REGISTER_VALUES = Table(
+    "register_values",
+    "The register's own columns that a setting names: one row per column and cable in service.",
+    (
+        Column("name", "text", "Column", "The register's column, as the configuration spells it."),
+        Column("cable_id", "text", "Cable", "The cable."),
+        Column("text", "text", "Value", "The value that covers most of the cable's original length."),
+        Column("number", "number", "Mean", "Of a column of numbers: the mean of its segments, by length."),
+        Column("total", "number", "Sum", "Of a column of numbers: the sum of its segments."),
+    ),
+)
+
+TABLES: tuple[Table, ...] = (NETWORKS, NETWORK_YEARS, SYSTEM_YEARS, REGISTER_VALUES)
