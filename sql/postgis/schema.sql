@@ -41,6 +41,22 @@ CREATE TABLE "cables" (
     "health_index" double precision,
     "health_band" text,
     "criticality_band" text,
+    "yearly_gain" double precision,
+    "risk_repair" double precision,
+    "risk_customers" double precision,
+    "risk_safety" double precision,
+    "risk_environment" double precision,
+    "risk_compensation" double precision,
+    "risk_other" double precision,
+    "benefit_repair" double precision,
+    "benefit_customers" double precision,
+    "benefit_safety" double precision,
+    "benefit_environment" double precision,
+    "benefit_compensation" double precision,
+    "benefit_other" double precision,
+    "benefit_losses" double precision,
+    "benefit_reinforcement" double precision,
+    "benefit_other_gains" double precision,
     "policy_action" text,
     "policy_year" bigint,
     "policy_schedule" text,
@@ -173,6 +189,17 @@ CREATE TABLE "system_years" (
     "caidi_min" double precision
 );
 CREATE INDEX ON "system_years" (run_id);
+
+CREATE TABLE "register_values" (
+    row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
+    "name" text,
+    "cable_id" text,
+    "text" text,
+    "number" double precision,
+    "total" double precision
+);
+CREATE INDEX ON "register_values" (run_id);
 
 CREATE TABLE "cable_curves" (
     row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
