@@ -165,3 +165,27 @@ def test_a_cohort_with_no_failure_still_has_a_risk(tmp_path):
 def test_unusable_input_is_refused(tmp_path, changes, complaint):
     with pytest.raises(InputError, match=complaint):
         plan(tmp_path, {"circuits": CIRCUITS, "inspections": VISITS} | changes)
+
+
+def test_a_delay_with_wider_limits_than_allowed_is_not_used(tmp_path):
+    logs = simulated(40, (TrueCohort(0, 4, 30),))
+    cohort = plan(tmp_path, logs)[0]["circuit_cohorts"].iloc[0]
+    ratio = cohort.delay_days_high / cohort.delay_days_low
+    for allowed, basis in ((ratio * 1.01, "fitted"), (ratio / 1.01, "not identified")):
+        assert plan(tmp_path, logs, max_delay_ratio=allowed)[0]["circuit_cohorts"]["basis"].item() == basis
+
+
+def test_the_prior_decides_how_far_a_cohorts_shares_follow_the_others(tmp_path):
+    logs = {
+        "circuits": "circuit_id,installed\nyoung,2010\nold,1960\n",
+        "circuit_failures": "circuit_id,failed,component\nyoung,2015-03-01,joint\nold,2016-03-01,conduit\n",
+    }
+
+    def shares(prior):
+        cohorts = [{"from_age_years": 0}, {"from_age_years": 30}]
+        tables, _ = plan(tmp_path, logs, cohorts=cohorts, share_prior_failures=prior)
+        return tables["inspection_intervals"]["share"].tolist()
+
+    assert shares(0) == pytest.approx([1, 0, 0, 1])
+    assert shares(1) == pytest.approx([0.75, 0.25, 0.25, 0.75])
+    assert shares(1e9) == pytest.approx([0.5] * 4)

@@ -138,3 +138,11 @@ def test_components_must_fit_the_register(tmp_path):
         plan(tmp_path, components=[*PARTS, PARTS[0] | {"name": "stay"}])
     with pytest.raises(InputError, match="two components of one name"):
         plan(tmp_path, components=[*PARTS, PARTS[0]])
+
+
+@pytest.mark.parametrize(("most", "solved_for"), [(3, [201, 204, 350]), (2, [200, 350])])
+def test_too_many_failure_costs_are_rounded_and_the_user_is_told(tmp_path, most, solved_for):
+    rows = [f"m{cost},2024,1,1,1,1,{cost}," for cost in (201, 204, 350)]
+    tables, findings = plan(tmp_path, rows, max_failure_costs=most)
+    assert tables["mast_policies"]["failure_cost"].tolist() == solved_for
+    assert findings["problem"].str.contains("max_failure_costs").any() == (most == 2)
