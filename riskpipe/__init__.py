@@ -1,6 +1,10 @@
 """Decide which cables to replace, when, and why.
 
 The names below are the public Python surface. Each is imported when first used, so that `--help` is quick.
+
+A run goes through the packages `inputs`, `network`, `features`, `forecast`, `risk`, `maintenance`, `planning`
+and `outputs`, each of which imports only those before it. `flows.pipeline` joins them: start reading there.
+`config` declares every setting and `schema` every column. `docs/glossary.md` explains the terms.
 """
 
 from importlib import import_module

@@ -1,4 +1,14 @@
-"""Errors that the user can act on. Any other exception is a bug of ours."""
+"""Errors that the user can act on. Any other exception is a bug of ours.
+
+>>> import riskpipe
+>>> try:
+...     riskpipe.open_results("nowhere")
+... except riskpipe.RiskpipeError as error:
+...     print(isinstance(error, riskpipe.InputError), error.exit_status)
+True 2
+>>> riskpipe.OutputError.exit_status, riskpipe.InfeasibleError.exit_status
+(2, 3)
+"""
 
 from collections.abc import Iterable
 from difflib import get_close_matches

@@ -26,7 +26,12 @@ def load_config(path: str | Path, overrides: Sequence[str] = ()) -> Config:
 
 
 def load_model(path: str | Path, model: type[Model], overrides: Sequence[str] = ()) -> Model:
-    """Read any TOML file into `model`. Paths in it are relative to the file."""
+    """Read any TOML file into `model`. Paths in it are relative to the file.
+
+    >>> import riskpipe
+    >>> riskpipe.load_model("examples/delay_time.toml", riskpipe.InspectionCase, ["detection=0.8"]).detection
+    0.8
+    """
     path = Path(path)
     return validate_settings(_read_toml(path), model, overrides, origin=str(path), folder=path.parent)
 

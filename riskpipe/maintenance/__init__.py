@@ -1,4 +1,11 @@
-"""Maintenance and inspection policies for cables, HV circuits and masts."""
+"""Maintenance and inspection policies for cables, HV circuits and masts.
+
+The three subpackages are independent. In each, `case` solves one case file, `register` solves a run's assets,
+and the other modules hold the model. `results` is what a run gets back.
+
+A *policy* says what to do with an asset in every state that it can reach. A *case* is one asset, or one group
+of like assets, described in a file of its own.
+"""
 
 from riskpipe.maintenance.cables.register import solve_cable_policies
 from riskpipe.maintenance.circuits.register import plan_inspections

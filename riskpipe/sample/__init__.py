@@ -1,4 +1,11 @@
-"""The seeded generator of the synthetic sample town."""
+"""The seeded generator of the synthetic sample town.
+
+`town` calls the steps in their order: `geography`, `feeders`, `history`, `houses`, `faults`, `register` and
+`log`. `assets` adds HV circuits and masts, and `files` and `settings` write it all.
+
+The *truth* is what the generator knows and an operator's records do not show: which cable each outage was on,
+and each cable's real failure rate.
+"""
 
 from riskpipe.sample.files import write_town
 from riskpipe.sample.town import Town, generate_town

@@ -23,6 +23,10 @@ def write_town(
 
     `plain` leaves every setting at its default but the main prices and a budget, and writes only what that
     configuration reads.
+
+    >>> town = write_town("tiny", cables=100, seed=1, plain=True)
+    >>> isinstance(town, Town), Path("tiny/riskpipe.toml").exists()
+    (True, True)
     """
     folder = Path(folder)
     (folder / "truth").mkdir(parents=True, exist_ok=True)

@@ -58,7 +58,11 @@ class Town:
 
 
 def generate_town(cables: int = SAMPLE_CABLES, seed: int = SAMPLE_SEED, hazard: Hazard | None = None) -> Town:
-    """Return a town with `cables` in service at the end of its log. The same arguments give the same town."""
+    """Return a town with `cables` in service at the end of its log. The same arguments give the same town.
+
+    >>> generate_town(100, seed=1).outages.equals(generate_town(100, seed=1).outages)
+    True
+    """
     if cables < FEWEST_CABLES:
         raise ValueError(f"a town has at least {FEWEST_CABLES} cables")
     hazard = hazard or Hazard()

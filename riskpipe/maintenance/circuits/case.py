@@ -45,7 +45,21 @@ class CaseIntervals:
 
 
 def solve_inspection_case(case: InspectionCase) -> CaseIntervals:
-    """Choose each cohort's intervals, to minimise the yearly cost of failures and inspections."""
+    """Choose each cohort's intervals, to minimise the yearly cost of failures and inspections.
+
+    For each cohort and component it tries every whole number of days T up to the limit, and takes the lowest
+    of
+
+        share × D(T) × failure cost + circuits × 365 / T × inspection cost
+
+    in money a year, where D(T) is the cohort's failures a year (see `model`).
+
+    >>> import riskpipe
+    >>> case = riskpipe.load_model("examples/delay_time.toml", riskpipe.InspectionCase)
+    >>> advice = riskpipe.solve_inspection_case(case)
+    >>> advice.days["4-5"]["joint"], round(1 - advice.cost_after / advice.cost_before, 3)
+    (24, 0.217)
+    """
     cohorts, intervals = [], []
     for cohort in case.cohorts:
         model = _model(cohort, case)

@@ -51,7 +51,12 @@ def profile_log_likelihood(history: InspectionHistory, delay_rate: float) -> Flo
 
 
 def fit_delays(history: InspectionHistory) -> list[DelayFit]:
-    """Fit each cohort's delay. A circuit enters a cohort with the defects that its rates would have left."""
+    """Fit each cohort's delay. A circuit enters a cohort with the defects that its rates would have left.
+
+    It maximises `profile_log_likelihood` over mean delays 1 / λ from half a day to ten years. The 95% limits
+    are the delays at which it lies χ²(1) / 2 = 1.92 below the top. The result has one entry per cohort, in
+    days.
+    """
     profiles = np.array([profile_log_likelihood(history, math.exp(-delay)) for delay in _LOG_DELAYS])
     fine = np.linspace(_LOG_DELAYS[0], _LOG_DELAYS[-1], 9001)
     counts = history.failures[:, history.dated].sum(axis=1)

@@ -34,6 +34,22 @@ def plan_inspections(inputs: CircuitInputs, settings: CircuitSettings | None, en
     """Fit each age cohort, choose its intervals, and date each circuit's next inspections.
 
     `end` is the last day of the logs, unless the settings name one.
+
+    >>> from datetime import date
+    >>> from pathlib import Path
+    >>> from riskpipe.config.inputs import InputSettings
+    >>> from riskpipe.inputs.tables.circuits_and_masts import read_circuit_inputs
+    >>> _ = Path("circuits.csv").write_text("circuit_id,installed\\nK1,1998\\n")
+    >>> inputs = read_circuit_inputs(InputSettings(circuits={"path": "circuits.csv"}), None)
+    >>> joint = {"name": "joint", "failure_cost": 50_000, "current_interval_days": 180}
+    >>> settings = CircuitSettings(
+    ...     inspection_cost=500,
+    ...     components=[joint | {"max_interval_days": 365, "share": 1}],
+    ...     cohorts=[{"from_age_years": 0, "defects_per_circuit_year": 1, "delay_rate_per_day": 0.02}],
+    ... )
+    >>> advice = plan_inspections(inputs, settings, date(2025, 12, 31))
+    >>> advice.tables["inspection_intervals"]["interval_days"].tolist()
+    [18]
     """
     settings = _checked(inputs, settings)
     findings = Findings()

@@ -31,7 +31,14 @@ class EvaluatedPolicy:
 
 
 class MastStudy:
-    """Works out each answer when it is first asked for. A large mast has only the heuristic."""
+    """Works out each answer when it is first asked for. A large mast has only the heuristic.
+
+    >>> import riskpipe
+    >>> mast = riskpipe.MastStudy(riskpipe.load_model("examples/mast_two_components.toml", riskpipe.MastCase))
+    >>> periodic = mast.costs()["periodic"]
+    >>> periodic["interval"], round(periodic["expected_cost"], 3)
+    (2, 86.556)
+    """
 
     def __init__(self, case: MastCase) -> None:
         self.case = case

@@ -30,7 +30,17 @@ class TabulatedPolicy:
 
 
 def solve_sequential(mast: Mast) -> TabulatedPolicy:
-    """Choose the renewals and the next interval at each inspection. Ties go to the shortest interval."""
+    """Choose the renewals and the next interval at each inspection. Ties go to the shortest interval.
+
+    With V(y, s) the expected cost from an inspection in year y that finds the joint state s, W(y, s, z) the
+    cost if the next one is z years away, and P a year's deterioration:
+
+        V(y, s) = inspection + min over renewals R and intervals z of [cost(R) + W(y, s after R, z)]
+        W(y, s, z) = failure cost(s) + P W(y + 1, ·, z - 1),   W(y, s, 0) = V(y, s)
+
+    At the horizon both are the end cost. Costs are in money, and not discounted. Each array of the result has
+    one axis per component, as long as that component has working states.
+    """
     yearly, renewals, intervals = _yearly_failure_cost(mast), {}, {}
     # waiting[z - 1] is the cost from now on, after any renewals, if the next inspection is z years away.
     waiting: list[Floats] = []
@@ -50,7 +60,11 @@ def solve_sequential(mast: Mast) -> TabulatedPolicy:
 
 
 def solve_periodic(mast: Mast, start: Sequence[int]) -> tuple[int, TabulatedPolicy]:
-    """Return the one interval that is cheapest from the state `start`, and the best renewals under it."""
+    """Return the one interval that is cheapest from the state `start`, and the best renewals under it.
+
+    It is the recursion of `solve_sequential` with z fixed, solved for each whole number of years up to the
+    limit. `start` has one state per component, from 0.
+    """
     yearly, at = _yearly_failure_cost(mast), int(np.ravel_multi_index(tuple(start), mast.shape))
     best: tuple[int, TabulatedPolicy] | None = None
     for interval in range(1, min(mast.max_interval_years, mast.horizon_years) + 1):

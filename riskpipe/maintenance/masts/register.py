@@ -29,6 +29,20 @@ def plan_masts(
     """Decide for each mast as at an inspection with the whole horizon ahead. Like masts are solved once.
 
     The coming year is the one after `end`, or else after the register's last inspection.
+
+    >>> from datetime import date
+    >>> from pathlib import Path
+    >>> from riskpipe.config.inputs import InputSettings
+    >>> from riskpipe.inputs.tables.circuits_and_masts import read_mast_inputs
+    >>> wear = [[0.9, 0.1, 0], [0, 0.5, 0.5], [0, 0, 1]]
+    >>> settings = MastSettings(
+    ...     costs={"inspection": 150, "setup": 600, "failure": 20_000},
+    ...     components=[{"name": "pole", "cost": 2400, "end_cost": [0, 800], "deterioration": wear}],
+    ... )
+    >>> _ = Path("masts.csv").write_text("mast_id,inspected,state_pole\\nM1,2025,1\\nM2,2025,2\\n")
+    >>> inputs = read_mast_inputs(InputSettings(masts={"path": "masts.csv"}), settings, None)
+    >>> plan_masts(inputs, settings, date(2025, 12, 31)).tables["masts"]["action"].tolist()
+    ['inspect now', 'renew']
     """
     assert settings is not None, "reading the masts needs their settings too"
     findings, masts = Findings(), inputs.masts
