@@ -76,7 +76,8 @@ OUTAGES = Table(
             "drawn_at",
             "text",
             "Drawn at",
-            "The first known of: `logged point`, `repair piece`, `caller` and `middle of the cable`.",
+            "The first known of: `logged point` (unless it is on a customer's house), `repair piece`, "
+            "`middle of the cable` and `middle of the caller's cable`.",
         ),
     ),
     shape="point",

@@ -82,6 +82,13 @@ def is_units_row(cells: Sequence[Any]) -> bool:
     )
 
 
+def _is_prose(cells: Sequence[str]) -> bool:
+    """Whether a short row is a note that holds the delimiter: it starts with words, and has no date."""
+    return bool(re.search(r"\w\W* \w", cells[0])) and not any(
+        take_apart(cell) or re.fullmatch(r"\s*\d{4,}[.,]?\d*\s*", cell) for cell in cells
+    )
+
+
 def gather(rows: Iterable[Row], header: list[str], file: str, request: Request) -> RawTable:
     """Collect the wanted columns from the rows below the header, whose cells are text."""
     wanted = [place for place, name in enumerate(header) if name and request.wants(name)]
@@ -89,7 +96,7 @@ def gather(rows: Iterable[Row], header: list[str], file: str, request: Request) 
     numbers: list[int] = []
     short: list[int] = []
     long: list[int] = []
-    skipped: dict[str, list[tuple[int, str]]] = {}
+    skipped: dict[str, list[int]] = {}
     batch: list[Sequence[str]] = []
     chunks: dict[int, list[pa.Array]] = {place: [] for place in wanted}
 
@@ -102,9 +109,11 @@ def gather(rows: Iterable[Row], header: list[str], file: str, request: Request) 
         reason = why_no_record(cells, header)
         if not numbers and reason is None and is_units_row(cells):
             reason = "The row gives units. If they are not ours, set `factors`"
+        if reason is None and len(cells) < width and request.name == "outages" and _is_prose(cells):
+            reason = "The row is a remark"
         if reason is not None:
             if reason:
-                skipped.setdefault(reason, []).append((number, " ".join(cells).strip()[:100]))
+                skipped.setdefault(reason, []).append(number)
             continue
         if len(cells) > len(header) and any(cell.strip() for cell in cells[len(header) :]):
             raise InputError(
@@ -121,9 +130,8 @@ def gather(rows: Iterable[Row], header: list[str], file: str, request: Request) 
         if len(batch) == _BATCH:
             flush()
     flush()
-    for reason, found in skipped.items():
-        at, texts = zip(*found, strict=True)
-        request.findings.add(request.name, reason, "Skipped", file=file, row=list(at), value=list(texts))
+    for reason, at in skipped.items():  # without their text, which may name a caller
+        request.findings.add(request.name, reason, "Skipped", file=file, row=at)
     for uneven, problem in (
         (short, "The row has fewer cells than there are columns"),
         (long if len(long) < len(numbers) else [], "The row has more cells than the others"),

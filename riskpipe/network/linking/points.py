@@ -1,35 +1,55 @@
-"""A point for each outage on the map, since most logs give an address rather than coordinates."""
+"""A point for each outage on the map. It is never a customer's house, since the maps are passed on."""
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.spatial import KDTree
 
-from riskpipe.arrays import Floats, Ints
+from riskpipe.arrays import Bools, Ints, Objects
 from riskpipe.indexing import at, geometry_of, take
+from riskpipe.network.topology.lines import coordinates
 from riskpipe.schema.base import TEXT
+
+HOUSE_M = 5
+"""A logged point this near to a connection is taken for the caller's address, as many logs record that."""
 
 
 def with_points(
-    outages: pd.DataFrame, piece: Ints, home_xy: Floats, segments: pd.DataFrame, cables: pd.DataFrame
+    outages: pd.DataFrame,
+    piece: Ints,
+    callers_cable: Ints,
+    segments: pd.DataFrame,
+    cables: pd.DataFrame,
+    connections: pd.DataFrame | None,
 ) -> pd.DataFrame:
     """Give each outage the best point known, and say in `drawn_at` which that is."""
-    homes, known = np.full(len(outages), None), np.isfinite(home_xy[:, 0])
-    homes[known] = shapely.points(home_xy[known])
+    logged, lines = geometry_of(outages), geometry_of(cables)
     choices = {
-        "logged point": geometry_of(outages),
+        "logged point": np.where(_on_a_house(logged, connections), None, logged),
         "repair piece": at(geometry_of(segments), piece, None),
-        "caller": homes,
-        "middle of the cable": at(geometry_of(cables), outages["cable"].to_numpy(), None),
+        "middle of the cable": at(lines, outages["cable"].to_numpy(), None),
+        "middle of the caller's cable": at(lines, callers_cable, None),
     }
     points, choice = np.full(len(outages), None), np.full(len(outages), -1)
     for number, shapes in enumerate(choices.values()):
         rows = (choice < 0) & ~shapely.is_missing(shapes)
         points[rows], choice[rows] = shapes[rows], number
-    lines = shapely.get_dimensions(points) == 1
-    points[lines] = shapely.line_interpolate_point(points[lines], 0.5, normalized=True)
+    is_line = shapely.get_dimensions(points) == 1
+    points[is_line] = shapely.line_interpolate_point(points[is_line], 0.5, normalized=True)
 
     outages = outages.assign(drawn_at=take(pd.Series(list(choices), dtype=TEXT), choice))
-    if not isinstance(segments, gpd.GeoDataFrame):
-        return outages.assign(drawn_at=outages["drawn_at"].where(choice == 0))
-    return gpd.GeoDataFrame(outages, geometry=gpd.array.GeometryArray(points, crs=segments.crs))
+    crs = next((table.crs for table in (segments, outages) if isinstance(table, gpd.GeoDataFrame)), False)
+    if crs is False:
+        return outages
+    return gpd.GeoDataFrame(outages, geometry=gpd.array.GeometryArray(points, crs=crs))
+
+
+def _on_a_house(points: Objects, connections: pd.DataFrame | None) -> Bools:
+    xy, near = coordinates(points), np.zeros(len(points), bool)
+    known = np.isfinite(xy[:, 0])
+    if connections is not None and known.any():
+        houses = coordinates(geometry_of(connections))
+        tree = KDTree(houses[np.isfinite(houses[:, 0])], balanced_tree=False)
+        near[known] = np.isfinite(tree.query(xy[known], distance_upper_bound=HOUSE_M)[0])
+    return near

@@ -59,7 +59,8 @@ def link_outages(
     )
     linked["link_note"] = linked["link_note"] + _remarks(outages, context, decisions.cable >= 0)
     scale = report_links(linked, findings)
-    return Links(with_points(linked, piece, callers.xy, inputs.segments, cables), scale, findings.table())
+    drawn = with_points(linked, piece, whose, inputs.segments, cables, inputs.connections)
+    return Links(drawn, scale, findings.table())
 
 
 def _link_recorded(

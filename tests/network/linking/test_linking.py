@@ -239,8 +239,8 @@ def test_every_outage_is_drawn_at_the_best_point_known():
     assert [point and point.coords[0] for point in outages.geometry] == [
         (700, 5),
         (101, 0),
-        (-150, 8),
+        (-150, 0),
         (450, 0),
         None,
     ]
-    assert list(outages["drawn_at"][:4]) == ["logged point", "repair piece", "caller", "middle of the cable"]
+    assert list(outages["drawn_at"][:4]) == ["logged point", "repair piece", *["middle of the cable"] * 2]
