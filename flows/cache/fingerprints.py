@@ -13,9 +13,11 @@ from uuid import uuid4
 from pydantic import BaseModel
 
 import riskpipe
+from riskpipe import limits
 from riskpipe.config.inputs import Source
 from riskpipe.errors import InputError
 from riskpipe.inputs import files_of
+from riskpipe.inputs.formats.files import format_of
 
 _LIBRARIES = (
     *("geopandas", "highspy", "lifelines", "numpy", "pandas", "prefect", "pulp", "pyarrow", "pyogrio"),
@@ -62,9 +64,13 @@ class FileHashes:
     def of(self, source: Source) -> dict[str, str]:
         """The SHA-256 of each of its files. A file that cannot be read is left for its reader to report."""
         try:
-            return {str(path): self._hash(path) for path in files_of(source)}
+            paths = files_of(source)
         except InputError:
             return {}
+        for path in paths:
+            if path.parent.suffix.lower() != ".gdb":  # its parts have no suffix, like a text file
+                _refuse_oversized(path)
+        return {str(path): self._hash(path) for path in paths}
 
     @property
     def paths(self) -> set[Path]:
@@ -85,6 +91,19 @@ class FileHashes:
             except OSError:  # should the reader manage without it, no other run matches this one
                 return f"unreadable {uuid4()}"
         return self._known[path][0]
+
+
+def _refuse_oversized(path: Path) -> None:
+    """Hashing a file that its reader will refuse could take hours. GIS layers are limited by rows alone."""
+    try:
+        kind, size = format_of(path), path.stat().st_size
+    except (InputError, OSError):  # a raster, a sidecar, or a fault that the reader reports
+        return
+    if kind == "text" or (kind == "gis" and "json" in path.suffix.lower()):
+        limits.refuse_above(limits.MAX_TEXT_BYTES, size, "bytes", path.name)
+    elif kind != "gis":
+        limit = limits.MAX_WORKBOOK_BYTES if kind == "workbook" else limits.MAX_UNPACKED_BYTES
+        limits.refuse_above(limit, size, "bytes", path.name)
 
 
 def _stamp(path: Path) -> tuple[int, int]:

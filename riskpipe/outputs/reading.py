@@ -12,6 +12,7 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from riskpipe.errors import InputError
+from riskpipe.gdal_paths import gdal_path
 from riskpipe.outputs.gis.layers import LOCAL_GRID, from_wkb
 from riskpipe.outputs.storage.folder import MANIFEST, recover_folder
 from riskpipe.outputs.storage.migration import with_later_columns, written_columns
@@ -66,7 +67,8 @@ def _layers(path: Path) -> list[str]:
     if not path.is_file():
         raise InputError(f"{path} is missing. {_RUN_AGAIN}")
     try:
-        return list(pyogrio.list_layers(path)[:, 0])
+        with gdal_path(path) as plain:
+            return list(pyogrio.list_layers(plain)[:, 0])
     except DataSourceError as error:
         raise InputError(f"{path} is damaged. {_RUN_AGAIN}") from error
 
@@ -93,7 +95,8 @@ class _StoredTables(Mapping[str, pd.DataFrame]):
 
 def _read_table(path: Path, table: Table, results: Results) -> pd.DataFrame:
     try:
-        about, data = pyogrio.read_arrow(path, layer=table.name)
+        with gdal_path(path) as plain:
+            about, data = pyogrio.read_arrow(plain, layer=table.name)
     except (DataSourceError, DataLayerError, OSError, pa.ArrowException) as error:
         raise InputError(f"{path}: the layer {table.name} cannot be read: {error}. {_RUN_AGAIN}") from error
     written = [name for name in table.names if name in written_columns(results.run)[table.name]]

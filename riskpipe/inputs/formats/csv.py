@@ -41,6 +41,7 @@ def read_delimited(path: Path, file: str, request: Request) -> RawTable:
         data = re.sub(rb"\r+\n|\r", b"\n", data) if b"\r\r" in data else data.replace(b"\r\n", b"\n")
         data = data.replace(b"\r", b"\n")
     data = data.rstrip(b"\n\x1a\0")
+    limits.refuse_above(limits.MAX_ROWS, data.count(b"\n"), "rows", file)
     if (nul := data.find(b"\0")) >= 0:
         row = data.count(b"\n", 0, nul) + 1
         raise InputError(
@@ -70,8 +71,13 @@ def read_delimited(path: Path, file: str, request: Request) -> RawTable:
 
 
 def _count_lines(path: Path) -> int:
+    """At least this many, whether they end in LF, CR or both."""
+    feeds = returns = 0
     with path.open("rb") as file:
-        return sum(chunk.count(b"\n") for chunk in iter(lambda: file.read(2**24), b""))
+        while chunk := file.read(2**24):
+            feeds += chunk.count(b"\n")
+            returns += chunk.count(b"\r") - chunk.count(b"\r\r")
+    return max(feeds, returns)
 
 
 def _split(lines: list[str], delimiter: str) -> list[Row]:

@@ -42,6 +42,8 @@ def data_paths(source: Source) -> list[Path]:
                 "Correct `path`, which is relative to the configuration file, and check that you may read it."
             )
         found += matches
+    if endless := [path for path in found if not (path.is_file() or path.is_dir())]:
+        raise InputError(f"{endless[0]} is a device, a pipe or a broken link. Name a file.")
     limits.refuse_above(limits.MAX_FILES, len(found), "files", "The input")
     return list(dict.fromkeys(found))
 

@@ -15,6 +15,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from riskpipe import limits
 from riskpipe.errors import InputError
+from riskpipe.gdal_paths import gdal_path
 from riskpipe.inputs.formats.encodings import report_assumed_cp1252
 from riskpipe.inputs.formats.layer_choice import choose_layer
 from riskpipe.inputs.formats.raw import SHAPEFILE_NAME_LENGTH, RawTable, Request, folded
@@ -25,8 +26,8 @@ _HOUSEKEEPING = {"layer_styles", "qgis_projects"}
 
 
 def layer_names(path: Path) -> list[str]:
-    with _gdal(path.name):
-        return [str(name) for name, _ in pyogrio.list_layers(path) if name not in _HOUSEKEEPING]
+    with _gdal(path.name), gdal_path(path) as plain:
+        return [str(name) for name, _ in pyogrio.list_layers(plain) if name not in _HOUSEKEEPING]
 
 
 def read_layer(path: Path, file: str, request: Request) -> RawTable:
@@ -47,8 +48,8 @@ def read_layer(path: Path, file: str, request: Request) -> RawTable:
     if is_shapefile and request.source.encoding:
         options["encoding"] = request.source.encoding
 
-    with _gdal(file) as remarks:
-        info = pyogrio.read_info(path, layer=layer, **options)
+    with _gdal(file) as remarks, gdal_path(path) as plain:
+        info = pyogrio.read_info(plain, layer=layer, **options)
         header = [str(name) for name in info["fields"]]
         crs = named_crs(info["crs"])
         with_geometry = request.with_geometry and info["geometry_type"] is not None
@@ -63,10 +64,10 @@ def read_layer(path: Path, file: str, request: Request) -> RawTable:
             "columns": wanted,
             "read_geometry": with_geometry or bool(options.get("bbox")),
         }
-        table = _read(path, options, request.max_rows)
+        table = _read(plain, options, request.max_rows)
         assumed_cp1252 = is_shapefile and not _is_valid(table) and "encoding" not in options
         if assumed_cp1252:
-            table = _read(path, options | {"encoding": "cp1252"}, request.max_rows)
+            table = _read(plain, options | {"encoding": "cp1252"}, request.max_rows)
     if not _is_valid(table):
         raise InputError(f"{file} holds text that is not UTF-8. Export it again as UTF-8.")
     request.findings.add(

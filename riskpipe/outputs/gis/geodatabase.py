@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from riskpipe.gdal_paths import gdal_path
 from riskpipe.outputs.gis.layers import not_written, write_layer
 from riskpipe.outputs.text.labels import sentence_case, with_benefit_unit
 from riskpipe.results import Results
@@ -44,7 +45,10 @@ def _as_stored(column: Column) -> Column:
 def _check_whole(path: Path, name: str, expected: int) -> None:
     """Read the table back: a geodatabase has no transactions, and its header may count rows that are lost."""
     try:
-        with pyogrio.open_arrow(path, layer=name, use_pyarrow=True) as (_, batches):
+        with (
+            gdal_path(path) as plain,
+            pyogrio.open_arrow(plain, layer=name, use_pyarrow=True) as (_, batches),
+        ):
             found = sum(map(len, batches))
     except (DataSourceError, DataLayerError, OSError, pa.ArrowException) as error:
         raise not_written(path, error) from error

@@ -13,6 +13,7 @@ from pyogrio.raw import write_arrow
 
 from riskpipe.arrays import Objects
 from riskpipe.errors import OutputError
+from riskpipe.gdal_paths import gdal_path
 from riskpipe.outputs.text.labels import headings
 from riskpipe.schema.base import Kind, Shape, Table
 
@@ -54,15 +55,16 @@ def write_layer(
             "crs": _crs_text(frame),
         }
     try:
-        write_arrow(
-            data,
-            path,
-            layer=table.name,
-            driver=driver,
-            dataset_options=dataset_options,
-            layer_options=layer_options,
-            **spatial,
-        )
+        with gdal_path(path) as plain:
+            write_arrow(
+                data,
+                plain,
+                layer=table.name,
+                driver=driver,
+                dataset_options=dataset_options,
+                layer_options=layer_options,
+                **spatial,
+            )
     except (DataSourceError, DataLayerError) as error:
         raise not_written(path, error) from error
     return located
