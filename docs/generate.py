@@ -141,7 +141,7 @@ def _data_dictionary() -> str:
         "your names to these. A table without geometry of its own takes it from these columns:",
         _columns(Table("geometry", "", inputs.GEOMETRY_COLUMNS)),
     ]
-    for table in (*inputs.INPUT_TABLES, *maintenance.INPUTS, *planning.INPUT_TABLES):
+    for table in (*inputs.INPUT_TABLES, inputs.DEVICES, *maintenance.INPUTS, *planning.INPUT_TABLES):
         parts += [f"### Input `{table.name}`", table.meaning, _columns(table)]
     for file in ("risk", "plan"):
         parts.append(f"## `{file}.gpkg`")

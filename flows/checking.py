@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from riskpipe.config.inputs import CABLE_INPUTS
 from riskpipe.config.root import Config
 from riskpipe.errors import InputError
 from riskpipe.features.covariates import static_covariates
@@ -37,7 +38,7 @@ def examine(config: Config) -> Examination:
     if not given:
         raise InputError("The configuration names no inputs. `riskpipe init FILE...` writes one that does.")
     findings, result = Findings(), Examination()
-    if given.keys() & {"cables", "outages", "connections", "sources"}:
+    if given.keys() & set(CABLE_INPUTS):
         _examine_cables(config, result, findings)
     frame: CoordinateFrame | None = result.inputs.frame if result.inputs else None
     frame = frame if frame and frame.working_crs else None
@@ -69,6 +70,7 @@ def _examine_cables(config: Config, result: Examination, findings: Findings) -> 
         "outages": inputs.outages,
         "connections": inputs.connections,
         "sources": inputs.sources,
+        "devices": inputs.devices,
     }
     result.rows |= {name: len(table) for name, table in tables.items() if table is not None}
     layers = read_layers(config.covariate_layers, inputs.frame)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from riskpipe.config.inputs import InputSettings
+from riskpipe.config.inputs import CABLE_INPUTS, InputSettings
 from riskpipe.config.maintenance import PolicySettings
 from riskpipe.config.risk import Costs, RiskSettings
 from riskpipe.config.root import Config
@@ -35,7 +35,6 @@ from .publishing import check_destinations, publish
 from .study import Study, extended, forecast_study
 
 PLAN_STAGES = ("risk", "maintain", "areas", "select")
-_CABLE_INPUTS = ("cables", "outages", "connections", "sources")
 _CIRCUIT_INPUTS = ("circuits", "circuit_failures", "inspections")
 
 
@@ -53,7 +52,7 @@ def run_pipeline(config: Config, out: Path, executor: Executor) -> Results:
 
 def _forecast_cables(stages: Stages, config: Config) -> Study:
     model, mapper = config.model, stages.mapper
-    sources = _only(config.inputs, _CABLE_INPUTS)
+    sources = _only(config.inputs, CABLE_INPUTS)
     inputs = stages.run("read", read_cable_inputs, sources, config.observation, model.covariates or [])
     assert inputs.period is not None  # there is an outage log
     layers = stages.run("layers", read_layers, config.covariate_layers, inputs.frame)
@@ -126,7 +125,7 @@ def _check_inputs(inputs: InputSettings) -> None:
     given = inputs.configured()
     if not given:
         raise InputError("The configuration names no inputs. `riskpipe init FILE...` writes one that does.")
-    for group, needed in ((_CABLE_INPUTS, ("cables", "outages")), (_CIRCUIT_INPUTS, ("circuits",))):
+    for group, needed in ((CABLE_INPUTS, ("cables", "outages")), (_CIRCUIT_INPUTS, ("circuits",))):
         present = [name for name in group if name in given]
         if present and (missing := [name for name in needed if name not in given]):
             raise InputError(

@@ -3,7 +3,7 @@
 import codecs
 from datetime import date
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import available_timezones
 
 from pydantic import Field, field_validator, model_validator
@@ -37,7 +37,7 @@ class Observation(Section):
 
 
 class Source(Section):
-    """One input table, from files or from a database."""
+    """One input table, or one part of it, from files or from a database."""
 
     path: FilePath | list[FilePath] | None = None
     """The file, relative to the configuration. A table in several files takes a list, or `*` in the name."""
@@ -57,6 +57,11 @@ class Source(Section):
     """Our column name = the file's column name. `""` ignores a column that happens to have our name."""
     constants: dict[str, str | bool | int | float | date] = {}
     """A value for a column that the file lacks."""
+    values: dict[str, dict[str, str | bool | int | float | date]] = {}
+    """For a column, the file's code = our value, such as `{ planned = { P = true, S = false } }`. The code
+    `""` is an empty cell, and `"*"` is every code that is not listed. Other cells are read as they are."""
+    id_prefix: str = ""
+    """Put before this part's own ids, so that they differ from another part's. Nodes are left as they are."""
     factors: dict[str, Positive] = {}
     """Our column name = the factor that converts it to our unit, such as `{ length_m = 1000 }` for km."""
     keep: dict[str, list[str | bool | int | float]] = {}
@@ -118,24 +123,41 @@ class Source(Section):
         return self.path if isinstance(self.path, list) else [self.path] if self.path else []
 
 
-class InputSettings(Section):
-    """The input tables. A cable run needs `cables` and `outages`."""
+Input = Source | Annotated[list[Source], Field(min_length=1)]
+"""A table in one piece, or its parts."""
 
-    cables: Source | None = None
+
+def parts_of(given: Input | None) -> list[Source]:
+    """The parts of an input. A table in one piece has one, and an input that is not configured has none."""
+    return given if isinstance(given, list) else [given] if given else []
+
+
+CABLE_INPUTS = ("cables", "outages", "connections", "sources", "devices")
+
+
+class InputSettings(Section):
+    """The input tables. A cable run needs `cables` and `outages`.
+
+    An input in several parts has a heading in double brackets for each, such as `[[inputs.cables]]`.
+    """
+
+    cables: Input | None = None
     """The cable register."""
-    outages: Source | None = None
+    outages: Input | None = None
     """The outage log."""
-    connections: Source | None = None
+    connections: Input | None = None
     """Customers' connections."""
-    sources: Source | None = None
+    sources: Input | None = None
     """Substations."""
-    circuits: Source | None = None
+    devices: Input | None = None
+    """Breakers, fuses, switches, transformers and plain links."""
+    circuits: Input | None = None
     """HV circuits."""
-    circuit_failures: Source | None = None
+    circuit_failures: Input | None = None
     """Dated failures of HV circuits."""
-    inspections: Source | None = None
+    inspections: Input | None = None
     """Dated inspections of HV circuits."""
-    masts: Source | None = None
+    masts: Input | None = None
     """Masts, with their last inspected states."""
     placeholder_years: list[int] = [1899, 1900]
     """Install years that stand for "unknown". So does any year before 1850 or after 2100."""
@@ -144,6 +166,6 @@ class InputSettings(Section):
     same_fault_minutes: float = Field(60, ge=0)
     """Outages at one place that start less than this apart are one fault, reported twice. 0: none are."""
 
-    def configured(self) -> dict[str, Source]:
+    def configured(self) -> dict[str, Input]:
         """The tables that are configured, by name."""
-        return {name: value for name, value in self if isinstance(value, Source)}
+        return {name: value for name, value in self if any(isinstance(p, Source) for p in parts_of(value))}

@@ -1,6 +1,7 @@
 """Which of a file's columns is which of ours, and which of its rows are kept."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 import pyarrow.compute as pc
@@ -11,6 +12,7 @@ from riskpipe.inputs.formats.raw import SHAPEFILE_NAME_LENGTH, Origin, RawTable,
 from riskpipe.inputs.parsing import text as tidy
 from riskpipe.inputs.parsing.values import truth
 from riskpipe.schema.base import Column
+from riskpipe.schema.inputs import DISPENSABLE, GEOMETRY_COLUMNS
 
 
 def check_names(columns: Sequence[Column], request: Request) -> None:
@@ -47,23 +49,52 @@ def find_column(table: RawTable, name: str) -> int | None:
     return found[0] if found else None
 
 
-def map_columns(table: RawTable, columns: Sequence[Column], request: Request) -> dict[str, int]:
-    """The place of each of our columns that the file has.
+def map_files(
+    tables: Sequence[RawTable], columns: Sequence[Column], request: Request
+) -> list[dict[str, int]]:
+    """For each file of one part, the place of each of our columns that it has.
 
-    A column that is mapped to one of ours is not also taken for another whose name it happens to have.
+    An optional column may be missing from some files, but one that a setting names must be in at least one.
     """
+    source, ours = request.source, [column.name for column in columns]
+    named = {f"`columns.{name}`": theirs for name, theirs in source.columns.items() if theirs}
+    for setting, name in [
+        *named.items(),
+        *(("`values`", name) for name in source.values if name not in ours),
+    ]:
+        if all(find_column(table, name) is None for table in tables):
+            raise _no_column(tables[0], name, f"{setting} in {request.section}")
+    mappings = [_map_columns(table, columns, request) for table in tables]
+    anywhere = set().union(*mappings)
+    for table, places in zip(tables, mappings, strict=True):
+        for missing in sorted(anywhere - set(places)):
+            if missing in source.columns or missing not in [column.name for column in GEOMETRY_COLUMNS]:
+                request.findings.add(
+                    request.name,
+                    "One file lacks a column that the others have",
+                    "Taken as empty. If it has another name there, give that file a part of its own",
+                    file=table.file,
+                    column=missing,
+                )
+    return mappings
+
+
+def _map_columns(table: RawTable, columns: Sequence[Column], request: Request) -> dict[str, int]:
+    """A column that is mapped to one of ours is not also taken for another whose name it happens to have."""
     source = request.source
-    places = {}
-    for ours, theirs in source.columns.items():
-        if theirs:
-            places[ours] = _named(table, theirs, f"`columns.{ours}` in {request.section}")
+    found = {ours: find_column(table, theirs) for ours, theirs in source.columns.items() if theirs}
+    places = {ours: place for ours, place in found.items() if place is not None}
     taken = set(places.values())
     for column in columns:
         if column.name not in source.columns:
-            place = find_column(table, column.name)
-            if place is not None and (place not in taken or column.required or column.name == "node"):
-                places[column.name] = place
+            with passed_over_if_unreadable(column.name, table, request):
+                place = find_column(table, column.name)
+                if place is not None and (place not in taken or column.required or column.name == "node"):
+                    places[column.name] = place
         if column.required and column.name not in places and column.name not in source.constants:
+            if column.name in found:
+                setting = f"`columns.{column.name}` in {request.section}"
+                raise _no_column(table, source.columns[column.name], setting, in_others=True)
             constant = "" if column.name.endswith("_id") else ", or give all rows one value under `constants`"
             raise InputError(
                 f"{table.file} has no column '{column.name}'.{suggestion(column.name, table.header)} "
@@ -71,6 +102,20 @@ def map_columns(table: RawTable, columns: Sequence[Column], request: Request) ->
                 f'{request.section} with columns = {{ {column.name} = "..." }}{constant}. {_listing(table)}'
             )
     return places
+
+
+@contextmanager
+def passed_over_if_unreadable(name: str, table: RawTable, request: Request) -> Iterator[None]:
+    """Turn an error into a warning, for a dispensable column that no setting mentions."""
+    source = request.source
+    try:
+        yield
+    except InputError as error:
+        is_asked_for = name in {*source.columns, *source.constants, *source.values, *source.factors}
+        if is_asked_for or name not in DISPENSABLE.get(request.name, ()):
+            raise
+        problem, handling = "An optional column cannot be read", "The run goes on without it"
+        request.findings.add(request.name, problem, handling, file=table.file, column=name, value=str(error))
 
 
 def rows_to_keep(table: RawTable, places: dict[str, int], origin: Origin) -> Bools:
@@ -116,11 +161,16 @@ def rows_to_keep(table: RawTable, places: dict[str, int], origin: Origin) -> Boo
 def _named(table: RawTable, name: str, setting: str) -> int:
     place = find_column(table, name)
     if place is None:
-        raise InputError(
-            f"{table.file} has no column '{name}', which {setting} names.{suggestion(name, table.header)} "
-            f"{_listing(table)}"
-        )
+        raise _no_column(table, name, setting)
     return place
+
+
+def _no_column(table: RawTable, name: str, setting: str, in_others: bool = False) -> InputError:
+    advice = " A file with other names for its columns needs a part of its own." if in_others else ""
+    return InputError(
+        f"{table.file} has no column '{name}', which {setting} names.{suggestion(name, table.header)} "
+        f"{_listing(table)}{advice}"
+    )
 
 
 def _listing(table: RawTable) -> str:

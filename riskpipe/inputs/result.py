@@ -25,8 +25,9 @@ class CoordinateFrame:
 class CableInputs:
     """The clean inputs of a cable run.
 
-    Each table is sorted by its id, which is unique. It has every declared column, and the `file` and `row`
-    that each record came from. It is a GeoDataFrame if any row has a geometry; a row without has None.
+    Each table is sorted by its id, which is unique. It has every declared column, and the `file`, `row`
+    and `part` that each record came from. It is a GeoDataFrame if any row has a geometry; a row without
+    has None.
     """
 
     segments: pd.DataFrame
@@ -36,10 +37,13 @@ class CableInputs:
     outages: pd.DataFrame | None
     """Also `set_aside`: the reason why an outage does not count, if there is one."""
     connections: pd.DataFrame | None
+    """`customers` is never missing."""
     sources: pd.DataFrame | None
+    """Also `outline`: the polygon, as WKT, of a substation drawn as one. Its point lies inside it."""
     period: Period | None
     """None only where there is neither a log nor a configured end."""
     frame: CoordinateFrame
     findings: pd.DataFrame
     register_columns: list[str] = field(default_factory=list)
     """The names of all columns in the register's file."""
+    devices: pd.DataFrame | None = None

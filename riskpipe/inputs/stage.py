@@ -25,13 +25,17 @@ def read_cable_inputs(
     One of our own names means our column, even if the register has an unrelated one of that name.
     """
     findings = Findings()
-    own = [name for name in dict.fromkeys(attribute_names) if name not in CABLES.names]
+    own = [
+        name for name in dict.fromkeys(attribute_names) if name not in CABLES.names or name == "voltage_kv"
+    ]
     segments, frame, header = read_segments(settings, own, findings)
-    taken = {name: f"own_{name}" if name in RESERVED else name for name in own}
+    taken = {name: f"own_{name}" if name in (*RESERVED, "voltage_kv") else name for name in own}
     attributes = pd.DataFrame(
         {name: segments.pop(column) for name, column in taken.items() if column in segments},
         index=segments.index,
     )
+    if "voltage_kv" in own and segments["voltage_kv"].notna().any():
+        attributes["voltage_kv"] = segments["voltage_kv"]
     connections = read_attachments(settings.connections, CONNECTIONS, segments, frame, findings)
     sources = read_attachments(settings.sources, SOURCES, segments, frame, findings)
     outages = read_outages(settings, segments, connections, frame, findings)

@@ -1,6 +1,6 @@
 """Reading any input table by its declaration."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -12,9 +12,9 @@ import shapely
 from pyproj import CRS
 
 from riskpipe.arrays import Objects
-from riskpipe.config.inputs import InputSettings, Source
+from riskpipe.config.inputs import Input, InputSettings, parts_of
 from riskpipe.findings import Findings
-from riskpipe.inputs.column_mapping import check_names, find_column, map_columns, rows_to_keep
+from riskpipe.inputs.column_mapping import check_names, find_column, map_files, rows_to_keep
 from riskpipe.inputs.formats.raw import Origin, RawTable, Request, folded
 from riskpipe.inputs.formats.reader import raw_tables
 from riskpipe.inputs.geometry import placing, shapes
@@ -22,14 +22,14 @@ from riskpipe.inputs.geometry.crs import LOCAL, parse_crs, swapped
 from riskpipe.inputs.parsing import text as tidy
 from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.typed_columns import TypedColumns, unify_classes
-from riskpipe.schema.base import TEXT, Shape, Table
+from riskpipe.schema.base import TEXT, Column, Shape, Table
 from riskpipe.schema.inputs import GEOMETRY_COLUMNS
 
-RESERVED = ("file", "row", "geometry")
+RESERVED = ("file", "row", "part", "geometry")
 
 
 def read_table(
-    source: Source,
+    source: Input,
     declaration: Table,
     frame: CoordinateFrame | None,
     findings: Findings,
@@ -41,82 +41,74 @@ def read_table(
     near_register: bool = False,
     placeholder_years: Collection[int] = tuple(InputSettings().placeholder_years),
 ) -> pd.DataFrame:
-    """Read a source's rows, in the order of its files.
+    """Read an input's rows, in the order of its parts and their files.
 
-    The result has every declared column (empty where the file lacks it), `file` and `row`, and those of the
-    `extra` columns that the file has, as numbers or text. An extra column whose name is taken gets the
-    prefix `own_`. A required column must exist, but may have empty cells. Beside each date and time that was
-    written with an offset from UTC stands `<column>_offset_min`. `attrs["header"]` lists the file's columns.
+    The result has every declared column (empty where the file lacks it), `file`, `row` and `part` (from 1),
+    and those of the `extra` columns that the file has, as numbers or text. An extra column whose name is
+    taken gets the prefix `own_`. A required column must exist, but may have empty cells. Beside each date
+    and time whose offset from UTC is known stands `<column>_offset_min`. `attrs["header"]` lists the files'
+    columns.
 
     If the declaration has a shape (or `any_shape`) and any row has a geometry, the result is a GeoDataFrame
-    in the frame's working CRS; with no frame, in the file's. A GIS layer may leave out what lies beyond
+    in the frame's working CRS; with no frame, in the first file's. A GIS layer may leave out what lies beyond
     `bounds`. With `near_register`, points far from the register are set aside.
     """
     frame = frame if frame and frame.has_geometry else None
     shape = None if any_shape else declaration.shape
     spatial = any_shape or shape is not None
     located_by = [column for column in GEOMETRY_COLUMNS if column.name not in declaration.names]
-    check_names([*declaration.columns, *located_by], Request(source, name, findings))
-    located_by = [
-        column for column in located_by if spatial and (column.name == "wkt" or shape in (None, "point"))
-    ]
-    columns = [*declaration.columns, *located_by]
-    names = [*(column.name for column in columns), *source.columns.values(), *source.keep]
-    request = Request(
-        source,
-        name,
-        findings,
-        wanted=None if extra == "all" else {folded(wanted) for wanted in [*names, *extra] if wanted},
-        with_geometry=spatial,
-        window=(bounds, frame.working_crs) if frame and bounds is not None else None,
-    )
+    usable = [c for c in located_by if spatial and (c.name == "wkt" or shape in (None, "point"))]
+    window = (bounds, frame.working_crs) if frame and bounds is not None else None
 
-    parts: list[pd.DataFrame] = []
+    pieces: list[pd.DataFrame] = []
     geometries: list[Objects | None] = []
     systems: list[CRS | None] = [parse_crs(frame.working_crs or LOCAL)] if frame else []
     header: list[str] = []
-    found: dict[str, set[str]] = {}
-    for table in raw_tables(request):
-        header += [name for name in table.header if name and name not in header]
-        places = map_columns(table, columns, request)
-        typed = _kept_rows(table, declaration, places, request)
-        found[table.file] = set(places) & set(declaration.names)
-        data = typed.declared(declaration, placeholder_years)
-        data |= _extra_columns(typed, declaration, extra)
-        parts.append(pd.DataFrame({**data, "row": typed.table.rows}, copy=False))
-        geometry, named = _geometry(typed, shape) if spatial else (None, None)
-        if geometry is not None:
-            crs = placing.crs_of(named, geometry, frame, typed.origin)
-            systems = systems or [crs]
-            if near_register and frame and frame.bounds:
-                geometry = swapped(geometry) if source.swap_axes else geometry
-                geometry = placing.near_register(geometry, crs, frame, typed.origin)
-            else:
-                geometry = placing.as_claimed(geometry, crs, typed.origin, warn=frame is None)
-                geometry = placing.in_frame(geometry, crs, systems[0], typed.origin)
-        geometries.append(geometry)
-        parts[-1].attrs["file"] = table.file
+    for number, part in enumerate(parts_of(source), 1):
+        request = Request(part, name, findings, None, spatial, window)
+        request = replace(request, part=number if isinstance(source, list) else None)
+        check_names([*declaration.columns, *located_by], request)
+        for typed in _files(request, declaration, [*declaration.columns, *usable], extra):
+            header += [name for name in typed.table.header if name and name not in header]
+            data = typed.declared(declaration, placeholder_years) | _extra_columns(typed, declaration, extra)
+            pieces.append(pd.DataFrame({**data, "row": typed.table.rows, "part": number}, copy=False))
+            pieces[-1].attrs["file"] = typed.table.file
+            geometry, named = _geometry(typed, shape) if spatial else (None, None)
+            if geometry is not None:
+                crs = placing.crs_of(named, geometry, frame, typed.origin)
+                systems = systems or [crs]
+                if near_register and frame and frame.bounds:
+                    geometry = swapped(geometry) if part.swap_axes else geometry
+                    geometry = placing.near_register(geometry, crs, frame, typed.origin)
+                else:
+                    geometry = placing.as_claimed(geometry, crs, typed.origin, warn=frame is None)
+                    geometry = placing.in_frame(geometry, crs, systems[0], typed.origin)
+            geometries.append(geometry)
 
-    for file, present in found.items():
-        for missing in sorted(set().union(*found.values()) - present):
-            findings.add(
-                name,
-                "One file lacks a column that the others have",
-                "Taken as empty",
-                file=file,
-                column=missing,
-            )
-    records = unify_classes(_stacked(parts), declaration, findings, name)
+    records = unify_classes(_stacked(pieces), declaration, findings, name)
     if any(geometry is not None for geometry in geometries):
         filled = [
-            np.full(len(part), None) if given is None else given
-            for part, given in zip(parts, geometries, strict=True)
+            np.full(len(piece), None) if given is None else given
+            for piece, given in zip(pieces, geometries, strict=True)
         ]
         records = gpd.GeoDataFrame(
             records, geometry=gpd.array.GeometryArray(np.concatenate(filled), systems[0]), copy=False
         )
     records.attrs["header"] = header
     return records
+
+
+def _files(
+    request: Request, declaration: Table, columns: Sequence[Column], extra: Sequence[str] | Literal["all"]
+) -> Iterator[TypedColumns]:
+    """The kept rows of each file of one part."""
+    source = request.source
+    if extra != "all":
+        names = [*(column.name for column in columns), *source.columns.values(), *source.keep, *source.values]
+        request = replace(request, wanted={folded(name) for name in [*names, *extra] if name})
+    tables = list(raw_tables(request))
+    for places in map_files(tables, columns, request):
+        yield _kept_rows(tables.pop(0), declaration, places, request)
 
 
 def _kept_rows(table: RawTable, declaration: Table, places: dict[str, int], request: Request) -> TypedColumns:
@@ -137,7 +129,7 @@ def _extra_columns(
         extra = [table.header[place] for place in table.columns if place not in typed.places.values()]
     places = {name: find_column(table, name) for name in extra}
     return {
-        f"own_{name}" if name in (*declaration.names, *RESERVED) else name: typed.cells_at(place).undeclared()
+        f"own_{name}" if name in (*declaration.names, *RESERVED) else name: typed.undeclared(place)
         for name, place in places.items()
         if place is not None
     }

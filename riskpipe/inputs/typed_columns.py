@@ -12,8 +12,10 @@ import pyarrow.compute as pc
 from riskpipe.arrays import Floats
 from riskpipe.findings import Findings
 from riskpipe.inputs.autoconfig.synonyms import SYNONYMS
+from riskpipe.inputs.column_mapping import find_column, passed_over_if_unreadable
 from riskpipe.inputs.formats.raw import Origin, RawTable, folded
 from riskpipe.inputs.parsing import text as tidy
+from riskpipe.inputs.parsing.codes import recode
 from riskpipe.inputs.parsing.days import whole_days
 from riskpipe.inputs.parsing.values import Cells, is_id
 from riskpipe.schema.base import DTYPES, TEXT, Column, Table
@@ -33,33 +35,48 @@ class TypedColumns:
     def declared(self, declaration: Table, placeholder_years: Collection[int]) -> dict[str, Any]:
         data: dict[str, Any] = {}
         for column in declaration.columns:
-            if not self.has(column.name):
-                self._mention_lookalike(declaration, column.name)
-                data[column.name] = _empty(column, len(self.table.rows))
-            elif column.kind == "text":
-                data[column.name] = tidy.series(self.cells(column).text(column))
-            elif column.kind == "boolean":
-                data[column.name] = self.cells(column).booleans(column)
-            elif column.kind == "number":
-                data[column.name] = self.numbers(column)
-            elif column.kind == "integer":
-                cells = self.cells(column)
-                data[column.name] = cells.integers(cells.numbers(column) * self._factor(column))
+            if self.has(column.name):
+                with passed_over_if_unreadable(column.name, self.table, self.origin.request):
+                    data |= self._typed(column, placeholder_years)
             else:
-                cells = self.cells(column)
-                dates = cells.dates(placeholder_years)
-                data[column.name] = (
-                    whole_days(dates, column, cells) if column.kind == "date" else dates.values
-                )
-                if column.kind == "datetime" and not np.isnan(dates.offset_min).all():
-                    data[f"{column.name}_offset_min"] = dates.offset_min
+                self._mention_lookalike(declaration, column.name)
+            if column.name not in data:
+                data[column.name] = _empty(column, len(self.table.rows))
+        if prefix := self.origin.request.source.id_prefix:
+            data |= {name: prefix + data[name] for name in own_ids(declaration)}
         return data
 
-    def numbers(self, column: Column) -> Floats:
-        return self.cells(column).numbers(column) * self._factor(column)
+    def _typed(self, column: Column, placeholder_years: Collection[int]) -> dict[str, Any]:
+        name, cells = column.name, self.cells(column)
+        if column.kind == "text":
+            return {name: tidy.series(cells.text(column))}
+        if column.kind == "boolean":
+            return {name: cells.booleans(column)}
+        if column.kind in {"number", "integer"}:
+            values = cells.numbers(column, self._factor(column))
+            return {name: values if column.kind == "number" else cells.integers(values)}
+        dates = cells.dates(placeholder_years)
+        if column.kind == "date":
+            return {name: whole_days(dates, column, cells)}
+        offsets = {} if np.isnan(dates.offset_min).all() else {f"{name}_offset_min": dates.offset_min}
+        return {name: dates.values, **offsets}
 
-    def cells_at(self, place: int) -> Cells:
-        return Cells(self.table.columns[place], self.table.header[place], self.origin, self.table.decimal)
+    def numbers(self, column: Column) -> Floats:
+        return self.cells(column).numbers(column, self._factor(column))
+
+    def undeclared(self, place: int) -> pd.Series:
+        return self.cells_at(place).undeclared()
+
+    def cells_at(self, place: int, ours: str | None = None) -> Cells:
+        """A column of the file, with `values` applied. That may name it by our name or by the file's."""
+        cells = Cells(self.table.columns[place], self.table.header[place], self.origin, self.table.decimal)
+        values = self.origin.request.source.values
+        by_header = (
+            name for name in values if name not in self.places and find_column(self.table, name) == place
+        )
+        if (key := ours if ours in values else next(by_header, None)) is not None:
+            cells.raw, cells.recoded = recode(cells.raw, values[key], cells.header, self.origin)
+        return cells
 
     def cells(self, column: Column) -> Cells:
         source, name = self.origin.request.source, column.name
@@ -69,7 +86,7 @@ class TypedColumns:
                 constant if isinstance(constant, float) else str(constant), len(self.table.rows)
             )
             return Cells(values, name, self.origin, ".", f"Correct `constants.{name}` in {{section}}.")
-        cells = self.cells_at(self.places[name])
+        cells = self.cells_at(self.places[name], name)
         if name not in source.columns and not column.required:
             cells.remedy = (
                 f'If the column means something else, set columns = {{ {name} = "" }} in {{section}}.'
@@ -100,6 +117,12 @@ class TypedColumns:
                     severity="note",
                 )
                 return
+
+
+def own_ids(declaration: Table) -> list[str]:
+    """The columns that take a part's `id_prefix`. Nodes, networks and references to other tables do not."""
+    first = [name for name in declaration.names[:1] if name.endswith("_id")]
+    return [*first, "cable_id"] if declaration.name == "cables" else first
 
 
 def _empty(column: Column, count: int) -> pd.Series:

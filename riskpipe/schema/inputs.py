@@ -1,4 +1,4 @@
-"""The columns of the register, the outage log, the connections and the sources."""
+"""The columns of the register, the outage log, the connections, the sources and the devices."""
 
 from riskpipe.schema.base import Column, Table
 
@@ -31,6 +31,7 @@ CABLES = Table(
         Column("normally_open", "boolean", "Normally open", "Whether it is an open point."),
         Column("region", "text", "Region", "The region, for regional budgets."),
         Column("cost_class", "text", "Cost class", "The class in `costs.classes` that prices it."),
+        Column("voltage_kv", "number", "Voltage", "The voltage at which it is operated.", "kV"),
     ),
     shape="line",
 )
@@ -50,6 +51,9 @@ OUTAGES = Table(
         Column("connection_id", "text", "Connection", "The connection that reported it."),
         _POSTCODE,
         _HOUSE_NUMBER,
+        Column("network_id", "text", "Network", "The name of its network, feeder or transformer."),
+        Column("customer_minutes", "number", "Customer minutes", "Summed over all who lost supply.", "min"),
+        Column("voltage_kv", "number", "Voltage", "The voltage of the network that failed.", "kV"),
     ),
     shape="point",
 )
@@ -64,6 +68,7 @@ CONNECTIONS = Table(
         _HOUSE_NUMBER,
         Column("customer_group", "text", "Customer group", "Its group in `costs.customer_groups`."),
         Column("annual_kwh", "number", "Yearly use", "The energy used in a year.", "kWh"),
+        Column("customers", "integer", "Customers", "How many customers it stands for. By default, 1."),
     ),
     shape="point",
 )
@@ -75,4 +80,33 @@ SOURCES = Table(
     shape="point",
 )
 
+DEVICES = Table(
+    "devices",
+    "What joins or parts the cables. Each is placed by two nodes, a segment's end, a node or a point.",
+    (
+        Column("device_id", "text", "Device", "The device's id, unique within its part.", required=True),
+        Column(
+            "kind",
+            "text",
+            "Kind",
+            "`breaker`, `fuse`, `switch`, `transformer`, or `link` for what only conducts.",
+        ),
+        Column("remote", "boolean", "Remote", "Whether it is switched from the control room."),
+        Column("normally_open", "boolean", "Normally open", "Whether it is an open point."),
+        Column("from_node", "text", "From node", "The node on one side: a transformer's higher side."),
+        Column("to_node", "text", "To node", "The node on its other side."),
+        Column("segment_id", "text", "Segment", "The segment on whose end, at `node`, it sits."),
+        Column("node", "text", "Node", "The node at which it sits."),
+    ),
+    shape="point",
+)
+
 INPUT_TABLES = (CABLES, OUTAGES, CONNECTIONS, SOURCES)
+
+DISPENSABLE = {
+    "cables": ("voltage_kv",),
+    "outages": ("network_id", "customer_minutes", "voltage_kv"),
+    "connections": ("customers",),
+}
+"""Columns that a file may have with another meaning. One that is found by its name alone and cannot be read
+is passed over with a warning."""

@@ -38,12 +38,19 @@ def written(folder, name, content):
     return path
 
 
+def _source(folder, name, given):
+    content, more = given if isinstance(given, tuple) else (given, {})
+    return {"path": written(folder, name, content), **more}
+
+
 def read(folder, cables=REGISTER, *, start=None, end=None, attributes=(), options=None, **others):
-    """Each input is its content or path, or a pair of that and its settings."""
+    """Each input is its content or path, or a pair of that and its settings, or a list of such parts."""
     settings = {}
     for name, given in {"cables": cables, **others}.items():
-        content, more = given if isinstance(given, tuple) else (given, {})
-        settings[name] = {"path": written(folder, name, content), **more}
+        if isinstance(given, list):
+            settings[name] = [_source(folder, f"{name}{at}", part) for at, part in enumerate(given, 1)]
+        else:
+            settings[name] = _source(folder, name, given)
     observation = Observation(start=start, end=end)
     return read_cable_inputs(InputSettings(**settings, **(options or {})), observation, attributes)
 
@@ -55,7 +62,7 @@ def found(inputs, words):
 def content(table):
     """A table without where its rows came from."""
     plain = table.to_wkt(rounding_precision=2) if isinstance(table, gpd.GeoDataFrame) else table
-    return pd.DataFrame(plain).drop(columns=["file", "row"])
+    return pd.DataFrame(plain).drop(columns=["file", "row", "part"])
 
 
 def values(column):

@@ -39,11 +39,16 @@ class Request:
     """Bounds and their CRS. A GIS layer may leave out what lies beyond them."""
     max_rows: int | None = None
     """A GIS layer may stop after this many rows."""
+    part: int | None = None
+    """The source's number, from 1, where the input is in parts."""
 
     @property
     def section(self) -> str:
         """The part of the configuration that holds the source's settings."""
-        return f"[inputs.{self.name}]" if self.name in InputSettings.model_fields else self.name
+        key = f"inputs.{self.name}" if self.name in InputSettings.model_fields else None
+        if self.part:
+            return f"part {self.part} of {f'[[{key}]]' if key else self.name}"
+        return f"[{key}]" if key else self.name
 
     def wants(self, header: str) -> bool:
         return self.wanted is None or folded(header) in self.wanted

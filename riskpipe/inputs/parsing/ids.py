@@ -13,6 +13,7 @@ from riskpipe.arrays import Bools
 from riskpipe.findings import Findings
 from riskpipe.inputs.formats.raw import report_records
 from riskpipe.inputs.parsing import text as tidy
+from riskpipe.schema.inputs import DISPENSABLE
 
 
 def sorted_by_id(records: pd.DataFrame) -> pd.DataFrame:
@@ -24,9 +25,11 @@ def sorted_by_id(records: pd.DataFrame) -> pd.DataFrame:
     return ordered
 
 
-def fingerprints(records: pd.DataFrame) -> pd.Series:
+def fingerprints(records: pd.DataFrame, name: str) -> pd.Series:
     """A hash of what each record says, whatever its file and row."""
-    content = pd.DataFrame(records).drop(columns=["file", "row"])
+    content = pd.DataFrame(records).drop(columns=["file", "row", "part"])
+    unused = [column for column in DISPENSABLE.get(name, ()) if content[column].isna().all()]
+    content = content.drop(columns=unused)  # the numbers after shared ids follow the hash, and must stay
     if isinstance(records, gpd.GeoDataFrame):
         content["geometry"] = shapely.to_wkb(shapely.normalize(records.geometry.to_numpy()), hex=True)
     return pd.util.hash_pandas_object(content, index=False)
@@ -44,7 +47,7 @@ def without_copies(records: pd.DataFrame, findings: Findings, name: str) -> pd.D
     copies = shares_id(records)
     if not copies.any():
         return records
-    copies[copies] = fingerprints(records[copies]).duplicated().to_numpy()
+    copies[copies] = fingerprints(records[copies], name).duplicated().to_numpy()
     report_records(
         findings, name, records, copies, "The row is a copy of another", "Left out; the other is used"
     )
@@ -58,17 +61,21 @@ def with_unique_ids(
     *,
     precedence: Sequence[str] = (),
     report: bool = True,
+    within_parts: bool = False,
 ) -> pd.DataFrame:
     """Name the records that have no id, and add `#2`, `#3` ... to all but the first that share one.
 
     `records` are sorted by id, as is the result. The first is the lowest in the `precedence` columns.
+    With `within_parts`, an id that only different parts share is numbered too, but is no finding.
     """
     key = records.columns[0]
     unnamed, shared = records[key].isna().to_numpy(), shares_id(records)
     if not (unnamed | shared).any():
         return records
     chosen = records[unnamed | shared]
-    ranks = pd.DataFrame(chosen[[key, *precedence]]).assign(content=fingerprints(chosen))
+    precedence = ["part", *precedence] if within_parts else precedence
+    in_one_part = shared & records.duplicated([key, "part"], keep=False).to_numpy()
+    ranks = pd.DataFrame(chosen[[key, *precedence]]).assign(content=fingerprints(chosen, name))
     ranks = ranks.fillna({key: "no-id"}).sort_values([key, *precedence, "content"])
     number = ranks.groupby(key).cumcount() + 1
     renamed = (number > 1) | unnamed[ranks.index]
@@ -82,7 +89,10 @@ def with_unique_ids(
             findings, name, records, unnamed, "The row has no id", "Kept, under an id of our making", key
         )
         handling = "Kept as records of their own; all but the first get a number after the id"
-        report_records(findings, name, records, shared, "Different rows share an id", handling, key)
+        report_records(findings, name, records, in_one_part, "Different rows share an id", handling, key)
+        if not within_parts:
+            problem, handling = "Different parts share an id", f"{handling}. Give each part an `id_prefix`"
+            report_records(findings, name, records, shared & ~in_one_part, problem, handling, key)
     return sorted_by_id(records)
 
 

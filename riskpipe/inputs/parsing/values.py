@@ -45,6 +45,8 @@ class Cells:
     origin: Origin
     decimal_hint: str | None = None
     remedy: str = "Correct the file, or name another column under `columns` in {section}."
+    recoded: Bools | None = None
+    """The cells that `values` has replaced. They are in our units, with a decimal point."""
 
     def text(self, column: Column) -> pa.Array:
         if pa.types.is_integer(self.raw.type) and column.name not in _NORMAL_FORMS:
@@ -70,11 +72,13 @@ class Cells:
         self.unreadable(text, ~yes & ~no, "yes or no")
         return pd.arrays.BooleanArray(yes, ~yes & ~no)
 
-    def numbers(self, column: Column) -> Floats:
+    def numbers(self, column: Column, factor: float = 1) -> Floats:
         if self._is_numeric:
-            return self._as_floats()
+            return self._as_floats() * factor
         text = self._known(tidy.UNKNOWNS)
         parsed = self._parse_numbers(text, whole=column.kind == "integer", unit=column.unit)
+        if factor != 1:
+            parsed.values[True if self.recoded is None else ~self.recoded] *= factor
         self.unreadable(text, np.isnan(parsed.values), "a number")
         handling = "Taken as the middle of the range, or as the bound if it has no top"
         self._report(parsed.approximate, "The count is a bound or a range", handling, text)
@@ -131,10 +135,16 @@ class Cells:
 
     def _parse_numbers(self, text: pa.Array, whole: bool = False, unit: str = "") -> Numbers:
         decimal = self.origin.request.source.decimal
+        theirs = text if self.recoded is None else tidy.emptied(text, self.recoded)
         try:
-            return parse_numbers(text, decimal=decimal, hint=self.decimal_hint, whole=whole, unit=unit)
+            parsed = parse_numbers(theirs, decimal=decimal, hint=self.decimal_hint, whole=whole, unit=unit)
         except AmbiguousError as error:
             raise self.origin.error(str(error), self.header, error.position) from None
+        if self.recoded is not None:
+            parsed.values[self.recoded] = parse_numbers(
+                text.filter(self.recoded), decimal=".", unit=unit
+            ).values
+        return parsed
 
     def _known(self, placeholders: Collection[str]) -> pa.Array:
         text = tidy.as_text(self.raw)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import geopandas as gpd
 import pandas as pd
 
-from riskpipe.config.inputs import Source
+from riskpipe.config.inputs import Input
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
 from riskpipe.inputs.formats.raw import report_records
@@ -13,11 +13,11 @@ from riskpipe.inputs.parsing.ids import all_of, resolve, sorted_by_id, with_uniq
 from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import read_table
 from riskpipe.inputs.tables.segments import drop_negative, files_in
-from riskpipe.schema.base import Table
+from riskpipe.schema.base import TEXT, Table
 
 
 def read_attachments(
-    source: Source | None,
+    source: Input | None,
     declaration: Table,
     segments: pd.DataFrame,
     frame: CoordinateFrame,
@@ -34,6 +34,9 @@ def read_attachments(
     records = with_unique_ids(without_copies(sorted_by_id(records), findings, name), findings, name)
     if "annual_kwh" in records:
         drop_negative(records, "annual_kwh", findings, name)
+        _count_customers(records, findings)
+    else:
+        records["outline"] = pd.Series(pd.NA, index=records.index, dtype=TEXT)
 
     nodes = all_of(segments["from_node"], segments["to_node"])
     placed = records["node"].notna().to_numpy() & (len(nodes) > 0)
@@ -57,3 +60,13 @@ def read_attachments(
     if len(nodes):
         resolve(records, "node", nodes, findings, name)
     return records
+
+
+def _count_customers(connections: pd.DataFrame, findings: Findings) -> None:
+    """A connection stands for one customer, unless it says otherwise."""
+    drop_negative(connections, "customers", findings, "connections")
+    unknown = connections["customers"].isna()
+    has_counts = (~unknown).groupby(connections["part"]).transform("any")
+    problem, handling = "The connection has no number of customers, though others have", "Taken as one"
+    report_records(findings, "connections", connections, unknown & has_counts, problem, handling, "customers")
+    connections["customers"] = connections["customers"].fillna(1)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from riskpipe.config.inputs import InputSettings
+from riskpipe.config.inputs import InputSettings, parts_of
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
 from riskpipe.inputs.formats.raw import folded, report_records
@@ -39,7 +39,8 @@ def read_outages(
         near_register=True,
         placeholder_years=settings.placeholder_years,
     )
-    header = {folded(name) for name in outages.attrs.pop("header")} | set(settings.outages.columns)
+    header = {folded(name) for name in outages.attrs.pop("header")}
+    header |= {name for part in parts_of(settings.outages) for name in part.columns}
     if not frame.has_geometry and header & {"x", "wkt"}:
         findings.add(
             "outages", "The register has no geometry", "The outages' points are not used", severity="note"

@@ -74,7 +74,9 @@ def drop_negative(records: pd.DataFrame, column: str, findings: Findings, name: 
 
 
 def _refuse_unfit_ids(segments: pd.DataFrame) -> None:
-    unfit = int((shares_id(segments) | segments["segment_id"].isna()).sum())
+    shared = shares_id(segments)
+    shared[shared] = segments[shared].duplicated(["segment_id", "part"], keep=False)
+    unfit = int((shared | segments["segment_id"].isna()).sum())
     if unfit > 20 and 2 * unfit > len(segments):
         raise InputError(
             f"{files_in(segments)}: {unfit:,} of {len(segments):,} rows lack a `segment_id` or share it with "
