@@ -128,7 +128,7 @@ def _match(one: Sighting, table: Table) -> dict[str, str]:
     found: dict[str, str] = {}
     for round_ in ("own", "synonym", "ending"):
         for column in columns:
-            names = SYNONYMS[table.name][column.name][: 1 if round_ == "own" else None]
+            names = SYNONYMS[table.name].get(column.name, (column.name,))[: 1 if round_ == "own" else None]
             if column.name in found or (round_ == "ending" and column.name not in _BY_ENDING):
                 continue
             free = [header for header in one.cells if header not in found.values()]
