@@ -90,6 +90,27 @@ AGE_CURVES = Table(
         Column("curve", "integer", "Curve", "The curve's number, from 0."),
         Column("age_years", "integer", "Age", "The age at which the year begins.", "years"),
         Column("failures_per_year", "number", "Failures", "Expected failures at level 1.", "per year"),
+        Column("material", "text", "Material", "Of the cables on this curve, or of their replacements."),
+        Column(
+            "ageing_class",
+            "text",
+            "Ageing class",
+            "The material, with the voltage level if there are several. Curves of one class err together.",
+        ),
+        Column("level_sd", "number", "Level uncertainty", "The deviation of log level of this class alone."),
+        Column(
+            "own_shape_error",
+            "number",
+            "Own shape error",
+            "The change in log failures at this age, if this class's shape is one deviation higher.",
+        ),
+        Column(
+            "shared_shape_error",
+            "number",
+            "Shared shape error",
+            "The change in log failures at this age, if the shape that all share is one deviation higher.",
+        ),
+        Column("drift_sd", "number", "Drift uncertainty", "The deviation of the yearly drift in log level."),
     ),
 )
 FLEET_FORECAST = Table(

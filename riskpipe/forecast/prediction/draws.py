@@ -1,25 +1,71 @@
-"""Draws of the forecast's uncertainty."""
+"""Plausible truths behind a forecast, from the published `cable_curves` and `age_curves` alone.
+
+The truth differs from the forecast by a factor of each cable's own (gamma, from `own_cv`) and by factors that
+cables share (log-normal): the fleet's level, each ageing class's level and age curve, and a drift by calendar
+year. Every factor has mean 1. A column that an older folder lacks stands for no doubt.
+"""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from riskpipe.arrays import Floats
 from riskpipe.forecast.curves import FailureCurves
+
+_ERRORS = ("level_sd", "own_shape_error", "shared_shape_error")
+
+
+@dataclass(frozen=True)
+class SharedDraws:
+    """In draw d, a cable on curve c at age a in plan year t fails `by_age[d, c, a] * by_year(n)[d, t]` times
+    as often as forecast, apart from its own frailty."""
+
+    by_age: Floats
+    """Factors on `FailureCurves.baselines`: (draws, curves, ages)."""
+    drift: Floats
+    """The change in the log of every rate per calendar year: (draws,)."""
+    drift_sd: float
+
+    def by_year(self, years: int) -> Floats:
+        """Factors for each coming year: (draws, years)."""
+        ahead = np.arange(years)
+        return np.exp(self.drift[:, None] * ahead - (self.drift_sd * ahead) ** 2 / 2)
+
+
+def draw_shared(tables: Mapping[str, pd.DataFrame], count: int, seed: int) -> SharedDraws:
+    """Draw what cables have in common. The cost does not grow with the number of cables."""
+    random = np.random.default_rng(seed)
+    curves = tables["age_curves"].sort_values(["curve", "age_years"])
+    curves = curves.reindex(columns=["curve", "ageing_class", "drift_sd", *_ERRORS])
+    shape = (curves["curve"].nunique(), -1)
+    level, own, shared = (curves[name].astype(float).fillna(0).to_numpy().reshape(shape) for name in _ERRORS)
+    # The old and the new cables of one class err together.
+    kind = pd.factorize(curves["ageing_class"].to_numpy().reshape(shape)[:, 0], use_na_sentinel=False)[0]
+    fleet_sd = float(tables["cable_curves"]["shared_sd"].iloc[0])
+    drift_sd = float(curves["drift_sd"].astype(float).fillna(0).iloc[0])
+
+    of_fleet, of_shape, of_drift = random.standard_normal((3, count, 1, 1))
+    of_level, of_own_shape = random.standard_normal((2, count, len(kind), 1))[:, :, kind]
+    logs = fleet_sd * of_fleet + shared * of_shape + level * of_level + own * of_own_shape
+    variance = fleet_sd**2 + shared**2 + level**2 + own**2
+    return SharedDraws(np.exp(logs - variance / 2), drift_sd * of_drift.ravel(), drift_sd)
 
 
 def draw_curves(tables: Mapping[str, pd.DataFrame], seed: int) -> FailureCurves:
-    """Return one plausible truth, from the published `cable_curves` and `age_curves` alone.
+    """Return one plausible truth for each cable. Of replacements nothing is known one by one.
 
-    Each level is multiplied by a gamma factor of the cable's own and a log-normal one that the whole fleet
-    shares, both with mean 1. Replacements share the second only: nothing is known of them one by one.
+    Curves have no calendar, so the drift is laid along age; a replacement's counts from its first year.
     """
     cables = tables["cable_curves"]
     curves = FailureCurves.from_tables(cables, tables["age_curves"])
-    random = np.random.default_rng(seed)
-    shared_sd = cables["shared_sd"].to_numpy(float)
-    shared = np.exp(shared_sd * random.standard_normal() - shared_sd**2 / 2)
+    shared = draw_shared(tables, 1, seed)
     variance = np.maximum(cables["own_cv"].to_numpy(float) ** 2, 1e-12)
-    own = random.gamma(1 / variance, variance)
-    return replace(curves, level=curves.level * own * shared, new_level=curves.new_level * shared)
+    own = np.random.default_rng([seed, 1]).gamma(1 / variance, variance)
+    drift = np.exp(shared.drift[0] * np.arange(curves.baselines.shape[1]))
+    return replace(
+        curves,
+        baselines=curves.baselines * shared.by_age[0] * drift,
+        level=curves.level * own / drift[np.clip(curves.age, 0, len(drift) - 1)],
+    )
