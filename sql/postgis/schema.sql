@@ -221,7 +221,13 @@ CREATE TABLE "age_curves" (
     run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
     "curve" bigint,
     "age_years" bigint,
-    "failures_per_year" double precision
+    "failures_per_year" double precision,
+    "material" text,
+    "ageing_class" text,
+    "level_sd" double precision,
+    "own_shape_error" double precision,
+    "shared_shape_error" double precision,
+    "drift_sd" double precision
 );
 CREATE INDEX ON "age_curves" (run_id);
 
