@@ -11,6 +11,7 @@ from riskpipe.forecast.curves import FailureCurves
 from riskpipe.maintenance.cables.degradation import end_of_life_age
 from riskpipe.maintenance.cables.horizon_credit import LONGEST_LIFE_YEARS
 from riskpipe.maintenance.cables.induction import Induction
+from riskpipe.maintenance.cables.models import SOLVERS
 from riskpipe.maintenance.cables.problem import (
     ACTIONS,
     MAINTAIN,
@@ -62,7 +63,7 @@ def solve_policy_case(case: PolicyCase) -> CasePolicy:
         case.max_rejuvenation_years,
         case.credit_remaining_life,
     )
-    solver = PolicySolver(_priced(case, loss, life), rules, every_state=True)
+    solver = SOLVERS[case.model](_priced(case, loss, life), rules, every_state=True)
     best = solver.optimum()
     path = best.path[:, 0]
     ages, probabilities = _along(path, solver)

@@ -1,10 +1,10 @@
 """One year of the backward induction, for many cables at once.
 
-A ladder holds a failure curve by effective age (rows) and cable (columns). A year moves a cable one row up,
-and maintenance moves it down. Only the rows that a year can reach are worked out.
+A failure curve is held by effective age (rows) and cable (columns). A year moves a cable one row up, and
+maintenance moves it down. Only the rows that a year can reach are worked out. *Values* are the expected costs
+from the start of a year onward, in the same rows and columns.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -12,22 +12,13 @@ import numpy as np
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.maintenance.cables.problem import KEEP, MAINTAIN, REPLACE, Decisions, PricedCables, Rules
 
-FAILURE_AFTER_REPLACEMENT = 0.01
-"""The `published` model's chance that a new cable fails in its first year."""
 _CLEARLY_LESS = 1 - 1e-12
 """Keeps rounding from breaking a tie."""
 
 
-@dataclass(frozen=True)
-class Values:
-    """The expected cost from the start of a year onward, by reachable row and cable."""
-
-    working: Floats
-    failed: Floats | None = None
-    """Only the `published` model carries a failure into the next year."""
-
-
 class Induction:
+    """The `immediate` model on one failure curve for each cable: the old cable's, or its replacement's."""
+
     def __init__(
         self,
         cables: PricedCables,
@@ -42,7 +33,6 @@ class Induction:
         """Row 0 is `first_age`, and row `now` the age in year 0. `limit` bounds the rejuvenation."""
         self.cables, self.rules, self.failures, self.first_age = cables, rules, failures, first_age
         self.now, self.limit, self.maintained = now, limit, maintained
-        self.published = rules.model == "published"
         self._targets: dict[int, Ints] = {}
 
     def floor(self, year: int) -> int:
@@ -50,51 +40,46 @@ class Induction:
         return 0 if self.limit is None else self.now + year - self.limit
 
     def rows(self, year: int) -> slice:
-        # A year spent failed does not age the cable, so the published model can drop below the floor.
-        return slice(0 if self.published else self.floor(year), self.now + year + 1)
+        return slice(self.floor(year), self.now + year + 1)
 
     @cached_property
     def probability(self) -> Floats:
         return -np.expm1(-self.failures[: self.now + self.rules.horizon_years + 1])
 
     def step(
-        self, year: int, later: Values, replace_cost: Floats, forced: Bools, *, may_replace: bool = True
-    ) -> tuple[Values, Decisions]:
+        self, year: int, later: Floats, replace_cost: Floats, forced: Bools, *, may_replace: bool = True
+    ) -> tuple[Floats, Decisions]:
         """Choose in every state of `year`. The `forced` cables are replaced whatever it costs."""
         rows, cables = self.rows(year), self.cables
         offered = self.probability[rows] >= self.rules.min_probability if self.rules.min_probability else True
         best = kept = self._cost_of_year(rows, later)
         decisions = np.full(best.shape, KEEP, np.int8)
         if self.maintained:
-            serviced = self._cost_of_year(rows, later, 1 - cables.prevention) if self.published else kept
+            serviced = self._cost_after_maintenance(rows, later, kept)
             cost = cables.preventive_cost + np.take_along_axis(serviced, self.targets(year) - rows.start, 0)
             better = (cost < best * _CLEARLY_LESS) & offered
             best, decisions[better] = np.where(better, cost, best), MAINTAIN
         replaced = forced | ((replace_cost < best * _CLEARLY_LESS) & offered) if may_replace else forced
         np.copyto(decisions, REPLACE, where=replaced)
-        return Values(np.where(replaced, replace_cost, best), self._failed(rows, later)), decisions
+        return np.where(replaced, replace_cost, best), decisions
 
-    def cost_of_replacing(self, later: Values) -> Floats:
-        """Of a new cable's ladder: pay for it, and run the year at age 0."""
-        second_year = Values(later.working[1:2], None if later.failed is None else later.failed[1:2])
-        first_year = self._cost_of_year(slice(0, 1), second_year, FAILURE_AFTER_REPLACEMENT)
-        return self.cables.replacement_cost + first_year[0]
+    def cost_of_replacing(self, later: Floats) -> Floats:
+        """On the replacement's curve: pay for it, and run the year at age 0."""
+        return self.cables.replacement_cost + self._cost_of_year(slice(0, 1), later[1:2])[0]
 
-    def _cost_of_year(self, rows: slice, later: Values, chance: Floats | float | None = None) -> Floats:
-        """Run the year at each row. `chance` overrides the `published` model's probability of failure."""
-        one_up = slice(rows.start - rows.stop, None)
-        if later.failed is None:
-            return self.failures[rows] * self.cables.impact + self.rules.discount * later.working[one_up]
-        q = self.probability[rows] if chance is None else chance
-        return self.rules.discount * ((1 - q) * later.working[one_up] + q * later.failed[one_up])
+    def _cost_of_year(self, rows: slice, later: Floats) -> Floats:
+        """Run the year at each row, and go on one row up."""
+        one_up = later[rows.start - rows.stop :]
+        return self.failures[rows] * self.cables.impact + self.rules.discount * one_up
 
-    def _failed(self, rows: slice, later: Values) -> Floats | None:
-        if later.failed is None:
-            return None
-        p = self.probability[rows]
-        return self.cables.impact + self.rules.discount * (
-            (1 - p) * later.working[:-1] + p * later.failed[:-1]
-        )
+    def _cost_after_maintenance(self, rows: slice, later: Floats, kept: Floats) -> Floats:
+        """A maintained cable runs the year like any other of its new effective age."""
+        return kept
+
+    @property
+    def _reduction(self) -> Floats:
+        """The share r by which maintenance lowers the probability of failure."""
+        return self.cables.prevention
 
     def targets(self, year: int) -> Ints:
         """The row to which maintenance brings each state.
@@ -124,7 +109,7 @@ class Induction:
     def _reduced(self) -> Ints:
         """For each row, the highest at or below it whose probability is lower by the share r; else -1."""
         p = self._reachable_probability
-        goal = (1 - (self.cables.detection if self.published else self.cables.prevention)) * p
+        goal = (1 - self._reduction) * p
         found, index = np.full(p.shape, -1), np.arange(len(p))[:, None]
         for back in reversed(range(len(p) if self.limit is None else self.limit + 1)):
             below = slice(0, len(p) - back)

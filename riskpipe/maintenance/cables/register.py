@@ -10,6 +10,7 @@ from riskpipe.config.maintenance import PolicySettings
 from riskpipe.findings import Findings
 from riskpipe.forecast.curves import FailureCurves
 from riskpipe.maintenance.cables.methods import price_cables
+from riskpipe.maintenance.cables.models import SOLVERS
 from riskpipe.maintenance.cables.problem import (
     ACTIONS,
     KEEP,
@@ -21,7 +22,6 @@ from riskpipe.maintenance.cables.problem import (
     Rules,
 )
 from riskpipe.maintenance.cables.schedule import schedule_texts
-from riskpipe.maintenance.cables.solver import PolicySolver
 from riskpipe.maintenance.results import CablePolicies
 from riskpipe.parallel import Mapper, serial
 from riskpipe.schema.base import TEXT
@@ -142,7 +142,7 @@ def _solve_chunk(cables: PricedCables, rules: Rules, plan_years: int) -> _Solved
 
 
 def _solve_block(cables: PricedCables, rules: Rules, plan_years: int) -> _Solved:
-    solver = PolicySolver(cables, rules)
+    solver = SOLVERS[rules.model](cables, rules)
     best, deferred = solver.optimum(), solver.deferred(plan_years)
     replaced = [solver.replaced_in(year) for year in range(plan_years)]
     pays_until = np.full((plan_years, len(cables)), plan_years, np.int8)

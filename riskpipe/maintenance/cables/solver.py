@@ -12,7 +12,7 @@ from riskpipe.maintenance.cables.horizon_credit import (
     economic_life,
     remaining_life_credit,
 )
-from riskpipe.maintenance.cables.induction import Induction, Values
+from riskpipe.maintenance.cables.induction import Induction
 from riskpipe.maintenance.cables.problem import NEVER, REPLACE, Decisions, PricedCables, Rules
 
 
@@ -26,14 +26,27 @@ class Course:
 
 
 class PolicySolver:
-    """Solves a block of cables. The replacement comes first: its cost is then one number for each year."""
+    """Solves the `immediate` model for a block of cables.
+
+    With m(w) the expected failures in a year run at effective age w, and γ = 1 / (1 + discount rate):
+
+        V(y, a) = min over keep, maintain, replace of  price + m(w) × impact + γ V(y + 1, w + 1)
+
+    Keeping runs the year at w = a, maintaining at a lower age, and replacing at age 0 of the new curve. The
+    replacement is solved first: its cost is then one number for each year.
+
+    Values are (reachable ages, cables), costs are (cables,) and paths are (years, cables). Ages and years are
+    whole years; costs are money, discounted to the start of year 0.
+    """
+
+    induction: type[Induction] = Induction
 
     def __init__(self, cables: PricedCables, rules: Rules, *, every_state: bool = False) -> None:
         """`every_state` also decides for the ages, old and new, that the costs do not depend on."""
         self.cables, self.rules, self.horizon = cables, rules, rules.horizon_years
         self._look_ahead = LONGEST_LIFE_YEARS if rules.credit_remaining_life else 0
         self._maintained = bool(np.isfinite(cables.preventive_cost).any())
-        self.old = self._old_ladder(rules.max_rejuvenation_years if self._maintained or every_state else 0)
+        self.old = self._old_induction(rules.max_rejuvenation_years if self._maintained or every_state else 0)
         if rules.credit_remaining_life:
             self._life, self._yearly_cost = economic_life(cables, rules.discount)
         self._spent, self._at_horizon = self._horizon_values()
@@ -46,30 +59,32 @@ class PolicySolver:
         path = self._walk(self.old_decisions)
         replaced = path == REPLACE
         following_year = np.where(replaced.any(axis=0), replaced.argmax(axis=0) + 1, NEVER)
-        return Course(self._values[0].working[-1], path + self._path_of_new(following_year))
+        return Course(self._cost_now(self._values), path + self._path_of_new(following_year))
 
     def run_to_failure_cost(self) -> Floats:
         """The cost if the present cable is only repaired, until its end of life."""
         induction = copy(self.old)
         induction.maintained = False
-        return self._sweep(induction, self._at_horizon, self.horizon, may_replace=False)[0][0].working[-1]
+        return self._cost_now(self._sweep(induction, self._at_horizon, self.horizon, may_replace=False)[0])
 
     def deferred(self, years: int) -> Course:
         """The best course with no replacement in the first `years`. Its path ends with the replacement."""
         values, decisions = self._sweep(self.old, self._values[years], years, may_replace=False, due=NEVER)
-        return Course(values[0].working[-1], self._walk(decisions + self.old_decisions[years:]))
+        return Course(self._cost_now(values), self._walk(decisions + self.old_decisions[years:]))
 
     def replaced_in(self, year: int) -> Course:
         """The best course that replaces in `year` and no sooner. Its path ends before that year."""
-        end = self._overdue[year + 1] if self.old.published else self._values[year + 1]
+        end = self._after_due_year(year)
         values, decisions = self._sweep(self.old, end, year + 1, may_replace=False, due=year)
-        return Course(values[0].working[-1], self._walk(decisions[:year]))
+        return Course(self._cost_now(values), self._walk(decisions[:year]))
 
-    @cached_property
-    def _overdue(self) -> list[Values]:
-        """By year, once the replacement is due: in the `published` model a failed cable is repaired first."""
-        end = Values(np.broadcast_to(self._spent, self._at_horizon.working.shape), self._at_horizon.failed)
-        return self._sweep(self.old, end, self.horizon, due=0)[0]
+    def _after_due_year(self, year: int) -> Floats:
+        """The old cable's values after the year in which it is due. It is gone by then, so any will do."""
+        return self._values[year + 1]
+
+    def _cost_now(self, values: list[Floats]) -> Floats:
+        """The value in year 0 at the calendar age, which is the last row."""
+        return values[0][-1]
 
     def _walk(self, decisions: list[Decisions]) -> Decisions:
         return self.old.walk(decisions, np.zeros(len(self.cables), np.int64), is_new=False)
@@ -77,12 +92,12 @@ class PolicySolver:
     def _sweep(
         self,
         induction: Induction,
-        later: Values,
+        later: Floats,
         start: int,
         *,
         may_replace: bool = True,
         due: int | None = None,
-    ) -> tuple[list[Values], list[Decisions]]:
+    ) -> tuple[list[Floats], list[Decisions]]:
         """Work back from year `start` to 0. Replacement is forced from year `due`, or the end of life."""
         years_left = self.cables.years_left if due is None else np.full(len(self.cables), due)
         values, decisions = [later], []
@@ -94,17 +109,17 @@ class PolicySolver:
             decisions.append(chosen)
         return values[::-1], decisions[::-1]
 
-    def _old_ladder(self, limit: int | None) -> Induction:
+    def _old_induction(self, limit: int | None) -> Induction:
         curves = self.cables.curves
         now = int(curves.age.max()) if limit is None else limit
         ages = curves.age - now + np.arange(now + self.horizon + self._look_ahead + 1)[:, None]
         failures = curves.baseline(curves.curve, ages)
         failures *= curves.level
-        return Induction(
+        return self.induction(
             self.cables, self.rules, failures, ages[0], now=now, limit=limit, maintained=self._maintained
         )
 
-    def _horizon_values(self) -> tuple[Floats, Values]:
+    def _horizon_values(self) -> tuple[Floats, Floats]:
         """Return what a spent cable pays at the horizon, and what the old cable pays in each state."""
         cables, rows = self.cables, self.old.rows(self.horizon)
         states, years_left = rows.stop - rows.start, cables.years_left - self.horizon
@@ -112,24 +127,21 @@ class PolicySolver:
             paid = np.broadcast_to(
                 np.where(years_left <= 0, cables.replacement_cost, 0), (states, len(cables))
             )
-            return cables.replacement_cost, self._with_failed(paid, cables.replacement_cost)
+            return cables.replacement_cost, self._end_values(paid, cables.replacement_cost)
         credit = self._credit(self.old.failures[rows.start :], states, years_left)
         # A new cable's credit is its price. A sum that every course pays changes no decision, and this one
         # keeps the cost of an old cable that is better than new from turning negative.
         spent = np.maximum(cables.replacement_cost, credit[-1])
-        return spent, self._with_failed(spent - credit, spent)
+        return spent, self._end_values(spent - credit, spent)
 
     def _credit(self, failures: Floats, states: int, years_left: Ints) -> Floats:
         return remaining_life_credit(
             failures, states, self.cables.impact, self._yearly_cost, self.rules.discount, years_left
         )
 
-    def _with_failed(self, working: Floats, spent: Floats) -> Values:
-        """In the `published` model, a cable that is failed at the horizon is replaced, not repaired."""
-        if not self.old.published:
-            return Values(working)
-        loss = self.cables.impact - self.cables.repair_cost
-        return Values(working, np.broadcast_to(loss + spent, working.shape))
+    def _end_values(self, paid: Floats, spent: Floats) -> Floats:
+        """The values at the horizon, from what a working cable pays there, and what a spent one does."""
+        return paid
 
     @cached_property
     def new(self) -> Induction:
@@ -137,7 +149,7 @@ class PolicySolver:
         failures = curves.new(self.horizon + self._look_ahead + 1).T.copy()
         maintained = self._maintained and self.rules.max_rejuvenation_years is None
         first_age = np.zeros(len(curves), np.int64)
-        return Induction(
+        return self.induction(
             self.cables, self.rules, failures, first_age, now=0, limit=None, maintained=maintained
         )
 
@@ -153,7 +165,7 @@ class PolicySolver:
         if self.rules.credit_remaining_life:
             years_left = LONGEST_LIFE_YEARS - np.arange(states)[:, None]
             paid = self._spent - self._credit(self.new.failures, states, years_left)
-        later, replace_cost = self._with_failed(paid, self._spent), np.empty((self.horizon, count))
+        later, replace_cost = self._end_values(paid, self._spent), np.empty((self.horizon, count))
         for year in reversed(range(self.horizon)):
             replace_cost[year] = self.new.cost_of_replacing(later)
             later, chosen = self.new.step(year, later, replace_cost[year], np.zeros(count, bool))
