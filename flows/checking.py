@@ -9,6 +9,7 @@ from riskpipe.config.inputs import CABLE_INPUTS
 from riskpipe.config.root import Config
 from riskpipe.errors import InputError
 from riskpipe.features.covariates import static_covariates
+from riskpipe.features.register_values import register_value_tables
 from riskpipe.findings import Findings
 from riskpipe.inputs import CableInputs, CoordinateFrame, read_cable_inputs
 from riskpipe.inputs.tables.areas import read_areas
@@ -62,9 +63,7 @@ def examine(config: Config) -> Examination:
 
 
 def _examine_cables(config: Config, result: Examination, findings: Findings) -> None:
-    result.inputs = inputs = read_cable_inputs(
-        config.inputs, config.observation, config.model.covariates or []
-    )
+    result.inputs = inputs = read_cable_inputs(config.inputs, config.observation, config.attribute_names)
     tables = {
         "cables": inputs.segments,
         "outages": inputs.outages,
@@ -79,6 +78,7 @@ def _examine_cables(config: Config, result: Examination, findings: Findings) -> 
     for stage in (inputs, layers, areas, network):
         findings.extend(stage.findings)
     static_covariates(inputs, network, layers, config.model.covariates, findings)
+    register_value_tables(inputs, network, config.register_columns)
     if inputs.outages is not None:
         result.links = link_outages(inputs, network, config.linking, config.model.ageing_causes)
         findings.extend(result.links.findings)

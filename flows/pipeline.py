@@ -53,12 +53,15 @@ def run_pipeline(config: Config, out: Path, executor: Executor) -> Results:
 def _forecast_cables(stages: Stages, config: Config) -> Study:
     model, mapper = config.model, stages.mapper
     sources = _only(config.inputs, CABLE_INPUTS)
-    inputs = stages.run("read", read_cable_inputs, sources, config.observation, model.covariates or [])
+    inputs = stages.run("read", read_cable_inputs, sources, config.observation, config.attribute_names)
     assert inputs.period is not None  # there is an outage log
     layers = stages.run("layers", read_layers, config.covariate_layers, inputs.frame)
     network = stages.run("network", build_network, inputs, config.network, config.linking)
     links = stages.run("link", link_outages, inputs, network, config.linking, model.ageing_causes)
-    features = stages.run("features", build_features, inputs, network, links, layers, model.covariates)
+    carried = config.register_columns
+    features = stages.run(
+        "features", build_features, inputs, network, links, layers, model.covariates, carried
+    )
     years = config.risk.horizon_years
     forecast = stages.run(
         "forecast", forecast_failures, network, links, features, inputs.period, model, years, mapper=mapper

@@ -40,6 +40,11 @@ class Config(Section):
         """The register columns to carry into the results, each with a setting that names it."""
         return self.costs.register_columns
 
+    @property
+    def attribute_names(self) -> list[str]:
+        """The columns to read from the register beside ours."""
+        return [*(self.model.covariates or []), *self.register_columns]
+
     @model_validator(mode="after")
     def _benefits_outlast_the_plan(self) -> Self:
         if self.risk.benefit_years < self.plan.years:

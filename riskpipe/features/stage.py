@@ -1,11 +1,14 @@
 """The features stage."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from riskpipe.errors import InputError
 from riskpipe.features.covariates import static_covariates
 from riskpipe.features.networks import indicator_tables
+from riskpipe.features.register_values import register_value_tables
 from riskpipe.features.result import Features
 from riskpipe.findings import Findings
 from riskpipe.indexing import find, take
@@ -15,11 +18,17 @@ from riskpipe.network.results import Links, Network
 
 
 def build_features(
-    inputs: CableInputs, network: Network, links: Links, layers: Layers, covariates: list[str] | None
+    inputs: CableInputs,
+    network: Network,
+    links: Links,
+    layers: Layers,
+    covariates: list[str] | None,
+    carried: Mapping[str, str] | None = None,
 ) -> Features:
     """Return each cable's covariates, and the indicators of each network.
 
-    `covariates` names register columns and layers; None stands for the material and every layer.
+    `covariates` names register columns and layers; None stands for the material and every layer. `carried`
+    has the register columns to publish in `register_values`, each with the setting that names it.
     """
     if inputs.period is None:
         raise InputError("Indicators need an observation period. Give [inputs.outages] or [observation].")
@@ -30,6 +39,7 @@ def build_features(
     is_failure = (outages["counted"] & outages["is_ageing"] & (outages["cable"] >= 0)).to_numpy(bool)
     failures = np.bincount(outages["cable"].to_numpy("int64")[is_failure], minlength=len(network.cables))
     tables = indicator_tables(network, links, failures, inputs.period, findings)
+    tables |= register_value_tables(inputs, network, carried or {})
 
     networks = tables["networks"]
     member = find(network.cables["network_id"], networks["network_id"])

@@ -79,13 +79,13 @@ def _numbers(
     if missing := int(np.isnan(numbers).sum()):
         problem, share = "A priced column of the register has empty cells", f"{missing:,} of {len(ids):,}"
         findings.add("costs", problem, "Taken as 0", column=entry.column, value=f"{share} cables")
-    if entry.per == "cable" and (several := int((values["total"] > values["number"] * 1.001).sum())):
+    if entry.per == "cable" and (several := int((values["total"] > np.abs(numbers) * 1.001).sum())):
         findings.add(
             "costs",
             "A priced column has several segments' values for one cable",
             'Their mean by length is used. To add them up, set per = "segment"',
             column=entry.column,
-            value=f"{several:,} cables",
+            value=f"{several:,} of {len(ids):,} cables",
             severity="note",
         )
     return np.where(numbers > 0, numbers, 0)

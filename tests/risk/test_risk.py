@@ -128,3 +128,11 @@ def test_health_index_inverts_the_curve_and_uses_age_where_it_is_flat():
 def test_a_band_includes_its_lower_edge():
     assert list(health.health_band(np.array([2.99, 3, 5.5, 6.5, 8]))) == ["HI1", "HI2", "HI3", "HI4", "HI5"]
     assert list(health.criticality_band(np.array([74, 75, 125, 200]), 100)) == ["C1", "C2", "C3", "C4"]
+
+
+def test_the_scales_of_the_bands_can_be_fixed():
+    lives = {"expected_life_years": 10, "expected_life_by_material": {"pilc": 120}}
+    cables = assess(settings={**lives, "health_k": 0.5 / 75.0274, "reference_impact": 1700}, **PRICES).cables
+    assert cables["age_health_index"].tolist() == pytest.approx([0.5 * 11**0.5] * 2)
+    assert cables["health_index"][0] == pytest.approx(6, abs=0.01)  # 0.5 failures per km-year
+    assert list(cables["criticality_band"]) == ["C4", "C3"]

@@ -7,6 +7,7 @@ import pandas as pd
 from riskpipe.config.plan import OLDEST_FIRST
 from riskpipe.errors import InputError
 from riskpipe.forecast.cable_survival import survival_curve
+from riskpipe.outputs.text.kinds import gained, gains_by_kind, impact_by_kind
 from riskpipe.outputs.text.reasons import Subject, why_in, why_out
 from riskpipe.outputs.text.wording import clipped, counted, listed, number, percent, sentence, span
 from riskpipe.planning.model.fleet import nearest_id
@@ -149,19 +150,13 @@ def _survival(results: Results, cable_id: str) -> str:
 
 def _worth(subject: Subject) -> str:
     cable, money = subject.cable, subject.money
-    words = f"The impact of one failure is {money(cable.impact)}"
-    if pd.isna(cable.customers):
-        words += ", all of it repair: its customers are not known."
-    else:
-        loss = money(cable.impact - cable.repair_cost)
-        words += (
-            f": {money(cable.repair_cost)} to repair, and {loss} for {counted(cable.customers, 'customer')}."
-        )
-    gain = f"avoid {money(cable.benefit)} of" if cable.benefit >= 0 else f"add {money(-cable.benefit)} to the"
+    words, gains = impact_by_kind(cable, money), gains_by_kind(cable, money)
+    avoided = cable.benefit - gained(cable)
+    gain = f"avoid {money(avoided)} of" if avoided >= 0 else f"add {money(-avoided)} to the"
     return (
         f"{words} That makes its risk {money(cable.risk)}. Replacing it in {subject.plan['first_year']} "
         f"would cost {money(cable.replacement_cost)} and {gain} discounted risk over "
-        f"{counted(subject.config.risk.benefit_years, 'year')}. By benefit per cost its rank is "
+        f"{counted(subject.config.risk.benefit_years, 'year')}.{gains} By benefit per cost its rank is "
         f"{number(cable.rank)} of {number(len(subject.results.tables['cables']))}; the plan funds "
         f"{counted(subject.plan['cables'], 'cable')}."
     )
