@@ -165,6 +165,11 @@ class InputSettings(Section):
     """The causes that mark planned work. By default, those with a word such as `planned` or `gepland`."""
     same_fault_minutes: float = Field(60, ge=0)
     """Outages at one place that start less than this apart are one fault, reported twice. 0: none are."""
+    repeated_ids: Literal["stages", "updates"] | None = None
+    """Rows of the log that share an id: `stages` add up, `updates` replace each other. By default, the log
+    shows which."""
+    same_defect_days: float = Field(0, ge=0, le=366)
+    """Trips of one cable within this many days of each other are one failure, with one repair."""
 
     def configured(self) -> dict[str, Input]:
         """The tables that are configured, by name."""

@@ -35,7 +35,8 @@ class CableInputs:
     attributes: pd.DataFrame
     """The register's own columns that were asked for, row for row with `segments`."""
     outages: pd.DataFrame | None
-    """Also `set_aside`: the reason why an outage does not count, if there is one."""
+    """One row per incident. Also `set_aside` (the reason why it does not count, if there is one) and
+    `coarse_date` (its date stands for a month or a year)."""
     connections: pd.DataFrame | None
     """`customers` is never missing."""
     sources: pd.DataFrame | None
@@ -47,3 +48,6 @@ class CableInputs:
     register_columns: list[str] = field(default_factory=list)
     """The names of all columns in the register's file."""
     devices: pd.DataFrame | None = None
+    restoration_stages: pd.DataFrame | None = None
+    """Of the outages that have several: outage_id, duration_min, customers, customer_minutes, network_id."""
+    same_defect_days: float = 0

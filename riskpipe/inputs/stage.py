@@ -38,7 +38,7 @@ def read_cable_inputs(
         attributes["voltage_kv"] = segments["voltage_kv"]
     connections = read_attachments(settings.connections, CONNECTIONS, segments, frame, findings)
     sources = read_attachments(settings.sources, SOURCES, segments, frame, findings)
-    outages = read_outages(settings, segments, connections, frame, findings)
+    outages, stages = read_outages(settings, segments, connections, frame, findings)
     period = observation_period(observation, outages, findings)
     fill_install_years(segments, period, findings)
     del segments["written_id"]
@@ -50,5 +50,15 @@ def read_cable_inputs(
             column="removed",
         )
     return CableInputs(
-        segments, attributes, outages, connections, sources, period, frame, findings.table(), header
+        segments,
+        attributes,
+        outages,
+        connections,
+        sources,
+        period,
+        frame,
+        findings.table(),
+        header,
+        restoration_stages=stages,
+        same_defect_days=settings.same_defect_days,
     )

@@ -38,7 +38,8 @@ CABLES = Table(
 
 OUTAGES = Table(
     "outages",
-    "The outage log: one row per outage, placed by an asset, a connection, an address or a point.",
+    "The outage log: a row per outage or restoration stage, placed by an asset, a connection, an address, "
+    "a point, postcodes or a network.",
     (
         Column("outage_id", "text", "Outage", "The outage's id. By default, one is made from its start."),
         Column("started", "datetime", "Started", "When it began.", required=True),
@@ -54,6 +55,9 @@ OUTAGES = Table(
         Column("network_id", "text", "Network", "The name of its network, feeder or transformer."),
         Column("customer_minutes", "number", "Customer minutes", "Summed over all who lost supply.", "min"),
         Column("voltage_kv", "number", "Voltage", "The voltage of the network that failed.", "kV"),
+        Column(
+            "region", "text", "Region", "Its `region` in the register, for an outage with no better place."
+        ),
     ),
     shape="point",
 )
@@ -105,7 +109,7 @@ INPUT_TABLES = (CABLES, OUTAGES, CONNECTIONS, SOURCES)
 
 DISPENSABLE = {
     "cables": ("voltage_kv",),
-    "outages": ("network_id", "customer_minutes", "voltage_kv"),
+    "outages": ("network_id", "customer_minutes", "voltage_kv", "region"),
     "connections": ("customers",),
 }
 """Columns that a file may have with another meaning. One that is found by its name alone and cannot be read

@@ -1,4 +1,4 @@
-"""The outage log becomes clean outages. Every row stays; one that must not count says why in `set_aside`."""
+"""The outage log becomes one row per incident. One that must not count says why in `set_aside`."""
 
 from dataclasses import replace
 
@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from riskpipe.arrays import Ints
 from riskpipe.config.inputs import InputSettings, parts_of
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
@@ -13,9 +14,10 @@ from riskpipe.inputs.formats.raw import folded, report_records
 from riskpipe.inputs.parsing import text as tidy
 from riskpipe.inputs.parsing.ids import all_of, resolve, sorted_by_id, with_unique_ids
 from riskpipe.inputs.result import CoordinateFrame
-from riskpipe.inputs.table import read_table
+from riskpipe.inputs.table import RESERVED, read_table
+from riskpipe.inputs.tables.incidents import STAGE_COLUMNS, merge_incidents
 from riskpipe.inputs.tables.segments import drop_negative, files_in
-from riskpipe.inputs.tables.set_aside import mark_set_aside, place_of
+from riskpipe.inputs.tables.set_aside import mark_set_aside, place_of, reason_to_set_aside
 from riskpipe.schema.inputs import OUTAGES
 
 LONGEST_OUTAGE_MIN = 31 * 24 * 60
@@ -27,9 +29,10 @@ def read_outages(
     connections: pd.DataFrame | None,
     frame: CoordinateFrame,
     findings: Findings,
-) -> pd.DataFrame | None:
+) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
+    """Return the incidents, and the restoration stages of those that have several."""
     if settings.outages is None:
-        return None
+        return None, None
     outages = read_table(
         settings.outages,
         OUTAGES if frame.has_geometry else replace(OUTAGES, shape=None),
@@ -46,17 +49,23 @@ def read_outages(
             "outages", "The register has no geometry", "The outages' points are not used", severity="note"
         )
     _refuse_unusable(outages, frame)
+    outages["unread"] = _unread_columns(outages, settings)
     drop_negative(outages, "customers", findings, "outages")
     outages["duration_min"] = _durations(outages, findings)
     outages = outages.drop(columns=["started_offset_min", "restored_offset_min"], errors="ignore")
     resolve(outages, "asset_id", all_of(segments["segment_id"], segments["cable_id"]), findings, "outages")
     if connections is not None:
         resolve(outages, "connection_id", all_of(connections["connection_id"]), findings, "outages")
+    _customer_minutes(outages, findings)
+    outages["set_aside"] = reason_to_set_aside(outages, settings)
+    outages, stages = merge_incidents(outages, place_of(outages), header, settings.repeated_ids, findings)
     outages = _named(outages, findings)
     _choose_among_namesakes(outages, segments, findings)
 
     mark_set_aside(outages, settings, findings)
-    return outages
+    ids = outages["outage_id"].set_axis(outages.pop("incident"))
+    stages = stages.assign(outage_id=ids.loc[stages["incident"]].array)[STAGE_COLUMNS]
+    return outages, stages.sort_values(STAGE_COLUMNS, ignore_index=True)
 
 
 def _refuse_unusable(outages: pd.DataFrame, frame: CoordinateFrame) -> None:
@@ -66,14 +75,57 @@ def _refuse_unusable(outages: pd.DataFrame, frame: CoordinateFrame) -> None:
         raise InputError(
             f"{files_in(outages)}: no outage has a date. Check `columns.started` in [inputs.outages]."
         )
-    if place_of(outages).isna().all():
+    if place_of(outages).isna().all() and outages[["postcode", "network_id", "region"]].isna().all(axis=None):
         point = (
             "or `x` and `y`" if frame.has_geometry else "but not a point, since the register has no geometry"
         )
         raise InputError(
             f"{files_in(outages)}: nothing says where the outages were. Under `columns` in [inputs.outages], "
-            f"name the `asset_id`, the `connection_id`, or `postcode` and `house_number`, {point}."
+            f"name the `asset_id`, the `connection_id`, the `postcode` (with any `house_number`), the "
+            f"`network_id` of the feeder or transformer, {point}."
         )
+
+
+def _unread_columns(outages: pd.DataFrame, settings: InputSettings) -> Ints:
+    """A hash of what each row says in the columns that are not ours, if only those can tell rows apart.
+
+    A column that differs on every row merely numbers them.
+    """
+    alike = np.zeros(len(outages), np.int64)
+    told_by = outages[["outage_id", "started", "restored", "duration_min", "customers"]]
+    if settings.outages is None or not told_by.assign(place=place_of(outages)).duplicated().any():
+        return alike
+    try:
+        whole = read_table(
+            settings.outages, replace(OUTAGES, shape=None), None, Findings(), name="outages", extra="all"
+        )
+    except InputError:  # over a column that the run has no need of
+        return alike
+    others = whole.drop(columns=[*OUTAGES.names, *RESERVED], errors="ignore")
+    others = others.loc[:, others.nunique() < len(others)]
+    if others.empty or len(others) != len(outages):
+        return alike
+    return pd.util.hash_pandas_object(others, index=False).to_numpy().view(np.int64)
+
+
+def _customer_minutes(outages: pd.DataFrame, findings: Findings) -> None:
+    """Any two of customers, duration and customer minutes give the third. Stated minutes prevail."""
+    drop_negative(outages, "customer_minutes", findings, "outages")
+    stated, customers = outages["customer_minutes"], outages["customers"].astype(float)
+    product = customers * outages["duration_min"]
+    ratio = (stated / product)[(stated > 0) & (product > 0)]
+    if len(ratio) and not 0.1 <= ratio.median() <= 2:
+        findings.add(
+            "outages",
+            "The customer minutes are far from customers times duration",
+            "Used as they are. If they are in hours, or either is in another unit, set `factors`",
+            column="customer_minutes",
+            value=f"typically {ratio.median():.3g} times as much",
+        )
+    outages["duration_min"] = outages["duration_min"].fillna(stated / customers.where(customers > 0))
+    implied = (stated / outages["duration_min"].where(outages["duration_min"] > 0)).round()
+    outages["customers"] = outages["customers"].fillna(implied.where(implied < 2**31).astype("Int64"))
+    outages["customer_minutes"] = stated.fillna(product)
 
 
 def _durations(outages: pd.DataFrame, findings: Findings) -> pd.Series:
@@ -107,9 +159,15 @@ def _named(outages: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     stamps = tidy.arrow(np.datetime_as_string(outages["started"].to_numpy()[unnamed], unit="m"))
     stamps = tidy.replaced(tidy.replaced(stamps, "T00:00$"), "NaT", "undated")
     outages.loc[unnamed, "outage_id"] = tidy.series(stamps).array
+    # Only what the log says may decide which of two namesakes gets which number.
+    derived = pd.DataFrame(outages[["row", "incident", "set_aside", "unread", "customer_minutes"]])
+    outages = outages.drop(columns=["incident", "set_aside", "unread"])
+    outages = outages.assign(row=np.arange(len(outages)), customer_minutes=np.nan)
     outages = with_unique_ids(
         sorted_by_id(outages), findings, "outages", precedence=["started"], report=False
     )
+    derived = derived.iloc[outages["row"]]
+    outages = outages.assign(**{name: values.array for name, values in derived.items()})
     written = outages["written_id"]
     if written.notna().any():
         report_records(
@@ -121,11 +179,9 @@ def _named(outages: pd.DataFrame, findings: Findings) -> pd.DataFrame:
             "Named after its start",
             "outage_id",
         )
-    handling = "All but the first get a number after the id; within a day they are one fault"
+    problem, handling = "Different incidents share an id", "All but the first get a number after the id"
     repeated = written.notna() & written.duplicated(keep=False)
-    report_records(
-        findings, "outages", outages, repeated, "The outage id is repeated", handling, "outage_id", written
-    )
+    report_records(findings, "outages", outages, repeated, problem, handling, "outage_id", written)
     return outages
 
 

@@ -10,31 +10,66 @@ from riskpipe.config.inputs import InputSettings
 from riskpipe.findings import Findings
 from riskpipe.inputs.formats.raw import report_records
 from riskpipe.inputs.parsing import text as tidy
+from riskpipe.inputs.tables.coarse_dates import coarse_dates
 from riskpipe.schema.base import TEXT
 
 _PLANNED = r"(?i)\b(?:planned|scheduled|geplande?|voorziene?|geplante?[rsn]?|planmäßige?)\b"
 _NOT_PLANNED = r"(?i)\b(?:un|non|not|niet|nicht|on)[- ]+(?:planned|scheduled|geplan|voorzien|planm)"
+_TWICE = "reported twice"
+_PROBLEMS = {
+    "no readable date": "The outage has no readable date",
+    "planned": "The outage was planned",
+    _TWICE: "The same fault is reported twice",
+}
+_BUSY_OUTAGES, _BUSY_DAYS = 20, 7
+"""A place with this many outages, on average less than this many days apart, is a whole feeder."""
+
+
+def reason_to_set_aside(rows: pd.DataFrame, settings: InputSettings) -> pd.Series:
+    """The reasons that a row shows by itself."""
+    reason = pd.Series(pd.NA, index=rows.index, dtype=TEXT)
+    reason[_is_planned(rows, settings.planned_causes)] = "planned"
+    reason[rows["started"].isna()] = "no readable date"
+    return reason
 
 
 def mark_set_aside(outages: pd.DataFrame, settings: InputSettings, findings: Findings) -> None:
-    """Add `set_aside`, and remove `written_id`. Of two reports of one fault, the earlier counts."""
-    outages["set_aside"] = pd.Series(pd.NA, index=outages.index, dtype=TEXT)
+    """Complete `set_aside`, add `coarse_date`, and remove `written_id` and `unread`.
 
-    def set_aside(which: Bools, reason: str, problem: str) -> None:
-        which = which & outages["set_aside"].isna().to_numpy()
-        outages.loc[which, "set_aside"] = reason
+    Of two reports of one fault, the earlier counts.
+    """
+    place = place_of(outages)
+    outages["coarse_date"] = coarse_dates(outages["started"], place)
+    place = place.mask(_in_bulk(outages, findings) | outages["coarse_date"] | outages["set_aside"].notna())
+    if settings.same_fault_minutes:
+        outages.loc[_second_reports(outages, place, settings.same_fault_minutes), "set_aside"] = _TWICE
+    del outages["written_id"], outages["unread"]
+
+    for reason, problem in _PROBLEMS.items():
+        which = outages["set_aside"].isin([reason])
         report_records(findings, "outages", outages, which, problem, "Not counted as a failure")
-
-    set_aside(outages["started"].isna().to_numpy(), "no readable date", "The outage has no readable date")
-    set_aside(_is_planned(outages, settings.planned_causes), "planned", "The outage was planned")
-    in_bulk = _in_bulk(outages, findings)
-    twice = "The same fault is reported twice"
-    set_aside(_follows(outages, outages.pop("written_id"), 24 * 60), "reported twice", twice)
-    if settings.same_fault_minutes and not _is_dated_by_month(outages["started"]):
-        set_aside(
-            _follows(outages, place_of(outages).mask(in_bulk), settings.same_fault_minutes, while_off=True),
-            "reported twice",
-            twice,
+    if outages["coarse_date"].any():
+        years = outages["started"][outages["coarse_date"]].dt.year
+        findings.add(
+            "outages",
+            "Some dates stand for a whole month or year",
+            "Outages that share such a date and a place all count",
+            column="started",
+            value=f"{len(years):,} outages from {years.min()} to {years.max()}",
+            severity="note",
+        )
+    minutes = outages["customer_minutes"]
+    lost, kept = (
+        minutes[outages["set_aside"].isin([_TWICE])].sum(),
+        minutes[outages["set_aside"].isna()].sum(),
+    )
+    if lost > 0.05 * kept:
+        findings.add(
+            "outages",
+            "Second reports hold many customer minutes",
+            "Not counted. If they are restoration stages, name the incident's number as `outage_id`; if they "
+            "are faults of their own, set inputs.same_fault_minutes = 0",
+            value=f"{lost:,.0f}, beside {kept:,.0f} that count",
         )
 
 
@@ -63,20 +98,36 @@ def place_of(outages: pd.DataFrame) -> pd.Series:
     return places
 
 
-def _follows(outages: pd.DataFrame, key: pd.Series, minutes: float, while_off: bool = False) -> Bools:
-    """Which outages start soon after another with the same key (and, `while_off`, before it is over)."""
-    rows = pd.DataFrame({"key": key, "started": outages["started"], "duration": outages["duration_min"]})
-    rows = rows[outages["set_aside"].isna() & key.notna()]
-    rows = rows[rows["key"].duplicated(keep=False)].sort_values("started", kind="stable")
-    earlier = rows.groupby("key")[["started", "duration"]].shift()
-    gap = (rows["started"] - earlier["started"]).dt.total_seconds() / 60
-    return outages.index.isin(rows.index[(gap < minutes) & ~((gap > earlier["duration"]) & while_off)])
+def _second_reports(outages: pd.DataFrame, place: pd.Series, minutes: float) -> Bools:
+    """Which outages start soon after another at their place that is not over, and nothing tells apart."""
+    some = outages[(place.notna() & place.duplicated(keep=False)).to_numpy()]
+    if some.empty:
+        return np.zeros(len(outages), bool)
+    start = (some["started"] - some["started"].min()).dt.total_seconds() / 60
+    rows = pd.DataFrame(
+        {
+            "place": pd.factorize(place[some.index])[0],
+            "start": start,
+            "end": start + some["duration_min"],
+            "customers": some["customers"].astype(float),
+            "has_id": some["written_id"].notna(),
+        }
+    )
+    # With neither a time of day nor an id, only what else the rows say can show that they are one.
+    is_bare = (some["started"] == some["started"].dt.normalize()) & ~rows["has_id"]
+    said = pd.DataFrame(some[["cause", "customers", "duration_min", "unread"]])
+    rows["said"] = pd.util.hash_pandas_object(said, index=False).where(is_bare, 0)
 
+    starts = rows.drop_duplicates(["place", "start"]).groupby("place")["start"].agg(["size", "min", "max"])
+    span_days = (starts["max"] - starts["min"]) / (24 * 60)
+    is_busy = (starts["size"] >= _BUSY_OUTAGES) & span_days.between(_BUSY_DAYS, _BUSY_DAYS * starts["size"])
+    rows = rows[~rows["place"].isin(starts.index[is_busy])].sort_values("start", kind="stable")
 
-def _is_dated_by_month(started: pd.Series) -> bool:
-    """A log of months or years only cannot show that two outages were one."""
-    known = started.dropna()
-    return bool((known == known.to_numpy().astype("datetime64[M]")).all())
+    earlier = rows.groupby(["place", "said"])[["start", "end", "customers"]].shift()
+    follows = (rows["start"] - earlier["start"] < minutes) & ~(rows["start"] > earlier["end"])
+    change = (rows[["end", "customers"]] - earlier[["end", "customers"]]).abs()
+    is_other = rows["has_id"] & (change["end"] > minutes) & (change["customers"] > 0)
+    return outages.index.isin(rows.index[follows & ~is_other])
 
 
 def _in_bulk(outages: pd.DataFrame, findings: Findings) -> pd.Series:

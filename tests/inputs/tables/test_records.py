@@ -148,25 +148,25 @@ outage_id,started,restored,cause,customers,asset_id
 def test_a_dirty_log(tmp_path):
     inputs = read(tmp_path, outages=LOG)
     outages = inputs.outages
-    assert values(outages["outage_id"]) == ["1", "2", "3", "3#2", "3#3", "4", "5", "6"]
+    assert values(outages["outage_id"]) == ["1", "2", "3", "3#2", "4", "5", "6"]
     twice = "reported twice"
     assert values(outages["set_aside"]) == [
         None,
         twice,
         None,
-        twice,
         None,
         "planned",
         "no readable date",
         None,
     ]
-    assert values(outages["duration_min"]) == [150, *[None] * 6, 60]
-    assert values(outages["customers"])[:3] == [13, 5, None]
-    assert outages["cause"][:4].nunique() == 1
+    assert values(outages["duration_min"]) == [150, *[None] * 5, 60]
+    assert values(outages["customers"])[:3] == [13, 5, 3]
+    assert outages["cause"][:3].nunique() == 1
     for words, rows in {
         "restored before": [4],
         "bound or a range": [2, 3],
-        "id is repeated": [4, 5, 6],
+        "id is repeated": [4, 5],
+        "share an id": [5, 6],
     }.items():
         assert found(inputs, words)["row"].tolist() == rows
 
@@ -175,7 +175,7 @@ def test_planned_causes_and_the_window_are_settings(tmp_path):
     outages = read(
         tmp_path, outages=LOG, options={"planned_causes": ["unplanned"], "same_fault_minutes": 0}
     ).outages
-    assert values(outages["set_aside"][[1, 4, 5]]) == [None, "planned", None]
+    assert values(outages["set_aside"][[1, 3, 4]]) == [None, "planned", None]
 
 
 def test_a_log_of_years_has_no_double_reports(tmp_path):

@@ -1,0 +1,38 @@
+"""Which dates of a log stand for a whole month or year. A log may change its precision at any time."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import bdtrc
+
+from riskpipe.arrays import Bools
+
+_NEIGHBOURS = 10
+_CHANCE = 0.005
+_LEAST_SHARE = 0.25
+
+
+def coarse_dates(started: pd.Series, place: pd.Series) -> Bools:
+    """Which starts fall on the 1st, the 15th or the last of a month far more often than chance explains.
+
+    Each is judged by the outages just before and after it. Midnight on 1 January is always coarse, and so
+    is midnight on any 1st in a log that has times of day.
+    """
+    day, on_the_hour = started.dt.day.to_numpy(), (started == started.dt.floor("h")).to_numpy()
+    midnight = (started == started.dt.normalize()).to_numpy()
+    has_times = 2 * midnight[day > 1].sum() < (day > 1).sum()
+    coarse = midnight & (day == 1) & (has_times | (started.dt.month == 1).to_numpy())
+
+    # Reports of one fault are one witness.
+    rows = np.flatnonzero(started.notna())
+    times = started.to_numpy()[rows].astype(np.int64)
+    key = pd.factorize(times, sort=True)[0] * (len(rows) + 1) + pd.factorize(place.iloc[rows])[0] + 1
+    _, first, witness = np.unique(key, return_index=True, return_inverse=True)
+    position = np.arange(len(first))
+    low, high = np.maximum(position - _NEIGHBOURS, 0), np.minimum(position + _NEIGHBOURS + 1, len(first))
+    for on_day in (day == 1, day == 15, started.dt.is_month_end.to_numpy()):
+        suspect = (on_day & on_the_hour)[rows]
+        running = np.r_[0, np.cumsum(suspect[first])]
+        alike, around = running[high] - running[low], high - low
+        common = (alike >= _LEAST_SHARE * around) & (bdtrc(alike - 1, around, 1 / 30) < _CHANCE)
+        coarse[rows] |= suspect & common[witness]
+    return coarse | bool((midnight & (day == 1))[rows].all()) & midnight

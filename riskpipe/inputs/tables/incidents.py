@@ -1,0 +1,168 @@
+"""Rows of the log that share an id become one incident: restoration stages add up, and updates replace."""
+
+import re
+from collections.abc import Collection
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.arrays import Bools, Ints
+from riskpipe.findings import Findings
+from riskpipe.indexing import best_rows, sums
+from riskpipe.inputs.formats.raw import report_records
+
+Reading = Literal["stages", "updates"]
+
+STAGE_COLUMNS = ["outage_id", "duration_min", "customers", "customer_minutes", "network_id"]
+_APART = pd.Timedelta(days=1)
+"""An id that returns this long after its incident was over belongs to another incident."""
+_HEADERS: dict[Reading, str] = {
+    "stages": r"(restoration|restore)?(stage|step|etappe|etapa|etape|stufe|stap)(no|nr|num|number|id)?",
+    "updates": r"(record)?(version|versie|revision|snapshot|update)(no|nr|num|number|id|time|date)?",
+}
+"""Names of columns that number the rows of an incident. `last updated` is in logs of either kind."""
+_ENOUGH_EVIDENCE = 0.25
+_DESCRIPTION = ["cause", "voltage_kv", "network_id", "region"]
+
+
+def merge_incidents(
+    rows: pd.DataFrame, place: pd.Series, header: Collection[str], reading: Reading | None, findings: Findings
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return one row per incident, and the stages of those that have several.
+
+    `rows` are in the order of their files. Both results number the incidents in `incident`.
+    """
+    rows = rows.assign(incident=_incidents(rows))
+    shared = np.bincount(rows["incident"])[rows["incident"]] > 1
+    parts = pd.DataFrame(rows[shared]).assign(place=place[shared])
+    if parts.empty:
+        return rows, parts
+    said = ["incident", "started", "duration_min", "customers", "customer_minutes", "place", "network_id"]
+    copies = parts.duplicated([*said, "cause", "unread"])
+    problem, handling = "The row is a copy of another", "Left out; the other is used"
+    report_records(findings, "outages", parts, copies, problem, handling)
+    parts = parts[~copies]
+    parts["ends"] = parts["started"] + pd.to_timedelta(parts["duration_min"].round(3), unit="min")
+
+    group = pd.factorize(parts["incident"])[0].astype(np.int64)
+    several = np.bincount(group)[group] > 1
+    latest = _latest(parts, group)
+    is_update = _are_updates(parts, group, latest, header, reading, findings)[group] | ~several
+    for which, handling in (
+        (several & ~is_update, "Taken as restoration stages of one incident, which add up"),
+        (several & is_update, "Taken as updates of one record, of which the latest counts"),
+    ):
+        problem = "The outage id is repeated"
+        report_records(findings, "outages", parts, which, problem, handling, "outage_id", severity="note")
+
+    stages = parts[~is_update]
+    merged = pd.concat([_updated(parts[is_update], latest[is_update]), _added_up(stages)])
+    incidents = rows[~shared | rows.index.isin(merged.index)].copy()
+    for name in merged.columns.intersection(rows.columns):
+        incidents.loc[merged.index, name] = merged[name].astype(rows[name].dtype)
+    return incidents.reset_index(drop=True), stages
+
+
+def _incidents(rows: pd.DataFrame) -> Ints:
+    """Number the incidents. Rows that are set aside join only others that are set aside for that reason."""
+    incident = np.arange(len(rows))
+    repeated = rows["outage_id"].duplicated(keep=False) & rows["outage_id"].notna() & rows["started"].notna()
+    if not repeated.any():
+        return incident
+    some = pd.DataFrame(rows.loc[repeated, ["outage_id", "set_aside", "started", "duration_min"]])
+    some["key"] = some.groupby(["outage_id", "set_aside"], dropna=False).ngroup()
+    some["ends"] = some["started"] + pd.to_timedelta(some["duration_min"].fillna(0).round(), unit="min")
+    some = some.sort_values(["key", "started"], kind="stable")
+    over = some.groupby("key")["ends"].cummax().groupby(some["key"]).shift()
+    begins = ~(some["started"] - over < _APART).to_numpy()
+    incident[some.index] = some.index[begins][np.cumsum(begins) - 1]
+    return incident
+
+
+def _latest(parts: pd.DataFrame, group: Ints) -> Ints:
+    """Rank updates from old to new: open records first, then by their order in the files.
+
+    Where open records mostly stand below their closed ones, the files run from new to old.
+    """
+    closed, position = parts["duration_min"].notna().to_numpy(), np.arange(len(parts))
+    middle = (sums(group, position, group.max() + 1) / np.bincount(group))[group]
+    newest_first = np.sign(position - middle)[~closed].sum() > 0
+    return closed * len(parts) + (position[::-1] if newest_first else position)
+
+
+def _are_updates(
+    parts: pd.DataFrame,
+    group: Ints,
+    latest: Ints,
+    header: Collection[str],
+    reading: Reading | None,
+    findings: Findings,
+) -> Bools:
+    """By incident. The setting decides, else a column's name, else what the log's incidents show."""
+    size = np.bincount(group)
+    named = [kind for kind, words in _HEADERS.items() if any(re.fullmatch(words, name) for name in header)]
+    if reading or len(named) == 1:
+        return np.full(len(size), (reading or named[0]) == "updates")
+
+    by_incident = parts.groupby(group)
+    kinds = by_incident[["place", "asset_id", "network_id", "customers"]].nunique()
+    known = by_incident[["duration_min", "customers"]].count()
+    in_turn = (by_incident["started"].max() >= by_incident["ends"].min()) & (
+        by_incident["started"].nunique() > 1
+    )
+    was_open = (known["duration_min"] > 0) & (known["duration_min"] < size)
+    same_customers = (kinds["customers"] == 1) & (known["customers"] == size)
+    elsewhere = (kinds[["asset_id", "network_id"]].max(axis=1) > 1) & ~was_open & ~same_customers
+    house_by_house = (
+        (kinds["place"] == size) & (size > 1) & by_incident["customers"].max().eq(1).fillna(False)
+    )
+    staged = (in_turn | elsewhere | house_by_house).to_numpy(bool)
+    updated = (was_open | same_customers).to_numpy() & ~staged & (size > 1)
+
+    enough = _ENOUGH_EVIDENCE * (size > 1).sum()
+    if staged.sum() >= max(enough, 4 * updated.sum(), 1):
+        return np.zeros(len(size), bool)
+    if updated.sum() >= max(enough, 4 * staged.sum(), 1):
+        return ~staged
+    doubtful = (size > 1) & ~staged & ~updated
+    if doubtful.any():
+        minutes = parts["customer_minutes"].fillna(0).to_numpy()
+        added, last = minutes[doubtful[group]].sum(), minutes[best_rows(group, -latest)][doubtful].sum()
+        findings.add(
+            "outages",
+            "Rows that share an id may be restoration stages or updates of one record",
+            'Added up as stages. Set inputs.repeated_ids to "stages" or "updates"',
+            column="outage_id",
+            value=f"{doubtful.sum():,} of the incidents: {added:,.0f} customer minutes as stages, "
+            f"{last:,.0f} as updates",
+        )
+    return updated
+
+
+def _updated(updates: pd.DataFrame, latest: Ints) -> pd.DataFrame:
+    """The latest row of each incident, with its gaps filled from the earlier ones."""
+    ordered = updates.iloc[np.argsort(latest, kind="stable")]
+    filled = ordered.groupby("incident")[[*_DESCRIPTION, "asset_id", "connection_id", "customers"]].ffill()
+    last = ordered.assign(**dict(filled.items())).drop_duplicates("incident", keep="last")
+    minutes = last["customer_minutes"].fillna(last["customers"].astype(float) * last["duration_min"])
+    return last.assign(customer_minutes=minutes)
+
+
+def _added_up(stages: pd.DataFrame) -> pd.DataFrame:
+    """Each incident at the place that was restored last, since that is where supply waited for the repair."""
+    order = ["placed", "ends", "customers", "place", "network_id", "cause"]
+    ordered = stages.assign(placed=stages["place"].notna()).sort_values(order, na_position="first")
+    by_incident = ordered.groupby("incident")
+    started, ends = by_incident["started"].transform("min"), by_incident["ends"].transform("max")
+    totals = {
+        name: by_incident[name].transform("sum").where(by_incident[name].transform("count") > 0)
+        for name in ("customers", "customer_minutes")
+    }
+    return ordered.assign(
+        **dict(by_incident[_DESCRIPTION].ffill().items()),
+        **totals,
+        started=started,
+        restored=by_incident["restored"].transform("max"),
+        duration_min=((ends - started).dt.total_seconds() / 60).round(3),
+    ).drop_duplicates("incident", keep="last")
