@@ -13,6 +13,8 @@ from pydantic import (
     model_validator,
 )
 
+from riskpipe.spelling import parse_voltage
+
 
 class Section(BaseModel):
     model_config = ConfigDict(
@@ -50,6 +52,12 @@ def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
     return (folder / Path(str(path).replace("\\", "/")).expanduser()).resolve()
 
 
+def _names_a_voltage(text: str) -> str:
+    parse_voltage(text)
+    return text
+
+
+Voltage = Annotated[str, AfterValidator(_names_a_voltage)]
 FilePath = Annotated[Path, AfterValidator(_beside_the_file)]
 Money = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]

@@ -9,6 +9,7 @@ from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.indexing import geometry_of
 from riskpipe.network.topology.lines import Lines
 from riskpipe.period import Period, decimal_year
+from riskpipe.voltage import level_voltages
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Register:
     material: Ints
     named_cable: Ints
     """A code for the register's `cable_id`."""
+    voltage_kv: Floats
+    """The voltage of its level, or NaN."""
 
     @property
     def relevant(self) -> Bools:
@@ -59,4 +62,5 @@ def register_of(segments: pd.DataFrame, period: Period | None, piece_max_m: floa
         is_open=segments["normally_open"].to_numpy(bool),
         material=segments["material"].factorize()[0],
         named_cable=segments["cable_id"].factorize()[0],
+        voltage_kv=level_voltages(segments["voltage_kv"].to_numpy(float)),
     )

@@ -73,6 +73,7 @@ CONNECTIONS = Table(
         Column("customer_group", "text", "Customer group", "Its group in `costs.customer_groups`."),
         Column("annual_kwh", "number", "Yearly use", "The energy used in a year.", "kWh"),
         Column("customers", "integer", "Customers", "How many customers it stands for. By default, 1."),
+        Column("voltage_kv", "number", "Voltage", "The level of its cable. By default, the lowest.", "kV"),
     ),
     shape="point",
 )
@@ -80,7 +81,11 @@ CONNECTIONS = Table(
 SOURCES = Table(
     "sources",
     "Substations, each with a point or a node.",
-    (Column("source_id", "text", "Source", "The substation's id.", required=True), _NODE),
+    (
+        Column("source_id", "text", "Source", "The substation's id.", required=True),
+        _NODE,
+        Column("voltage_kv", "number", "Voltage", "The level that it feeds, if the cables have two.", "kV"),
+    ),
     shape="point",
 )
 
@@ -101,6 +106,7 @@ DEVICES = Table(
         Column("to_node", "text", "To node", "The node on its other side."),
         Column("segment_id", "text", "Segment", "The segment on whose end, at `node`, it sits."),
         Column("node", "text", "Node", "The node at which it sits."),
+        Column("voltage_kv", "number", "Voltage", "The level of its line. Not read for a transformer.", "kV"),
     ),
     shape="point",
 )
@@ -110,7 +116,9 @@ INPUT_TABLES = (CABLES, OUTAGES, CONNECTIONS, SOURCES)
 DISPENSABLE = {
     "cables": ("voltage_kv",),
     "outages": ("network_id", "customer_minutes", "voltage_kv", "region"),
-    "connections": ("customers",),
+    "connections": ("customers", "voltage_kv"),
+    "sources": ("voltage_kv",),
+    "devices": ("voltage_kv",),
 }
 """Columns that a file may have with another meaning. One that is found by its name alone and cannot be read
 is passed over with a warning."""

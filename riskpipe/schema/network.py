@@ -19,6 +19,7 @@ CABLE_COLUMNS: tuple[Column, ...] = (
     ),
     Column("network_id", "text", "Network", "The network, named after its sources where it was traced."),
     Column("feeder_id", "text", "Feeder", "The feeder, named after its first cable. Empty if not traced."),
+    Column("voltage_kv", "number", "Voltage", "Its voltage level. Empty if the register gives none.", "kV"),
     Column("region", "text", "Region", "The register's region."),
     Column("cost_class", "text", "Cost class", "The register's cost class."),
     Column(

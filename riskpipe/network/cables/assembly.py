@@ -82,10 +82,11 @@ def assemble_cables(
             "length_m": sums(cable[members], register.length_m[members], count),
         }
     )
-    for name in ("material", "network_id", "region", "cost_class"):
-        given = original[segments[name].notna().to_numpy()[original]]
+    columns = {name: segments[name] for name in ("material", "network_id", "region", "cost_class")}
+    for name, values in (*columns.items(), ("voltage_kv", pd.Series(register.voltage_kv))):
+        given = original[values.notna().to_numpy()[original]]
         stated = best_of(count, cable[given], given, given != oldest[cable[given]], -register.length_m[given])
-        cables[name] = take(segments[name], stated)
+        cables[name] = take(values, stated)
     customers = np.full(count, np.nan)
     np.fmax.at(customers, of, segments["customers"].to_numpy(float, na_value=np.nan)[original])
     cables["customers"] = customers
