@@ -19,6 +19,7 @@ CREATE TABLE "cables" (
     "length_m" double precision,
     "network_id" text,
     "feeder_id" text,
+    "voltage_kv" double precision,
     "region" text,
     "cost_class" text,
     "customers" double precision,
