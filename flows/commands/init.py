@@ -21,8 +21,8 @@ def init(
     from riskpipe.config.root import Config
     from riskpipe.errors import InputError, OutputError
     from riskpipe.inputs import read_cable_inputs
-    from riskpipe.inputs.autoconfig.draft import draft_configuration
-    from riskpipe.inputs.autoconfig.recognise import assign_roles, look_at
+    from riskpipe.inputs.autoconfig.draft import draft_configuration, open_questions
+    from riskpipe.inputs.autoconfig.recognise import recognise
     from riskpipe.inputs.formats.files import data_paths, without_sidecars
 
     out = out / "riskpipe.toml" if out.is_dir() else out
@@ -33,7 +33,7 @@ def init(
             f"{out} exists already. Write another with --out FILE, or overwrite it with --force."
         )
     paths = without_sidecars(data_paths(Source.model_construct(path=[file.resolve() for file in files])))
-    sightings = assign_roles([one for path in paths for one in look_at(path)])
+    sightings = recognise(paths)
     folder = out.resolve().parent
 
     text, obstacle = draft_configuration(sightings, folder), None
@@ -50,8 +50,9 @@ def init(
         raise OutputError(f"{out} cannot be written ({error.strerror}). Choose another with --out.") from None
 
     for one in sightings:
-        names = ", ".join(path.name for path in one.paths) + (f" ({one.layer})" if one.layer else "")
-        console.print(f"{names}: {one.role or 'not recognised'}", soft_wrap=True)
+        console.print(f"{one.label}: {one.role}" if one.role else f"{one.label} {one.why_unused}", soft_wrap=True)
+        for question in open_questions(one) if one.role else ():
+            console.print(f"  TODO: {question}", soft_wrap=True)
     console.print(
         f"\nWrote {out}. Confirm its lines marked GUESS and complete those marked TODO.", soft_wrap=True
     )

@@ -1,36 +1,35 @@
 """Writing a first configuration from what was recognised. Each guess is marked for the user to confirm."""
 
-import json
-import os
-import re
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-import shapely
-
 from riskpipe.config.risk import Costs
-from riskpipe.inputs.autoconfig.recognise import Sighting
-from riskpipe.inputs.formats.raw import folded
-from riskpipe.inputs.geometry.crs import LOCAL, parse_crs
-from riskpipe.inputs.parsing import text as tidy
-from riskpipe.inputs.parsing.dates import parse_dates
-from riskpipe.inputs.parsing.numbers import AmbiguousError
+from riskpipe.inputs.autoconfig.columns.codes import counts, says_planned
+from riskpipe.inputs.autoconfig.contents import MOST_CLASSES
+from riskpipe.inputs.autoconfig.covariates import offered_covariates
+from riskpipe.inputs.autoconfig.names import OWN
+from riskpipe.inputs.autoconfig.sighting import TABLES, Sighting, with_role
+from riskpipe.inputs.autoconfig.toml_lines import (
+    comment,
+    crs_lines,
+    path_lines,
+    plain,
+    quoted,
+    setting_line,
+    written,
+)
+from riskpipe.inputs.formats.raw import ROW_ID
 from riskpipe.period import Period
-from riskpipe.schema.base import Table
-from riskpipe.schema.inputs import INPUT_TABLES
 
-_FACTORS: dict[str, dict[str, float]] = {
-    "length_m": {"km$": 1000, "(ft|feet)$": 0.3048},
-    "duration_min": {"(_h|hours|uur|uren|stunden)$": 60},
-}
-_SELECTING = r"status|state|type|soort|art$|voltage|spanning|spannung"
-_MOST_CLASSES = 12
+_MOST_CANDIDATES = 6
+_PRIVATE = ("postcode", "house_number", "connection_id", "x", "y")
+"""Candidates for these are listed without values, which would show where a caller lives."""
 
 
 def draft_configuration(sightings: list[Sighting], folder: Path, period: Period | None = None) -> str:
     """The text of a configuration that will stand in `folder`."""
-    roles = {one.role: one for one in sightings if one.role}
     lines = [
         "# Confirm the lines marked GUESS and complete those marked TODO. A line that starts with # is off.",
         "# Paths are relative to this file. `riskpipe check` shows how the files are read.",
@@ -44,15 +43,12 @@ def draft_configuration(sightings: list[Sighting], folder: Path, period: Period 
         ]
     else:
         lines += ["# start = 2005-01-01  # by default, both are taken from the log", "# end = 2024-12-31"]
-    for table in INPUT_TABLES:
-        if table.name in roles:
-            lines += ["", *_input(roles[table.name], table, sightings, folder)]
-        elif table.name in {"cables", "outages"}:
-            lines += [
-                "",
-                f"# [inputs.{table.name}]  # TODO: not recognised, and a run needs it",
-                '# path = ""',
-            ]
+    for role in TABLES:
+        parts = with_role(sightings, role)
+        for one in parts:
+            lines += ["", *_input(one, len(parts) > 1, sightings, folder)]
+        if not parts and role in {"cables", "outages"}:
+            lines += ["", f"# [inputs.{role}]  # TODO: not recognised, and a run needs it", '# path = ""']
     for one in sightings:
         if not one.role:
             lines += ["", *_unused(one, folder)]
@@ -62,7 +58,7 @@ def draft_configuration(sightings: list[Sighting], folder: Path, period: Period 
         "[linking]",
         "# repair_piece_max_m = 0  # switch on if repairs do not show as short, younger segments",
         "",
-        *_model(roles),
+        *_model(sightings),
         "",
         "[costs]  # TODO: these are placeholders. Runs warn until you switch on your own prices",
         f"# replacement_per_m = {costs.replacement_per_m:g}",
@@ -76,155 +72,115 @@ def draft_configuration(sightings: list[Sighting], folder: Path, period: Period 
     return "\n".join(lines) + "\n"
 
 
-def _input(one: Sighting, table: Table, sightings: list[Sighting], folder: Path) -> Iterator[str]:
-    yield f"[inputs.{table.name}]"
-    yield from _place(one, folder)
-    yield from _crs(one, sightings)
-    if table.name == "cables" and "installed" not in one.columns:
-        yield "# constants = { installed = 1975 }  # TODO: only if the register has no install years"
-    for ours, patterns in _FACTORS.items():
-        for pattern, factor in patterns.items():
-            if re.search(pattern, one.columns.get(ours, "").casefold().strip(" )]")):
-                yield f"factors = {{ {ours} = {factor} }}  # GUESS: the unit in the column's name"
-    for column in table.columns:
-        if column.kind.startswith("date") and column.name in one.columns:
-            try:
-                parse_dates(one.cells[one.columns[column.name]])
-            except AmbiguousError:
-                yield '# date_order = "day_first"  # TODO: or "month_first"; the dates do not show which'
-                break
-    for header in one.cells:
-        is_selector = re.search(_SELECTING, folded(header)) and header not in one.columns.values()
-        if is_selector and 1 < len(values := _classes(one, header)) <= _MOST_CLASSES:
-            setting = f"keep.{_key(header)} = [{_quoted(next(iter(values)))}]"
-            yield f"# {setting}  # to use only these rows, of: {_counts(values)}"
+def _input(one: Sighting, is_part: bool, sightings: list[Sighting], folder: Path) -> Iterator[str]:
+    yield f"[[inputs.{one.role}]]" if is_part else f"[inputs.{one.role}]"
+    yield from path_lines(one, folder)
+    for warning in one.warnings:
+        yield from comment(f"TODO: {warning}.")
+    yield from crs_lines(one, sightings)
+    if any(column.is_order_open for column in one.columns.values()):
+        yield '# date_order = "day_first"  # TODO: or "month_first"; the dates do not show which'
+    yield from (setting_line(setting) for setting in one.settings if setting.key[0] != "values")
 
     yield ""
-    yield f"[inputs.{table.name}.columns]  # our name = the file's"
-    for ours in [*table.names, "wkt", "x", "y"]:
-        if theirs := one.columns.get(ours):
-            unit = ": in metres?" if ours == "length_m" else ": in minutes?" if ours == "duration_min" else ""
-            yield f"{ours} = {_quoted(theirs)}" + (
-                "" if folded(theirs) == folded(ours) else f"  # GUESS{unit}"
-            )
-        elif ours in table.names and table[ours].required:
-            yield f'# {ours} = ""  # TODO: {table[ours].meaning}'
-    if table.name == "cables" and one.geometry is None and "length_m" not in one.columns:
-        yield '# length_m = ""  # TODO: a register without lines needs their lengths'
-    yield from _wrapped("Not found:", [name for name in table.names if name not in one.columns])
-    yield from _wrapped(
-        "The file also has:", [name for name in one.cells if name not in one.columns.values()]
-    )
+    yield f"[inputs.{one.role}.columns]  # our name = the file's"
+    names = TABLES[one.role or ""].names
+    for ours in [*names, "wkt", "x", "y"]:
+        yield from _column(one, ours)
+    given = {*one.columns, *one.candidates, *(setting.key[-1] for setting in one.settings if setting.is_on)}
+    if missing := [name for name in names if name not in given]:
+        yield from comment(f"Not found: {', '.join(missing)}")
+    if others := [column.header for column in one.unused()]:
+        yield from comment(f"The file also has: {', '.join(others)}")
+
+    if codes := [setting for setting in one.settings if setting.key[0] == "values"]:
+        yield ""
+        yield f'[inputs.{one.role}.values]  # our column.the file\'s code = our value; "" is unknown'
+        yield from (setting_line(replace(setting, key=setting.key[1:])) for setting in codes)
 
 
-def _place(one: Sighting, folder: Path) -> Iterator[str]:
-    paths = []
-    for path in one.paths:
-        try:
-            relative = Path(os.path.relpath(path, folder))
-        except ValueError:  # on another drive
-            relative = path
-        paths.append(_quoted((path if relative.parts[:3] == ("..",) * 3 else relative).as_posix()))
-    yield (
-        f"path = {paths[0]}"
-        if len(paths) == 1
-        else f"path = [{', '.join(paths)}]  # GUESS: parts of one table"
-    )
-    if one.layer:
-        yield f"layer = {_quoted(one.layer)}"
-
-
-def _crs(one: Sighting, sightings: list[Sighting]) -> Iterator[str]:
-    if one.geometry is None:
+def _column(one: Sighting, ours: str) -> Iterator[str]:
+    if column := one.columns.get(ours):
+        clock = one.clocks.get(ours)
+        line = f"{ours} = {written([column.header, clock.header] if clock else column.header)}"
+        reason = plain(one.reasons[ours])
+        is_sure = one.fit(column, ours) == OWN and not clock
+        yield line if is_sure else f"{line}  # GUESS{': ' if reason else ''}{reason}"
         return
-    if one.crs:
-        yield f"# The file names its CRS: {_crs_name(one.crs)}"
-        return
-    corners = shapely.bounds(one.geometry)[:, :2]
-    middle, spread = (
-        np.median(corners, axis=0),
-        np.ptp(np.quantile(corners, [0.1, 0.9], axis=0), axis=0).max(),
-    )
-    mapped = [
-        other for other in sightings if other.crs and other.geometry is not None and parse_crs(other.crs)
-    ]
-    for other in mapped:
-        low, high = np.reshape(shapely.total_bounds(other.geometry), (2, 2))
-        if (np.abs(middle - (low + high) / 2) <= (high - low).max()).all():
-            name = _quoted(_crs_name(str(other.crs)))
-            yield f"crs = {name}  # GUESS: its coordinates lie among those of {_plain(other.title)}"
-            return
-    around = f"({middle[0]:.7g}, {middle[1]:.7g})"
-    is_short = np.median(shapely.length(one.geometry)) < 0.02
-    if (np.abs(middle) <= 180).all() and spread < 15 and is_short and (middle % 1).any():
-        yield f'crs = "EPSG:4326"  # GUESS: {around} looks like longitude and latitude'
-    elif mapped:
-        yield f'# crs = "EPSG:"  # TODO: the file names none; its coordinates lie around {around}'
-    else:
-        yield f'crs = "{LOCAL}"  # GUESS: metres, around {around}. An EPSG code puts the results on a map'
+    candidates = [c for c in one.candidates.get(ours, []) if c in one.unused()][:_MOST_CANDIDATES]
+    is_needed = ours in needed(one)
+    if any(one.fit(other, ours) == OWN and other.filled for other in one.unused()) and not is_needed:
+        yield f'{ours} = ""  # GUESS: the file\'s column of this name holds something else'
+    elif ours == "installed" and not one.setting("constants", ours):
+        yield 'installed = ""  # TODO: `check` works without install years, but a run needs them'
+    elif is_needed and not candidates:
+        yield f'# {ours} = ""  # TODO: not found. {TABLES[one.role or ""][ours].meaning}'
+    if candidates:
+        yield f"# {'TODO: cannot' if is_needed else 'Cannot'} tell which column is {ours}, if any. Candidates:"
+    for candidate in candidates:
+        examples = "" if ours in _PRIVATE else f"  # {plain(candidate.examples())}"
+        yield f"# {ours} = {quoted(candidate.header)}{examples}"
 
 
-def _crs_name(text: str) -> str:
-    crs = parse_crs(text)
-    return LOCAL if crs is None else ":".join(crs.to_authority() or [crs.to_wkt()])
+def needed(one: Sighting) -> list[str]:
+    """The columns that a table lacks, and without which there is no run."""
+    table = TABLES[one.role or ""]
+    names = [column.name for column in table.columns if column.required]
+    if one.role == "cables" and one.drawn is None:
+        names.append("length_m")
+    places = {"asset_id", "connection_id", "network_id", "postcode"}
+    if one.role == "outages" and one.drawn is None and not places & one.columns.keys():
+        names.append("asset_id")
+    return [name for name in names if name not in one.columns and not one.setting("constants", name)]
+
+
+def open_questions(one: Sighting) -> Iterator[str]:
+    """What the user must settle about a table, in short."""
+    for ours in needed(one):
+        candidates = [c for c in one.candidates.get(ours, []) if c in one.unused()][:_MOST_CANDIDATES]
+        listed = "; ".join(f"{column.header} ({column.examples()})" for column in candidates)
+        yield f"cannot tell which column is {ours}. Candidates: {listed}" if listed else f"found no {ours}"
+    unknown: dict[str, list[str]] = {}
+    for setting in one.settings:
+        if setting.key[0] == "values" and setting.value == "":
+            unknown.setdefault(one.columns[setting.key[1]].header, []).append(setting.key[2])
+    for header, codes in unknown.items():
+        yield f"cannot tell what these codes of {header} mean: {', '.join(codes)}"
+    yield from one.warnings
 
 
 def _unused(one: Sighting, folder: Path) -> Iterator[str]:
-    if one.geometry is None:
-        yield f"# {_plain(one.title)} was not recognised."
-    else:
-        yield f"# {_plain(one.title)} was not recognised. If it shows the surroundings, switch this on:"
+    is_map = one.drawn is not None and one.why_unused == Sighting.why_unused
+    advice = " If it shows the surroundings, switch this on:" if is_map else ""
+    yield from comment(f"{one.label} {one.why_unused.rstrip('.')}.{advice}")
+    if is_map:
         yield "# [[covariate_layers]]"
-        yield f"# name = {_quoted(one.title)}"
-        yield from (f"# {line}" for line in _place(one, folder))
-        classes = [header for header in one.cells if 1 < len(_classes(one, header)) <= _MOST_CLASSES]
+        yield f"# name = {quoted(one.title)}"
+        yield from (f"# {line}" for line in path_lines(one, folder))
+        classes = [column for column in one.unused() if column.is_class and column.distinct > 1]
         if one.dimension == 2 and classes:
-            yield f"# column = {_quoted(classes[0])}"
-    yield from _wrapped("Its columns:", list(one.cells))
+            yield f"# column = {quoted(classes[0].header)}"
+    if headers := [column.header for column in one.contents if column.header != ROW_ID]:
+        yield from comment(f"Its columns: {', '.join(headers)}")
 
 
-def _model(roles: dict[str, Sighting]) -> Iterator[str]:
+def _model(sightings: list[Sighting]) -> Iterator[str]:
+    logs = with_role(sightings, "outages")
+    usable, suspect = offered_covariates(with_role(sightings, "cables"), logs)
     yield "[model]"
-    yield '# covariates = ["material"]  # add register columns and layers, but none that failures changed'
-    if (
-        (log := roles.get("outages"))
-        and "cause" in log.columns
-        and (causes := _classes(log, log.columns["cause"]))
-    ):
-        commonest = dict(list(causes.items())[:_MOST_CLASSES])
-        yield f"# ageing_causes = [{', '.join(map(_quoted, commonest))}]"
+    yield f"# covariates = {written(usable)}  # keep those that no failure has changed, and add map layers"
+    if suspect:
+        listed = ", ".join(f"{name} ({why})" for name, why in suspect.items())
+        yield from comment(
+            "Not offered, since a column that records past failures makes the backtest look better than the "
+            f"forecast is: {listed}"
+        )
+    causes: Counter[str] = Counter()
+    for log in logs:
+        causes.update(log.columns["cause"].classes if "cause" in log.columns else {})
+    faults = {cause: count for cause, count in causes.most_common() if not says_planned(cause)}
+    if commonest := dict(list(faults.items())[:MOST_CLASSES]):
+        yield f"# ageing_causes = {written(list(commonest))}"
         yield "# TODO: switch that on with the causes that a new cable would prevent. By default all count."
-        yield f"# The log has: {_counts(commonest)}"
-
-
-def _classes(one: Sighting, header: str) -> dict[str, int]:
-    """A column's values with their counts, commonest first."""
-    return dict(tidy.series(one.cells[header]).value_counts().head(100).items())
-
-
-def _counts(values: dict[str, int]) -> str:
-    return ", ".join(f"{_plain(value)} ({count:,})" for value, count in values.items())
-
-
-def _wrapped(lead: str, names: list[str]) -> Iterator[str]:
-    line = f"# {lead}"
-    for place, name in enumerate(names, 1):
-        if len(line) + len(name) > 105:
-            yield line
-            line = "#  "
-        line += f" {_plain(name)}{',' if place < len(names) else ''}"
-    if names:
-        yield line
-
-
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
-def _key(name: str) -> str:
-    return name if re.fullmatch(r"[\w-]+", name, re.ASCII) else _quoted(name)
-
-
-def _plain(text: str) -> str:
-    """A user's text, fit for a comment."""
-    return "".join(character if character.isprintable() else " " for character in text)[:60]
+        more = f", and {len(faults) - len(commonest)} rarer ones" if len(faults) > len(commonest) else ""
+        yield from comment(f"The log has: {counts(commonest)}{more}")

@@ -1,0 +1,210 @@
+"""Columns of classes: materials, causes, planned work, and the kinds and states of devices.
+
+A code is translated only where its words show its meaning. Any other is listed for the user.
+"""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import pyarrow.compute as pc
+
+from riskpipe.arrays import Bools
+from riskpipe.inputs.autoconfig.contents import Contents, sampled
+from riskpipe.inputs.autoconfig.names import HINT, OWN, PART, concepts_of, unaccented
+from riskpipe.inputs.autoconfig.sighting import Sighting
+from riskpipe.inputs.autoconfig.vocabulary import CAUSES, MATERIALS, OPEN_AND_CLOSED, PLANNED, UNPLANNED
+from riskpipe.inputs.parsing import text as tidy
+from riskpipe.inputs.parsing.values import truth
+
+KINDS = ("fuse", "breaker", "transformer", "link", "switch")
+"""A fuse switch is a fuse, so the earlier kind goes first."""
+_MOST_KINDS = 40
+
+
+def _share_of(column: Contents, pattern: str) -> float:
+    """The share of the rows whose class has such a word."""
+    hits = sum(n for value, n in column.classes.items() if re.search(pattern, _plain(value)))
+    return hits / max(sum(column.classes.values()), 1)
+
+
+def _plain(value: str) -> str:
+    return unaccented(value).casefold().replace("_", " ")
+
+
+def find_material(one: Sighting) -> None:
+    one.choose(
+        "material",
+        lambda column: column.is_grouping or one.fit(column, "material") == OWN,
+        lambda column: 2 * (_share_of(column, MATERIALS) > 0.5 and column.filled > 0.5) + column.filled - 1,
+        "its values are materials",
+    )
+    if (column := one.columns.get("material")) and one.fit(column, "material") >= PART:
+        one.reasons["material"] = ""
+
+
+def find_cause(one: Sighting) -> None:
+    one.choose(
+        "cause",
+        lambda column: column.seconds is None and not column.has_decimals,
+        lambda column: (
+            2 * (_share_of(column, CAUSES) > 0.1 and column.distinct <= 200 and column.filled > 0.5)
+            + (one.fit(column, "cause") == HINT and not column.is_numeric)
+        ),
+        "its values read as causes",
+    )
+
+
+def says_planned(value: str) -> bool | None:
+    text = _plain(value)
+    if re.search(UNPLANNED, text):
+        return False
+    if re.search(PLANNED, text):
+        return True
+    return False if concepts_of(value) & {"fault"} else None
+
+
+def _yes_or_no(column: Contents) -> dict[str, bool | None]:
+    yes, no = truth(tidy.arrow(list(column.classes)))
+    more = {"s": True, "sim": True, "si": True, "oui": True, "nao": False, "non": False}
+    return {
+        code: True if yes[at] else False if no[at] else more.get(_plain(code))
+        for at, code in enumerate(column.classes)
+    }
+
+
+def _planned_codes(column: Contents) -> dict[str, bool | None]:
+    codes = {_plain(code) for code in column.classes}
+    if codes in ({"p", "u"}, {"p", "f"}, {"p", "np"}):
+        return {code: _plain(code) == "p" for code in column.classes}
+    if column.says("planned unplanned") and None not in (answers := _yes_or_no(column)).values():
+        return {code: answer != column.says("unplanned") for code, answer in answers.items()}
+    return {code: says_planned(code) for code in column.classes}
+
+
+def find_planned(one: Sighting) -> Bools:
+    """Find the column that tells planned work from faults, and return which sampled rows are faults."""
+    classes = [column for column in one.free("planned") if column.is_class]
+    named = [column for column in classes if one.fit(column, "planned") >= PART]
+    telling = [
+        column
+        for column in classes
+        if (any(_planned_codes(column).values()) or _share_of(column, UNPLANNED) > 0.5)
+        and one.fit(column, "cause") < PART
+        and not (column.says("reason") and None in _planned_codes(column).values())
+    ]
+    if not (found := named or telling):
+        one.doubt("planned", (c for c in classes if one.fit(c, "planned") and 1 < c.distinct <= 3))
+        return np.ones(len(sampled(one.rows)), dtype=bool)
+    column = min(found, key=lambda c: (-one.fit(c, "planned"), c.distinct))
+    one.take("planned", column, "" if named else "its values tell planned work from faults")
+    codes = _planned_codes(column)
+    translate(one, "planned", codes, "true for planned work, false for a fault")
+    planned = tidy.arrow([code for code, answer in codes.items() if answer])
+    return ~tidy.flags(pc.is_in(column.text, planned))
+
+
+def translate(one: Sighting, ours: str, meanings: Mapping[str, str | bool | None], question: str) -> None:
+    """Write `values`, unless the reader takes every code as it is meant. Unknown codes are left empty."""
+    column = one.columns[ours]
+    yes, no = truth(tidy.arrow(list(meanings)), ours)
+    as_read = [code.casefold() if ours == "kind" else True if y else False if n else "" for code, y, n in zip(meanings, yes, no, strict=True)]
+    if as_read == list(meanings.values()):
+        return
+    for code, meaning in meanings.items():
+        rows = f"{column.classes[code]:,} {'row' if column.classes[code] == 1 else 'rows'}"
+        if meaning is None:
+            one.write(("values", ours, code), "", f"TODO: {rows}. {question}")
+        else:
+            one.write(("values", ours, code), meaning, f"GUESS: {rows}")
+
+
+def kind_in(text: str) -> str | None:
+    concepts = concepts_of(text)
+    if concepts & {"present", "voltage"} and "transformer" in concepts:
+        return None  # it measures
+    if "service" in concepts and concepts & {"line", "cable"}:
+        return "link"
+    return next((kind for kind in KINDS if kind in concepts), None)
+
+
+def kind_share(column: Contents) -> float:
+    """The share of the rows whose class names a kind of device."""
+    if not column.is_label or column.distinct > _MOST_KINDS or (column.is_key and column.matching(r"\d") > 0.5):
+        return 0
+    return sum(n for code, n in column.classes.items() if kind_in(code)) / max(len(column.cells), 1)
+
+
+def find_kind(one: Sighting, titled: str | None) -> None:
+    """A table of switches often holds fuses and breakers too, so its classes are looked for."""
+    column = one.choose(
+        "kind",
+        lambda c: kind_share(c) > 0.3
+        or (titled in (None, "switch") and c.is_label and c.distinct <= _MOST_KINDS and c.filled > 0.5),
+        lambda c: 4 * kind_share(c),
+        "its values are kinds of device",
+    )
+    if column and titled in (None, "switch", *map(kind_in, column.classes)):
+        meanings = {code: kind_in(code) for code in column.classes}
+        translate(one, "kind", meanings, "breaker, fuse, switch, transformer or link?")
+        return
+    one.columns.pop("kind", None)
+    if titled:
+        one.write("constants.kind", titled, "GUESS: from the table's name")
+    elif "normally_open" in one.columns:
+        one.write("constants.kind", "switch", "GUESS: the rows are open or closed")
+    elif any(column.says("rating") for column in one.contents):
+        one.write("constants.kind", "transformer", "GUESS: the rows have a rated power")
+    else:
+        one.write("constants.kind", "link", "TODO: or breaker, fuse, switch or transformer")
+
+
+def _open_codes(column: Contents) -> dict[str, bool | None]:
+    codes = {_plain(code) for code in column.classes}
+    says = column.concepts & {"open", "closed"}
+    if len(says) == 1 and None not in (answers := _yes_or_no(column)).values() and codes != {"f"}:
+        return {code: answer == ("open" in says) for code, answer in answers.items()}
+    if column.says("open closed state"):
+        for opened, closed in OPEN_AND_CLOSED:
+            if codes in ({opened, closed}, {closed}):
+                return {code: _plain(code) == opened for code in column.classes}
+    words = {code: concepts_of(code) & {"open", "closed"} for code in column.classes}
+    return {code: "open" in found if len(found) == 1 else None for code, found in words.items()}
+
+
+def is_open_or_closed(column: Contents) -> bool:
+    return column.is_class and bool(column.classes) and None not in _open_codes(column).values()
+
+
+def find_state(one: Sighting) -> None:
+    """The normal state goes before the present one."""
+    column = one.choose(
+        "normally_open",
+        lambda c: c.is_class and (one.role == "devices" or one.fit(c, "normally_open") >= PART),
+        lambda c: 2 * is_open_or_closed(c) + c.says("normal") - c.says("present") - c.says("second") / 2,
+        "its values say open or closed",
+    )
+    if column:
+        translate(one, "normally_open", _open_codes(column), "true if open, false if closed")
+
+
+def find_remote(one: Sighting) -> None:
+    if column := one.choose("remote", lambda column: column.is_class):
+        translate(one, "remote", _yes_or_no(column), "true if it is switched remotely, else false")
+
+
+def offer_filters(one: Sighting) -> None:
+    """Offer `keep` for columns of status or type. In a log, it never lists planned work."""
+    meant = [one.columns.get(name) for name in ("planned", "kind", "normally_open", "cause", "voltage_kv")]
+    for column in one.contents:
+        if column.says("state type") and column.is_class and len(column.classes) > 1 and column not in meant:
+            kept = [code for code in column.classes if not (one.role == "outages" and says_planned(code))]
+            if one.role != "outages":
+                kept = kept[:1] if column.says("state") or column is one.columns.get("material") else kept
+            if kept and not any(line.key == ("keep", column.header) for line in one.settings):
+                remark = f"to use only some rows, of: {counts(column.classes)}"
+                one.write(("keep", column.header), kept, remark, is_on=False)
+
+
+def counts(classes: Mapping[str, int]) -> str:
+    return ", ".join(f"{value[:60]} ({count:,})" for value, count in classes.items())
