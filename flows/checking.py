@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from riskpipe.config.inputs import CABLE_INPUTS
+from riskpipe.config.inputs import CABLE_INPUTS, InputSettings, parts_of
 from riskpipe.config.root import Config
 from riskpipe.errors import InputError
 from riskpipe.features.covariates import static_covariates
@@ -63,7 +63,8 @@ def examine(config: Config) -> Examination:
 
 
 def _examine_cables(config: Config, result: Examination, findings: Findings) -> None:
-    result.inputs = inputs = read_cable_inputs(config.inputs, config.observation, config.attribute_names)
+    settings = _with_stand_in_years(config.inputs, findings)
+    result.inputs = inputs = read_cable_inputs(settings, config.observation, config.attribute_names)
     tables = {
         "cables": inputs.segments,
         "outages": inputs.outages,
@@ -82,6 +83,21 @@ def _examine_cables(config: Config, result: Examination, findings: Findings) -> 
     if inputs.outages is not None:
         result.links = link_outages(inputs, network, config.linking, config.model.ageing_causes)
         findings.extend(result.links.findings)
+
+
+def _with_stand_in_years(settings: InputSettings, findings: Findings) -> InputSettings:
+    """A register that is declared to have no install years can still be traced, though not forecast."""
+    parts = parts_of(settings.cables)
+    undated = [part.columns.get("installed") == "" and "installed" not in part.constants for part in parts]
+    if not any(undated):
+        return settings
+    handling = "Checked as if all cables were old. A run needs `installed`, under `columns` or `constants`"
+    findings.add("cables", "The register has no install years", handling, column="installed")
+    dated = [
+        part.model_copy(update={"constants": {**part.constants, "installed": 1901}}) if lacks else part
+        for part, lacks in zip(parts, undated, strict=True)
+    ]
+    return settings.model_copy(update={"cables": dated if isinstance(settings.cables, list) else dated[0]})
 
 
 def report_lines(result: Examination) -> Iterator[str]:

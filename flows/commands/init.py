@@ -50,7 +50,9 @@ def init(
         raise OutputError(f"{out} cannot be written ({error.strerror}). Choose another with --out.") from None
 
     for one in sightings:
-        console.print(f"{one.label}: {one.role}" if one.role else f"{one.label} {one.why_unused}", soft_wrap=True)
+        console.print(
+            f"{one.label}: {one.role}" if one.role else f"{one.label} {one.why_unused}", soft_wrap=True
+        )
         for question in open_questions(one) if one.role else ():
             console.print(f"  TODO: {question}", soft_wrap=True)
     console.print(

@@ -10,18 +10,19 @@ from riskpipe.inputs.autoconfig.names import OWN
 from riskpipe.inputs.autoconfig.parts import drop_copies, levels_of, set_aside
 from riskpipe.inputs.autoconfig.roles import attached_role
 from riskpipe.inputs.autoconfig.sighting import Sighting, with_role
+from riskpipe.inputs.parsing import text as tidy
 
 
 def attach(tables: list[Sighting], register: list[Sighting]) -> None:
-    """Give roles and columns to the other tables. One that is read in two ways is added to `tables` again."""
+    """Give roles and columns to the other tables. One that is read in two parts becomes two of them."""
     nodes = places.nodes_of(register)
     for one in [one for one in tables if not one.role]:
         one.role = attached_role(one, nodes)
         if one.role == "devices":
-            for part in _by_element(one):
+            at = tables.index(one)
+            tables[at : at + 1] = parts = _by_element(one)
+            for part in parts:
                 _device(part, register, nodes)
-                if part is not one:
-                    tables.insert(tables.index(one) + 1, part)
     drop_copies(with_role(tables, "devices"))
     every_node = places.nodes_of([*register, *with_role(tables, "devices")])
     for one in tables:
@@ -40,34 +41,33 @@ def attach(tables: list[Sighting], register: list[Sighting]) -> None:
 
 def _by_element(one: Sighting) -> list[Sighting]:
     """pandapower's switches join a bus to an `element`: a line, a bus or a transformer, as a letter says."""
-    element = next((column for column in one.contents if column.says("element") and not column.says("type")), None)
     letters = next((c for c in one.contents if c.classes and set(c.classes) <= {"l", "b", "t", "t3"}), None)
-    bus = next((column for column in one.contents if column.says("node")), None)
-    if not element or not letters or not bus:
+    if not letters or not all(any(c.says(word) for c in one.contents) for word in ("node", "element")):
         return [one]
     parts = []
-    for letter, names in (("l", ("node", "segment_id")), ("b", ("from_node", "to_node"))):
-        if letter in letters.classes:
-            part = replace(one, columns={}, reasons={}, candidates={}, settings=[], warnings=[]) if parts else one
-            part.contents = [column for column in part.contents if column is not letters]
-            part.take(names[0], bus)
-            part.take(names[1], element, f"{letters.header} says that it is a {'line' if letter == 'l' else 'bus'}")
-            if len(letters.classes) > 1:
-                part.write(("keep", letters.header), [letter], "GUESS")
-            parts.append(part)
-    if set(letters.classes) - {"l", "b"}:
-        one.warnings.append("its switches at transformers are not read, so those are taken as closed")
+    for letter in (letter for letter in "lb" if letter in letters.classes):
+        rows = tidy.is_among(letters.cells, [letter])
+        contents = [replace(c, cells=c.cells.filter(rows)) for c in one.contents if c is not letters]
+        shapes = None if one.shapes is None else one.shapes[rows]
+        parts.append(part := Sighting(one.paths, one.layer, contents, shapes, one.crs, "devices"))
+        bus, element = (next((c for c in contents if c.says(word)), None) for word in ("node", "element"))
+        if letter == "b" and bus and element:
+            places.take_ends(part, (bus, element))
+        if len(letters.classes) > 1:
+            part.write(
+                ("keep", letters.header), [letter], f"GUESS: at a {'line' if letter == 'l' else 'bus'}"
+            )
+    if parts and set(letters.classes) - {"l", "b"}:
+        parts[0].warnings.append("its switches at transformers are not read, so those are taken as closed")
     return parts or [one]
 
 
 def _device(one: Sighting, register: list[Sighting], nodes: pa.Array) -> None:
-    if one.columns.keys() & {"node", "from_node"}:
-        pass
-    elif ends := places.named_ends(one):
+    if ends := places.named_ends(one):
         places.take_ends(one, ends)
-    elif len(found := places.at_nodes(one, nodes)) == 2 and not any(c.says("element") for c in found):
-        places.take_ends(one, (found[0], found[1]), "its values are nodes of the network")
-    else:
+    elif ends := places.ends_among(one, nodes):
+        places.take_ends(one, ends, "its values are nodes of the network")
+    elif "from_node" not in one.columns:
         places.find_node(one, nodes)
         if "node" in one.columns:
             ids.match_assets(one, register, "segment_id")
@@ -124,6 +124,8 @@ def _settle_supply(tables: list[Sighting], register: list[Sighting], nodes: pa.A
             continue
         if levels == {"low", "medium"} and one.dimension == 0 and one.rows > 2 * sources[0].rows:
             one.role = "devices"
-            one.write("constants.kind", "transformer", "GUESS: these substations lie between the two voltages")
+            one.write(
+                "constants.kind", "transformer", "GUESS: these substations lie between the two voltages"
+            )
         else:
             set_aside(one, f"looks like sources too. Only {sources[0].label} is used as such")

@@ -34,7 +34,11 @@ def offered_covariates(register: list[Sighting], logs: list[Sighting]) -> tuple[
 
 def _describes(column: Contents) -> bool:
     """A measure or a class that most cables have, and that is not the same for nearly all."""
-    if column.filled < 0.5 or column.seconds is not None or column.says("id row node shape length edited x y"):
+    if (
+        column.filled < 0.5
+        or column.seconds is not None
+        or column.says("id row node shape length edited x y")
+    ):
         return False
     if max(column.classes.values(), default=0) > 0.98 * len(column.cells):
         return False

@@ -24,8 +24,6 @@ from riskpipe.inputs.formats.raw import ROW_ID
 from riskpipe.period import Period
 
 _MOST_CANDIDATES = 6
-_PRIVATE = ("postcode", "house_number", "connection_id", "x", "y")
-"""Candidates for these are listed without values, which would show where a caller lives."""
 
 
 def draft_configuration(sightings: list[Sighting], folder: Path, period: Period | None = None) -> str:
@@ -116,10 +114,9 @@ def _column(one: Sighting, ours: str) -> Iterator[str]:
     elif is_needed and not candidates:
         yield f'# {ours} = ""  # TODO: not found. {TABLES[one.role or ""][ours].meaning}'
     if candidates:
-        yield f"# {'TODO: cannot' if is_needed else 'Cannot'} tell which column is {ours}, if any. Candidates:"
+        yield f"# {'TODO: cannot' if is_needed else 'Cannot'} tell which column is {ours}. Candidates:"
     for candidate in candidates:
-        examples = "" if ours in _PRIVATE else f"  # {plain(candidate.examples())}"
-        yield f"# {ours} = {quoted(candidate.header)}{examples}"
+        yield f"# {ours} = {quoted(candidate.header)}  # {plain(candidate.examples())}"
 
 
 def needed(one: Sighting) -> list[str]:

@@ -39,7 +39,9 @@ def words_of(name: str) -> tuple[Word, ...]:
         return (frozenset(),)
     is_cut = len(name) == SHAPEFILE_NAME_LENGTH
     return tuple(
-        word for place, token in enumerate(tokens, 1) for word in _split(token, is_cut and place == len(tokens))
+        word
+        for place, token in enumerate(tokens, 1)
+        for word in _split(token, is_cut and place == len(tokens))
     )
 
 
@@ -70,12 +72,12 @@ def _split(token: str, is_cut: bool) -> list[Word]:
     pieces = [(text, word) for text, word in best[-1][1] if word or text != "s"]  # as in storing-s-nummer
     if all(word for _, word in pieces):
         return [word for _, word in pieces]
-    return [word if len(text) > _SHORT + 1 or _is_tail(text, word, token) else Word() for text, word in pieces]
+    return [word if len(text) > _SHORT + 1 or _is_tail(text, token) else Word() for text, word in pieces]
 
 
-def _is_tail(text: str, word: Word, token: str) -> bool:
+def _is_tail(text: str, token: str) -> bool:
     """Short words that end many compounds, as in `WTRID` and `PLRYEAR`."""
-    return token.endswith(text) and bool(word & {"id", "date", "year", "type"}) and text not in {"an", "ano"}
+    return token.endswith(text) and (len(text) > _SHORT or text == "id")
 
 
 @dataclass(frozen=True)
@@ -147,7 +149,9 @@ _CUSTOMERS = Naming(
 
 
 def _key(things: str, against: str) -> Naming:
-    return Naming(f"{things} {_ID}, {things}, id", f"{_ID}|name|row", f"{things.replace('|', ' ')} id number", against)
+    return Naming(
+        f"{things} {_ID}, {things}, id", f"{_ID}|name|row", f"{things.replace('|', ' ')} id number", against
+    )
 
 
 NAMINGS: dict[str, dict[str, Naming]] = {

@@ -59,7 +59,9 @@ def _shared_ids(one: Sighting, other: Sighting) -> tuple[int, bool]:
     place = pc.index_in(tidy.id_key(ours.cells), tidy.id_key(theirs.cells), skip_nulls=True)
     shared = tidy.flags(place.is_valid())
     agreements = [
-        share(tidy.flags(pc.fill_null(pc.equal(a.cells.filter(shared), b.cells.take(place.drop_null())), True)))
+        share(
+            tidy.flags(pc.fill_null(pc.equal(a.cells.filter(shared), b.cells.take(place.drop_null())), True))
+        )
         for name in _DESCRIBING
         if (a := one.columns.get(name)) and (b := other.columns.get(name)) and a.distinct > 1
     ]
@@ -83,7 +85,8 @@ def drop_copies(parts: list[Sighting]) -> None:
         if not one.role or not other.role:
             continue
         if one.role == "devices":
-            is_copy = share(np.asarray(_places(other).isin(_places(one)))) > 0.8
+            is_alike = one.layout == other.layout or 2 * other.rows > one.rows  # unlike a bypass switch
+            is_copy = is_alike and share(np.asarray(_places(other).isin(_places(one)))) > 0.8
         else:
             shared, is_same = _shared_ids(one, other)
             is_copy = is_same and shared > 0.8 * other.rows

@@ -36,6 +36,7 @@ def recognise(paths: list[Path]) -> list[Sighting]:
     parts.complete_register(register)
     for role in TABLES:
         if role != "devices":
+            parts.drop_copies(with_role(tables, role))
             parts.separate_ids(with_role(tables, role))
         for one in with_role(tables, role):
             codes.offer_filters(one)

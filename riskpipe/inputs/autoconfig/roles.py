@@ -34,7 +34,9 @@ def titled_role(one: Sighting) -> str | None:
     return next((role for role, concepts in _TITLES.items() if one.is_titled(concepts)), None)
 
 
-def _has(one: Sighting, role: str, ours: str, suits: Callable[[Contents], bool] = lambda c: c.filled > 0) -> bool:
+def _has(
+    one: Sighting, role: str, ours: str, suits: Callable[[Contents], bool] = lambda c: c.filled > 0
+) -> bool:
     return any(one.fit(column, ours, role) >= PART and suits(column) for column in one.contents)
 
 
@@ -49,6 +51,8 @@ def _as_register(one: Sighting) -> float:
         + 2 * bool(places.named_ends(one))
     )
     title = titled_role(one)
+    if title == "nothing" and one.dimension == 1 and one.is_titled("cable line"):
+        title = None
     material = _has(one, "cables", "material")
     return points and points + material + (_TITLE if title == "cables" else -_TITLE if title else 0)
 
@@ -85,7 +89,10 @@ def assign_register_and_log(tables: list[Sighting]) -> None:
     for one in filter(_is_circuits_or_masts, tables):
         one.why_unused = "looks like circuits or masts, which you add yourself"
     tables = [one for one in tables if not _is_circuits_or_masts(one)]
-    points = {"cables": {one: _as_register(one) for one in tables}, "outages": {one: _as_log(one) for one in tables}}
+    points = {
+        "cables": {one: _as_register(one) for one in tables},
+        "outages": {one: _as_log(one) for one in tables},
+    }
     if min(max(scores.values(), default=0) for scores in points.values()) < _TITLE:
         for log in (one for one in tables if points["outages"][one] > 0):
             for register in (one for one in tables if one is not log and points["cables"][one] > 0):
@@ -122,11 +129,13 @@ def attached_role(one: Sighting, nodes: pa.Array) -> str | None:
         return title
     if one.is_titled("node"):
         return None
-    if places.named_ends(one) or len(places.at_nodes(one, nodes)) == 2:
+    if places.named_ends(one) or places.ends_among(one, nodes):
         return "devices"
     if one.dimension == 1:
         return None
-    if any(codes.kind_share(c) > 0.5 or (codes.is_open_or_closed(c) and c.distinct > 1) for c in one.contents):
+    if any(
+        codes.kind_share(c) > 0.5 or (codes.is_open_or_closed(c) and c.distinct > 1) for c in one.contents
+    ):
         return "devices"
     for role, ours in (("devices", "device_id"), ("connections", "connection_id"), ("sources", "source_id")):
         if any(c.is_key and one.fit(c, ours, role) >= PART and c.says(_TITLES[role]) for c in one.contents):

@@ -148,7 +148,9 @@ class Sighting:
         return None
 
     def write(self, key: str | tuple[str, ...], value: Value, remark: str, is_on: bool = True) -> None:
-        self.settings.append(Setting(tuple(key.split(".")) if isinstance(key, str) else key, value, remark, is_on))
+        self.settings.append(
+            Setting(tuple(key.split(".")) if isinstance(key, str) else key, value, remark, is_on)
+        )
 
     def setting(self, *key: str) -> Value | None:
         return next((line.value for line in self.settings if line.key == key and line.is_on), None)

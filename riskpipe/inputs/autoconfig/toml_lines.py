@@ -42,9 +42,7 @@ def crs_lines(one: Sighting, sightings: list[Sighting]) -> Iterator[str]:
         np.median(corners, axis=0),
         np.ptp(np.quantile(corners, [0.1, 0.9], axis=0), axis=0).max(),
     )
-    mapped = [
-        other for other in sightings if other.crs and other.drawn is not None and parse_crs(other.crs)
-    ]
+    mapped = [other for other in sightings if other.crs and other.drawn is not None and parse_crs(other.crs)]
     for other in mapped:
         low, high = np.reshape(shapely.total_bounds(other.drawn), (2, 2))
         if (np.abs(middle - (low + high) / 2) <= (high - low).max()).all():
@@ -80,7 +78,9 @@ def written(value: Value) -> str:
 
 
 def comment(text: str) -> list[str]:
-    return textwrap.wrap(plain(text), 110, initial_indent="# ", subsequent_indent="#   ", break_on_hyphens=False)
+    return textwrap.wrap(
+        plain(text), 110, initial_indent="# ", subsequent_indent="#   ", break_on_hyphens=False
+    )
 
 
 def quoted(text: str) -> str:

@@ -49,12 +49,12 @@ CONCEPTS = {
     "leistungsschalter disjuntor disjuntores religador religadores disyuntor reconectador disjoncteur",
     "link": "busbar busbars jumper regulator regulators regulador reguladores rail sammelschiene "
     "barramento embarrado unre link links ramlig ramal ramais acometida acometidas branchement branchements",
-    "service": "service services",
+    "service": "service services servicio servico bedrijf betrieb operacao operacion",
     "device": "device devices dispositivo dispositivos appareil appareils",
     "node": "node nodes bus buses busbar knoop knooppunt knoten nodo nudo noeud barra pac junction terminal",
     "foreign": "road roads street streets river rivers railway tree trees soil duct ducts conduit trench "
     "pole poles generator gen sgen res storage shunt capacitor profile profiles measurement coordinates "
-    "geodata plant valve valves hydrant hydrants lighting pip ug uncr eq",
+    "geodata plant valve valves hydrant hydrants lighting pip ugbt ugmt ugat uncr eq",
     # Time
     "date": "date dates dt dat datum data fecha day dag tag dia jour datetime timestamp zeitpunkt",
     "time": "time tijd tijdstip zeit uhrzeit hora horario heure hr",
@@ -72,7 +72,7 @@ CONCEPTS = {
     "finished": "completed completion repaired repair fixed resolved closed opgelost behoben",
     "installed": "installed install installation installatie inst instal laid lay built build construction "
     "constructed const commissioned commissioning inservice vintage aanleg leg bouw bau verlege verlegung "
-    "einbau inbetriebnahme instalacao instalacion implantacao construcao construccion tendido pose mes "
+    "einbau inbetriebnahme instalacao instalacion implantacao construcao construccion tendido pose "
     "imobilizacao",
     "removed": "removed removal retired retirement decommissioned abandoned abandon verwijderd verwijder "
     "stillgelegt stilllegung ausserbetriebnahme ruckbau buiten retirada desativacao baja depose",
@@ -128,8 +128,8 @@ CONCEPTS = {
     "house": "house civic huis haus",
     "street": "street straat strasse rua calle rue voie address adres adresse",
     # Places
-    "first": "from van von de desde origem origen amont 1 a hv high primary",
-    "second": "to naar nach bis para hasta destino aval 2 b lv low secondary",
+    "first": "from van von de desde origem origen amont upstream 1 a hv high primary",
+    "second": "to naar nach bis para hasta destino aval downstream 2 b lv low secondary",
     "x": "x xcoord easting east rechtswert ostwert",
     "y": "y ycoord northing north hochwert nordwert",
     "lon": "lon lng long longitude longitud lengtegraad langengrad",
@@ -144,7 +144,8 @@ CONCEPTS = {
     "renewal replace replaced replacement cleaned conditie toestand risico zustand risiko condicao risco "
     "condicion riesgo etat risque note",
     "filler": "of the in is has de do da del la le du van der des uni unidade unid tab txt val value full "
-    "electric elec water wat ug oh underground overhead nominal nom operating gis",
+    "electric elec water wat ug oh underground overhead nominal nom operating gis resource mise puesta "
+    "entrada en em",
 }
 """Each concept with its words."""
 
@@ -175,7 +176,9 @@ OPEN_AND_CLOSED = (
 )
 """Pairs of abbreviations that show their meaning when a column holds both."""
 
-_PLANNED = r"planned|scheduled|gepland\w*|voorzien\w*|geplant\w*|planmassig\w*|program+(?:ad[ao]s?|ee?s?)|planifi\w+"
+_PLANNED = (
+    r"planned|scheduled|gepland\w*|voorzien\w*|geplant\w*|planmassig\w*|program+(?:ad[ao]s?|ee?s?)|planifi\w+"
+)
 PLANNED = rf"\b(?:{_PLANNED})\b"
 UNPLANNED = (
     rf"\b(?:(?:un|on|non|not|no|niet|nicht|nao|im|ausser)[- ]*(?:{_PLANNED})|forced|emergenc\w+|imprevist\w+|"

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from riskpipe import limits
 from riskpipe.errors import InputError
-from riskpipe.inputs.formats.raw import RawTable, Request, folded
+from riskpipe.inputs.formats.raw import ROW_ID, RawTable, Request, folded
 from riskpipe.inputs.parsing.date_spellings import take_apart
 from riskpipe.inputs.parsing.text import STRING
 
@@ -47,7 +47,9 @@ def find_header(head: Sequence[Row], file: str, request: Request) -> Row:
     request.findings.add(
         request.name, "A row stands above the column names", "Skipped", file=file, row=above, severity="note"
     )
-    return best[0], [" ".join(str(cell).split()) for cell in best[1]]
+    names = [" ".join(str(cell).split()) for cell in best[1]]
+    is_numbered = not names[0] and any(str(row[1][0]).strip() for row, _ in filled if row[0] > best[0])
+    return best[0], [ROW_ID, *names[1:]] if is_numbered and request.lacks_row_id(names) else names
 
 
 def why_no_record(cells: Sequence[Any], header: Sequence[str]) -> str | None:

@@ -17,6 +17,8 @@ from riskpipe.errors import InputError
 from riskpipe.findings import Findings, Severity
 
 SHAPEFILE_NAME_LENGTH = 10
+ROW_ID = "fid"
+"""A column that any table has: its feature id, a first column without a name, or else the row's number."""
 
 
 @lru_cache(maxsize=4096)
@@ -49,6 +51,10 @@ class Request:
         if self.part:
             return f"part {self.part} of {f'[[{key}]]' if key else self.name}"
         return f"[{key}]" if key else self.name
+
+    def lacks_row_id(self, header: Sequence[str]) -> bool:
+        """Whether the source names `ROW_ID`, and the file has no column of that name."""
+        return ROW_ID in self.source.columns.values() and ROW_ID not in map(folded, header)
 
     def wants(self, header: str) -> bool:
         return self.wanted is None or folded(header) in self.wanted

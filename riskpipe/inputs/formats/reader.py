@@ -17,7 +17,7 @@ from riskpipe.inputs.formats.excel import read_sheet, sheet_names
 from riskpipe.inputs.formats.files import data_paths, format_of, unpacked
 from riskpipe.inputs.formats.gis import layer_names, read_layer
 from riskpipe.inputs.formats.layer_choice import choose_layer
-from riskpipe.inputs.formats.raw import RawTable, Request
+from riskpipe.inputs.formats.raw import ROW_ID, RawTable, Request
 from riskpipe.inputs.parsing.text import arrow
 
 _READERS = {"text": read_delimited, "workbook": read_sheet, "gis": read_layer}
@@ -33,7 +33,11 @@ def raw_tables(request: Request) -> Iterator[RawTable]:
     for path in paths:
         file = path.name if names.count(path.name) == 1 else f"{path.parent.name}/{path.name}"
         try:
-            yield from _from_file(path, file, request)
+            for table in _from_file(path, file, request):
+                if request.lacks_row_id(table.header):
+                    table.columns[len(table.header)] = pa.array(table.rows)
+                    table.header.append(ROW_ID)
+                yield table
         except OSError as error:
             raise InputError(
                 f"{path} cannot be read: {error.strerror or error}. Close it in other programs, and check "

@@ -40,7 +40,9 @@ def find_length(one: Sighting) -> None:
         if drawn_m is None or not (both := (drawn_m > 0) & (stated > 0)).any():
             return None
         ratio = drawn_m[both] / stated[both]
-        return next((u for u, size in _METRES_IN.items() if share(np.abs(ratio / size - 1) < 0.2) > 0.6), None)
+        return next(
+            (u for u, size in _METRES_IN.items() if share(np.abs(ratio / size - 1) < 0.2) > 0.6), None
+        )
 
     if one.dimension == 1:
         column = one.choose(
@@ -98,7 +100,9 @@ def _drawn_metres(one: Sighting) -> Floats | None:
 def _is_count(column: Contents) -> bool:
     counts = column.read_numbers(whole=True)
     is_whole = not column.has_decimals or column.matching(r"^\d{1,3}(?:[.,]\d{3})*$") > 0.9
-    return column.are_most(counts) and is_whole and bool(np.nanmin(counts) >= -1 and np.nanmedian(counts) < 1e6)
+    return (
+        column.are_most(counts) and is_whole and bool(np.nanmin(counts) >= -1 and np.nanmedian(counts) < 1e6)
+    )
 
 
 def find_customers(one: Sighting) -> None:
@@ -112,8 +116,10 @@ def find_customers(one: Sighting) -> None:
 
     one.choose(
         "customers",
-        lambda c: one.fit(c, "customers") == OWN
-        or (_is_count(c) and not (c.is_numeric and (is_served(c) or is_serial(c)))),
+        lambda c: (
+            one.fit(c, "customers") == OWN
+            or (_is_count(c) and not (c.is_numeric and (is_served(c) or is_serial(c))))
+        ),
     )
 
 

@@ -20,6 +20,7 @@ from riskpipe.inputs.parsing.values import truth
 KINDS = ("fuse", "breaker", "transformer", "link", "switch")
 """A fuse switch is a fuse, so the earlier kind goes first."""
 _MOST_KINDS = 40
+_MOST_FILTERED = 6
 
 
 def _share_of(column: Contents, pattern: str) -> float:
@@ -108,7 +109,10 @@ def translate(one: Sighting, ours: str, meanings: Mapping[str, str | bool | None
     """Write `values`, unless the reader takes every code as it is meant. Unknown codes are left empty."""
     column = one.columns[ours]
     yes, no = truth(tidy.arrow(list(meanings)), ours)
-    as_read = [code.casefold() if ours == "kind" else True if y else False if n else "" for code, y, n in zip(meanings, yes, no, strict=True)]
+    as_read = [
+        code.casefold() if ours == "kind" else True if y else False if n else ""
+        for code, y, n in zip(meanings, yes, no, strict=True)
+    ]
     if as_read == list(meanings.values()):
         return
     for code, meaning in meanings.items():
@@ -130,7 +134,11 @@ def kind_in(text: str) -> str | None:
 
 def kind_share(column: Contents) -> float:
     """The share of the rows whose class names a kind of device."""
-    if not column.is_label or column.distinct > _MOST_KINDS or (column.is_key and column.matching(r"\d") > 0.5):
+    if (
+        not column.is_label
+        or column.distinct > _MOST_KINDS
+        or (column.is_key and column.matching(r"\d") > 0.5)
+    ):
         return 0
     return sum(n for code, n in column.classes.items() if kind_in(code)) / max(len(column.cells), 1)
 
@@ -139,8 +147,10 @@ def find_kind(one: Sighting, titled: str | None) -> None:
     """A table of switches often holds fuses and breakers too, so its classes are looked for."""
     column = one.choose(
         "kind",
-        lambda c: kind_share(c) > 0.3
-        or (titled in (None, "switch") and c.is_label and c.distinct <= _MOST_KINDS and c.filled > 0.5),
+        lambda c: (
+            kind_share(c) > 0.3
+            or (titled in (None, "switch") and c.is_label and c.distinct <= _MOST_KINDS and c.filled > 0.5)
+        ),
         lambda c: 4 * kind_share(c),
         "its values are kinds of device",
     )
@@ -194,16 +204,15 @@ def find_remote(one: Sighting) -> None:
 
 
 def offer_filters(one: Sighting) -> None:
-    """Offer `keep` for columns of status or type. In a log, it never lists planned work."""
-    meant = [one.columns.get(name) for name in ("planned", "kind", "normally_open", "cause", "voltage_kv")]
-    for column in one.contents:
-        if column.says("state type") and column.is_class and len(column.classes) > 1 and column not in meant:
-            kept = [code for code in column.classes if not (one.role == "outages" and says_planned(code))]
-            if one.role != "outages":
-                kept = kept[:1] if column.says("state") or column is one.columns.get("material") else kept
-            if kept and not any(line.key == ("keep", column.header) for line in one.settings):
+    """Offer `keep` for a status or type. Any code in a log may mean planned, so none is singled out there."""
+    is_log = one.role == "outages"
+    by_contents = [one.columns["material"]] if one.reasons.get("material") else []
+    for column in [*one.unused(), *by_contents]:
+        if column.says("state type") and column.is_class and 1 < len(column.classes) <= _MOST_FILTERED:
+            kept = [code for code in column.classes if not (is_log and says_planned(code))]
+            if kept:
                 remark = f"to use only some rows, of: {counts(column.classes)}"
-                one.write(("keep", column.header), kept, remark, is_on=False)
+                one.write(("keep", column.header), kept if is_log else kept[:1], remark, is_on=False)
 
 
 def counts(classes: Mapping[str, int]) -> str:

@@ -1,6 +1,7 @@
 """A table's own id, and the columns in which one table names the rows of another."""
 
-from typing import Any
+from functools import partial
+from itertools import product
 
 import pandas as pd
 import pyarrow as pa
@@ -79,7 +80,9 @@ def find_outage_id(one: Sighting) -> None:
     evident = [c for c in found if one.fit(c, "outage_id") or (one.rows >= 30 and c.uniqueness > 0.8)]
     if evident:
         best = max(evident, key=rank)
-        one.take("outage_id", best, "" if one.fit(best, "outage_id") >= PART else "it differs between outages")
+        one.take(
+            "outage_id", best, "" if one.fit(best, "outage_id") >= PART else "it differs between outages"
+        )
     one.doubt("outage_id", found)
 
 
@@ -112,12 +115,14 @@ def match_assets(log: Sighting, register: list[Sighting], ours: str = "asset_id"
     points: dict[tuple[Contents, str], float] = {}
     possible = []
     for name, keys in options.items():
-        pooled = pooled([key for _, key in keys])
+        known = pooled([key for _, key in keys])
         for column in dict.fromkeys(columns):
-            if (found := found_in(column, pooled)) < 0.1:
+            if (found := found_in(column, known)) < 0.1:
                 continue
-            is_named = log.fit(column, ours) >= PART or (folded(column.header) == name and column.says(_ASSETS))
-            is_evident = found > 0.25 and column.distinct > 1 and beyond_chance(column, pooled)
+            is_named = log.fit(column, ours) >= PART or (
+                folded(column.header) == name and column.says(_ASSETS)
+            )
+            is_evident = found > 0.25 and column.distinct > 1 and beyond_chance(column, known)
             if name == folded(ROW_ID) and (found < 0.9 or not is_named):
                 continue
             if is_named or is_evident:
@@ -128,7 +133,9 @@ def match_assets(log: Sighting, register: list[Sighting], ours: str = "asset_id"
     if points:
         column, name = max(points, key=points.__getitem__)
         found = found_in(column, pooled([key for _, key in options[name]]))
-        log.take(ours, column, f"{found:.0%} of its values are in the register's {options[name][0][1].header}")
+        log.take(
+            ours, column, f"{found:.0%} of its values are in the register's {options[name][0][1].header}"
+        )
         for part, key in options[name]:
             if key not in part.columns.values():
                 part.take("segment_id", key, f"{log.title} names its rows by it")
@@ -156,41 +163,43 @@ def match_connections(log: Sighting, connections: list[Sighting]) -> None:
 
 
 def match_networks(logs: list[Sighting], register: list[Sighting], feeding: list[Sighting]) -> None:
-    """A log's network is a name that the register, the sources or the devices have too.
-
-    Streets and materials are shared likewise, so one of the two columns must be named as a network.
-    """
+    """A log's network is a name that the register, the sources or the devices have too."""
     feeders = pooled([one.columns[TABLES[one.role or ""].names[0]] for one in feeding])
-    groups = {part: [c for c in part.free("network_id") if _is_group(part, c)] for part in register}
+    groups = [(part, c) for part in register for c in part.free("network_id") if _is_group(part, c)]
     for log in logs:
-        shared: dict[Contents, list[tuple[Sighting, Contents]]] = {}
-        possible = []
-        for column in (c for c in log.free("network_id") if c.is_label):
-            for part, group in ((part, group) for part in register for group in groups[part]):
-                if found_in(column, group.keys) > 0.3 / len(register):
-                    named = [log.fit(column, "network_id") >= PART, part.fit(group, "network_id") >= PART]
-                    if all(named) or (any(named) and beyond_chance(column, group.keys)):
-                        shared.setdefault(column, []).append((part, group))
-                    elif not column.is_numeric and not column.concepts:
-                        possible.append(column)
-
-        def evidence(column: Contents, shared: dict[Contents, Any] = shared) -> float:
-            is_feeder = found_in(column, feeders) > 0.5 and beyond_chance(column, feeders)
-            return 2 * (column in shared or is_feeder) + _fineness(column)
-
-        def suits(column: Contents, log: Sighting = log) -> bool:
-            return column.is_label and (log.fit(column, "network_id") > 0 or evidence(column) >= 2)
-
-        if chosen := log.choose("network_id", suits, evidence, "the network has these names too"):
-            if evidence(chosen) < 2:
-                log.reasons["network_id"] = ""
-            for part, group in shared.get(chosen, []):
-                if "network_id" not in part.columns:
-                    part.take("network_id", group, f"{log.title} names it")
-        if "asset_id" not in log.columns:
-            log.doubt("network_id", possible)
+        _match_network(log, groups, feeders)
     for part in register:
-        part.choose("network_id", lambda c, part=part: _is_group(part, c), _fineness)  # type: ignore[misc]
+        part.choose("network_id", partial(_is_group, part), _fineness)
+
+
+def _match_network(log: Sighting, groups: list[tuple[Sighting, Contents]], feeders: pa.Array) -> None:
+    """Streets and materials are shared likewise, so one of the two columns must be named as a network."""
+    shared: dict[Contents, list[tuple[Sighting, Contents]]] = {}
+    possible = []
+    for column, (part, group) in product((c for c in log.free("network_id") if c.is_label), groups):
+        if found_in(column, group.keys) > 0.1:
+            named = [log.fit(column, "network_id") >= PART, part.fit(group, "network_id") >= PART]
+            if all(named) or (any(named) and beyond_chance(column, group.keys)):
+                shared.setdefault(column, []).append((part, group))
+            elif not column.is_numeric and not column.concepts:
+                possible.append(column)
+
+    def is_known(column: Contents) -> bool:
+        return column in shared or (found_in(column, feeders) > 0.5 and beyond_chance(column, feeders))
+
+    if chosen := log.choose(
+        "network_id",
+        lambda column: column.is_label,
+        lambda column: 2 * is_known(column) + _fineness(column),
+        "the network has these names too",
+    ):
+        if not is_known(chosen):
+            log.reasons["network_id"] = "the register has none of these names" if groups else ""
+        for part, group in shared.get(chosen, []):
+            if "network_id" not in part.columns:
+                part.take("network_id", group, f"{log.title} names it")
+    elif "asset_id" not in log.columns:
+        log.doubt("network_id", possible)
 
 
 def _is_group(part: Sighting, column: Contents) -> bool:

@@ -28,7 +28,7 @@ def named_axes(one: Sighting) -> Ends | None:
     )
     for x in xs:
         for y in ys:
-            if x is not y and x.says("lon") == y.says("lat") and np.nanmax(np.abs(x.numbers)) > 0:
+            if x is not y and x.says("lon") == y.says("lat"):
                 points = (one.fit(x, "x", "outages") + one.fit(y, "y", "outages"), x.filled)
                 best = max(best or (points, (x, y)), (points, (x, y)), key=lambda pair: pair[0])
     return best[1] if best else None
@@ -48,7 +48,9 @@ def find_point(one: Sighting, register: list[Sighting]) -> None:
         is_swapped = _share_within(xy[:, ::-1], extents) > _share_within(xy, extents)
         one.place_at(shapely.points(xy[:, ::-1] if is_swapped else xy))
         return
-    numbers = [c for c in one.free("x") if c.is_numeric and not c.concepts and c.distinct > min(one.rows / 10, 20)]
+    numbers = [
+        c for c in one.free("x") if c.is_numeric and not c.concepts and c.distinct > min(one.rows / 10, 20)
+    ]
     fitting = [
         (x, y)
         for x, y in permutations(numbers, 2)
@@ -64,8 +66,11 @@ def find_point(one: Sighting, register: list[Sighting]) -> None:
 
 
 def _take_axes(one: Sighting, axes: Ends, reason: str) -> None:
-    xy = np.column_stack([one.take(axis, column, reason).numbers for axis, column in zip("xy", axes, strict=True)])
-    one.place_at(shapely.points(xy[np.isfinite(xy).all(axis=1) & xy.any(axis=1)]))
+    xy = np.column_stack(
+        [one.take(axis, column, reason).numbers for axis, column in zip("xy", axes, strict=True)]
+    )
+    xy = xy[np.isfinite(xy).all(axis=1)]
+    one.place_at(shapely.points(xy[xy.any(axis=1)] if xy.any() else xy))
 
 
 def _extents(part: Sighting) -> list[Floats]:
@@ -123,6 +128,7 @@ def find_ends(one: Sighting) -> None:
         take_ends(one, ends)
         return
     labels = [c for c in one.unused() if c.is_label and c.filled > 0.9 and c.uniqueness > 0.2]
+    labels = [c for c in labels if not c.says("row foreign street segment line cable asset length")]
     chains = [
         (a, b)
         for a, b in combinations(labels, 2)
@@ -155,9 +161,15 @@ def nodes_of(tables: list[Sighting]) -> pa.Array:
     return pa.concat_arrays([tidy.arrow([]), *keys]).unique()
 
 
-def at_nodes(one: Sighting, nodes: pa.Array) -> list[Contents]:
+def at_nodes(one: Sighting, nodes: pa.Array, least: float = 0.6) -> list[Contents]:
     """The columns whose values are evidently nodes of the network."""
-    return [c for c in one.unused() if c.is_label and found_in(c, nodes) > 0.6 and beyond_chance(c, nodes)]
+    return [c for c in one.unused() if c.is_label and found_in(c, nodes) > least and beyond_chance(c, nodes)]
+
+
+def ends_among(one: Sighting, nodes: pa.Array) -> Ends | None:
+    """Two columns of nodes. A switch may have a busbar on one side, which no cable names."""
+    found = [column for column in at_nodes(one, nodes, 0.3) if not column.says("element")]
+    return (found[0], found[1]) if len(found) == 2 and _could_be_ends(*found) else None
 
 
 def find_node(one: Sighting, nodes: pa.Array) -> None:

@@ -141,7 +141,9 @@ def _find_duration(one: Sighting, elapsed: Floats | None) -> None:
         if elapsed is None or not (both := (elapsed > 0) & (stated(column) > 0)).any():
             return None
         ratio = elapsed[both] / stated(column)[both]
-        return next((u for u, size in _MINUTES_IN.items() if share(np.abs(ratio / size - 1) < 0.1) > 0.6), None)
+        return next(
+            (u for u, size in _MINUTES_IN.items() if share(np.abs(ratio / size - 1) < 0.1) > 0.6), None
+        )
 
     column = one.choose(
         "duration_min",
