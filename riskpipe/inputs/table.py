@@ -39,6 +39,7 @@ def read_table(
     any_shape: bool = False,
     bounds: Sequence[float] | None = None,
     near_register: bool = False,
+    may_be_wider: bool = False,
     placeholder_years: Collection[int] = tuple(InputSettings().placeholder_years),
 ) -> pd.DataFrame:
     """Read an input's rows, in the order of its parts and their files.
@@ -51,7 +52,8 @@ def read_table(
 
     If the declaration has a shape (or `any_shape`) and any row has a geometry, the result is a GeoDataFrame
     in the frame's working CRS; with no frame, in the first file's. A GIS layer may leave out what lies beyond
-    `bounds`. With `near_register`, points far from the register are set aside.
+    `bounds`. With `near_register`, points far from the register are set aside; if the table
+    `may_be_wider` than the register, `far_away` is 1 in their rows.
     """
     frame = frame if frame and frame.has_geometry else None
     shape = None if any_shape else declaration.shape
@@ -79,7 +81,9 @@ def read_table(
                 systems = systems or [crs]
                 if near_register and frame and frame.bounds:
                     geometry = swapped(geometry) if part.swap_axes else geometry
-                    geometry = placing.near_register(geometry, crs, frame, typed.origin)
+                    geometry, far = placing.near_register(geometry, crs, frame, typed.origin, may_be_wider)
+                    if may_be_wider:
+                        pieces[-1]["far_away"] = far.astype(float)
                 else:
                     geometry = placing.as_claimed(geometry, crs, typed.origin, warn=frame is None)
                     geometry = placing.in_frame(geometry, crs, systems[0], typed.origin)

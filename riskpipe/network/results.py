@@ -40,13 +40,21 @@ class Network:
 
 @dataclass(frozen=True)
 class Links:
+    """Where each outage was: on a cable, on one of a set of cables, or unknown.
+
+    >>> links = Links(pd.DataFrame(), unplaced_scale=1.1, findings=pd.DataFrame())
+    >>> links.scale(cable=np.array([0, 1]), year=np.array([2020, 2020])).tolist()
+    [1.1, 1.1]
+    """
+
     outages: pd.DataFrame
     """Aligned with the input outages.
 
     Their columns, and cable, cable_id, network_id, piece_id, link_method, link_confidence, link_note,
     is_ageing, in_period, counted (in the period, ours, and not set aside), is_failure (counted, ageing, and
-    no repeat of an earlier trip), cable_set (where only the cables that it could be on are known), asset_gone
-    and drawn_at. The geometry is for the map: `drawn_at` says what each point stands for.
+    no repeat of an earlier trip), cable_set (where only the cables that it could be on are known),
+    asset_gone, outside (the register), repeat_of and drawn_at. The geometry is for the map: `drawn_at` says
+    what each point stands for.
     """
     unplaced_scale: float
     """At least 1. Multiply failure rates by it, to allow for ageing outages that could not be placed."""
@@ -60,6 +68,8 @@ class Links:
     unplaced_years: Floats | None = None
     """The scale for unplaced outages, by region and by calendar year from `first_year` on."""
     first_year: int = 0
+    region_scale: Floats | None = None
+    """The same by region alone, over the whole period."""
 
     def scale(self, cable: Ints, year: Ints) -> Floats:
         """Return all failures over those that were placed, in each cable's region in the given year."""

@@ -56,29 +56,48 @@ CONNECTIONS = Table(
 
 OUTAGES = Table(
     "outages",
-    "One row per outage read, with the cable that it was linked to.",
+    "One row per incident in the log, with the cable that it was linked to.",
     (
         Column("outage_id", "text", "Outage", "The outage's id."),
         Column("started", "datetime", "Started", "When supply was lost."),
-        Column("duration_min", "number", "Duration", "How long supply was off.", "min"),
+        Column(
+            "duration_min",
+            "number",
+            "Duration",
+            "From the first loss of supply to the last restoration.",
+            "min",
+        ),
         Column("cause", "text", "Cause", "The cause in the log."),
         Column("customers", "number", "Customers", "The customers interrupted, according to the log."),
-        Column("cable_id", "text", "Cable", "The cable that failed. Empty if the outage is unlinked."),
-        Column("network_id", "text", "Network", "The network of that cable, or else of the caller."),
+        Column(
+            "cable_id", "text", "Cable", "The cable that failed. Empty if the outage is coarse or unlinked."
+        ),
+        Column("network_id", "text", "Network", "The network of that cable, of its place or of its caller."),
         Column("piece_id", "text", "Repair piece", "The segment taken to be this outage's repair."),
         Column(
-            "link_method", "text", "Link method", "`recorded`, `trace`, `spatial`, `nearest` or `unlinked`."
+            "link_method",
+            "text",
+            "Link method",
+            "`recorded`, `trace`, `spatial`, `nearest`, `coarse` (on one of several cables) or `unlinked`.",
         ),
         Column("link_confidence", "number", "Link confidence", "The chance that the cable is right.", SHARE),
         Column("link_note", "text", "Link note", "The evidence for the link, or why there is none."),
         Column("is_ageing", "boolean", "Ageing", "The cause is one of `model.ageing_causes`."),
-        Column("counted", "boolean", "Counted", "It lies in the observation period and was not set aside."),
+        Column(
+            "counted", "boolean", "Counted", "It lies in the period and the register, and was not set aside."
+        ),
         Column(
             "drawn_at",
             "text",
             "Drawn at",
             "The first known of: `logged point` (unless it is on a customer's house), `repair piece`, "
             "`middle of the cable` and `middle of the caller's cable`.",
+        ),
+        Column(
+            "customer_minutes", "number", "Customer minutes", "Summed over its restoration stages.", "min"
+        ),
+        Column(
+            "repeat_of", "text", "Repeat of", "The first trip of its defect, by `inputs.same_defect_days`."
         ),
     ),
     shape="point",

@@ -20,6 +20,7 @@ from riskpipe.inputs.result import CoordinateFrame
 
 NEAR_M = 5000
 """A point is near the register within this distance of its extent, or within a fifth of that extent."""
+_STAND_IN_ROWS = 5
 _NONE = "Taken as having no geometry"
 
 
@@ -107,13 +108,19 @@ def in_frame(geometry: Objects, crs: CRS | None, target: CRS | None, origin: Ori
     return without(moved, lost)
 
 
-def near_register(points: Objects, crs: CRS | None, frame: CoordinateFrame, origin: Origin) -> Objects:
-    """Points in the working CRS. One that is far from the register is swapped back if that brings it near."""
+def near_register(
+    points: Objects, crs: CRS | None, frame: CoordinateFrame, origin: Origin, may_be_wider: bool = False
+) -> tuple[Objects, Bools]:
+    """Points in the working CRS. One that is far from the register is swapped back if that brings it near.
+
+    Also returns which are real places far away. A table that `may_be_wider` can have any number of those.
+    """
     assert frame.bounds is not None
     target = parse_crs(frame.working_crs or LOCAL)
     given = np.column_stack([shapely.get_x(points), shapely.get_y(points)])
     present = ~np.isnan(given[:, 0])
     xy = converted(given, crs, target).copy()
+    is_possible = np.isfinite(xy).all(axis=1)
     far = present & ~_is_near(xy, frame.bounds)
     turned = np.zeros_like(far)
     if far.any():
@@ -121,7 +128,8 @@ def near_register(points: Objects, crs: CRS | None, frame: CoordinateFrame, orig
         turned[far] = _is_near(other, frame.bounds)
         xy[far] = other
         far &= ~turned
-    if far.sum() > 0.9 * present.sum() and (far.sum() > 5 or 2 * far.sum() > len(far)):
+    is_wider = may_be_wider and (present & ~far & ~turned).sum() >= _STAND_IN_ROWS
+    if not is_wider and far.sum() > 0.9 * present.sum() and (far.sum() > 5 or 2 * far.sum() > len(far)):
         x, y = given[far.argmax()]
         raise origin.error(
             f"({x:.7g}, {y:.7g}) in {crs.name if crs else 'the local grid'} is far from every cable, as are "
@@ -138,7 +146,15 @@ def near_register(points: Objects, crs: CRS | None, frame: CoordinateFrame, orig
     changed = present & ~far & (turned | (not is_same(crs, target)))
     placed = without(points, far)
     placed[changed] = shapely.points(xy[changed])
-    return placed
+    return placed, far & is_possible & ~stand_ins(given, far)
+
+
+def stand_ins(xy: Floats, far: Bools) -> Bools:
+    """Which of the `far` points stand for "unknown": one such as (-1, -1), or one that many of them share."""
+    _, point, count = np.unique(xy[far], axis=0, return_inverse=True, return_counts=True)
+    found = far & (xy[:, 0] == xy[:, 1]) & (np.abs(xy[:, 0]) <= 1)
+    found[far] |= count[point.ravel()] >= max(_STAND_IN_ROWS, far.sum() / 5)
+    return found
 
 
 def _is_near(xy: Floats, bounds: list[float]) -> Bools:

@@ -129,11 +129,16 @@ def in_one_spelling(text: pa.Array) -> pa.Array:
 
 
 def normal_postcodes(text: pa.Array) -> pa.Array:
-    """Upper case, without spaces or hyphens, and without the leading zeros that a spreadsheet drops."""
+    """Upper case, without spaces or hyphens, and without the leading zeros that a spreadsheet drops.
+
+    The postcodes of a list are parted by semicolons.
+    """
 
     def normal(values: pa.Array) -> pa.Array:
-        bare = replaced(replaced(pc.utf8_upper(values), r"^(\d+)[.,]0+$", r"\1"), r"[^\pL\pN]+")
-        bare = replaced(bare, r"^0+(\d+)$", r"\1")
+        bare = replaced(pc.utf8_upper(values), r"^(\d+)[.,]0+$", r"\1")
+        bare = replaced(replaced(bare, r"[^\pL\pN;,|/\n]+"), r"([\pL\pN]{3})[;,|/\n]+", r"\1 ")
+        bare = replaced(replaced(bare, r"[^\pL\pN ]+"), r" ([\pL\pN]{3})", r";\1")
+        bare = replaced(replaced(bare, " "), r"(^|;)0+(\d+)\b", r"\1\2")
         return emptied(bare, matches(bare, "^0?$"))
 
     return per_distinct(text, normal)

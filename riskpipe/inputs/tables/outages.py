@@ -40,6 +40,7 @@ def read_outages(
         findings,
         name="outages",
         near_register=True,
+        may_be_wider=True,
         placeholder_years=settings.placeholder_years,
     )
     header = {folded(name) for name in outages.attrs.pop("header")}
@@ -48,6 +49,7 @@ def read_outages(
         findings.add(
             "outages", "The register has no geometry", "The outages' points are not used", severity="note"
         )
+    outages["far_away"] = outages.get("far_away", 0) == 1
     _refuse_unusable(outages, frame)
     outages["unread"] = _unread_columns(outages, settings)
     drop_negative(outages, "customers", findings, "outages")
@@ -160,8 +162,10 @@ def _named(outages: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     stamps = tidy.replaced(tidy.replaced(stamps, "T00:00$"), "NaT", "undated")
     outages.loc[unnamed, "outage_id"] = tidy.series(stamps).array
     # Only what the log says may decide which of two namesakes gets which number.
-    derived = pd.DataFrame(outages[["row", "incident", "set_aside", "unread", "customer_minutes"]])
-    outages = outages.drop(columns=["incident", "set_aside", "unread"])
+    derived = pd.DataFrame(
+        outages[["row", "incident", "set_aside", "unread", "far_away", "customer_minutes"]]
+    )
+    outages = outages.drop(columns=["incident", "set_aside", "unread", "far_away"])
     outages = outages.assign(row=np.arange(len(outages)), customer_minutes=np.nan)
     outages = with_unique_ids(
         sorted_by_id(outages), findings, "outages", precedence=["started"], report=False

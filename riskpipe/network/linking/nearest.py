@@ -8,8 +8,8 @@ import shapely
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.indexing import at, best_of, best_rows, geometry_of, join, pair_numbers, sums
-from riskpipe.network.linking import piece_model
 from riskpipe.network.linking.outage_context import OutageContext
+from riskpipe.network.linking.pieces import model as piece_model
 from riskpipe.network.linking.recorded import Service
 
 
@@ -23,6 +23,8 @@ class Fallback:
     is_own: Bools
     predecessor_gone: Bools
     """The caller's own cable was laid after the outage."""
+    overwritten: Bools
+    """Besides, the register has no removed cable in its place, and the outage has no point of its own."""
 
 
 def find_fallback(
@@ -42,19 +44,16 @@ def find_fallback(
 
     # An address that is not pinned down is no point to measure from.
     vague = ~context.own_point & (own < 0) & (np.bincount(callers.outage[first], minlength=count) > 0)
-    near, cable, distance_m = _cables_near(context, wanted & ~vague, cables, service, limit_m)
+    near, cable, distance_m = cables_near(context.xy, wanted & ~vague, cables, limit_m)
+    kept = service.on(context.day[near], cable) & context.allows(near, cable)
+    near, cable, distance_m = near[kept], cable[kept], distance_m[kept]
     length_m = cables["length_m"].to_numpy()[cable]
     closest = best_rows(near, distance_m.round(3), -length_m)
-    nearest, nearest_m = np.full(count, -1), np.full(count, np.nan)
-    nearest[near[closest]], nearest_m[near[closest]] = cable[closest], distance_m[closest]
+    nearest = np.full(count, -1)
+    nearest[near[closest]] = cable[closest]
+    overwritten = replaced & context.without_predecessor[own] & ~context.own_point
     own = np.where(service.on(context.day, own), own, -1)
-
-    beyond_m, scales = (distance_m - nearest_m[near])[:, None], piece_model.SCALES_M
-    mass = np.exp(-beyond_m / scales) * -np.expm1(-np.maximum(length_m, 0.1)[:, None] / (2 * scales))
-    mass /= np.column_stack([sums(near, column, count) for column in mass.T])[near]
-    by_nearness = (mass * (share[:, piece_model.NEAR_ON_FEEDER] + share[:, piece_model.NEAR])[near]).sum(
-        axis=1
-    )
+    by_nearness = chance_by_nearness(near, distance_m, length_m, share)
 
     def chance_of(choice: Ints) -> Floats:
         outage = np.flatnonzero(choice >= 0)
@@ -70,21 +69,28 @@ def find_fallback(
     own_chance, nearest_chance = chance_of(own), chance_of(nearest)
     is_own = (own >= 0) & (~context.own_point | (own_chance >= nearest_chance))
     chance = np.minimum(np.where(is_own, own_chance, nearest_chance), 1)
-    return Fallback(np.where(is_own, own, nearest), chance, is_own, replaced)
+    return Fallback(np.where(is_own, own, nearest), chance, is_own, replaced, overwritten)
 
 
-def _cables_near(
-    context: OutageContext, wanted: Bools, cables: pd.DataFrame, service: Service, limit_m: float
-) -> tuple[Ints, Ints, Floats]:
-    """Return each outage and cable within the limit that was in service on its day, and their distance."""
-    outage = np.flatnonzero(wanted & np.isfinite(context.xy[:, 0]))
-    x, y = context.xy[outage].T
+def chance_by_nearness(outage: Ints, distance_m: Floats, length_m: Floats, share: Floats) -> Floats:
+    """Spread the chance that a fault lay near its outage's point over the cables there."""
+    count, scales = len(share), piece_model.SCALES_M
+    nearest_m = np.full(count, np.inf)
+    np.minimum.at(nearest_m, outage, distance_m)
+    beyond_m = (distance_m - nearest_m[outage])[:, None]
+    mass = np.exp(-beyond_m / scales) * -np.expm1(-np.maximum(length_m, 0.1)[:, None] / (2 * scales))
+    mass /= np.column_stack([sums(outage, column, count) for column in mass.T])[outage]
+    return (mass * (share[:, piece_model.NEAR_ON_FEEDER] + share[:, piece_model.NEAR])[outage]).sum(axis=1)
+
+
+def cables_near(xy: Floats, wanted: Bools, cables: pd.DataFrame, limit_m: float) -> tuple[Ints, Ints, Floats]:
+    """Return each wanted outage and each cable within the limit, of any date, and their distance."""
+    outage = np.flatnonzero(wanted & np.isfinite(xy[:, 0]))
+    x, y = xy[outage].T
     lines = geometry_of(cables)
     # Indexing the few outages is quicker than indexing the many cables.
     tree = shapely.STRtree(shapely.box(x - limit_m, y - limit_m, x + limit_m, y + limit_m))
     cable, i = tree.query(lines)
-    kept = service.on(context.day[outage[i]], cable)
-    cable, i = cable[kept], i[kept]
     distance_m = shapely.distance(shapely.points(x, y)[i], lines[cable])
     kept = distance_m <= limit_m
     return outage[i[kept]], cable[kept], distance_m[kept]

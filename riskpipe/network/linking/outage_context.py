@@ -1,15 +1,18 @@
 """What is known of where and when each outage happened, and of how the branches supply each other."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.indexing import at, path_sums, subtree_sums, sums
-from riskpipe.network.linking import piece_model
-from riskpipe.network.linking.callers import Callers
+from riskpipe.network.linking.pieces import model as piece_model
+from riskpipe.network.linking.places.cable_sets import CableSets
+from riskpipe.network.linking.places.callers import Callers
 from riskpipe.network.results import Network
+from riskpipe.period import Period
 
 _LONGEST_FEEDER_M = 50_000
 """A longer feeder is a mesh, of which one fuse does not darken all: only the caller's surroundings count."""
@@ -52,7 +55,7 @@ class Supply:
 
 @dataclass(frozen=True)
 class OutageContext:
-    """By outage, apart from `callers` and `supply`."""
+    """By outage, unless said otherwise."""
 
     day: Ints
     year: Ints
@@ -64,19 +67,45 @@ class OutageContext:
     named_segment: Ints
     callers: Callers
     supply: Supply
+    level: Ints
+    """Its voltage level, numbered as in `level_of_cable`."""
+    level_of_cable: Ints
+    named: CableSets
+    """The cables of the network that it names."""
+    sets: CableSets
+    """The fewest cables that its network, its postcodes or its level narrow it down to."""
+    nearest: Ints
+    """The cable nearest to its own point, even beyond the limit for a link."""
+    in_unknown_network: Bools
+    without_predecessor: Bools
+    """By cable."""
+    period: Period
+
+    def allows(self, outage: Ints, cable: Ints) -> Bools:
+        """Whether each cable is of its outage's level, and in the network that the outage names."""
+        ours, theirs = self.level[outage], self.level_of_cable[cable]
+        in_network = (self.named.of_outage[outage] < 0) | self.named.holds(outage, cable)
+        return in_network & ((ours < 0) | (theirs < 0) | (ours == theirs))
 
     @property
+    def is_coarse(self) -> Bools:
+        """Which outages have a set of cables, but neither a caller nor a point."""
+        return self.caller_kind == piece_model.IN_SET
+
+    @cached_property
     def caller_kind(self) -> Ints:
         count, callers = len(self.day), self.callers
         branches = np.bincount(callers.outage, minlength=count)
         traced = sums(callers.outage, self.supply.traced[callers.branch], count) > 0
+        in_set = (self.sets.of_outage >= 0) & np.isnan(self.xy[:, 0])
         return np.select(
-            [self.recorded >= 0, traced & (branches == 1), traced, branches > 0],
+            [self.recorded >= 0, traced & (branches == 1), traced, branches > 0, in_set],
             [
                 piece_model.RECORDED,
                 piece_model.ONE_BRANCH,
                 piece_model.SEVERAL_BRANCHES,
                 piece_model.UNTRACED,
+                piece_model.IN_SET,
             ],
             piece_model.NO_CALLER,
         )
@@ -91,3 +120,8 @@ class OutageContext:
 
 def years(times: pd.Series) -> Ints:
     return times.dt.year.fillna(0).to_numpy(np.int64)
+
+
+def flag(outages: pd.DataFrame, name: str) -> Bools:
+    """A mark that the reading stage puts on outages. A table from elsewhere may lack it."""
+    return outages[name].to_numpy(bool) if name in outages else np.zeros(len(outages), bool)

@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from riskpipe.arrays import Bools, Ints
+from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.network import LinkingSettings
 from riskpipe.indexing import at, sums
-from riskpipe.network.linking import piece_model
 from riskpipe.network.linking.decisions import LinkDecisions
 from riskpipe.network.linking.nearest import find_fallback
 from riskpipe.network.linking.outage_context import OutageContext
-from riskpipe.network.linking.piece_candidates import Repairs, find_candidates, repairs_of
+from riskpipe.network.linking.overwritten import chance_overwritten
+from riskpipe.network.linking.pieces import model as piece_model
+from riskpipe.network.linking.pieces.candidates import Repairs, find_candidates, repairs_of
 from riskpipe.network.results import Network
 
 _SETTLED = 0.95
@@ -43,8 +44,22 @@ def link_by_repairs(
     kinds = context.kind[active & ~after]
     model = piece_model.fit_model(pairs, kinds, pieces, metre_years, settings.late_booking_years)
 
+    # With no piece to learn from, the model's own share is only its starting value.
+    leaves_piece = np.minimum(model.leaves_piece, pieces / max(len(kinds), 1))[context.kind]
     piece, replaced = np.full(count, -1), np.zeros(count, bool)
-    _decide(context, active & ~after, pairs, model, repairs, network, settings, decisions, piece, replaced)
+    _decide(
+        context,
+        active & ~after,
+        pairs,
+        model,
+        repairs,
+        network,
+        settings,
+        decisions,
+        piece,
+        replaced,
+        leaves_piece,
+    )
     if (active & after).any():
         free = ~np.isin(np.arange(len(free)), piece)
         pairs = find_candidates(context, active & after, repairs, free, cables, settings)
@@ -63,8 +78,12 @@ def _decide(
     decisions: LinkDecisions,
     piece: Ints,
     replaced: Bools,
+    leaves_piece: Floats | None = None,
 ) -> None:
-    """Give the `active` outages their verdicts, and enter them in `piece` and `replaced`."""
+    """Decide the `active` outages, and enter them in `piece` and `replaced`.
+
+    With `leaves_piece`, outages of overwritten cables are looked for too.
+    """
     count = len(active)
     chosen, chance = model.match(pairs)
     pair = np.full(count, -1)
@@ -76,23 +95,44 @@ def _decide(
     fallback = find_fallback(context, wanted, network.cables, model.place_share, settings.nearest_max_m)
     replaced |= fallback.predecessor_gone
 
+    overwritten = np.zeros(count)
+    if leaves_piece is not None:
+        overwritten = chance_overwritten(
+            context,
+            active & decisions.open,
+            no_piece,
+            leaves_piece,
+            model.place_share,
+            network.cables,
+            settings.nearest_max_m,
+        )
+    is_gone = (overwritten > 0.5) | (fallback.overwritten & (pair < 0))
+    decisions.leave_as_gone(
+        is_gone, "the cable there was laid after the outage, in place of the one that failed"
+    )
+
     # A cable's probability is that of all its pieces, and of a fault on it that left none.
     chance = chance * network.pieces["certainty"].to_numpy()[pairs.piece]
     unseen = no_piece * model.in_reach[context.kind] * fallback.chance
     by_piece, by_fallback = (
-        sums(pairs.outage, chance * (pair_cable == choice[pairs.outage]), count)
-        + unseen * (fallback.cable == choice)
+        (
+            sums(pairs.outage, chance * (pair_cable == choice[pairs.outage]), count)
+            + unseen * (fallback.cable == choice)
+        )
+        * (1 - overwritten)
         for choice in (cable, fallback.cable)
     )
     traced = at(pairs.on_feeder, pair, False)
     # A stray piece nearby does not outweigh a likelier cable right at the outage.
     stray = ~traced & (no_piece > 0.5) & (by_fallback > by_piece)
-    has_piece = (pair >= 0) & ~stray
+    has_piece = (pair >= 0) & ~stray & ~is_gone & ~(context.is_coarse & (no_piece > 0.5))
+    traced &= has_piece
     piece[has_piece] = matched[has_piece]
 
     late = at(repairs.year, matched) > context.year
     on_path = at(pairs.density[:, piece_model.PATH], pair, 0) > 0
     for rows, method, where in (
+        (traced & context.is_coarse, "trace", "in the network or postcodes that the log names"),
         (traced & on_path, "trace", "on a cable that feeds the caller"),
         (traced, "trace", "elsewhere on the caller's feeder"),
         (has_piece, "spatial", "nearby"),

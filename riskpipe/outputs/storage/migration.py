@@ -19,7 +19,9 @@ from riskpipe.schema.published import PUBLISHED
 Derivation = Callable[[pd.DataFrame, Results], Any]
 """From a table's stored rows, and the run's other tables and `run.json`, to one value or one per row."""
 
-DERIVED: dict[tuple[str, str], Derivation] = {}
+DERIVED: dict[tuple[str, str], Derivation] = {
+    ("outages", "customer_minutes"): lambda rows, _: rows["customers"] * rows["duration_min"],
+}
 """By table and column: how to work out a column that a folder lacks, where its data give the right value."""
 
 

@@ -46,7 +46,7 @@ def verdict(segments, started="2010-06-01", **place):
     return verdicts(link(segments, outage("o", started, **place)))["o"]
 
 
-UNLINKED = (None, "unlinked")
+UNLINKED, COARSE = (None, "unlinked"), (None, "coarse")
 
 
 @pytest.mark.parametrize(
@@ -77,8 +77,8 @@ UNLINKED = (None, "unlinked")
         ({"b": 2010}, {"x": 700, "y": 20}, ("c", "nearest")),
         ({"a": 2009, "c": 2012, "w": 2010}, {"connection_id": "hb"}, ("b", "nearest")),
         ({}, {"postcode": "2000WW"}, ("w", "nearest")),
-        ({}, {"postcode": "1000AA"}, UNLINKED),
-        ({}, {"postcode": "3000TT", "house_number": "1"}, UNLINKED),
+        ({}, {"postcode": "1000AA"}, COARSE),
+        ({}, {"postcode": "3000TT", "house_number": "1"}, COARSE),
         ({}, {"postcode": "3000TT", "house_number": "1", "x": -100}, ("w", "nearest")),
         ({"a": 2010}, {"postcode": "9999ZZ", "house_number": "1"}, UNLINKED),
         ({"a": 2010}, {"x": 100, "y": 500}, UNLINKED),

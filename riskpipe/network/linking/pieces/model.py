@@ -1,8 +1,10 @@
 """How well a repair piece fits an outage, by a model whose weights are learned from the log itself.
 
 The fault lies on the caller's own cable, on the path that feeds it, anywhere on its feeder, or near the
-outage's location: a mixture with a density per metre of cable. The piece is dated some time after the outage:
-a mixture with a density per year. Other pieces occur at a steady rate per metre and year. So
+outage's location: a mixture with a density per metre of cable. With only a set of cables, it lies anywhere on
+them. The piece is dated some time after the outage: a mixture with a density per year.
+
+Other pieces occur at a steady rate per metre and year. So
 
     odds = p / (1 - p) × place density × time density / rate of other pieces,
 
@@ -16,12 +18,12 @@ import numpy as np
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.indexing import sums
-from riskpipe.network.linking.matching import assign, chances
+from riskpipe.network.linking.pieces.matching import assign, chances
 
 SCALES_M = np.array([4.0, 16.0, 64.0])
 """The mean distances of the three meanings of "near"."""
 OWN, PATH, FEEDER, NEAR_ON_FEEDER, NEAR, PLACES = 0, 1, 2, slice(3, 6), slice(6, 9), 9
-NO_CALLER, SEVERAL_BRANCHES, ONE_BRANCH, UNTRACED, RECORDED = range(5)
+NO_CALLER, SEVERAL_BRANCHES, ONE_BRANCH, UNTRACED, RECORDED, IN_SET = range(6)
 NO_POINT, CALLERS_HOME, OWN_POINT = range(3)
 _PRIOR_OUTAGES = 10
 _ROUNDS = 4
@@ -112,7 +114,7 @@ def fit_model(pairs: PiecePairs, kinds: Ints, pieces: int, metre_years: float, l
 def _in_reach(paired: Floats, outages: Ints, pieces: int) -> Floats:
     """An untraced caller may live far from the fault: that shows as fewer pieces than other outages have."""
     caller, point = np.divmod(np.arange(len(outages)), 3)
-    complete = np.isin(caller, (SEVERAL_BRANCHES, ONE_BRANCH, RECORDED))
+    complete = np.isin(caller, (SEVERAL_BRANCHES, ONE_BRANCH, RECORDED, IN_SET))
     guess = np.clip(pieces / outages.sum(), 0.01, 0.95)
     usual = (paired[complete].sum() + _PRIOR_OUTAGES * guess) / (outages[complete].sum() + _PRIOR_OUTAGES)
     found = (paired + _PRIOR_OUTAGES * usual) / (outages + _PRIOR_OUTAGES)
@@ -133,11 +135,11 @@ def _fit_places(pairs: PiecePairs, chance: Floats, share: Floats, prior: Floats)
 
 
 def _place_prior() -> Floats:
-    caller, point = np.divmod(np.arange(15), 3)
+    caller, point = np.divmod(np.arange(18), 3)
     traced = np.isin(caller, (SEVERAL_BRANCHES, ONE_BRANCH))[:, None]
     # An outage's own point is more often at the fault than its caller's home is.
     near = np.array([[0, 0, 0], [0.02, 0.1, 0.1], [1.2, 0.5, 0.3]])[point]
-    prior = np.zeros((15, PLACES))
+    prior = np.zeros((18, PLACES))
     prior[:, OWN] = np.where(caller == NO_CALLER, 1e-9, 0.2)
     prior[:, [PATH, FEEDER]] = traced * 0.3
     prior[:, NEAR_ON_FEEDER] = traced * near

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from riskpipe.network.linking import matching
+from riskpipe.network.linking.pieces import matching
 
 
 def random_case(rng, outages, pieces):

@@ -9,13 +9,15 @@ import shapely
 from riskpipe.arrays import Bools, Floats, Ints, Objects
 from riskpipe.config.network import LinkingSettings
 from riskpipe.indexing import at, geometry_of, join, pair_numbers, sums
-from riskpipe.network.linking import piece_model
 from riskpipe.network.linking.outage_context import OutageContext, years
+from riskpipe.network.linking.pieces import model as piece_model
 from riskpipe.network.linking.recorded import Service, days
 from riskpipe.network.results import Network
 
 _YEARS = 10_000
 """Packs a feeder or a cable with a year into one key."""
+_MOST_PIECES = 50
+"""Among more pieces than this in one year, a set of cables cannot tell which is an outage's own."""
 
 
 @dataclass(frozen=True)
@@ -77,14 +79,19 @@ def find_candidates(
     rows = rows[i]
     fed = callers.outage[rows]
 
+    sets = context.sets
+    coarse, set_piece = _in_sets(context, active, repairs, settings.late_booking_years)
+    timely = in_time(coarse, set_piece)
+    coarse, set_piece = coarse[timely], set_piece[timely]
+
     # The spatial tier is only for outages whose feeder offers nothing.
     lost = active & np.isfinite(context.xy[:, 0])
     lost[fed] = False
     near, near_piece = _within(context, np.flatnonzero(lost), repairs, settings)
-    kept = in_time(near, near_piece)
+    kept = in_time(near, near_piece) & context.allows(near, repairs.cable[near_piece])
 
-    outage = np.concatenate([named, fed, near[kept]])
-    piece = np.concatenate([own_piece, fed_piece, near_piece[kept]])
+    outage = np.concatenate([named, fed, near[kept], coarse])
+    piece = np.concatenate([own_piece, fed_piece, near_piece[kept], set_piece])
     first, pair = pair_numbers(outage, piece)
     outage, piece, count = outage[first], piece[first], len(first)
     fed_pair = pair[len(named) : len(named) + len(fed)]
@@ -95,14 +102,27 @@ def find_candidates(
     np.add.at(density[:, : piece_model.FEEDER + 1], fed_pair, by_caller)
     own = np.where(context.recorded[outage] >= 0, 1, _share_on(context, outage, repairs.cable[piece]))
     cable_m = np.maximum(cables["length_m"].to_numpy()[repairs.cable[piece]], 0.1)
-    density[:, piece_model.OWN] = own / cable_m
+    in_set, set_m = context.is_coarse[outage], sets.total(cables["length_m"].to_numpy())[outage]
+    density[:, piece_model.OWN] = np.where(in_set, 1 / np.maximum(set_m, 0.1), own / cable_m)
     distance_m = _distances(context.xy[outage], repairs.geometry[piece])
     close = piece_model.nearness(distance_m)
     density[:, piece_model.NEAR_ON_FEEDER] = close * on_feeder[:, None]
     density[:, piece_model.NEAR] = close * ~on_feeder[:, None]
     late = repairs.year[piece] - context.year[outage]
     delay = piece_model.delay_class(repairs.day[piece] - context.day[outage], late, repairs.by_year[piece])
-    return piece_model.PiecePairs(outage, piece, context.kind[outage], density, delay, on_feeder)
+    return piece_model.PiecePairs(outage, piece, context.kind[outage], density, delay, on_feeder | in_set)
+
+
+def _in_sets(context: OutageContext, active: Bools, repairs: Repairs, late_years: int) -> tuple[Ints, Ints]:
+    """Return the pairs of a coarse outage and a piece on its set, laid in its year or shortly after."""
+    sets, outage = context.sets, np.flatnonzero(active & context.is_coarse)
+    member, piece = join(sets.cable, repairs.cable)
+    key = sets.owner[member] * _YEARS + repairs.year[piece]
+    _, number, size = np.unique(key, return_inverse=True, return_counts=True)
+    few = size[number] <= _MOST_PIECES
+    lags = np.arange(late_years + 1)
+    i, j = join(((sets.of_outage[outage] * _YEARS + context.year[outage])[:, None] + lags).ravel(), key[few])
+    return outage[i // len(lags)], piece[few][j]
 
 
 def _within(

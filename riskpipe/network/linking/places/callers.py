@@ -10,7 +10,7 @@ from riskpipe.indexing import find, find_loosely, geometry_of, join, pair_number
 from riskpipe.network.topology.lines import coordinates
 
 _MOST_CONNECTIONS = 500
-"""A postcode with more connections than this says too little to place an outage."""
+"""A postcode with more connections than this has no caller, only a set of cables."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,6 @@ class Callers:
     """By outage: some connection fits."""
     by_postcode: Bools
     """By outage: only its postcode is known among the connections."""
-    too_wide: Bools
 
 
 def find_callers(
@@ -33,10 +32,10 @@ def find_callers(
 ) -> Callers:
     """Use the connection id, else the address, else the postcode. Connections that fit are equally likely."""
     count = len(outages)
-    by_postcode, too_wide = np.zeros(count, bool), np.zeros(count, bool)
+    by_postcode = np.zeros(count, bool)
     xy = np.full((count, 2), np.nan)
     if connections is None:
-        return Callers(np.arange(0), np.arange(0), np.zeros(0), xy, by_postcode, by_postcode, too_wide)
+        return Callers(np.arange(0), np.arange(0), np.zeros(0), xy, by_postcode, by_postcode)
 
     named = find_loosely(outages["connection_id"].where(wanted), connections["connection_id"])
     postcodes = outages["postcode"].where(wanted & (named < 0))
@@ -52,8 +51,7 @@ def find_callers(
 
     size = np.bincount(their_postcode[theirs], minlength=count)
     ours = np.setdiff1d(ours[size[postcode[ours]] > 0], at_address[0])
-    too_wide[ours] = size[postcode[ours]] > _MOST_CONNECTIONS
-    ours = ours[~too_wide[ours]]
+    ours = ours[size[postcode[ours]] <= _MOST_CONNECTIONS]
     by_postcode[ours] = True
     i, j = join(postcode[ours], their_postcode[theirs])
     outage = np.concatenate([np.flatnonzero(named >= 0), at_address[0], ours[i]])
@@ -72,4 +70,4 @@ def find_callers(
     outage, on = outage[attached], branch[connection[attached]]
     first, pair = pair_numbers(outage, on)
     share = np.bincount(pair) / fits[outage[first]]
-    return Callers(outage[first], on[first], share, xy, fits > 0, by_postcode, too_wide)
+    return Callers(outage[first], on[first], share, xy, fits > 0, by_postcode)

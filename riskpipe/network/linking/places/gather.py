@@ -1,0 +1,116 @@
+"""Everything that the log says of each outage's place, brought together."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.arrays import Bools, Floats, Ints
+from riskpipe.config.network import LinkingSettings
+from riskpipe.findings import Findings
+from riskpipe.indexing import at, geometry_of, sums
+from riskpipe.inputs import CableInputs
+from riskpipe.network.linking.decisions import LinkDecisions
+from riskpipe.network.linking.nearest import cables_near
+from riskpipe.network.linking.outage_context import OutageContext, Supply, flag, years
+from riskpipe.network.linking.places import cable_sets, outside
+from riskpipe.network.linking.places.cable_sets import CableSets
+from riskpipe.network.linking.places.callers import Callers, find_callers
+from riskpipe.network.linking.places.levels import Levels
+from riskpipe.network.linking.recorded import days
+from riskpipe.network.results import Network
+from riskpipe.network.topology.lines import coordinates
+
+_CENTRE_OUTAGES = 5
+
+
+def gather_context(
+    inputs: CableInputs,
+    network: Network,
+    settings: LinkingSettings,
+    named_segment: Ints,
+    without_predecessor: Bools,
+    decisions: LinkDecisions,
+    findings: Findings,
+) -> OutageContext:
+    """Place the open outages as well as the log allows, and leave out those that are outside the register."""
+    outages, period, cables = inputs.outages, inputs.period, network.cables
+    assert outages is not None and period is not None
+    known, length_m = ~period.is_after(outages["started"]), cables["length_m"].to_numpy()
+    levels, supply = Levels(network), Supply(network)
+    voltage_kv = outages["voltage_kv"].to_numpy(float)
+    level, other_level = levels.logged(voltage_kv, known & outages["set_aside"].isna().to_numpy(), findings)
+    decisions.leave_as_outside(other_level, "it has no cable of this voltage")
+
+    branch: Ints = np.arange(0) if network.connections is None else network.connections["branch"].to_numpy()
+    callers = find_callers(outages, decisions.open, inputs.connections, branch, settings.spatial_max_m / 2)
+    named = cable_sets.of_networks(outages["network_id"], inputs.segments["network_id"], network)
+    elsewhere = outside.unknown_names(outages["network_id"], named.of_outage >= 0, known, findings)
+    named = named.only(decisions.open)
+    is_vague = callers.by_postcode | (np.bincount(callers.outage, minlength=len(outages)) != 1)
+    postcodes = outages["postcode"].where(decisions.open & is_vague)
+    postal = cable_sets.of_postcodes(postcodes, inputs.connections, network)
+
+    xy = np.where(decisions.open[:, None], coordinates(geometry_of(outages)), np.nan)
+    xy[_is_centre(xy, named.of_outage) | _is_centre(xy, postal.of_outage)] = np.nan
+    reach_m = max(outside.reach_m(settings.nearest_max_m), settings.spatial_max_m)
+    nearest, distance_m = outside.nearest_cables(xy, cables, reach_m)
+    uncalled = np.where(callers.found[:, None], np.nan, xy)
+    far = outside.far_from_cables(uncalled, distance_m, known, cables, settings.nearest_max_m)
+    far |= flag(outages, "far_away") & ~callers.found
+    decisions.leave_as_outside(far, "its point is far from every cable")
+    own_point = decisions.open & np.isfinite(xy[:, 0])
+    xy = np.where(own_point[:, None], xy, callers.xy)
+
+    sets = named.or_smaller(postal, length_m)
+    if len(levels.kv) > 1:
+        near, cable, _ = cables_near(xy, own_point & (level < 0), cables, settings.nearest_max_m)
+        at_hand = np.append(near, callers.outage), np.append(cable, supply.cable[callers.branch])
+        customers = outages["customers"].to_numpy(float, na_value=np.nan)
+        level = np.where(level < 0, levels.by_customers(customers, *at_hand, sets), level)
+        # A point beside a cable of another level still tells which feeder it was.
+        is_beside = (
+            (sets.of_outage < 0) & (distance_m <= settings.nearest_max_m) & ~levels.fits(level, nearest)
+        )
+        beside = CableSets.of(np.where(is_beside, nearest, -1), nearest[is_beside], nearest[is_beside])
+        named, sets = (levels.sets_at(level, some) for some in (named, sets.or_smaller(beside, length_m)))
+        callers = levels.callers_at(level, callers)
+
+    return OutageContext(
+        day=days(outages["started"]),
+        year=years(outages["started"]),
+        xy=xy,
+        own_point=own_point,
+        recorded=decisions.cable.copy(),
+        named_segment=named_segment,
+        callers=_within(named, callers, supply.cable),
+        supply=supply,
+        level=level,
+        level_of_cable=levels.of_cable,
+        named=named,
+        sets=sets.only(decisions.open),
+        nearest=nearest,
+        in_unknown_network=elsewhere,
+        without_predecessor=without_predecessor,
+        period=period,
+    )
+
+
+def _is_centre(xy: Floats, place: Ints) -> Bools:
+    """Which points only stand for their network or postcode: all of its outages, five or more, share one."""
+    rows = pd.DataFrame({"place": place, "x": xy[:, 0], "y": xy[:, 1]}).query("place >= 0").dropna()
+    by_place = rows.groupby("place")
+    shared = (by_place["x"].transform("size") >= _CENTRE_OUTAGES) & (
+        by_place["x"].transform("nunique") + by_place["y"].transform("nunique") == 2
+    )
+    return np.isin(np.arange(len(place)), rows.index[shared])
+
+
+def _within(named: CableSets, callers: Callers, cable_of: Ints) -> Callers:
+    """Of the branches that a caller may be on, keep those in the named network, if there are any."""
+    count = len(named.of_outage)
+    inside = named.holds(callers.outage, cable_of[callers.branch])
+    share = sums(callers.outage, callers.share * inside, count)
+    kept = inside | (share == 0)[callers.outage]
+    shares = callers.share / at(np.where(share > 0, share, 1), callers.outage)
+    return replace(callers, outage=callers.outage[kept], branch=callers.branch[kept], share=shares[kept])
