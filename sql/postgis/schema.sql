@@ -105,6 +105,8 @@ CREATE TABLE "outages" (
     "is_ageing" boolean,
     "counted" boolean,
     "drawn_at" text,
+    "customer_minutes" double precision,
+    "repeat_of" text,
     geom geometry
 );
 CREATE INDEX ON "outages" (run_id);
