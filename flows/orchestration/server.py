@@ -36,6 +36,8 @@ def prefect_server(executor: Executor) -> Iterator[None]:
                 stack.enter_context(temporary_settings({PREFECT_API_URL: stack.enter_context(_embedded())}))
         try:
             yield
+        except httpx.HTTPStatusError as error:
+            raise _refusal(error) from None
         except httpx.TransportError as error:
             raise InputError(
                 "The Prefect server stopped answering. Run again, which reuses the finished stages."
@@ -46,12 +48,34 @@ def prefect_server(executor: Executor) -> Iterator[None]:
 
 
 def check_server() -> None:
-    with get_client(sync_client=True) as client:
-        if client.api_healthcheck() is not None:
-            raise InputError(
-                f"The Prefect server at {str(client.api_url).rpartition('@')[2]} does not answer. Start it, "
-                "correct PREFECT_API_URL, or use `riskpipe run --direct`."
-            )
+    """A server that asks for a password still answers its health check, so ask it for something real."""
+    try:
+        with get_client(sync_client=True) as client:
+            if (problem := client.api_healthcheck()) is not None:
+                raise problem
+            client.read_flows(limit=1)
+    except httpx.HTTPStatusError as error:
+        raise _refusal(error) from None
+    except (httpx.HTTPError, httpx.InvalidURL, ValueError):
+        raise InputError(
+            f"The Prefect server at {_address()} does not answer. Start it, correct PREFECT_API_URL, or use "
+            "`riskpipe run --direct`."
+        ) from None
+
+
+def _address() -> str:
+    return str(get_current_settings().api.url).rpartition("@")[2]
+
+
+def _refusal(error: httpx.HTTPStatusError) -> InputError:
+    status = error.response.status_code
+    remedy = "Check the server and PREFECT_API_URL"
+    if status in (401, 403):
+        remedy = "It wants credentials: set PREFECT_API_AUTH_STRING (for Prefect Cloud, PREFECT_API_KEY)"
+    return InputError(
+        f"The Prefect server at {_address()} answered {status} {httpx.codes.get_reason_phrase(status)}. "
+        f"{remedy}, or use `riskpipe run --direct`."
+    )
 
 
 def wait_until_recorded(flow_run: UUID, tasks: int) -> None:

@@ -3,8 +3,10 @@
 import os
 import socket
 import subprocess
+import threading
 import time
 from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 
 def free_port():
@@ -42,3 +44,35 @@ def background(command, log, env=None, **options):
         except subprocess.TimeoutExpired:
             process.kill()
             process.wait()
+
+
+@contextmanager
+def listener(status=lambda path: 404):
+    """Yield the port of a web server, and a list that gains an entry for each connection to it."""
+    calls = []
+
+    class Handler(BaseHTTPRequestHandler):
+        timeout = 1
+
+        def handle(self):
+            calls.append(self.client_address)
+            super().handle()
+
+        def answer(self):
+            self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            self.send_response(status(self.path))
+            self.send_header("Content-Length", "2")
+            self.end_headers()
+            self.wfile.write(b"[]")
+
+        do_GET = do_HEAD = do_POST = answer
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        try:
+            yield server.server_port, calls
+        finally:
+            server.shutdown()
