@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 
 from riskpipe.arrays import Floats, Objects
+from riskpipe.gdal_paths import gdal_path
 
 Bounds = tuple[float, float, float, float]
 
@@ -66,7 +67,8 @@ def write_assets(folder: Path, bounds: Bounds, crs: str, end: date, seed: int) -
     failures, inspections = simulate_logs(circuits, start, end, rng)
     for name, layer in (("circuits", circuits), ("masts", _overhead_line(bounds, crs, end, rng))):
         (folder / f"{name}.gpkg").unlink(missing_ok=True)
-        layer.to_file(folder / f"{name}.gpkg", layer=name, VERSION="1.2", SPATIAL_INDEX="NO")
+        with gdal_path(folder / f"{name}.gpkg") as plain:
+            layer.to_file(plain, layer=name, VERSION="1.2", SPATIAL_INDEX="NO")
     for name, log in (("circuit_failures", failures), ("inspections", inspections)):
         log.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n", date_format="%Y-%m-%d")
     return _circuit_settings(start, end) + _mast_settings()

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
+from riskpipe.gdal_paths import gdal_path
 from riskpipe.sample.assets import write_assets
 from riskpipe.sample.geography.terrain import CRS
 from riskpipe.sample.history import PERIOD
@@ -58,7 +59,8 @@ def write_town(
 def _write_layers(path: Path, layers: dict[str, gpd.GeoDataFrame]) -> None:
     path.unlink(missing_ok=True)
     for name, layer in layers.items():
-        layer.to_file(path, layer=name, use_arrow=True, VERSION="1.2", SPATIAL_INDEX="NO")
+        with gdal_path(path) as plain:
+            layer.to_file(plain, layer=name, use_arrow=True, VERSION="1.2", SPATIAL_INDEX="NO")
 
 
 def _write_truth(path: Path, table: pd.DataFrame) -> None:
