@@ -8,6 +8,7 @@ import typer
 
 import riskpipe
 from riskpipe.errors import RiskpipeError
+from riskpipe.passwords import without_passwords
 
 from .commands.check import check
 from .commands.compare import compare
@@ -49,7 +50,7 @@ def main() -> None:
     try:
         app(prog_name="riskpipe")
     except RiskpipeError as error:
-        error_console.print(f"Error: {error}", soft_wrap=True)
+        error_console.print(f"Error: {without_passwords(str(error))}", soft_wrap=True)
         sys.exit(error.exit_status)
     except Exception as error:
         error.add_note("\nThis is a bug in riskpipe, not a fault of yours. Please report the lines above.")

@@ -55,6 +55,9 @@ class Executor:
     def finished(self, name: str, seconds: float, reused: bool) -> None:
         self._console.print(f"  {TITLES[name]:<38}{'unchanged' if reused else f'{seconds:.1f} s':>10}")
 
+    def note(self, line: str) -> None:
+        self._console.print(f"  {line}", soft_wrap=True)
+
     @contextmanager
     def showing(self, title: str) -> Iterator[TaskID]:
         """Show a spinner and a clock on a terminal, while the block runs."""

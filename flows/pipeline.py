@@ -5,7 +5,6 @@ read -> network -> link -> features -> forecast -> risk -> maintain -> select ->
 Each stage is given only the settings that it needs, so that a change reruns no more than it must.
 """
 
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -31,6 +30,7 @@ from riskpipe.risk import Risk, assess_risk
 
 from .cache.stages import Stages
 from .executor import Executor
+from .plan_inputs import stored_tables
 from .publishing import check_destinations, publish
 from .study import Study, extended, forecast_study
 
@@ -69,10 +69,10 @@ def _forecast_cables(stages: Stages, config: Config) -> Study:
     return stages.join(forecast_study, inputs, layers, network, links, features, forecast)
 
 
-def plan_cables(stages: Stages, config: Config, study: Study) -> Study:
+def plan_cables(stages: Stages, config: Config, study: Study, areas: Areas | None = None) -> Study:
     """The stages after the forecast, which rest on published tables alone."""
     mapper = stages.mapper
-    areas = stages.run("areas", read_areas, config.plan, config.scenarios, study.frame)
+    areas = areas or stages.run("areas", read_areas, config.plan, config.scenarios, study.frame)
     risk = stages.run("risk", _risk, study, config.risk, config.costs)
     study = stages.join(extended, study, "risk", risk)
     rate, years = config.risk.discount_rate, config.plan.years
@@ -81,7 +81,7 @@ def plan_cables(stages: Stages, config: Config, study: Study) -> Study:
     choices = Config(plan=config.plan, scenarios=config.scenarios, risk=config.risk, costs=config.costs)
     plan = stages.run("select", _plan, study, policies, areas, choices, mapper=mapper)
     study = extended(extended(study, "areas", areas), "select", plan)
-    return replace(study, facts={**study.facts, "plan": plan.summary})
+    return Study(study.tables | stored_tables(areas), {**study.facts, "plan": plan.summary})
 
 
 def _plan_assets(stages: Stages, config: Config, study: Study) -> Study:

@@ -13,7 +13,8 @@ from riskpipe.outputs.gis.geopackage import write_geopackages
 from riskpipe.outputs.gis.postgis import check_postgis, publish_to_postgis
 from riskpipe.outputs.qgis import write_qgis_project
 from riskpipe.outputs.report import write_report
-from riskpipe.outputs.storage.folder import MANIFEST, OutputFolder, file_names
+from riskpipe.outputs.storage.folder import OutputFolder, file_names
+from riskpipe.outputs.storage.manifest import MANIFEST
 from riskpipe.outputs.storage.migration import column_record
 from riskpipe.outputs.tables.csv_files import write_csv_files
 from riskpipe.outputs.text.evidence import verdicts

@@ -3,33 +3,56 @@
 import copy
 import hashlib
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
+from riskpipe.config.inputs import Source
 from riskpipe.config.loading import validate_settings
 from riskpipe.config.root import Config
 from riskpipe.errors import InputError
 from riskpipe.outputs.reading import open_results
 from riskpipe.outputs.storage.folder import locked_folder
+from riskpipe.outputs.storage.migration import without_callers
 from riskpipe.results import Results
 from riskpipe.schema import maintenance, planning, risk
+from riskpipe.schema.plan_inputs import PLAN_INPUTS
 
+from .cache.fingerprints import sources_in
 from .cache.stages import Stages
 from .executor import Executor
 from .pipeline import PLAN_STAGES, plan_cables
+from .plan_inputs import PlanInputs
 from .publishing import check_destinations, publish
 from .study import FORECAST_CABLES, Study, reprojected
 
 CHANGEABLE = ("costs", "risk", "policy", "plan", "scenarios", "outputs", "postgis", "execution")
-_REMADE = {table.name for table in (*risk.TABLES, *planning.TABLES, maintenance.MAINTENANCE_SCHEDULE)}
+_REMADE = {
+    table.name for table in (*risk.TABLES, *planning.TABLES, maintenance.MAINTENANCE_SCHEDULE, PLAN_INPUTS)
+}
 _KEPT_FACTS = ("observation", "first_plan_year", "crs", "linking", "model")
 
 
 def replan_config(earlier: Results, folder: Path, overrides: Sequence[str]) -> Config:
     """The earlier run's settings with the overrides, none of which may touch the forecast."""
+    return _settings(earlier, folder, overrides)[1]
+
+
+def _settings(
+    earlier: Results, folder: Path, overrides: Sequence[str]
+) -> tuple[Config, Config, dict[str, Any]]:
+    """The settings before and after the overrides, and the latter as written."""
     if "cables" not in earlier.tables:
         raise InputError(f"{folder} holds a run without cables, so there is no plan to make again.")
-    given = copy.deepcopy(earlier.run["settings_given"])
-    given.pop("postgis", None)  # a trial is published only when that is asked for
+    if missing := [key for key in ("created", "settings_given", *_KEPT_FACTS) if key not in earlier.run]:
+        raise InputError(f"{folder / 'run.json'} is damaged: it lacks `{missing[0]}`. Use `riskpipe run`.")
+    # Which servers to use is for this user to say, and not for the folder.
+    given = {
+        key: copy.deepcopy(value)
+        for key, value in earlier.run["settings_given"].items()
+        if key not in ("postgis", "execution")
+    }
     before, after = (
         validate_settings(given, Config, changes, origin=str(folder / "run.json"), folder=Path.cwd())
         for changes in ((), overrides)
@@ -42,18 +65,46 @@ def replan_config(earlier: Results, folder: Path, overrides: Sequence[str]) -> C
             f"replan cannot change {changed[0]}, which needs the inputs or a new forecast. "
             "Use `riskpipe run` with the same --set: it reuses the stages that stay the same."
         )
-    return after
+    return before, after, given
 
 
 def replan_pipeline(folder: Path, out: Path, overrides: Sequence[str], executor: Executor) -> Results:
     earlier = open_results(folder)
-    config = replan_config(earlier, folder, overrides)
+    before, config, given = _settings(earlier, folder, overrides)
+    inputs = PlanInputs(earlier, before, config, given)
     with locked_folder(out) as destination:
         check_destinations(config, destination)
         stages = Stages(executor, None)
+        stages.hashes.only = inputs.to_read
         study = stages.always("open", lambda: _reopened(earlier, folder))
-        stages.identify(study, study.facts["replanned_from"]["sha256"])
-        return publish(stages, config, plan_cables(stages, config, study), destination)
+        study = replace(
+            study, facts=study.facts | _carried_hashes(earlier.run, before, config, inputs.to_read)
+        )
+        areas = inputs.areas(partial(stages.run, "areas"))
+        for line in inputs.notes():
+            executor.note(line)
+        for result in (study, areas):
+            stages.identify(result, study.facts["replanned_from"]["sha256"])
+        return publish(stages, config, plan_cables(stages, config, study, areas), destination)
+
+
+def _carried_hashes(
+    run: dict[str, Any], before: Config, config: Config, read: list[Source]
+) -> dict[str, Any]:
+    """What the earlier run recorded of each input that is not read again."""
+    recorded = [(source, run.get("inputs", {}).get(key, {})) for key, source in sources_in(before)]
+    unread = [(key, source) for key, source in sources_in(config) if not any(source is each for each in read)]
+    remade = set(PLAN_STAGES) - {
+        "areas" for key, source in unread if source.database and key.split(".")[0] in CHANGEABLE
+    }
+    return {
+        "inputs": {
+            key: next((files for old, files in recorded if old == source), {}) for key, source in unread
+        },
+        "database_reads": {
+            name: read for name, read in run.get("database_reads", {}).items() if name not in remade
+        },
+    }
 
 
 def _reopened(earlier: Results, folder: Path) -> Study:
@@ -70,15 +121,13 @@ def _reopened(earlier: Results, folder: Path) -> Study:
         )
     tables["cables"] = FORECAST_CABLES.conform(tables["cables"])
     tables["findings"] = tables["findings"][~tables["findings"]["stage"].isin(PLAN_STAGES)]
+    if run["format_version"] == 1:
+        tables = without_callers(tables)
     if open_results(folder).run != run:
         raise InputError(f"A new run replaced the results in {folder} while they were read. Try again.")
     manifest = hashlib.sha256((folder / "run.json").read_bytes()).hexdigest()
     facts = {
         **{name: run[name] for name in _KEPT_FACTS},
-        "inputs": {key: files for key, files in run["inputs"].items() if key.split(".")[0] not in CHANGEABLE},
-        "database_reads": {
-            name: read for name, read in run["database_reads"].items() if name not in PLAN_STAGES
-        },
         "replanned_from": {"folder": str(folder.resolve()), "created": run["created"], "sha256": manifest},
     }
     return Study(tables, facts)

@@ -3,10 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from riskpipe.config.loading import validate_settings
+from riskpipe.config.recorded import as_recorded
 from riskpipe.config.root import Config
 from riskpipe.period import Period
 
@@ -28,7 +31,10 @@ class Results:
 
     @property
     def config(self) -> Config:
-        return Config.model_validate(self.run["settings"])
+        """The run's settings, with their paths as it recorded them."""
+        return validate_settings(
+            as_recorded(self.run["settings"]), Config, (), origin="run.json", folder=Path()
+        )
 
     @property
     def period(self) -> Period:

@@ -60,9 +60,13 @@ class FileHashes:
 
     def __init__(self) -> None:
         self._known: dict[Path, tuple[str, tuple[int, int]]] = {}
+        self.only: list[Source] | None = None
+        """If set, no other source's files are opened: `replan` knows them only from a folder."""
 
     def of(self, source: Source) -> dict[str, str]:
         """The SHA-256 of each of its files. A file that cannot be read is left for its reader to report."""
+        if self.only is not None and source not in self.only:
+            return {}
         try:
             paths = files_of(source)
         except InputError:

@@ -66,7 +66,7 @@ def replan(
     out: Annotated[Path, typer.Option(help="The folder for the new plan.", show_default=False)],
     overrides: Overrides = None,
     direct: Annotated[
-        bool, typer.Option("--direct", help="Stay on this machine, even if the run names a Dask scheduler.")
+        bool, typer.Option("--direct", help="Stay on this machine, even if --set names a Dask scheduler.")
     ] = False,
 ) -> None:
     """Plan again from a finished run, with other budgets, costs or constraints, without refitting."""

@@ -10,9 +10,13 @@ from pydantic import (
     Field,
     ModelWrapValidatorHandler,
     ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
     model_validator,
 )
 
+from riskpipe.config.recorded import Recorded
+from riskpipe.passwords import refuse_password
 from riskpipe.spelling import parse_voltage
 
 
@@ -44,8 +48,12 @@ def _was_made_a_number(given: Any, value: Any) -> bool:
     return isinstance(given, str | bool) and type(value) in (int, float)
 
 
-def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
+def _beside_the_file(given: Any, as_path: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Path:
     """Resolve a path against the configuration's folder. A Windows separator works everywhere."""
+    if isinstance(given, Recorded):
+        return Path(given)
+    path = as_path(given)
+    refuse_password(str(given))
     if any(character < " " for character in str(path)):
         raise ValueError("between double quotes, a backslash starts a special character: use / in paths")
     folder = (info.context or {}).get("folder", Path.cwd())
@@ -58,7 +66,7 @@ def _names_a_voltage(text: str) -> str:
 
 
 Voltage = Annotated[str, AfterValidator(_names_a_voltage)]
-FilePath = Annotated[Path, AfterValidator(_beside_the_file)]
+FilePath = Annotated[Path, WrapValidator(_beside_the_file)]
 Money = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Positive = Annotated[float, Field(gt=0)]

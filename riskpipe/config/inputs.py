@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import available_timezones
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from riskpipe.config.base import FilePath, Positive, Section
 from riskpipe.config.postgis import Database
+from riskpipe.passwords import refuse_password
 
 
 class Observation(Section):
@@ -45,7 +46,7 @@ class Source(Section):
     """In place of `path`: a libpq connection string or `service=name`, without the password."""
     table: str | None = None
     """The database's table or view, as `name` or `schema.name`."""
-    query: str | None = None
+    query: Annotated[str, AfterValidator(refuse_password)] | None = None
     """In place of `table`: an SQL query."""
     layer: str | None = None
     """The layer, the sheet or the file within a zip archive, where there are several."""

@@ -6,18 +6,24 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 
 from riskpipe.config.base import Section
+from riskpipe.passwords import refuse_password
 
-_PASSWORD = re.compile(r"password\s*=|^\s*[\w+]+://[^/@]*:[^@]*@|^\s*[\w+]+://.*\?.*%", re.IGNORECASE)
+_URI = re.compile(r"postgres(ql)?://[^?]*(\?[^%]*)?")  # an escape among the options could spell `password`
+_KEYWORDS = re.compile(r"\s*(\w++\s*=\s*+('(\\.|[^'])*+'|(\\.|\S)*+)\s*+)*+")
 
 
-def _without_password(connection: str) -> str:
-    """Settings are copied to `run.json`, the report and Prefect, so a password may never be one."""
-    if _PASSWORD.search(connection):
-        raise ValueError("leave the password out, and give it in PGPASSWORD or libpq's password file")
+def _plain_connection(connection: str) -> str:
+    """libpq repeats in its error what it cannot parse, and a string of another kind may hold a password."""
+    refuse_password(connection)
+    if not (_URI.fullmatch(connection) or _KEYWORDS.fullmatch(connection)):
+        raise ValueError(
+            'write it as "host=gis dbname=assets user=me" or "postgresql://me@gis/assets", with nothing in '
+            "front, and give the password in PGPASSWORD or libpq's password file"
+        )
     return connection
 
 
-Database = Annotated[str, AfterValidator(_without_password)]
+Database = Annotated[str, AfterValidator(_plain_connection)]
 
 
 class PostgisSettings(Section):

@@ -1,6 +1,5 @@
 """Reading a finished run back from its folder."""
 
-import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -14,13 +13,14 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from riskpipe.errors import InputError
 from riskpipe.gdal_paths import gdal_path
 from riskpipe.outputs.gis.layers import LOCAL_GRID, from_wkb
-from riskpipe.outputs.storage.folder import MANIFEST, recover_folder
+from riskpipe.outputs.storage.folder import recover_folder
+from riskpipe.outputs.storage.manifest import RUN_AGAIN, read_manifest
 from riskpipe.outputs.storage.migration import with_later_columns, written_columns
-from riskpipe.results import FORMAT_VERSION, Results
+from riskpipe.outputs.storage.received import geopackage_layers
+from riskpipe.results import Results
 from riskpipe.schema.base import Table
 from riskpipe.schema.published import PUBLISHED
 
-_RUN_AGAIN = "Run `riskpipe run` again to make the results anew."
 _PANDAS_TYPES = {
     pa.string(): pd.StringDtype("pyarrow"),
     pa.large_string(): pd.StringDtype("pyarrow"),
@@ -31,46 +31,33 @@ _PANDAS_TYPES = {
 
 
 def open_results(folder: str | Path) -> Results:
-    """Return the results in an output folder. Each table is read when first asked for, in written order."""
+    """Return the results in an output folder, of this or any earlier riskpipe.
+
+    Each table is read when first asked for, in written order. A column that the run did not yet have is
+    empty. The folder may be anyone's: nothing that it names is opened or contacted.
+
+    >>> import riskpipe
+    >>> results = riskpipe.open_results("results")
+    >>> plan = results.tables["replacements"]
+    >>> len(plan) == results.run["plan"]["cables"]
+    True
+    >>> results.config.plan.years
+    5
+    """
     folder = Path(folder)
     recover_folder(folder)
-    run = _read_run(folder / MANIFEST)
-    paths = dict.fromkeys(_layers(folder / "risk.gpkg"), folder / "risk.gpkg")
+    run = read_manifest(folder)
+    paths = dict.fromkeys(geopackage_layers(folder / "risk.gpkg"), folder / "risk.gpkg")
     if "cables" in paths:
-        paths |= dict.fromkeys(_layers(folder / "plan.gpkg"), folder / "plan.gpkg")
+        paths |= dict.fromkeys(geopackage_layers(folder / "plan.gpkg"), folder / "plan.gpkg")
     written = written_columns(run)
-    ours = {name: paths[name] for name in PUBLISHED if name in paths and name in written}
-    return Results(_StoredTables(ours, run), run)
-
-
-def _read_run(path: Path) -> dict[str, Any]:
-    try:
-        run = json.loads(path.read_text(encoding="utf-8-sig"))
-    except (FileNotFoundError, NotADirectoryError):
-        raise InputError(
-            f"{path.parent} holds no finished run: it has no {path.name}. Name the output folder of a run."
-        ) from None
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read: {error}. {_RUN_AGAIN}") from error
-    version = run.get("format_version") if isinstance(run, dict) else None
-    if type(version) is not int or version < 1:
-        raise InputError(f"{path} has format_version {version}, so riskpipe did not write it. {_RUN_AGAIN}")
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format_version {version}: a newer riskpipe wrote it, and this one reads up to "
-            f"{FORMAT_VERSION}. Upgrade riskpipe; the folder needs no change."
-        )
-    return run
-
-
-def _layers(path: Path) -> list[str]:
-    if not path.is_file():
-        raise InputError(f"{path} is missing. {_RUN_AGAIN}")
-    try:
-        with gdal_path(path) as plain:
-            return list(pyogrio.list_layers(plain)[:, 0])
-    except DataSourceError as error:
-        raise InputError(f"{path} is damaged. {_RUN_AGAIN}") from error
+    # A table that the run lists and its file lacks was deleted, which asking for it will say.
+    paths = {
+        name: folder / f"{table.file}.gpkg"
+        for name, table in PUBLISHED.items()
+        if name in written and (name in paths or name in run.get("columns", ()))
+    }
+    return Results(_StoredTables(paths, run), run)
 
 
 class _StoredTables(Mapping[str, pd.DataFrame]):
@@ -98,14 +85,18 @@ def _read_table(path: Path, table: Table, results: Results) -> pd.DataFrame:
         with gdal_path(path) as plain:
             about, data = pyogrio.read_arrow(plain, layer=table.name)
     except (DataSourceError, DataLayerError, OSError, pa.ArrowException) as error:
-        raise InputError(f"{path}: the layer {table.name} cannot be read: {error}. {_RUN_AGAIN}") from error
+        raise InputError(f"{path}: the layer {table.name} cannot be read: {error}. {RUN_AGAIN}") from error
     written = [name for name in table.names if name in written_columns(results.run)[table.name]]
     if missing := [name for name in written if name not in data.column_names]:
-        raise InputError(f"{path}: the layer {table.name} has no column {missing[0]}. {_RUN_AGAIN}")
+        raise InputError(f"{path}: the layer {table.name} has no column {missing[0]}. {RUN_AGAIN}")
     frame = data.select(written).to_pandas(types_mapper=_PANDAS_TYPES.get, date_as_object=False)
     for name in frame.select_dtypes("datetimetz"):
         frame[name] = frame[name].dt.tz_localize(None)  # GDAL labels the stored clock times as UTC
-    frame = table.conform(with_later_columns(frame, table, results))
+    frame = with_later_columns(frame, table, results)
+    try:
+        frame = table.conform(frame)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{path}: the layer {table.name} was edited: {error}. {RUN_AGAIN}") from error
     if not (table.shape and about["geometry_type"]):
         return frame
     crs = None if LOCAL_GRID in (about["crs"] or LOCAL_GRID) else about["crs"]

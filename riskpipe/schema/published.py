@@ -5,6 +5,7 @@ from dataclasses import replace
 from riskpipe.findings import FINDINGS
 from riskpipe.schema import features, forecast, maintenance, network, planning, risk
 from riskpipe.schema.base import Column, Table
+from riskpipe.schema.plan_inputs import PLAN_INPUTS
 
 _STAGES = (network, features, forecast, risk, maintenance, planning)
 
@@ -19,5 +20,5 @@ _FINDINGS = replace(
 )
 PUBLISHED: dict[str, Table] = {
     table.name: table
-    for table in (CABLES, *(table for stage in _STAGES for table in stage.TABLES), _FINDINGS)
+    for table in (CABLES, *(table for stage in _STAGES for table in stage.TABLES), PLAN_INPUTS, _FINDINGS)
 }

@@ -1,18 +1,21 @@
-"""The output folder: one run at a time, and never a file of the user's overwritten."""
+"""The output folder: one run at a time, and nothing of the user's overwritten."""
 
-import json
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from riskpipe.errors import OutputError
-from riskpipe.outputs.storage.swap import Swap, stays_inside
+from riskpipe.errors import InputError, OutputError
+from riskpipe.outputs.storage import additions
+from riskpipe.outputs.storage.manifest import MANIFEST, read_json, read_manifest
+from riskpipe.outputs.storage.migration import written_columns
+from riskpipe.outputs.storage.received import is_link, stays_inside
+from riskpipe.outputs.storage.swap import Swap
 
-MANIFEST = "run.json"
 WORKING = ".riskpipe"
 """The subfolder with the lock, the stored stages, and results that are still being written."""
+_UNTOUCHED = "the earlier results are untouched"
 
 
 class OutputFolder:
@@ -24,10 +27,15 @@ class OutputFolder:
         self._swap = Swap(path, path / WORKING / "swap", last=MANIFEST)
 
     def check_replaceable(self, names: Collection[str], inputs: Collection[Path]) -> None:
-        """Refuse to go on if writing `names` would harm an input, a user's file or an open file."""
+        """Refuse to go on if writing `names` would harm an input, a user's work or an open file."""
         earlier = self._earlier_files()
         for name in sorted({*names, *earlier}):
             file = self.path / name
+            if not stays_inside(self.path, name) or is_link(file):
+                raise OutputError(
+                    f"{file} is reached through a link, and riskpipe writes only inside the output folder. "
+                    "Remove the link, or choose another folder with --out."
+                )
             if not file.exists():
                 continue
             if file.resolve() in inputs:
@@ -37,10 +45,17 @@ class OutputFolder:
                     f"{file} is in the way, and {MANIFEST} does not list it as an earlier result. "
                     "Move it, or choose another folder with --out."
                 )
-            if marker := _open_marker(file):
+        for result in sorted({_whole_result(name) for name in earlier}):
+            if marker := _open_marker(self.path / result):
                 raise OutputError(
-                    f"{file} is open in another program. Close it and run again; the earlier results are "
-                    f"untouched. If no program has it open, delete {marker.name} beside it."
+                    f"{self.path / result} is open in another program. Close it and run again; {_UNTOUCHED}. "
+                    f"If no program has it open, delete {marker}."
+                )
+            if added := self._added_to(result, earlier):
+                raise OutputError(
+                    f"{self.path / result} holds {', '.join(added)}, which riskpipe did not write and a new "
+                    f"run would delete. Save your work elsewhere and then delete {result}, or choose another "
+                    f"folder with --out; {_UNTOUCHED}."
                 )
 
     @contextmanager
@@ -51,30 +66,53 @@ class OutputFolder:
             names = file_names(self._swap.new)
             self.check_replaceable(names, inputs)
             self._swap.commit(self._earlier_files(), names)
-        except PermissionError as error:
-            raise OutputError(
-                f"{error.filename} cannot be replaced. Close it in QGIS, ArcGIS or Excel and run again; "
-                "the earlier results are untouched."
-            ) from error
         except OSError as error:
-            raise OutputError(
-                f"The results could not be written to {self.path}: {error.strerror or error}. Check that "
-                "the disk has room and run again; the earlier results are untouched."
-            ) from error
-        finally:
-            with suppress(OSError):  # the next command tries again
-                self._swap.settle()
+            self.recover()
+            raise OutputError(f"{self._failure(error)} and run again; {_UNTOUCHED}.") from error
+        except BaseException:
+            with suppress(OutputError):  # the next command tries again
+                self.recover()
+            raise
+        self.recover()
 
     def recover(self) -> None:
-        """Finish or undo what a killed run left."""
-        self._swap.settle()
+        """Finish the swap if it has reached its turning point, and else undo it."""
+        try:
+            self._swap.settle()
+        except OSError as error:
+            which = "new" if self._swap.turned() else "earlier"
+            raise OutputError(
+                f"The results in {self.path} are incomplete, but nothing is lost. {self._failure(error)}; "
+                f"the next riskpipe command on this folder then puts the {which} results in place. "
+                f"Do not delete {WORKING} until it has."
+            ) from error
+
+    def _failure(self, error: OSError) -> str:
+        if isinstance(error, PermissionError):
+            return (
+                f"{error.filename} cannot be replaced. Close it in QGIS, ArcGIS or Excel "
+                "(or let the virus scanner finish)"
+            )
+        cause = error.strerror or error
+        return f"The results could not be written to {self.path}: {cause}. Check that the disk has room"
 
     def _earlier_files(self) -> list[str]:
         try:
-            names = json.loads((self.path / MANIFEST).read_text(encoding="utf-8"))["files"]
-            return [name for name in names if stays_inside(name) and (self.path / name).is_file()]
-        except (OSError, ValueError, KeyError, TypeError):
+            listed = list(read_json(self.path / MANIFEST)["files"])
+        except (InputError, OSError, ValueError, KeyError, TypeError):
             return []
+        names = [name for name in listed if stays_inside(self.path, name) and WORKING not in name]
+        names += additions.geodatabase_indexes(self.path / additions.GEODATABASE, names)
+        return [name for name in names if is_link(self.path / name) or (self.path / name).is_file()]
+
+    def _added_to(self, result: str, earlier: list[str]) -> list[str]:
+        try:
+            written = written_columns(read_manifest(self.path))
+        except InputError:
+            written = written_columns({})
+        if result == additions.GEODATABASE:
+            return additions.added_to_geodatabase(self.path / result, earlier, written)
+        return additions.added_to_geopackage(self.path / result, written) if result.endswith(".gpkg") else []
 
 
 @contextmanager
@@ -83,10 +121,9 @@ def locked_folder(path: Path) -> Iterator[OutputFolder]:
     lock = FileLock(path / WORKING / "lock", timeout=0)
     try:
         try:
+            _check_working_folder(path / WORKING)
             (path / WORKING).mkdir(parents=True, exist_ok=True)
             lock.acquire()
-            folder = OutputFolder(path)
-            folder.recover()
         except Timeout:
             raise OutputError(
                 f"Another run is writing to {path}. Wait for it, or choose another folder with --out."
@@ -95,6 +132,8 @@ def locked_folder(path: Path) -> Iterator[OutputFolder]:
             raise OutputError(
                 f"{path} cannot be written to ({error.strerror}). Choose another folder with --out."
             ) from error
+        folder = OutputFolder(path)
+        folder.recover()
         yield folder
     finally:
         lock.release()
@@ -102,7 +141,8 @@ def locked_folder(path: Path) -> Iterator[OutputFolder]:
 
 def recover_folder(path: Path) -> None:
     """Before reading results: if a run was killed while it replaced them, make them whole."""
-    if (path / WORKING / "swap" / Swap.JOURNAL).exists():
+    journal = f"{WORKING}/swap/{Swap.JOURNAL}"
+    if stays_inside(path, journal) and (is_link(path / journal) or (path / journal).exists()):
         with locked_folder(path):
             pass
 
@@ -111,10 +151,34 @@ def file_names(folder: Path) -> list[str]:
     return sorted(file.relative_to(folder).as_posix() for file in folder.rglob("*") if file.is_file())
 
 
+def _check_working_folder(working: Path) -> None:
+    """Files are written, moved and deleted here, so it may hold no link but the swap's own, and no device."""
+    pending = [working]
+    while pending:
+        path = pending.pop()
+        with suppress(FileNotFoundError):  # another run is at work here
+            if is_link(path):
+                if path.parent == working / "swap" and path.name in Swap.LINKS:
+                    continue
+            elif path.is_dir():
+                pending += path.iterdir()
+                continue
+            elif path.is_file() or not path.exists():
+                continue
+            raise OutputError(f"{path} is a link or a device, which riskpipe did not make. Delete {working}.")
+
+
+def _whole_result(name: str) -> str:
+    """A geodatabase is one result, of many files."""
+    return additions.GEODATABASE if name.startswith(f"{additions.GEODATABASE}/") else name
+
+
 def _open_marker(file: Path) -> Path | None:
-    """The file that SQLite, Excel or LibreOffice keeps beside one that it has open.
+    """The file that SQLite, Excel, LibreOffice or ArcGIS keeps with one that it has open.
 
     SQLite would apply a log left beside a GeoPackage to its successor, and so corrupt it.
     """
+    if file.is_dir():
+        return min(file.glob("*.lock"), default=None)
     names = (f"{file.name}-wal", f"{file.name}-journal", f"~${file.name}", f".~lock.{file.name}#")
     return next((marker for name in names if (marker := file.with_name(name)).exists()), None)

@@ -9,6 +9,7 @@ something stored changes.
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import geopandas as gpd
 import pandas as pd
 
 from riskpipe.outputs.storage.format_1 import FORMAT_1_COLUMNS
@@ -32,7 +33,7 @@ def column_record(tables: Mapping[str, pd.DataFrame]) -> dict[str, list[str]]:
 
 def written_columns(run: dict[str, Any]) -> dict[str, list[str]]:
     """The columns of each table that the run could have written. Any other in its files is the user's."""
-    if run["format_version"] == 1:
+    if run.get("format_version") == 1:
         return FORMAT_1_COLUMNS
     return run.get("columns") or {name: table.names for name, table in PUBLISHED.items()}
 
@@ -46,3 +47,16 @@ def with_later_columns(stored: pd.DataFrame, table: Table, results: Results) -> 
             values = derive(stored, results) if derive else None
             later[column.name] = pd.Series(values, index=stored.index, dtype=DTYPES[column.kind])
     return stored.assign(**later) if later else stored
+
+
+def without_callers(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Format 1 quotes the skipped rows of a log, and draws outages on houses. A new folder may do neither."""
+    findings, outages = tables["findings"], tables["outages"].copy()
+    findings = findings.assign(value=findings["value"].mask(findings["handling"] == "Skipped"))
+    if isinstance(outages, gpd.GeoDataFrame):
+        at_home = outages.index[outages["drawn_at"] == "caller"]
+        lines = tables["cables"].set_index("cable_id").geometry.reindex(outages["cable_id"][at_home])
+        middles = lines.interpolate(0.5, normalized=True).set_axis(at_home)
+        outages.loc[at_home, "geometry"] = middles
+        outages.loc[at_home, "drawn_at"] = middles.notna().map({True: "middle of the cable", False: None})
+    return tables | {"findings": findings, "outages": outages}

@@ -12,12 +12,23 @@ import json
 import os
 import shutil
 import stat
+import time
+from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path, PurePosixPath, PureWindowsPath
+from pathlib import Path
+
+from riskpipe.errors import OutputError
+from riskpipe.outputs.storage.manifest import read_json
+from riskpipe.outputs.storage.received import is_link, stays_inside
+
+RETRY_SECONDS = (0.05, 0.1, 0.2, 0.4, 0.8, 1.5, 2, 5)
+"""The waits before each new try. On Windows a virus scanner or an indexer holds a new file for a moment."""
 
 
 class Swap:
     JOURNAL = "journal.json"
+    LINKS = ("current", "scratch", "soft")
+    """The only links that a swap leaves in its working folder."""
 
     def __init__(self, folder: Path, work: Path, last: str) -> None:
         """`last` is the file that marks a whole run: the first to leave and the last to arrive."""
@@ -26,19 +37,19 @@ class Swap:
         self._pointer, self._journal, self._scratch = work / "current", work / self.JOURNAL, work / "scratch"
 
     def begin(self) -> Path:
-        self.settle()
+        """Call `settle` first."""
         if self._work.exists():
             for file in self._work.rglob("*") if os.name == "nt" else ():
                 file.chmod(stat.S_IRWXU)  # Windows deletes no read-only file
-            shutil.rmtree(self._work)
+            _patiently(shutil.rmtree, self._work)
         self._old.mkdir(parents=True)
         self.new.mkdir()
         return self.new
 
     def commit(self, old: list[str], new: list[str]) -> None:
-        """Put the files `new` in the place of `old`. Call `settle` afterwards, also after an error."""
+        """Turn from the files `old` to `new`, as the last step. Call `settle` then, also after an error."""
         for name in new:
-            _flush(self.new / name)
+            _patiently(_flush, self.new / name)
         linking = self._can_link()
         self._write(self._journal, json.dumps({"old": old, "new": new}))
         for name in reversed(self._in_order(old)):
@@ -46,7 +57,7 @@ class Swap:
             if linking:
                 _duplicate(self._folder / name, self._old / name)
             else:
-                (self._folder / name).replace(self._old / name)
+                _patiently(Path.replace, self._folder / name, self._old / name)
         if linking:
             self._link(self._pointer, self._old)
             for name in self._in_order([*old, *new]):
@@ -54,32 +65,42 @@ class Swap:
             self._link(self._pointer, self.new)
         else:
             self._write(self._pointer, self.new.name)
-        self.settle()
 
     def settle(self) -> None:
         """Leave real files of one run: the new if the pointer was turned, else the old. Safe to repeat."""
         if self._journal.exists():
-            names = json.loads(self._journal.read_text(encoding="utf-8"))
-            side = self.new if self._turned() else self._old
-            for name in filter(stays_inside, self._in_order(names["old"] + names["new"])):
+            names = self._read_journal()
+            side = self.new if self.turned() else self._old
+            for name in self._in_order(names["old"] + names["new"]):
                 target = self._folder / name
-                if (side / name).exists():
+                if (side / name).is_file():
                     target.parent.mkdir(parents=True, exist_ok=True)
-                    (side / name).replace(target)
+                    _patiently(Path.replace, side / name, target)
                 elif name not in names[side.name]:
                     if target.is_symlink():
                         target.unlink()
                     if target.parent != self._folder:
                         with suppress(OSError):  # it still holds files
                             target.parent.rmdir()
-            self._journal.unlink()
+            _patiently(Path.unlink, self._journal)
         # The results are whole by now, so what Windows will not yet delete is left for the next run.
         shutil.rmtree(self._work, ignore_errors=True)
 
-    def _turned(self) -> bool:
-        if self._pointer.is_symlink():
+    def turned(self) -> bool:
+        if is_link(self._pointer):
             return self._pointer.readlink().name == self.new.name
         return self._pointer.is_file()
+
+    def _read_journal(self) -> dict[str, list[str]]:
+        with suppress(ValueError, KeyError, TypeError):
+            journal = read_json(self._journal)
+            names = {side: list(journal[side]) for side in ("old", "new")}
+            if all(stays_inside(self._folder, name) for name in names["old"] + names["new"]):
+                return names
+        raise OutputError(
+            f"{self._journal} is damaged, or names a file outside {self._folder}. Nothing was changed. "
+            f"Delete {self._work.parent}."
+        )
 
     def _in_order(self, names: list[str]) -> list[str]:
         return sorted(set(names), key=lambda name: (name == self._last, name))
@@ -103,13 +124,17 @@ class Swap:
 
     def _write(self, path: Path, text: str) -> None:
         self._scratch.write_text(text, encoding="utf-8")
-        _flush(self._scratch)
-        self._scratch.replace(path)
+        _patiently(_flush, self._scratch)
+        _patiently(Path.replace, self._scratch, path)
 
 
-def stays_inside(name: str) -> bool:
-    """A folder may come from anyone, so the names listed in it must not lead out of it."""
-    return not any(path.anchor or ".." in path.parts for path in (PurePosixPath(name), PureWindowsPath(name)))
+def _patiently(action: Callable[..., object], *paths: Path) -> None:
+    for seconds in RETRY_SECONDS:
+        with suppress(PermissionError):
+            action(*paths)
+            return
+        time.sleep(seconds)
+    action(*paths)
 
 
 def _duplicate(file: Path, twin: Path) -> None:

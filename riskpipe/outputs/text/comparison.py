@@ -85,7 +85,8 @@ def _totals(old: dict[str, Any], new: dict[str, Any]) -> str:
 
 def _causes(old: Results, new: Results) -> str:
     """The settings, inputs and model that differ. A file counts by its content, wherever it lies."""
-    before, after = (dict(_flattened(run.run["settings"])) for run in (old, new))
+    # Through `config`, so that a setting which an earlier riskpipe lacked counts as at its default.
+    before, after = (dict(_flattened(run.config.model_dump(mode="json"))) for run in (old, new))
     lines = [
         f"  - {key}: {_shown(before.get(key))} -> {_shown(after.get(key))}"
         for key in before | after

@@ -4,6 +4,7 @@ import itertools
 import json
 import os
 import signal
+import time
 from pathlib import Path
 
 import pytest
@@ -41,7 +42,8 @@ BEFORE, AFTER = {**content("old", OLD), **USERS}, {**content("new", NEW), **USER
 
 
 @pytest.fixture
-def folder(tmp_path):
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(time, "sleep", lambda seconds: None)
     write(tmp_path, BEFORE)
     return tmp_path
 
@@ -156,3 +158,71 @@ def test_a_manifest_cannot_name_a_file_outside_the_folder(tmp_path):
     write(tmp_path, {"precious": "mine", "out/run.json": json.dumps({"files": ["run.json", "../precious"]})})
     publish(tmp_path / "out", "new", NEW)
     assert (tmp_path / "precious").read_text() == "mine"
+
+
+def hold(monkeypatch, side, name, times):
+    """As on Windows, where a file cannot be moved while a virus scanner reads it."""
+    replace, refusals = Path.replace, itertools.count()
+
+    def held(source, target):
+        if source.parts[-2:] == (side, name) and next(refusals) < times:
+            raise PermissionError(13, "in use", str(source))
+        return replace(source, target)
+
+    monkeypatch.setattr(Swap, "_can_link", lambda self: False)
+    monkeypatch.setattr(Path, "replace", held)
+
+
+def test_a_new_file_that_is_held_briefly_is_waited_for(folder, monkeypatch):
+    hold(monkeypatch, "new", "plan.gpkg", times=4)
+    publish(folder, "new", NEW)
+    assert visible(folder) == AFTER
+
+
+def test_a_new_file_that_stays_held_gets_a_true_message(folder, monkeypatch):
+    hold(monkeypatch, "new", "plan.gpkg", times=1000)
+    for command in (lambda: publish(folder, "new", NEW), lambda: recover_folder(folder)):
+        with pytest.raises(OutputError, match=r"incomplete.*plan\.gpkg.*the new results") as caught:
+            command()
+        assert "untouched" not in str(caught.value)
+    monkeypatch.undo()
+    recover_folder(folder)
+    assert visible(folder) == AFTER
+
+
+def test_an_undoing_that_fails_gets_a_true_message(folder, monkeypatch):
+    hold(monkeypatch, folder.name, "plan.gpkg", times=1000)
+    hold(monkeypatch, "old", "risk.gpkg", times=1000)
+    with pytest.raises(OutputError, match=r"incomplete.*the earlier results in place"):
+        publish(folder, "new", NEW)
+    monkeypatch.undo()
+    recover_folder(folder)
+    assert visible(folder) == BEFORE
+
+
+@pytest.mark.parametrize(
+    ("link", "name"),
+    [("sub", "sub/precious"), (f"{WORKING}/swap/old/sub", "sub/precious"), (None, "../home/precious")],
+)
+def test_a_journal_cannot_reach_outside_the_folder(tmp_path, link, name):
+    out = tmp_path / "out"
+    write(tmp_path, {"home/precious": "mine"})
+    write(out / WORKING / "swap", {"journal.json": json.dumps({"old": [name], "new": []}), "old/a": ""})
+    if link:
+        (out / link).symlink_to(tmp_path / "home")
+    if link == "sub":
+        write(out / WORKING / "swap", {"old/sub/precious": "theirs"})
+    with pytest.raises(OutputError, match="Delete"):
+        recover_folder(out)
+    assert visible(tmp_path / "home") == {"precious": "mine"}
+
+
+@pytest.mark.parametrize("link", [WORKING, f"{WORKING}/stages", f"{WORKING}/swap", f"{WORKING}/lock", "csv"])
+def test_a_run_writes_through_no_link(tmp_path, link):
+    out = tmp_path / "out"
+    write(tmp_path, {"home/projects.csv": "mine", "out/run.json": content("old", OLD)["run.json"]})
+    (out / link).parent.mkdir(exist_ok=True)
+    (out / link).symlink_to(tmp_path / ("home/projects.csv" if link.endswith("lock") else "home"))
+    with pytest.raises(OutputError, match="link"):
+        publish(out, "new", OLD)
+    assert visible(tmp_path / "home") == {"projects.csv": "mine"}

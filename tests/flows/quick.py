@@ -1,0 +1,12 @@
+"""Replanning in this process, for tests that are about the folder and not about the plan."""
+
+from rich.console import Console
+
+from riskpipe.flows.executor import Executor
+from riskpipe.flows.replanning import replan_pipeline
+
+QUICK = ("scenarios=[]", "plan.mobilisation_cost=0", "plan.draws=0", "plan.budget_curve=[]", "plan.gap=0.1")
+
+
+def replan(folder, out, *overrides):
+    return replan_pipeline(folder, out, overrides, Executor(Console(quiet=True)))
