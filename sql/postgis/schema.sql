@@ -706,6 +706,22 @@ CREATE TABLE "maintenance_plan" (
 );
 CREATE INDEX ON "maintenance_plan" (run_id);
 
+CREATE TABLE "plan_inputs" (
+    row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
+    "setting" text,
+    "file" text,
+    "row" bigint,
+    "year" bigint,
+    "saving" double precision,
+    "name" text,
+    "first_year" bigint,
+    "last_year" bigint,
+    "region" text,
+    "wkt" text
+);
+CREATE INDEX ON "plan_inputs" (run_id);
+
 CREATE TABLE "findings" (
     row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
