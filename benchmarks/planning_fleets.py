@@ -72,6 +72,12 @@ def synthetic_fleet(count: int, seed: int) -> PlanFleet:
         avoided,
         np.zeros_like(avoided),
         pairs,
+        yearly_gain=np.zeros(count),
+        material=curves.curve,
+        end_of_life_year=np.full(count, np.inf),
+        replaced_in=np.zeros(count, np.int64),
+        shortest_job_m=0,
+        shortest_job_cost=np.zeros(count),
     )
 
 

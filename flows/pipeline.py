@@ -15,7 +15,6 @@ from riskpipe.config.root import Config
 from riskpipe.errors import InputError
 from riskpipe.features import build_features
 from riskpipe.forecast import forecast_failures
-from riskpipe.forecast.curves import FailureCurves
 from riskpipe.inputs import read_cable_inputs
 from riskpipe.inputs.tables.areas import Areas, read_areas
 from riskpipe.inputs.tables.circuits_and_masts import read_circuit_inputs, read_mast_inputs
@@ -27,6 +26,7 @@ from riskpipe.parallel import Mapper
 from riskpipe.planning import Plan, make_plan
 from riskpipe.results import Results
 from riskpipe.risk import Risk, assess_risk
+from riskpipe.risk.plan_start import PlanStart
 
 from .cache.stages import Stages
 from .executor import Executor
@@ -73,15 +73,19 @@ def plan_cables(stages: Stages, config: Config, study: Study, areas: Areas | Non
     """The stages after the forecast, which rest on published tables alone."""
     mapper = stages.mapper
     areas = areas or stages.run("areas", read_areas, config.plan, config.scenarios, study.frame)
-    risk = stages.run("risk", _risk, study, config.risk, config.costs)
+    start = PlanStart.of(config.plan, study.first_forecast_year)
+    risk = stages.run("risk", _risk, study, config.risk, config.costs, start)
     study = stages.join(extended, study, "risk", risk)
     rate, years = config.risk.discount_rate, config.plan.years
-    policies = stages.run("maintain", _policies, study, config.policy, rate, years, mapper=mapper)
+    policies = stages.run("maintain", _policies, study, config.policy, rate, start, years, mapper=mapper)
     study = stages.join(extended, study, "maintain", policies)
     choices = Config(plan=config.plan, scenarios=config.scenarios, risk=config.risk, costs=config.costs)
     plan = stages.run("select", _plan, study, policies, areas, choices, mapper=mapper)
     study = extended(extended(study, "areas", areas), "select", plan)
-    return Study(study.tables | stored_tables(areas), {**study.facts, "plan": plan.summary})
+    return Study(
+        study.tables | stored_tables(areas),
+        {**study.facts, "first_plan_year": start.first_year, "plan": plan.summary},
+    )
 
 
 def _plan_assets(stages: Stages, config: Config, study: Study) -> Study:
@@ -102,22 +106,26 @@ def _plan_assets(stages: Stages, config: Config, study: Study) -> Study:
     return study
 
 
-def _risk(study: Study, settings: RiskSettings, costs: Costs) -> Risk:
-    return assess_risk(study.tables["cables"], study.tables, settings, costs)
+def _risk(study: Study, settings: RiskSettings, costs: Costs, start: PlanStart) -> Risk:
+    return assess_risk(study.tables["cables"], study.tables, settings, costs, start)
 
 
 def _policies(
-    study: Study, settings: PolicySettings, discount_rate: float, plan_years: int, *, mapper: Mapper
+    study: Study,
+    settings: PolicySettings,
+    discount_rate: float,
+    start: PlanStart,
+    plan_years: int,
+    *,
+    mapper: Mapper,
 ) -> CablePolicies:
-    curves = FailureCurves.from_tables(study.tables["cable_curves"], study.tables["age_curves"])
-    return solve_cable_policies(
-        study.tables["cables"], curves, settings, discount_rate, study.first_plan_year, plan_years, mapper
-    )
+    cables, curves = start.cables(study.tables["cables"], study.tables), start.curves(study.tables)
+    return solve_cable_policies(cables, curves, settings, discount_rate, start.first_year, plan_years, mapper)
 
 
 def _plan(study: Study, policies: CablePolicies, areas: Areas, choices: Config, *, mapper: Mapper) -> Plan:
     tables = study.tables
-    return make_plan(tables["cables"], tables, policies, areas, choices, study.first_plan_year, mapper)
+    return make_plan(tables["cables"], tables, policies, areas, choices, study.first_forecast_year, mapper)
 
 
 def _only(inputs: InputSettings, names: tuple[str, ...]) -> InputSettings:

@@ -32,8 +32,9 @@ class Study:
         return CoordinateFrame(**self.facts.get("crs", {}))
 
     @property
-    def first_plan_year(self) -> int:
-        return self.facts["first_plan_year"]
+    def first_forecast_year(self) -> int:
+        """The year after the observation period. The plan may start later."""
+        return int(self.facts["observation"]["end"][:4]) + 1
 
 
 def extended(study: Study, stage: str, result: Any) -> Study:

@@ -48,7 +48,7 @@ class PlanChoices(Section):
     policy's life-cycle saving, which is net of the replacement's cost."""
     budget_per_year: Money | list[Money] | None = None
     """One sum for every year, or a list with one per year. With no budget and no limit on kilometres, the
-    plan holds every cable that pays for itself."""
+    plan holds every project that pays for itself."""
     budget_total: Money | None = None
     """One sum for all plan years together."""
     km_per_year: Kilometres | list[Kilometres] | None = None
@@ -62,7 +62,11 @@ class PlanChoices(Section):
     mobilisation_cost: Money = 0
     """Paid once for each project: a set of adjoining cables that are replaced in one year."""
     fund_below_cost: bool = True
-    """Whether money may go to cables whose benefit is below their cost. They are flagged either way."""
+    """Whether money may go to projects whose net present value is below 0. They are flagged either way."""
+    smallest_project_m: Positive | None = None
+    """No project is shorter, unless it holds a cable that is required."""
+    largest_project_m: Positive | None = None
+    """No project is longer, unless it is one cable that is required."""
     regions: dict[str, RegionLimits] = {}
     """Floors and caps by region name, from the register's `region` or from `region_areas`."""
     must_replace: list[CableId] = []
@@ -70,7 +74,8 @@ class PlanChoices(Section):
     must_not_replace: list[CableId] = []
     """Cables to leave alone."""
     committed: dict[str, int] = {}
-    """Work already agreed: cable id = calendar year. It is paid from that year's budget."""
+    """Work already agreed: cable id = calendar year. It is paid from that year's budget. Work before
+    `first_year` is taken as done, and is not paid from the plan's."""
     joint_works: Source | None = None
     """Areas where another utility digs, with the columns `year`, `saving` and `name`."""
     joint_saving: Share = 0.3
@@ -119,16 +124,18 @@ class Scenario(PlanChoices):
 
 
 class PlanSettings(PlanChoices):
-    """The replacement plan. It starts in the year after the observation period."""
+    """The replacement plan."""
 
+    first_year: int | None = None
+    """The first year in which work can be done. By default, the year after the observation period."""
     years: int = Field(5, ge=1, le=30)
     """How many years the plan covers."""
     region_areas: Source | None = None
     """Polygons with a `region` column, for cables that have no region in the register."""
     gap: Share | None = None
     """The search stops once the plan is proven to be within this share of the best possible. By default
-    0.0001, or 0.005 with a mobilisation cost. A plan with at most 200 pairs of cable and year to choose
-    from (100 with a mobilisation cost) is solved exactly."""
+    0.0001, or 0.001 with a mobilisation cost or project sizes. A plan with at most 200 pairs of cable and
+    year to choose from (100 with those settings) is solved exactly."""
     effort: int = Field(1, ge=1, le=1000)
     """Multiplies the work that the solver may do to reach `gap`. It counts steps, not seconds, so a slower
     machine gives the same plan."""

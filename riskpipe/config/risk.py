@@ -126,6 +126,9 @@ class Costs(Section):
     """Digging and laying, per metre, where `replacement_per_m` leaves them out."""
     replacement_fixed: Money = 0
     """A sum for each cable replaced."""
+    shortest_job_m: float = Field(5, ge=0, le=100)
+    """A shorter cable is a stub, and is replaced with the cable that it continues. One that continues none
+    costs as much as this length does."""
     fault_location_per_km: Money = 0
     """Finding a fault, per km of the failed cable."""
     classes: dict[str, ClassCosts] = {}

@@ -1,9 +1,10 @@
-"""One story per cable: what the plan funds, and what the cable policy advises for the rest."""
+"""Each cable's status: what the plan funds, and what the cable policy advises for the rest."""
 
 import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Floats, Ints
+from riskpipe.indexing import take
 from riskpipe.maintenance.results import CablePolicies
 from riskpipe.planning.model.fleet import PlanFleet, positions
 from riskpipe.planning.model.terms import Terms
@@ -15,16 +16,25 @@ _STATUSES = ("not_due", "deferred", "excluded", "funded", "required")
 
 
 def cable_status(terms: Terms, choice: Ints, policies: CablePolicies, draw_share: Floats) -> pd.DataFrame:
-    """The columns that the plan adds to `cables`. Only a funded cable has the action `replace`."""
+    """The columns that the plan adds to `cables`. Only funded or committed work has the action `replace`."""
     fleet, settings, policy = terms.fleet, terms.settings, policies.cables
     is_funded, cell = choice > 0, (np.arange(len(fleet)), np.maximum(choice - 1, 0))
     year = np.where(is_funded, fleet.first_year + cell[1], np.inf)
     best_year = policy["policy_replace_year"].to_numpy(float, na_value=np.inf)
-    is_late = (best_year <= fleet.calendar[-1]) & (year > best_year)
+    has_to_go = fleet.end_of_life_year <= fleet.calendar[-1]
+    value = terms.with_stubs(terms.net_present_value)
+    loses = (value.max(axis=1) < 0) & ~has_to_go
+    # The policy prices a stub by its own few centimetres, but it is only due with its main cable.
+    is_stub = fleet.length_m < fleet.shortest_job_m
+    is_done = fleet.replaced_in > 0
+    is_late = (best_year <= fleet.calendar[-1]) & (year > best_year) & ~(is_stub & loses) & ~is_done
+    works = terms.works(choice)
+    own_value = terms.net_present_value[cell[0], value.argmax(axis=1)]
+    own_value[works["cable"]], loses[works["cable"]] = works["net_present_value"], works["below_cost"]
 
     status = np.where(is_funded, _STATUSES.index("funded"), is_late * _STATUSES.index("deferred"))
     status[positions(fleet.ids, settings.must_not_replace)] = _STATUSES.index("excluded")
-    status[positions(fleet.ids, [*settings.must_replace, *settings.committed])] = _STATUSES.index("required")
+    status[(terms.is_required & is_funded) | is_done] = _STATUSES.index("required")
 
     on_time = policies.cost_if_replaced[
         cell[0], np.where(is_late, best_year - fleet.first_year, 0).astype(int)
@@ -35,22 +45,24 @@ def cable_status(terms: Terms, choice: Ints, policies: CablePolicies, draw_share
         is_maintained, policy["meanwhile_year"].to_numpy(float, na_value=np.nan), np.nan
     )
     statuses = {
-        "action": pd.Categorical.from_codes(np.where(is_funded, 2, is_maintained), _ACTIONS),
-        "action_year": np.where(is_funded, year, meanwhile_year),
+        "action": pd.Categorical.from_codes(np.where(is_funded | is_done, 2, is_maintained), _ACTIONS),
+        "action_year": np.select([is_funded, is_done], [year, fleet.replaced_in], meanwhile_year),
         "plan_status": pd.Categorical.from_codes(status, _STATUSES),
         "rank": _ranks(terms),
         # Past its end of life a cable is due whatever it costs, so waiting can seem to save money.
         "cost_of_waiting": np.where(is_late, np.maximum(as_planned - on_time, 0), np.nan),
-        "below_cost": terms.margin[cell] < 0,
+        "below_cost": loses & ~is_done,
         "draw_share": draw_share,
+        "net_present_value": np.where(is_done, np.nan, own_value),
+        "replaced_with": take(fleet.ids, np.where(terms.main_cable == cell[0], -1, terms.main_cable)),
     }
     return Table("cables", "", CABLE_COLUMNS).conform(pd.DataFrame(statuses))
 
 
 def _ranks(terms: Terms) -> Ints:
-    ratio = terms.benefit[:, 0] / np.maximum(terms.cost[:, 0], 1e-9)
+    ratio = terms.with_stubs(terms.benefit[:, 0]) / np.maximum(terms.with_stubs(terms.cost[:, 0]), 1e-9)
     rank = np.empty(len(ratio), np.int64)
-    rank[np.argsort(-ratio, kind="stable")] = np.arange(1, len(ratio) + 1)
+    rank[np.lexsort((terms.main_cable != np.arange(len(ratio)), -ratio))] = np.arange(1, len(ratio) + 1)
     return rank
 
 

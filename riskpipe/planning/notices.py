@@ -8,6 +8,7 @@ import pandas as pd
 from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PLAN, PlanChoices, Scenario
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings, Severity
+from riskpipe.planning.backlog import is_overdue
 from riskpipe.planning.model.fleet import PlanFleet, nearest_id, positions
 from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import Solution, wanted_gap
@@ -43,7 +44,7 @@ def report_on_search(place: str, terms: Terms, plan: Solution, findings: Finding
     """Say how the plan or a scenario came about, where that is not what one would assume."""
     fleet, settings = terms.fleet, terms.settings
     if terms.objective == "most benefit less cost":
-        handling = "The plan holds every cable that pays for itself. Set budget_per_year to limit it"
+        handling = "The plan holds every project that pays for itself. Set budget_per_year to limit it"
         findings.add(place, "No budget is set", handling)
     if settings.mobilisation_cost and not fleet.pairs.size:
         findings.add(
@@ -52,6 +53,24 @@ def report_on_search(place: str, terms: Terms, plan: Solution, findings: Finding
     if any(limit.region is not None for limit in plan.limits) and (outside := int((fleet.region < 0).sum())):
         findings.add(
             place, "Some cables lie in no region", "No regional limit applies to them", value=outside
+        )
+    if settings.smallest_project_m and not fleet.pairs.size:
+        handling = "Each one is a project by itself, and must reach smallest_project_m alone"
+        findings.add(place, "No cable is known to adjoin another", handling)
+    if settings.largest_project_m:
+        is_long = (terms.with_stubs(fleet.length_m) > settings.largest_project_m) & ~terms.is_required
+        if is_long.any():
+            problem, handling = "Some cables are longer than largest_project_m", "They cannot be planned"
+            findings.add(place, problem, handling, value=f"{is_long.sum():,} cables")
+    if (overdue := is_overdue(terms, plan.choice)).any():
+        left = overdue & (plan.choice == 0)
+        findings.add(
+            place,
+            "Not every cable can be replaced by its end of life",
+            "They come before all other work, as far as the limits, closed areas and named cables allow. "
+            f"{left.sum():,} are left after the plan, and would cost {terms.full_cost[left].sum():,.0f}",
+            column="policy.end_of_life",
+            value=f"{overdue.sum():,} cables",
         )
     proven = f"It meets every constraint, and is within {plan.gap:.3%} of the best possible"
     if plan.status == "time_limit":
@@ -65,14 +84,16 @@ def report_on_search(place: str, terms: Terms, plan: Solution, findings: Finding
         )
 
 
-def report_on_plan(terms: Terms, replacements: pd.DataFrame, findings: Findings) -> None:
-    fleet = terms.fleet
-    if len(below := replacements[replacements["below_cost"]]):
-        handling = f"{len(below):,} of {len(replacements):,}, costing {below['cost'].sum():,.0f}, are flagged"
-        if terms.settings.fund_below_cost and terms.objective == "most benefit":
-            handling += ". Set plan.fund_below_cost = false to leave that money unspent"
-        findings.add("plan", "Some planned cables bring less benefit than they cost", handling)
-    is_free = fleet.cost[positions(fleet.ids, replacements["cable_id"])] == 0
+def report_on_plan(terms: Terms, tables: Mapping[str, pd.DataFrame], findings: Findings) -> None:
+    fleet, replacements, projects = terms.fleet, tables["replacements"], tables["projects"]
+    if len(below := projects[projects["below_cost"]]):
+        handling = f"{len(below):,} of {len(projects):,}, costing {below['cost'].sum():,.0f}, are flagged"
+        if not terms.settings.fund_below_cost:
+            handling += ". Each holds a cable that is required"
+        elif terms.objective == "most benefit":
+            handling += ". Set plan.fund_below_cost = false to fund only what pays"
+        findings.add("plan", "Some planned projects lose money against waiting", handling)
+    is_free = terms.with_stubs(terms.full_cost)[positions(fleet.ids, replacements["cable_id"])] == 0
     handling = "It is in the plan at no cost. Check its length and its cost class"
     findings.add(
         "plan", "A cable costs nothing to replace", handling, record_id=replacements["cable_id"][is_free]

@@ -1,6 +1,6 @@
 """One plan from its terms: formulate, select, and check."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -8,13 +8,15 @@ from scipy import sparse
 from riskpipe.arrays import Floats, Ints
 from riskpipe.errors import InfeasibleError
 from riskpipe.planning.analysis.conflicts import describe_conflict
+from riskpipe.planning.backlog import eased_to, end_of_life_rule, urgency
 from riskpipe.planning.model.check import broken
 from riskpipe.planning.model.constraints import Constraint, Limit, constraints_of
 from riskpipe.planning.model.formulation import formulate
 from riskpipe.planning.model.terms import Terms
-from riskpipe.planning.solver.selection import Effort, Status, select
+from riskpipe.planning.solver.selection import Effort, Status, rough_selection, select
 
-GAP, GAP_WITH_PROJECTS = 1e-4, 5e-3
+GAP, GAP_WITH_PROJECTS = 1e-4, 1e-3
+"""Far below the errors of any forecast. Projects are coarser than cables, so less can be proven quickly."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Solution:
     upper_bound: float
     """The best possible benefit lies between the bounds; under a risk limit, the least possible cost."""
     status: Status
+    solver_calls: int
 
     @property
     def limits(self) -> list[Limit]:
@@ -42,14 +45,23 @@ class Solution:
 def wanted_gap(terms: Terms) -> float:
     if terms.settings.gap is not None:
         return terms.settings.gap
-    return GAP_WITH_PROJECTS if terms.settings.mobilisation_cost else GAP
+    return GAP_WITH_PROJECTS if terms.has_projects else GAP
 
 
 def solve(terms: Terms, joints: sparse.csr_array | None) -> Solution:
-    """Return the plan, or raise an `InfeasibleError`. `joints` are needed where projects cost something."""
+    """Return the plan, or raise an `InfeasibleError`. `joints`, if given, saves working them out."""
     constraints = constraints_of(terms)
     effort = Effort(wanted_gap(terms), terms.settings.effort, terms.settings.time_limit_s)
     found = select(formulate(terms, constraints, joints), effort)
+    calls = found.solver_calls
+    if found.choice is None and (due := end_of_life_rule(constraints)):
+        constraints = [each for each in constraints if each is not due]
+        found = select(formulate(terms, constraints, joints, urgency(terms, due)), replace(effort, gap=0.01))
+        calls += found.solver_calls
+        if found.choice is not None:
+            constraints.append(eased_to(due, found.choice[terms.main_cable]))
+            found = select(formulate(terms, constraints, joints), effort, found.choice)
+            calls += found.solver_calls
     if found.status == "infeasible":
         raise InfeasibleError(f"No plan exists. {describe_conflict(terms, constraints, joints, effort)}")
     if found.choice is None:
@@ -58,9 +70,10 @@ def solve(terms: Terms, joints: sparse.csr_array | None) -> Solution:
             f"No plan was found that meets {names}, though it is not proven that none exists. They leave "
             "little room: ease one of them, or raise plan.effort and plan.time_limit_s."
         )
-    check_plan(constraints, terms, found.choice)
+    choice = found.choice[terms.main_cable]
+    check_plan(constraints, terms, choice)
 
-    works, room = terms.works(found.choice), found.bound - found.value
+    works, room = terms.works(choice), found.bound - found.value
     if terms.objective == "least cost":
         upper = float(works["cost"].sum())
         lower = max(upper - room, 0)
@@ -70,7 +83,29 @@ def solve(terms: Terms, joints: sparse.csr_array | None) -> Solution:
     else:
         lower = float(works["risk_avoided"].sum())
         upper = lower + room
-    return Solution(found.choice, constraints, np.asarray(found.multipliers), lower, upper, found.status)
+    return Solution(choice, constraints, np.asarray(found.multipliers), lower, upper, found.status, calls)
+
+
+def quick_choice(
+    terms: Terms, joints: sparse.csr_array | None, constraints: list[Constraint] | None = None
+) -> Ints | None:
+    """Return a good plan that is checked but not proven, or None if none is found at once.
+
+    It meets `constraints`, which are by default those of `terms`.
+    """
+    constraints = constraints_of(terms) if constraints is None else constraints
+    choice = rough_selection(formulate(terms, constraints, joints))[0]
+    if choice is None and (due := end_of_life_rule(constraints)):
+        constraints = [each for each in constraints if each is not due]
+        urgent = rough_selection(formulate(terms, constraints, joints, urgency(terms, due)))[0]
+        if urgent is not None:
+            constraints.append(eased_to(due, urgent[terms.main_cable]))
+            choice = rough_selection(formulate(terms, constraints, joints))[0]
+        choice = urgent if choice is None else choice
+    if choice is None:
+        return None
+    check_plan(constraints, terms, choice[terms.main_cable])
+    return choice[terms.main_cable]
 
 
 def check_plan(constraints: list[Constraint], terms: Terms, choice: Ints) -> None:

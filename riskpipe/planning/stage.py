@@ -16,7 +16,12 @@ from riskpipe.maintenance.results import CablePolicies
 from riskpipe.parallel import Mapper, serial
 from riskpipe.planning import notices
 from riskpipe.planning.analysis.alternatives import Alternative, changes_of, comparison
-from riskpipe.planning.analysis.budget_curve import budget_curve, marginal_benefit, total_budget
+from riskpipe.planning.analysis.budget_curve import (
+    budget_curve,
+    marginal_benefit,
+    total_budget,
+    worth_spending,
+)
 from riskpipe.planning.analysis.oldest_first import oldest_first
 from riskpipe.planning.analysis.robustness import draw_shares
 from riskpipe.planning.cable_status import cable_status, maintenance_plan
@@ -28,6 +33,7 @@ from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import Solution, solve
 from riskpipe.planning.result import Plan
 from riskpipe.planning.tables import plan_tables
+from riskpipe.risk.plan_start import PlanStart
 from riskpipe.schema.planning import BUDGET_CURVE, MAINTENANCE_PLAN
 
 
@@ -42,21 +48,29 @@ def make_plan(
 ) -> Plan:
     """Choose which cables to replace in which year. `tables` are those published by the earlier stages.
 
+    `first_year` follows the observation period. The plan starts then or in `config.plan.first_year`, and
+    `policies` must be solved for the year in which it does.
+
     Raises an `InfeasibleError` if the plan's constraints conflict. A scenario's conflict is only reported.
     """
     findings = Findings()
     notices.check_names(config.scenarios)
+    start = PlanStart.of(config.plan, first_year)
+    cables = start.cables(cables, tables)
+    tables = {**tables, "cable_curves": start.cable_curves(tables["cable_curves"])}
     overlay = AreaOverlay(cables, areas, findings)
-    fleet = fleet_of(cables, tables, policies, overlay.regions(config.plan), config.risk, first_year)
+    fleet = fleet_of(
+        cables, tables, policies, overlay.regions(config.plan), config.risk, start.first_year, config.costs
+    )
     main, *others = (_terms(config.plan, each, fleet, overlay, tables) for each in (None, *config.scenarios))
-    has_projects = any(terms.settings.mobilisation_cost for terms in (main, *others))
+    has_projects = any(terms.has_projects for terms in (main, *others))
     joints = joints_of(len(fleet), *fleet.pairs) if has_projects else None
 
     plan = solve(main, joints)
     notices.report_on_search("plan", main, plan, findings)
     statuses = cable_status(main, plan.choice, policies, draw_shares(main, plan, joints, tables, mapper))
     published = plan_tables(main, plan, cables, statuses)
-    notices.report_on_plan(main, published["replacements"], findings)
+    notices.report_on_plan(main, published, findings)
 
     installed, spend = cables["install_year"].to_numpy(float), published["plan_years"]["cost"].to_numpy()
     alternatives = [
@@ -79,7 +93,9 @@ def make_plan(
     published[BUDGET_CURVE.name] = BUDGET_CURVE.conform(budget_curve(main, plan, joints, findings, mapper))
     if (schedule := policies.tables.get("maintenance_schedule")) is not None:
         published[MAINTENANCE_PLAN.name] = maintenance_plan(schedule, fleet, plan.choice)
-    return Plan(statuses, published, _summary(main, plan, statuses, published), findings.table())
+    summary = _summary(main, plan, statuses, published)
+    summary["worth_spending"] = worth_spending(main, plan, joints)
+    return Plan(statuses, published, summary, findings.table())
 
 
 @contextmanager
@@ -139,10 +155,14 @@ def _summary(
         "benefit_measure": settings.benefit,
         "benefit_unit": "customer minutes" if settings.benefit == "customer_minutes" else "money",
         "status": plan.status,
-        **{name: float(replacements[name].sum()) for name in ("benefit", "cost", "risk_avoided")},
+        **{
+            name: float(replacements[name].sum())
+            for name in ("benefit", "cost", "risk_avoided", "net_present_value")
+        },
         "lower_bound": plan.lower_bound,
         "upper_bound": plan.upper_bound,
         "gap": plan.gap,
+        "solver_calls": plan.solver_calls,
         "budget": total_budget(plan.limits),
         "marginal_benefit": marginal_benefit(plan.limits, plan.multipliers) if is_priced else None,
         "first_year": terms.fleet.first_year,

@@ -12,7 +12,7 @@ from riskpipe.planning.programme import Solution
 from riskpipe.schema.base import TEXT
 from riskpipe.schema.planning import CABLE_AREAS, PLAN_LIMITS, PLAN_YEARS, PROJECTS, REPLACEMENTS
 
-_SUMMED = ("length_m", "cost", "mobilisation_cost", "benefit", "risk_avoided")
+_SUMMED = ("length_m", "cost", "mobilisation_cost", "benefit", "risk_avoided", "net_present_value")
 
 
 def plan_tables(
@@ -43,7 +43,7 @@ def _replacements(
     terms: Terms, works: pd.DataFrame, cables: pd.DataFrame, statuses: pd.DataFrame
 ) -> pd.DataFrame:
     cable, settings = works["cable"].to_numpy(), terms.settings
-    of_status = [name for name in REPLACEMENTS.names if name in statuses]
+    of_status = [name for name in REPLACEMENTS.names if name in statuses and name not in works]
     copied = [name for name in (*REPLACEMENTS.names, "feeder_id") if name not in (*works, *of_status)]
     copied += [cables.geometry.name] if isinstance(cables, gpd.GeoDataFrame) else []
     rows = cables.take(cable).reindex(columns=copied).join(statuses[of_status].take(cable))
@@ -51,6 +51,8 @@ def _replacements(
     reasons = {
         "committed": rows["cable_id"].isin([*settings.committed]),
         "must replace": rows["cable_id"].isin(settings.must_replace),
+        "end of life": pd.Series(terms.fleet.end_of_life_year[cable] <= terms.fleet.calendar[-1]),
+        "stub": pd.Series(terms.main_cable[cable] != cable),
         "joint works": rows["joint_saving"] > 0,
     }
     projects = works.groupby("project").agg(year=("year", "first"), benefit=("benefit", "sum"))
@@ -68,7 +70,7 @@ def _replacements(
 def _projects(replacements: pd.DataFrame) -> pd.DataFrame:
     rows = pd.DataFrame(replacements).sort_values("length_m", ascending=False, kind="stable")
     grouped = rows.groupby("project_id")
-    projects = grouped[list(_SUMMED)].sum().join(grouped[["year", "region"]].first())
+    projects = grouped[list(_SUMMED)].sum().join(grouped[["year", "region", "below_cost"]].first())
     by_feeder = rows.groupby(["project_id", "feeder_id"], dropna=False, observed=True)["customers"].max()
     projects = projects.assign(
         cables=grouped.size(), customers=by_feeder.groupby("project_id").sum(min_count=1)

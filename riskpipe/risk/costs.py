@@ -9,6 +9,7 @@ from riskpipe.arrays import Floats, Ints
 from riskpipe.config.risk import Costs
 from riskpipe.errors import InputError, suggestion
 from riskpipe.findings import Findings
+from riskpipe.indexing import components, find
 from riskpipe.spelling import class_key
 
 
@@ -32,8 +33,39 @@ def match_classes(values: pd.Series, names: Iterable[str], setting: str, finding
     return np.array([*matched, -1], dtype=np.int64)[codes]
 
 
-def cable_costs(cables: pd.DataFrame, costs: Costs, findings: Findings) -> tuple[Floats, Floats]:
-    """Return the cost of one repair, and of replacement, for each cable."""
+def charged_lengths(cables: pd.DataFrame, neighbours: pd.DataFrame | None, shortest_job_m: float) -> Floats:
+    """Return the length that replacing each cable is paid for: its own, unless it is an isolated stub.
+
+    Adjoining stubs that reach no other cable share what they lack of a shortest job.
+    """
+    length_m = cables["length_m"].to_numpy(float)
+    is_stub = length_m < shortest_job_m
+    if not is_stub.any():
+        return length_m
+    ids, ends = cables["cable_id"][is_stub], np.empty((2, 0), np.int64)
+    if neighbours is not None:
+        ends = np.array([find(neighbours[name], ids) for name in ("cable_id", "neighbour_id")])
+    # All longer cables are taken as one, which comes last.
+    part = components(len(ids) + 1, *np.where(ends < 0, len(ids), ends))
+    lacking = np.maximum(shortest_job_m - np.bincount(part, np.append(length_m[is_stub], np.inf)), 0)
+    charged = length_m.copy()
+    charged[is_stub] += (lacking / np.bincount(part))[part[:-1]]
+    return charged
+
+
+def shortest_job_costs(cables: pd.DataFrame, costs: Costs) -> Floats:
+    """Return what a shortest job costs at each stub's prices, and 0 for the other cables."""
+    is_stub, cost = cables["length_m"].to_numpy(float) < costs.shortest_job_m, np.zeros(len(cables))
+    if is_stub.any():
+        charged_m = np.full(is_stub.sum(), costs.shortest_job_m)
+        cost[is_stub] = cable_costs(cables[is_stub], costs, Findings(), charged_m)[1]
+    return cost
+
+
+def cable_costs(
+    cables: pd.DataFrame, costs: Costs, findings: Findings, charged_m: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """Return the cost of one repair, and of replacing `charged_m` or else the cable's own length."""
     classes = cables["cost_class"].fillna(cables["material"])
     entry = match_classes(classes, costs.classes, "costs.classes", findings)
     if costs.classes and (entry < 0).any():
@@ -52,4 +84,4 @@ def cable_costs(cables: pd.DataFrame, costs: Costs, findings: Findings) -> tuple
     length_m = cables["length_m"].to_numpy(float)
     repair = price("fault_location_per_km") * length_m / 1000 + price("repair")
     per_m = price("replacement_per_m") + price("installation_per_m")
-    return repair, per_m * length_m + price("replacement_fixed")
+    return repair, per_m * (length_m if charged_m is None else charged_m) + price("replacement_fixed")

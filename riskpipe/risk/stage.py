@@ -14,8 +14,9 @@ from riskpipe.forecast.curves import FailureCurves
 from riskpipe.risk import health
 from riskpipe.risk.benefit import avoided_failures, discounted_years
 from riskpipe.risk.consequences import consequence_costs, replacement_gains
-from riskpipe.risk.costs import cable_costs, match_classes
+from riskpipe.risk.costs import cable_costs, charged_lengths, match_classes
 from riskpipe.risk.customers import customer_loss, customers_off_after, logged_outage_hours
+from riskpipe.risk.plan_start import PlanStart
 from riskpipe.schema.risk import BY_KIND
 
 _PLACEHOLDERS = ("replacement_per_m", "repair", "customer_hour")
@@ -30,7 +31,11 @@ class Risk:
 
 
 def assess_risk(
-    cables: pd.DataFrame, tables: Mapping[str, pd.DataFrame], settings: RiskSettings, costs: Costs
+    cables: pd.DataFrame,
+    tables: Mapping[str, pd.DataFrame],
+    settings: RiskSettings,
+    costs: Costs,
+    start: PlanStart | None = None,
 ) -> Risk:
     """Price the forecast of each cable in service. `tables` are those published by the earlier stages."""
     findings = Findings()
@@ -39,7 +44,17 @@ def assess_risk(
         findings.add("costs", "Not all prices are set", f"Placeholders are used ({used}). Set your own")
 
     hours = settings.outage_hours or logged_outage_hours(tables["outages"], findings)
-    repair, replacement = cable_costs(cables, costs, findings)
+    charged_m = charged_lengths(cables, tables.get("cable_neighbours"), costs.shortest_job_m)
+    repair, replacement = cable_costs(cables, costs, findings, charged_m)
+    if stubs := int((charged_m > cables["length_m"].to_numpy(float)).sum()):
+        findings.add(
+            "costs",
+            "Some stubs adjoin no longer cable",
+            f"Replacing one costs as much as {costs.shortest_job_m:g} m",
+            column="costs.shortest_job_m",
+            value=f"{stubs:,} cables",
+            severity="note",
+        )
     loss = customer_loss(cables, tables.get("supply_loads"), hours, costs, findings)
     off_after = partial(customers_off_after, cables, tables["outages"], settings.outage_hours)
     impacts = {"repair": repair, "customers": loss}
@@ -48,7 +63,8 @@ def assess_risk(
     impact, failures = np.sum([*impacts.values()], axis=0), cables["expected_failures"].to_numpy(float)
     risk = failures * impact
     curves = FailureCurves.from_tables(tables["cable_curves"], tables["age_curves"])
-    avoided, years = avoided_failures(curves, 1, settings)[:, 0], discounted_years(1, settings)[0]
+    avoided = avoided_failures(curves if start is None else start.curves(tables), 1, settings)[:, 0]
+    years = discounted_years(1, settings)[0] * (start is None or np.isnan(start.replaced_in(cables)))
     by_kind = {f"risk_{kind}": failures * cost for kind, cost in impacts.items()}
     by_kind |= {f"benefit_{kind}": avoided * cost for kind, cost in impacts.items()}
     by_kind |= {f"benefit_{kind}": years * gain for kind, gain in gains.items()}

@@ -67,8 +67,16 @@ _RANK = Column("rank", "integer", "Rank", "1 is the cable with most benefit per 
 _BELOW_COST = Column(
     "below_cost",
     "boolean",
-    "Benefit below cost",
-    "The benefit in money is under the cable's own cost: in its planned year, or else in the first.",
+    "Loses money",
+    "Its project's net present value is below 0. Outside the plan: its own is, in every plan year.",
+)
+_VALUE = Column(
+    "net_present_value",
+    "number",
+    "Net present value",
+    "What the work saves against waiting until after the plan years, less its mobilisation. Discounted.",
+    MONEY,
+    additive=True,
 )
 _DRAW_SHARE = Column(
     "draw_share",
@@ -86,14 +94,15 @@ _OUTCOMES = (
 )
 
 CABLE_COLUMNS: tuple[Column, ...] = (
-    Column("action", "text", "Action", "`replace` if the plan funds it; otherwise `maintain` or `keep`."),
+    Column("action", "text", "Action", "`replace` if it is funded or committed; else `maintain` or `keep`."),
     Column("action_year", "integer", "Action year", "When. Empty for `keep`.", YEAR),
     Column(
         "plan_status",
         "text",
         "Plan status",
-        "`funded`; `required` (committed, or a must); `deferred` (the cable policy would replace it in the "
-        "plan years, but it is not funded); `excluded` (it must not be replaced); or `not_due`.",
+        "`funded`; `required` (committed, a must, or at its end of life); `deferred` (the cable policy "
+        "would replace it in the plan years, but it is not funded); `excluded` (it must not be replaced); or "
+        "`not_due`.",
     ),
     _RANK,
     Column(
@@ -105,6 +114,19 @@ CABLE_COLUMNS: tuple[Column, ...] = (
     ),
     _BELOW_COST,
     _DRAW_SHARE,
+    Column(
+        "net_present_value",
+        "number",
+        "Net present value",
+        "What replacing it saves against waiting until after the plan years: in its planned year, less its "
+        "share of the mobilisation; or else in its best plan year, with no mobilisation. Discounted.",
+        MONEY,
+        additive=True,
+        listed=True,
+    ),
+    Column(
+        "replaced_with", "text", "Replaced with", "For a stub, the cable that it only goes together with."
+    ),
 )
 
 REPLACEMENTS = Table(
@@ -139,7 +161,12 @@ REPLACEMENTS = Table(
             MONEY,
             additive=True,
         ),
-        Column("reason", "text", "Reason", "`chosen`, `joint works`, `must replace` or `committed`."),
+        Column(
+            "reason",
+            "text",
+            "Reason",
+            "`chosen`, `joint works`, `stub`, `end of life`, `must replace` or `committed`.",
+        ),
         _BELOW_COST,
         _DRAW_SHARE,
     ),
@@ -167,6 +194,8 @@ PROJECTS = Table(
         _BENEFIT,
         _AVOIDED,
         Column("customers", "number", "Customers", "Who depend on it; those of one feeder count once."),
+        _VALUE,
+        Column("below_cost", "boolean", "Loses money", "Its net present value is below 0."),
     ),
     shape="line",
     file="plan",
@@ -185,6 +214,7 @@ PLAN_YEARS = Table(
         Column("projects", "integer", "Projects", "How many projects.", additive=True),
         _LENGTH_KM,
         Column("marginal_benefit", "number", "Value of more budget", "Benefit from one more unit of money."),
+        _VALUE,
     ),
     file="plan",
 )
@@ -221,6 +251,7 @@ SCENARIOS = Table(
         *_OUTCOMES,
         Column("gap", "number", "Gap", "How far from its best possible it can be, at most.", SHARE),
         Column("note", "text", "Note", "What it changes, or which constraints conflict."),
+        _VALUE,
     ),
     file="plan",
 )
@@ -256,6 +287,7 @@ BUDGET_CURVE = Table(
         _LENGTH_KM,
         *_OUTCOMES,
         Column("marginal_benefit", "number", "Value of more budget", "Benefit from one more unit of money."),
+        _VALUE,
     ),
     file="plan",
 )

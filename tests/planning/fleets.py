@@ -31,12 +31,12 @@ class Case:
     years: int
     layers: dict = field(default_factory=dict)
 
-    def plan(self, scenarios=(), mapper=serial, **settings):
+    def plan(self, scenarios=(), mapper=serial, costs=None, **settings):
         for name in ("joint_works", "closed_areas", "region_areas"):
             if f"plan.{name}" in self.layers:
                 settings[name] = {"path": "unread.gpkg"}
         settings = {"years": self.years, "draws": 0, "budget_curve": [], **settings}
-        config = Config.model_validate({"plan": settings, "scenarios": list(scenarios)})
+        config = Config.model_validate({"plan": settings, "scenarios": list(scenarios), "costs": costs or {}})
         return make_plan(
             self.cables, self.tables, self.policies, Areas(self.layers), config, FIRST_YEAR, mapper
         )
@@ -74,7 +74,7 @@ class Case:
         return graph
 
 
-def made_up_case(seed, count=7, years=2, nodes=None):
+def made_up_case(seed, count=7, years=2, nodes=None, tree=False):
     """Cables between random nodes: few nodes give joints of many cables, loops and parallel cables."""
     random = np.random.default_rng(seed)
     ids = pd.array([f"c{index:04}" for index in range(count)], TEXT)
@@ -87,6 +87,7 @@ def made_up_case(seed, count=7, years=2, nodes=None):
             "material": "PILC",
             "length_m": length,
             "feeder_id": "f1",
+            "cost_class": None,
             "region": pd.array(np.resize(["North", "South"], count), TEXT),
             "customers": customers,
             "customer_minutes": customers * 120,
@@ -98,6 +99,8 @@ def made_up_case(seed, count=7, years=2, nodes=None):
         ],
     )
     ends = [set(random.choice(nodes or count, 2, replace=False)) for _ in range(count)]
+    if tree:
+        ends = [{index + 1, random.integers(max(index - 1, 0), index + 1)} for index in range(count)]
     pairs = [(ids[a], ids[b]) for a, b in itertools.combinations(range(count), 2) if ends[a] & ends[b]]
     curves = {
         "age_years": age,
@@ -116,6 +119,7 @@ def made_up_case(seed, count=7, years=2, nodes=None):
     replaced, deferred = random.uniform(5e3, 2e4, (count, years)), random.uniform(5e3, 2e4, count)
     best = np.where(replaced.min(axis=1) < deferred, FIRST_YEAR + replaced.argmin(axis=1), np.nan)
     advice = pd.DataFrame({"policy_replace_year": best, "meanwhile_action": "keep", "meanwhile_year": np.nan})
+    advice["end_of_life_year"] = np.nan
     return Case(cables, tables, CablePolicies(advice, replaced, deferred, {}, pd.DataFrame()), years)
 
 
@@ -124,7 +128,7 @@ class EveryPlan:
 
     def __init__(self, case, mobilisation=0, saving=0):
         count, years = len(case.cables), case.years
-        self.case = case
+        self.case, self.mobilisation = case, mobilisation
         self.option = np.array(list(itertools.product(range(years + 1), repeat=count)))
         self.unit_cost = case.cables["replacement_cost"].to_numpy()[:, None] * (np.ones(years) - saving)
         self.avoided = np.array(
@@ -139,6 +143,25 @@ class EveryPlan:
         projects = [parts[(self.option == year + 1) @ 2 ** np.arange(count)[::-1]] for year in range(years)]
         self.spend = self.by_year(self.unit_cost) + mobilisation * np.transpose(projects)
         self.cost = self.spend.sum(axis=1)
+
+        self.discount = (1 + RATE) ** -np.arange(years, dtype=float)
+        self.unit_value = case.policies.cost_if_deferred[:, None] - case.policies.cost_if_replaced
+        self.unit_value += case.cables[["replacement_cost"]].to_numpy() * saving * self.discount
+        self.value = self.each(self.unit_value).sum(axis=1) - mobilisation * self.discount @ projects
+
+    def all_projects(self, holds):
+        """For each plan, whether `holds(cables, year)` of every one of its projects. Years count from 0."""
+        count, result = len(self.case.cables), True
+        graph = nx.relabel_nodes(self.case.graph(), lambda name: int(name[1:]))
+        subsets = (np.flatnonzero(each) for each in itertools.product([0, 1], repeat=count))
+        parts = [[*map(list, nx.connected_components(graph.subgraph(each)))] for each in subsets]
+        for year in range(self.case.years):
+            fine = np.array([all(holds(part, year) for part in each) for each in parts])
+            result &= fine[(self.option == year + 1) @ 2 ** np.arange(count)[::-1]]
+        return result
+
+    def pays(self, cables, year):
+        return self.unit_value[cables, year].sum() >= self.mobilisation * self.discount[year]
 
     def each(self, table):
         """Each cable's entry for its year, or 0."""

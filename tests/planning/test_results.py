@@ -37,7 +37,7 @@ def plan(case):
 def test_all_tables_add_up_to_the_summary(plan):
     main = plan.tables["scenarios"].query("scenario == 'plan'")
     for table in (plan.tables["replacements"], plan.tables["projects"], plan.tables["plan_years"], main):
-        for column in ("cost", "benefit", "risk_avoided"):
+        for column in ("cost", "benefit", "risk_avoided", "net_present_value"):
             assert table[column].sum() == pytest.approx(plan.summary[column])
     assert plan.tables["plan_limits"]["used"].tolist() == pytest.approx(
         plan.tables["plan_years"]["cost"].tolist()
@@ -141,12 +141,13 @@ def test_the_plan_is_the_same_wherever_its_pieces_run(case, plan):
     assert all(table.equals(plan.tables[name]) for name, table in again.tables.items())
 
 
-def test_one_story_per_cable():
+def test_each_cable_has_one_status():
     case = made_up_case(0, count=5)
     advice = {
         "policy_replace_year": [2030, 2030, 2040, 2030, None],
         "meanwhile_action": ["maintain", "maintain", "replace", "keep", "keep"],
         "meanwhile_year": [2030, 2031, 2040, None, None],
+        "end_of_life_year": np.nan,
     }
     schedule = pd.DataFrame(
         {
@@ -172,16 +173,29 @@ def test_one_story_per_cable():
     assert (plan.summary["deferred"], plan.summary["cost_of_waiting"]) == (1, 70)
 
 
-def test_cables_below_cost_are_flagged_and_those_without_benefit_left_alone():
+def test_cables_without_benefit_are_left_alone_and_free_ones_reported():
     case = made_up_case(0)
     case.tables["cable_curves"].loc[[1, 2], "level"] = [0, 0.1]
     case.cables.loc[3, ["length_m", "replacement_cost"]] = 0.0
-    every, plan = EveryPlan(case), case.plan(budget_per_year=1e9)
+    every, plan = EveryPlan(case), case.plan(budget_per_year=1e9, costs={"shortest_job_m": 0})
     assert every.unit_benefit[1].max() < 0 < every.unit_benefit[2, 0] < every.unit_cost[2, 0]
     assert (plan.cables["action"] == "keep").tolist() == [index == 1 for index in range(7)]
-    assert plan.cables["below_cost"].tolist() == (every.unit_benefit < every.unit_cost)[:, 0].tolist()
     assert plan.findings["record_id"].dropna().tolist() == ["c0003"]
-    assert "Some planned cables bring less benefit than they cost" in set(plan.findings["problem"])
+
+
+def test_the_flag_follows_the_whole_project(case, plan):
+    projects, planned = plan.tables["projects"].set_index("project_id"), plan.tables["replacements"]
+    cable, year = planned["cable_id"].str[1:].to_numpy(int), planned["year"].to_numpy(int) - FIRST_YEAR
+    own = case.policies.cost_if_deferred[:, None] - case.policies.cost_if_replaced
+    value = pd.Series(own[cable, year]).groupby(planned["project_id"]).sum()
+    value -= 2000 / 1.04 ** (projects["year"] - FIRST_YEAR).astype(float)
+    np.testing.assert_allclose(projects["net_present_value"], value)
+    assert projects["below_cost"].tolist() == (value < 0).tolist() and 0 < (value < 0).sum() < len(value)
+    loses = own.max(axis=1) < 0
+    loses[cable] = planned["project_id"].map(value < 0)
+    assert plan.cables["below_cost"].tolist() == loses.tolist()
+    assert planned["below_cost"].tolist() == loses[cable].tolist()
+    assert "Some planned projects lose money against waiting" in set(plan.findings["problem"])
 
 
 @pytest.mark.parametrize("mobilisation", [0, 500])

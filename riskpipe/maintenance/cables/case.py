@@ -115,6 +115,7 @@ def _priced(case: PolicyCase, loss: float, life: int | None) -> PricedCables:
         detection=one * sum(method.detection for method in methods),
         prevention=one * sum(method.detection * method.success for method in methods),
         years_left=np.array([NEVER if life is None else life - case.age]),
+        yearly_gain=np.zeros(1),
     )
 
 

@@ -29,10 +29,15 @@ class Induction:
         now: int,
         limit: int | None,
         maintained: bool,
+        running_cost: Floats | float = 0,
     ) -> None:
-        """Row 0 is `first_age`, and row `now` the age in year 0. `limit` bounds the rejuvenation."""
+        """Row 0 is `first_age`, and row `now` the age in year 0. `limit` bounds the rejuvenation.
+
+        `running_cost` is paid in every year, beside the failures.
+        """
         self.cables, self.rules, self.failures, self.first_age = cables, rules, failures, first_age
         self.now, self.limit, self.maintained = now, limit, maintained
+        self.running_cost = running_cost
         self._targets: dict[int, Ints] = {}
 
     def floor(self, year: int) -> int:
@@ -70,7 +75,7 @@ class Induction:
     def _cost_of_year(self, rows: slice, later: Floats) -> Floats:
         """Run the year at each row, and go on one row up."""
         one_up = later[rows.start - rows.stop :]
-        return self.failures[rows] * self.cables.impact + self.rules.discount * one_up
+        return self.failures[rows] * self.cables.impact + self.running_cost + self.rules.discount * one_up
 
     def _cost_after_maintenance(self, rows: slice, later: Floats, kept: Floats) -> Floats:
         """A maintained cable runs the year like any other of its new effective age."""

@@ -10,6 +10,7 @@ from riskpipe.findings import Findings
 from riskpipe.forecast.curves import FailureCurves
 from riskpipe.maintenance.cables.degradation import end_of_life_age
 from riskpipe.maintenance.cables.problem import NEVER, PricedCables
+from riskpipe.risk.benefit import yearly_gains
 from riskpipe.risk.costs import match_classes
 from riskpipe.schema.base import TEXT
 
@@ -48,6 +49,7 @@ def price_cables(
         detection=detection,
         prevention=total([method.detection * method.success for method in methods]),
         years_left=_years_left(pd.Series(materials), codes, curves.age, settings, findings),
+        yearly_gain=yearly_gains(cables),
     )
     return priced, pd.Series(pd.array(names, dtype=TEXT).take(codes))
 

@@ -57,6 +57,8 @@ class PricedCables:
     """Detection times success, summed over the preventive methods."""
     years_left: Ints
     """Until the calendar age reaches the end of life."""
+    yearly_gain: Floats
+    """What the old cable costs each year more than its replacement would, apart from failures."""
 
     def __len__(self) -> int:
         return len(self.impact)

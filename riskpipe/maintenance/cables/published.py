@@ -45,7 +45,7 @@ class PublishedInduction(Induction):
     def _onward(self, later: Floats, chance: Floats | float) -> Floats:
         """The cost of a year that ends in failure with this chance."""
         working, failed = later
-        return self.rules.discount * ((1 - chance) * working + chance * failed)
+        return self.running_cost + self.rules.discount * ((1 - chance) * working + chance * failed)
 
     @property
     def _reduction(self) -> Floats:

@@ -127,7 +127,7 @@ def _report(
         findings.add(
             "policy",
             "Cables reach their end of life before the plan ends",
-            "The policy replaces them by then; the plan weighs them by their forecast risk, like any other",
+            "The policy and the plan replace them by then, whether or not that pays",
             column="policy.end_of_life",
             value=f"{ending:,} cables",
         )

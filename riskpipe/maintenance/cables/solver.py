@@ -33,6 +33,7 @@ class PolicySolver:
         V(y, a) = min over keep, maintain, replace of  price + m(w) × impact + γ V(y + 1, w + 1)
 
     Keeping runs the year at w = a, maintaining at a lower age, and replacing at age 0 of the new curve. The
+    old cable also pays its yearly gain, and the
     replacement is solved first: its cost is then one number for each year.
 
     Values are (reachable ages, cables), costs are (cables,) and paths are (years, cables). Ages and years are
@@ -116,7 +117,14 @@ class PolicySolver:
         failures = curves.baseline(curves.curve, ages)
         failures *= curves.level
         return self.induction(
-            self.cables, self.rules, failures, ages[0], now=now, limit=limit, maintained=self._maintained
+            self.cables,
+            self.rules,
+            failures,
+            ages[0],
+            now=now,
+            limit=limit,
+            maintained=self._maintained,
+            running_cost=self.cables.yearly_gain,
         )
 
     def _horizon_values(self) -> tuple[Floats, Floats]:
@@ -128,15 +136,16 @@ class PolicySolver:
                 np.where(years_left <= 0, cables.replacement_cost, 0), (states, len(cables))
             )
             return cables.replacement_cost, self._end_values(paid, cables.replacement_cost)
-        credit = self._credit(self.old.failures[rows.start :], states, years_left)
+        credit = self._credit(self.old, rows, years_left)
         # A new cable's credit is its price. A sum that every course pays changes no decision, and this one
         # keeps the cost of an old cable that is better than new from turning negative.
         spent = np.maximum(cables.replacement_cost, credit[-1])
         return spent, self._end_values(spent - credit, spent)
 
-    def _credit(self, failures: Floats, states: int, years_left: Ints) -> Floats:
+    def _credit(self, induction: Induction, rows: slice, years_left: Ints) -> Floats:
+        failures, saved = induction.failures[rows.start :], self._yearly_cost - induction.running_cost
         return remaining_life_credit(
-            failures, states, self.cables.impact, self._yearly_cost, self.rules.discount, years_left
+            failures, rows.stop - rows.start, self.cables.impact, saved, self.rules.discount, years_left
         )
 
     def _end_values(self, paid: Floats, spent: Floats) -> Floats:
@@ -164,7 +173,7 @@ class PolicySolver:
         paid = np.zeros((states, count))
         if self.rules.credit_remaining_life:
             years_left = LONGEST_LIFE_YEARS - np.arange(states)[:, None]
-            paid = self._spent - self._credit(self.new.failures, states, years_left)
+            paid = self._spent - self._credit(self.new, slice(0, states), years_left)
         later, replace_cost = self._end_values(paid, self._spent), np.empty((self.horizon, count))
         for year in reversed(range(self.horizon)):
             replace_cost[year] = self.new.cost_of_replacing(later)

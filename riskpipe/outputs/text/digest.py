@@ -143,7 +143,7 @@ def against_oldest_first(facts: Facts) -> str:
 
 
 def forecast(facts: Facts) -> str:
-    cables, first = facts.published("cables"), facts.plan_years[0]
+    cables, first = facts.published("cables"), facts.results.period.first_plan_year
     years = span(first, first + facts.config.risk.horizon_years - 1)
     model = f" (model: {facts.model_label()})" if facts.model else ""
     return (

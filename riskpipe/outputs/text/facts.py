@@ -70,7 +70,7 @@ class Facts:
 
     @cached_property
     def plan_years(self) -> list[int]:
-        first = self.results.period.first_plan_year
+        first = self.config.plan.first_year or self.results.period.first_plan_year
         return list(range(first, first + self.config.plan.years))
 
     @property

@@ -12,6 +12,8 @@ from riskpipe.planning.model.fleet import MEASURES
 from riskpipe.planning.model.terms import Terms
 from riskpipe.schema.planning import SCENARIO_REPLACEMENTS, SCENARIO_YEARS, SCENARIOS
 
+_SUMMED = ("cost", "benefit", "risk_avoided", "net_present_value", "length_km")
+
 
 @dataclass(frozen=True)
 class Alternative:
@@ -28,7 +30,7 @@ def totals(terms: Terms, choice: Ints, untouched: Floats) -> dict[str, float]:
     """A choice's sums over the plan years. `untouched` are the fleet's outcomes if nothing is replaced."""
     works = terms.works(choice)
     after = (untouched - terms.fleet.relief(choice, terms.fleet.years)).sum(axis=0)
-    sums = {name: float(works[name].sum()) for name in ("cost", "benefit", "risk_avoided", "length_km")}
+    sums = {name: float(works[name].sum()) for name in _SUMMED}
     return {**sums, "cables": len(works), **dict(zip(MEASURES, after.tolist(), strict=True))}
 
 

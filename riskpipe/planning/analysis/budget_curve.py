@@ -10,10 +10,10 @@ from riskpipe.arrays import Floats, Ints
 from riskpipe.findings import Findings
 from riskpipe.parallel import Mapper
 from riskpipe.planning.analysis.alternatives import totals
-from riskpipe.planning.model.constraints import Constraint, Limit
+from riskpipe.planning.model.constraints import MUST_PAY, Constraint, Limit
 from riskpipe.planning.model.formulation import formulate
 from riskpipe.planning.model.terms import Terms
-from riskpipe.planning.programme import Solution, check_plan
+from riskpipe.planning.programme import Solution, check_plan, quick_choice
 from riskpipe.planning.solver.heuristic import shortlist
 from riskpipe.planning.solver.lagrangian import Lagrangian, first_multipliers
 from riskpipe.planning.solver.problem import Problem
@@ -51,6 +51,22 @@ def marginal_benefit(limits: list[Limit], multipliers: Floats) -> float | None:
     )
 
 
+def worth_spending(terms: Terms, plan: Solution, joints: sparse.csr_array | None) -> float | None:
+    """What the plan would spend if it funded only projects that pay, and those that are required."""
+    if terms.objective == "least cost":
+        return None
+    works = terms.works(plan.choice)
+    is_required = works["project"].isin(works["project"][terms.is_required[works["cable"]]])
+    is_sound = is_required | ~works["below_cost"]
+    own_value = terms.with_stubs(terms.net_present_value)[works["cable"], plan.choice[works["cable"]] - 1]
+    may_lose = terms.settings.fund_below_cost and terms.objective == "most benefit"
+    if may_lose and (works["below_cost"] | (own_value < 0)).any():
+        choice = quick_choice(terms, joints, [*plan.constraints, MUST_PAY])
+        if choice is not None:
+            return float(terms.works(choice)["cost"].sum())
+    return float(works["cost"][is_sound].sum())
+
+
 def budget_curve(
     terms: Terms, plan: Solution, joints: sparse.csr_array | None, findings: Findings, mapper: Mapper
 ) -> pd.DataFrame:
@@ -78,6 +94,7 @@ def budget_curve(
             if part is not None:
                 choice = np.zeros(len(problem), np.int64)
                 choice[items] = part
+                choice = choice[terms.main_cable]
                 check_plan([_scaled(each, factor) for each in constraints], terms, choice)
                 found[factor] = (choice, marginal_benefit(limits, multipliers))
     if missing := [f"{factor:g}" for factor in factors if factor not in found]:

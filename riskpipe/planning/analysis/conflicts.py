@@ -6,9 +6,10 @@ from typing import TypeVar
 
 from scipy import sparse
 
-from riskpipe.planning.model.constraints import Constraint, Limit, Rule, barred_options
+from riskpipe.planning.model.constraints import Constraint, Limit, ProjectRule
 from riskpipe.planning.model.fleet import PlanFleet
 from riskpipe.planning.model.formulation import formulate
+from riskpipe.planning.model.rules import Rule, barred_options
 from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.solver.selection import Effort, select
 
@@ -28,7 +29,7 @@ def describe_conflict(
     def conflict(kept: Sequence[Constraint]) -> bool:
         if barred_options(kept, terms.fleet).all(axis=1).any():
             return True
-        if not any(isinstance(each, Limit) for each in kept):
+        if all(isinstance(each, Rule) for each in kept):
             return False
         any_plan = replace(effort, gap=1, any_plan=True)
         return select(formulate(terms, kept, joints), any_plan).status == "infeasible"
@@ -79,6 +80,8 @@ def _described(constraint: Constraint, fleet: PlanFleet) -> str:
                 f"a risk of {constraint.amount:,.0f}, from {constraint.untouched:,.0f} if nothing is done"
             )
         return f"{constraint.name} ({amount})"
+    if isinstance(constraint, ProjectRule):
+        return constraint.setting + (f" ({constraint.amount:,.10g})" if constraint.amount else "")
     if len(constraint.cables) > MOST_NAMED:
         return f"{constraint.setting} (for {len(constraint.cables):,} cables)"
     ids = ", ".join(f"'{each}'" for each in fleet.ids.take(constraint.cables))

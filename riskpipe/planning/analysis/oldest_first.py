@@ -7,7 +7,8 @@ from scipy import sparse
 from scipy.cluster.hierarchy import DisjointSet
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.planning.model.constraints import Constraint, barred_options
+from riskpipe.planning.model.constraints import Constraint
+from riskpipe.planning.model.rules import barred_options
 from riskpipe.planning.model.terms import Terms
 
 MOST_SKIPS = 1000
@@ -16,22 +17,26 @@ MOST_SKIPS = 1000
 def oldest_first(terms: Terms, constraints: Sequence[Constraint], installed: Floats, spend: Floats) -> Ints:
     """Each year, take the oldest cables that fit in what is left of `spend` so far; skip those that do not.
 
-    It pays the plan's prices, with mobilisation and joint savings, and digs nowhere that the plan may not.
-    Other constraints are ignored. Cables of one year are taken in the order of their ids.
+    It pays the plan's prices, with mobilisation, joint savings and stubs, and digs nowhere that the plan may
+    not. Other constraints are ignored. Cables of one year are taken in the order of their ids.
     """
     fleet = terms.fleet
     bans = [each for each in constraints if each.setting in ("must_not_replace", "closed_areas")]
-    barred, order = barred_options(bans, fleet), np.argsort(installed, kind="stable")
-    links = sparse.csr_array((np.ones(fleet.pairs.shape[1]), tuple(fleet.pairs)), (len(fleet), len(fleet)))
+    main, order = terms.main_cable, np.argsort(installed, kind="stable")
+    barred = terms.with_stubs(barred_options(bans, fleet) | (fleet.replaced_in > 0)[:, None]) > 0
+    order, cost = order[main[order] == order], terms.with_stubs(terms.cost)
+    links = sparse.csr_array(
+        (np.ones(fleet.pairs.shape[1]), tuple(main[fleet.pairs])), (len(fleet), len(fleet))
+    )
     near = (links + links.T).tocsr() if terms.settings.mobilisation_cost else None
     choice, left = np.zeros(len(fleet), np.int64), 0.0
     for year, money in enumerate(spend):
         if money <= 0:
             continue
         is_free: Bools = (choice == 0) & ~barred[:, year + 1]
-        taken, left = _fill(order[is_free[order]], terms.cost[:, year], left + money, near, terms)
+        taken, left = _fill(order[is_free[order]], cost[:, year], left + money, near, terms)
         choice[taken] = year + 1
-    return choice
+    return choice[main]
 
 
 def _fill(

@@ -1,7 +1,7 @@
 """How often each cable stays in the plan when the forecast's uncertainty is drawn."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,19 +10,15 @@ from scipy import sparse
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.forecast.prediction.draws import draw_curves
 from riskpipe.parallel import Mapper
-from riskpipe.planning.model.constraints import (
-    BELOW_COST,
-    Constraint,
-    Limit,
-    Rule,
-    barred_options,
-    below_cost_rule,
-)
+from riskpipe.planning.model.constraints import Constraint, Limit
 from riskpipe.planning.model.formulation import formulate
+from riskpipe.planning.model.rules import Rule, barred_options
 from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import Solution
 from riskpipe.planning.solver.lagrangian import Lagrangian
 from riskpipe.planning.solver.problem import Problem, smallest
+from riskpipe.planning.solver.project_floors import trimmed
+from riskpipe.planning.solver.selection import open_part
 
 FEWEST_CABLES, CABLES_PER_PLANNED = 20_000, 4
 DRAWS_PER_CHUNK, MOST_CHUNKS = 10, 20
@@ -55,10 +51,11 @@ def draw_shares(
     if not settings.draws:
         return shares
     cables = _candidates(terms, plan.choice)
-    barred = barred_options([each for each in plan.constraints if each.setting != BELOW_COST], terms.fleet)
+    barred = barred_options(plan.constraints, terms.fleet)
+    others = [each for each in plan.constraints if not isinstance(each, Rule)]
     trial = _Trial(
         terms.take(cables),
-        [*plan.limits, Rule("", np.arange(len(cables)), barred[cables])],
+        [*others, Rule("", np.arange(len(cables)), barred[cables])],
         None if joints is None else joints[cables],
         plan.multipliers,
         {"cable_curves": tables["cable_curves"].take(cables), "age_curves": tables["age_curves"]},
@@ -73,31 +70,26 @@ def draw_shares(
 
 def _candidates(terms: Terms, choice: Ints) -> Ints:
     """The planned cables, and those with most benefit per cost in their best year."""
-    ratio = (terms.benefit / np.maximum(terms.cost, 1e-9)).max(axis=1)
+    ratio = (terms.with_stubs(terms.benefit) / np.maximum(terms.with_stubs(terms.cost), 1e-9)).max(axis=1)
     count = max(FEWEST_CABLES, CABLES_PER_PLANNED * int(np.count_nonzero(choice)))
-    return np.union1d(smallest(-ratio, count), np.flatnonzero(choice))
+    best = np.union1d(smallest(-ratio, count), np.flatnonzero(choice))
+    return np.flatnonzero(np.isin(terms.main_cable, terms.main_cable[best]))
 
 
 def _times_chosen(seeds: Ints, trial: _Trial) -> Ints:
     counts = np.zeros(len(trial.terms.fleet), np.int64)
     limits = [each for each in trial.constraints if isinstance(each, Limit)]
     for seed in seeds:
-        terms = replace(
-            trial.terms, fleet=trial.terms.fleet.with_curves(draw_curves(trial.tables, int(seed)))
-        )
-        constraints = trial.constraints
-        if not terms.settings.fund_below_cost:
-            required = np.flatnonzero(barred_options(constraints, terms.fleet)[:, 0])
-            constraints = [*constraints, below_cost_rule(terms, required)]
+        terms = trial.terms.with_curves(draw_curves(trial.tables, int(seed)))
         # Under least cost it is the risk limit that draws cables in; otherwise the caps keep them out.
         if terms.objective == "least cost":
             scaled = np.array([limit.measure == "risk" for limit in limits], bool)
         else:
             scaled = np.ones(len(limits), bool)
-        counts += _chosen(
-            formulate(terms, constraints, trial.joints).without_oversized(), trial.multipliers, scaled
-        )
-    return counts
+        problem, items = open_part(formulate(terms, trial.constraints, trial.joints))
+        if len(items):
+            counts[items] += _chosen(problem, trial.multipliers, scaled)
+    return counts[trial.terms.main_cable]
 
 
 def _chosen(problem: Problem, multipliers: Floats, scaled: Bools) -> Bools:
@@ -106,7 +98,11 @@ def _chosen(problem: Problem, multipliers: Floats, scaled: Bools) -> Bools:
     allowed = float(weight @ problem.limit)
 
     def attempt(log_factor: float) -> tuple[float, Bools]:
-        choice, leaders = lagrangian.best(multipliers * np.exp(log_factor * scaled))
+        tried = multipliers * np.exp(log_factor * scaled)
+        choice, leaders = lagrangian.best(tried)
+        if problem.project_floors:
+            choice = trimmed(problem, choice, problem.relaxed(tried))
+            leaders = problem.leaders(choice)
         used = problem.use_of(choice).sum(axis=0)
         if problem.start_use is not None:
             used = used + problem.start_use[choice[leaders]].sum(axis=0)

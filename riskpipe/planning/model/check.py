@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Ints
-from riskpipe.planning.model.constraints import Constraint, Limit, risk_years
+from riskpipe.planning.model.constraints import Constraint, Limit, ProjectRule, risk_years
 from riskpipe.planning.model.fleet import MEASURES
-from riskpipe.planning.model.terms import Terms
-
-ROUNDING = 1e-10
+from riskpipe.planning.model.terms import ROUNDING, Terms
 
 
 def measured(limit: Limit, terms: Terms, choice: Ints, works: pd.DataFrame) -> float:
@@ -35,6 +33,22 @@ def broken(constraints: Sequence[Constraint], terms: Terms, choice: Ints) -> lis
             excess = (measured(each, terms, choice, works) - each.amount) * (-1 if each.is_floor else 1)
             if not excess <= ROUNDING * max(each.amount, each.untouched, 1):
                 names.append(each.name)
+        elif isinstance(each, ProjectRule):
+            if _breaks(each, terms, works):
+                names.append(each.setting)
         elif each.barred[np.arange(len(each.cables)), choice[each.cables]].any():
             names.append(each.setting)
+    if (choice != choice[terms.main_cable]).any():
+        names.append("costs.shortest_job_m")
     return names
+
+
+def _breaks(rule: ProjectRule, terms: Terms, works: pd.DataFrame) -> bool:
+    cable, project = works["cable"].to_numpy(), works["project"].to_numpy()
+    is_required = terms.is_required[cable]
+    length_m = np.bincount(project, terms.fleet.length_m[cable])[project]
+    if not rule.is_floor:
+        is_alone = length_m <= terms.with_stubs(terms.fleet.length_m)[cable] * (1 + ROUNDING)
+        return bool(((length_m > rule.amount * (1 + ROUNDING)) & ~(is_required & is_alone)).any())
+    is_below = length_m < rule.amount * (1 - ROUNDING) if rule.measure == "length_m" else works["below_cost"]
+    return bool((is_below & (np.bincount(project, is_required)[project] == 0)).any())

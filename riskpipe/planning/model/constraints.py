@@ -1,19 +1,17 @@
-"""A plan's settings as named constraints: limits on sums, and rules for single cables."""
+"""A plan's settings as named constraints: limits on sums, and rules for projects and for cables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from riskpipe.arrays import Bools, Ints
 from riskpipe.errors import InputError, suggestion
-from riskpipe.planning.model.area_overlay import CLOSED, JOINT
-from riskpipe.planning.model.fleet import MEASURES, PlanFleet, positions
+from riskpipe.planning.model.area_overlay import JOINT
+from riskpipe.planning.model.fleet import MEASURES, PlanFleet
+from riskpipe.planning.model.rules import Rule, by_year
 from riskpipe.planning.model.terms import Terms
 from riskpipe.spelling import class_key
-
-BELOW_COST = "fund_below_cost = false"
 
 
 @dataclass(frozen=True)
@@ -34,14 +32,17 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class Rule:
+class ProjectRule:
+    """What each project must meet. A required cable is exempt: by itself, it meets any of these."""
+
     setting: str
-    cables: Ints
-    barred: Bools
-    """For each of `cables`: whether it may not be left alone, and not be replaced in each plan year."""
+    measure: Literal["net_present_value", "length_m"]
+    amount: float
+    is_floor: bool = True
 
 
-Constraint = Limit | Rule
+MUST_PAY = ProjectRule("fund_below_cost = false", "net_present_value", 0)
+Constraint = Limit | ProjectRule | Rule
 
 
 def constraints_of(terms: Terms) -> list[Constraint]:
@@ -56,7 +57,9 @@ def constraints_of(terms: Terms) -> list[Constraint]:
             'benefit = "customer_minutes" needs customers, and no cable has any. '
             "Give connections and sources, or a `customers` column in the register."
         )
-    return [*_limits(terms), *(rule for rule in _rules(terms) if len(rule.cables))]
+    if (settings.smallest_project_m or 0) > (settings.largest_project_m or np.inf):
+        raise InputError("smallest_project_m is above largest_project_m. Correct one of them.")
+    return [*_limits(terms), *(rule for rule in _rules(terms) if len(rule.cables)), *_project_rules(terms)]
 
 
 def risk_years(terms: Terms) -> range:
@@ -94,47 +97,20 @@ def _limits(terms: Terms) -> Iterator[Limit]:
 
 
 def _rules(terms: Terms) -> Iterator[Rule]:
-    """Cables that must be replaced are exempt from the two rules that only express a preference."""
-    settings, fleet = terms.settings, terms.fleet
-    options = np.arange(fleet.years + 1)
-    must, committed = positions(fleet.ids, settings.must_replace), positions(fleet.ids, [*settings.committed])
-    for cable, year in settings.committed.items():
-        if year not in fleet.calendar:
-            raise InputError(
-                f"committed: cable '{cable}' is due in {year}, but the plan covers {fleet.first_year} to "
-                f"{fleet.calendar[-1]}. Correct the year, or move the cable to must_not_replace."
-            )
-    due = np.array([*settings.committed.values()], np.int64) - fleet.first_year + 1
-    yield Rule("committed", committed, options != due[:, None])
-    yield Rule("must_replace", must, np.tile(options == 0, (len(must), 1)))
-    spared = positions(fleet.ids, settings.must_not_replace)
-    yield Rule("must_not_replace", spared, np.tile(options > 0, (len(spared), 1)))
-    if settings.closed_areas is not None:
-        yield _by_year("closed_areas", terms.lies_in(CLOSED))
-    required = np.concatenate([must, committed])
-    if settings.programme == "joint_works":
-        yield _by_year('programme = "joint_works"', ~terms.lies_in(JOINT), required)
+    yield from terms.rules
+    if terms.settings.programme == "joint_works":
+        is_outside = terms.with_stubs(terms.lies_in(JOINT)) == 0
+        yield by_year('programme = "joint_works"', is_outside & ~terms.is_required[:, None])
+
+
+def _project_rules(terms: Terms) -> Iterator[ProjectRule]:
+    settings = terms.settings
+    if settings.smallest_project_m:
+        yield ProjectRule("smallest_project_m", "length_m", settings.smallest_project_m)
+    if settings.largest_project_m:
+        yield ProjectRule("largest_project_m", "length_m", settings.largest_project_m, is_floor=False)
     if not settings.fund_below_cost:
-        yield below_cost_rule(terms, required)
-
-
-def below_cost_rule(terms: Terms, exempt: Ints) -> Rule:
-    return _by_year(BELOW_COST, terms.margin < 0, exempt)
-
-
-def barred_options(constraints: Sequence[Constraint], fleet: PlanFleet) -> Bools:
-    barred = np.zeros((len(fleet), fleet.years + 1), bool)
-    for rule in constraints:
-        if isinstance(rule, Rule):
-            barred[rule.cables] |= rule.barred
-    return barred
-
-
-def _by_year(setting: str, barred: Bools, exempt: Ints | None = None) -> Rule:
-    cables = np.flatnonzero(barred.any(axis=1))
-    if exempt is not None:
-        cables = cables[~np.isin(cables, exempt)]
-    return Rule(setting, cables, np.pad(barred[cables], ((0, 0), (1, 0))))
+        yield MUST_PAY
 
 
 def _yearly(

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Floats, Ints
-from riskpipe.config.risk import RiskSettings
+from riskpipe.config.risk import Costs, RiskSettings
 from riskpipe.errors import suggestion
 from riskpipe.forecast.curves import FailureCurves
 from riskpipe.indexing import find
 from riskpipe.maintenance.results import CablePolicies
-from riskpipe.risk.benefit import avoided_failures
+from riskpipe.risk.benefit import avoided_failures, yearly_gains
+from riskpipe.risk.costs import shortest_job_costs
 from riskpipe.schema.base import TEXT
 from riskpipe.spelling import class_key
 
@@ -39,8 +40,20 @@ class PlanFleet:
     avoided: Floats
     """Discounted failures avoided by replacing."""
     life_cycle_saving: Floats
+    """What the cable policy saves by replacing then, against replacing in no plan year. Discounted."""
     pairs: Ints
     """The positions of adjoining cables, a pair per column."""
+    yearly_gain: Floats
+    """What a new cable saves each year, apart from failures."""
+    material: Ints
+    """Equal for cables of one material."""
+    end_of_life_year: Floats
+    """Infinite where there is none."""
+    replaced_in: Ints
+    """The year of committed work before the plan, or 0. The curves are then those of the new cable."""
+    shortest_job_m: float
+    shortest_job_cost: Floats
+    """What a job of that length costs, at each stub's prices. It is 0 for other cables."""
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -54,6 +67,11 @@ class PlanFleet:
         return self.first_year + np.arange(self.years)
 
     @property
+    def discount(self) -> Floats:
+        """What money paid in each plan year is worth at the start of the first."""
+        return (1 + self.risk.discount_rate) ** -np.arange(self.years, dtype=float)
+
+    @property
     def impact(self) -> Floats:
         return self.per_failure[:, MEASURES.index("risk")]
 
@@ -65,7 +83,9 @@ class PlanFleet:
         place = np.full(len(self), -1)
         place[cables] = np.arange(len(cables))
         pairs = place[self.pairs]
-        arrays = ("length_m", "cost", "per_failure", "region", "avoided", "life_cycle_saving")
+        arrays = [
+            name for name, value in vars(self).items() if isinstance(value, np.ndarray) and name != "pairs"
+        ]
         return replace(
             self,
             ids=self.ids.take(cables).reset_index(drop=True),
@@ -103,7 +123,9 @@ def fleet_of(
     regions: pd.Series,
     risk: RiskSettings,
     first_year: int,
+    costs: Costs,
 ) -> PlanFleet:
+    """`cables` and `tables` describe the fleet at the start of `first_year`: see `PlanStart`."""
     curves = FailureCurves.from_tables(tables["cable_curves"], tables["age_curves"])
     ids, pairs = cables["cable_id"].astype(TEXT), np.empty((2, 0), np.int64)
     if (adjoining := tables.get("cable_neighbours")) is not None and len(adjoining):
@@ -125,6 +147,14 @@ def fleet_of(
         avoided_failures(curves, policies.cost_if_replaced.shape[1], risk),
         policies.cost_if_deferred[:, None] - policies.cost_if_replaced,
         pairs[:, (pairs >= 0).all(axis=0)],
+        yearly_gains(cables),
+        pd.factorize(cables["material"])[0],
+        policies.cables["end_of_life_year"].to_numpy(float, na_value=np.inf),
+        cables["replaced_in"].fillna(0).to_numpy(np.int64)
+        if "replaced_in" in cables
+        else np.zeros(len(ids), int),
+        costs.shortest_job_m,
+        shortest_job_costs(cables, costs),
     )
 
 

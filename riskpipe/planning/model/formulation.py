@@ -6,45 +6,111 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from riskpipe.arrays import Floats
-from riskpipe.planning.model.constraints import Constraint, Limit, barred_options, risk_years
+from riskpipe.arrays import Bools, Floats
+from riskpipe.planning.model.constraints import MUST_PAY, Constraint, Limit, ProjectRule, risk_years
+from riskpipe.planning.model.joints import joints_of, memberships
+from riskpipe.planning.model.paying import worth_replacing
+from riskpipe.planning.model.rules import barred_options
 from riskpipe.planning.model.terms import Terms
-from riskpipe.planning.solver.problem import ROUNDING, Problem
+from riskpipe.planning.solver.problem import ROUNDING, Problem, ProjectFloor
 from riskpipe.risk.benefit import avoided_failures
 
 
-def formulate(terms: Terms, constraints: Sequence[Constraint], joints: sparse.csr_array | None) -> Problem:
-    """The problem's limits are the `Limit`s among `constraints`, in their order."""
-    fleet, mobilisation = terms.fleet, terms.settings.mobilisation_cost
+def formulate(
+    terms: Terms,
+    constraints: Sequence[Constraint],
+    joints: sparse.csr_array | None,
+    worth: Floats | None = None,
+) -> Problem:
+    """The problem's items are the cables, and its limits the `Limit`s among `constraints`, in their order.
+
+    A main cable stands for its stubs too, so `choice[terms.main_cable]` turns a solution into a plan.
+    `worth`, by cable and plan year, is maximised in place of the plan's own objective.
+    """
+    fleet, start_value = terms.fleet, np.zeros(terms.fleet.years)
     limits = [each for each in constraints if isinstance(each, Limit)]
     sign = np.array([-1.0 if limit.is_floor else 1.0 for limit in limits])
     room = sign * np.array([limit.amount - limit.untouched for limit in limits])
     limited_regions = [limit.region for limit in limits if limit.region is not None]
     group = np.where(np.isin(fleet.region, limited_regions), fleet.region + 1, 0)
 
-    if terms.objective == "least cost":
-        worth = -terms.cost
-    else:
-        worth = terms.benefit if terms.objective == "most benefit" else terms.margin
+    if worth is None:
+        worth, start_value = _objective(terms)
     worth = np.where(np.abs(worth) > ROUNDING * terms.cost, worth, 0)  # old and new may differ by noise alone
-    value, barred = np.pad(worth, ((0, 0), (1, 0))), barred_options(constraints, fleet)
-    problem = Problem(value, _use(terms, limits, sign), room, group)
-    if mobilisation:
+    barred = terms.with_stubs(barred_options(constraints, fleet)) > 0
+    barred[terms.main_cable != np.arange(len(fleet))] = np.arange(fleet.years + 1) > 0
+    problem = Problem(_by_option(terms.with_stubs(worth)), _use(terms, limits, sign), room, group)
+    rules = [each for each in constraints if isinstance(each, ProjectRule)]
+    if not terms.settings.mobilisation_cost and MUST_PAY in rules:
+        rules.remove(MUST_PAY)  # a project of cables that each pay cannot lose
+    if terms.has_projects:
         start_use = np.zeros((fleet.years + 1, len(limits)))
         for index, limit in enumerate(limits):
             if limit.measure == "spend":
-                start_use[1:, index][_years(limit, terms)] = mobilisation
-        start_value = 0 if terms.objective == "most benefit" else -mobilisation
-        problem = replace(problem, joints=joints, start_value=start_value, start_use=start_use)
-
-    # Work that brings nothing is barred, unless it is required, helps to meet a floor or links two projects.
-    helps = (problem.use.minimum(0) @ np.ones(len(limits)) < 0).reshape(value.shape)
-    useless = (value <= 0) & ~helps & ~barred[:, :1]
-    if problem.joints is not None:
-        useless[np.diff(problem.joints.indptr) > 1] = False
-    barred[:, 1:] |= useless[:, 1:]
-    value[barred] = -np.inf
+                start_use[1:, index][_years(limit, terms)] = terms.settings.mobilisation_cost
+        problem = replace(
+            problem,
+            joints=_joints_with_stubs(
+                terms, joints_of(len(fleet), *fleet.pairs) if joints is None else joints
+            ),
+            start_value=np.append(0, start_value),
+            start_use=start_use,
+            project_floors=tuple(_floor(terms, rule) for rule in rules),
+        )
+    if MUST_PAY in constraints:
+        paying = _floor(terms, MUST_PAY)
+        own = np.where(barred, -np.inf, paying.weight)[:, 1:]
+        barred[:, 1:] |= ~worth_replacing(own, paying.least[1:], problem.joints)
+    barred[:, 1:] |= (_brings_nothing(problem) & ~barred[:, :1])[:, 1:]
+    problem.value[barred] = -np.inf
     return problem
+
+
+def _objective(terms: Terms) -> tuple[Floats, Floats]:
+    """What each cable, and the start of each project, adds to the value in each plan year."""
+    mobilisation = np.full(terms.fleet.years, terms.settings.mobilisation_cost, float)
+    if terms.objective == "least cost":
+        return -terms.cost, -mobilisation
+    if terms.objective == "most benefit":
+        return terms.benefit, 0 * mobilisation
+    return terms.net_present_value, -mobilisation * terms.fleet.discount
+
+
+def _by_option(by_year: Floats) -> Floats:
+    return np.pad(by_year, ((0, 0), (1, 0)))
+
+
+def _joints_with_stubs(terms: Terms, joints: sparse.csr_array) -> sparse.csr_array:
+    """Give each main cable the joints of its stubs."""
+    if (terms.main_cable == np.arange(len(terms.fleet))).all():
+        return joints
+    cable, joint = memberships(joints)
+    return sparse.csr_array(
+        (np.ones(len(cable), np.int32), (terms.main_cable[cable], joint)), joints.shape
+    ).sign()
+
+
+def _floor(terms: Terms, rule: ProjectRule) -> ProjectFloor:
+    """A required cable counts for at least the floor, so that it passes but carries no other cable."""
+    fleet, sign = terms.fleet, 1 if rule.is_floor else -1
+    if rule.measure == "length_m":
+        own, least = np.tile(fleet.length_m[:, None], fleet.years), np.full(fleet.years, rule.amount)
+    else:
+        own, least = terms.net_present_value, rule.amount + terms.settings.mobilisation_cost * fleet.discount
+    weight = sign * terms.with_stubs(own)
+    weight[terms.is_required] = np.maximum(weight[terms.is_required], sign * least)
+    return ProjectFloor(_by_option(weight), np.append(0, sign * least))
+
+
+def _brings_nothing(problem: Problem) -> Bools:
+    """The options that add no value, help to meet no floor, and cannot link two projects."""
+    helps = (problem.use.minimum(0) @ np.ones(len(problem.limit)) < 0).reshape(problem.value.shape)
+    if problem.joints is not None:
+        joint_count = np.diff(problem.joints.indptr)[:, None]
+        helps |= joint_count > 1
+        for floor in problem.project_floors:
+            helps |= (floor.weight > 0) & (joint_count > 0)
+    return (problem.value <= 0) & ~helps
 
 
 def _years(limit: Limit, terms: Terms) -> slice:
@@ -55,7 +121,7 @@ def _years(limit: Limit, terms: Terms) -> slice:
 
 def _use(terms: Terms, limits: Sequence[Limit], sign: Floats) -> sparse.csr_array:
     fleet = terms.fleet
-    cells = np.arange(len(fleet) * (fleet.years + 1)).reshape(len(fleet), -1)[:, 1:]
+    cells = terms.main_cable[:, None] * (fleet.years + 1) + np.arange(1, fleet.years + 1)
     km = np.broadcast_to(fleet.length_m[:, None] / 1000, cells.shape)
     members = {limit.region: slice(None) for limit in limits} | {
         region: np.flatnonzero(fleet.region == region) for region in {each.region for each in limits} - {None}
@@ -71,6 +137,7 @@ def _use(terms: Terms, limits: Sequence[Limit], sign: Floats) -> sparse.csr_arra
     starts = np.cumsum([len(each) for each in rows])
     shape = (len(fleet) * (fleet.years + 1), len(limits))
     use = sparse.csc_array((np.concatenate(amounts), np.concatenate(rows), starts), shape=shape).tocsr()
+    use.sum_duplicates()
     use.eliminate_zeros()
     return use
 

@@ -9,10 +9,16 @@ import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.plan import PlanSettings
+from riskpipe.forecast.curves import FailureCurves
 from riskpipe.indexing import components
-from riskpipe.planning.model.area_overlay import JOINT
+from riskpipe.planning.model.area_overlay import CLOSED, JOINT
 from riskpipe.planning.model.fleet import PlanFleet
+from riskpipe.planning.model.rules import Rule, barred_options, cable_rules
+from riskpipe.planning.model.stubs import main_cables
+from riskpipe.risk.benefit import discounted_years
 
+ROUNDING = 1e-10
+"""The share of a sum that may be rounding error."""
 Objective = Literal["most benefit", "most benefit less cost", "least cost"]
 
 
@@ -36,9 +42,45 @@ class Terms:
         is_limited = self.has_budget or self.settings.km_per_year is not None
         return "most benefit" if is_limited else "most benefit less cost"
 
+    @property
+    def has_projects(self) -> bool:
+        """Whether the optimiser must know which cables form a project."""
+        settings = self.settings
+        return bool(settings.mobilisation_cost or settings.smallest_project_m or settings.largest_project_m)
+
+    @cached_property
+    def rules(self) -> list[Rule]:
+        return cable_rules(self.fleet, self.settings, self.lies_in(CLOSED))
+
+    @cached_property
+    def is_required(self) -> Bools:
+        """The cables that a rule requires, with the stubs that go with them."""
+        return self.with_stubs(barred_options(self.rules, self.fleet)[:, 0]) > 0
+
+    @cached_property
+    def main_cable(self) -> Ints:
+        """For a stub, the cable with which it is replaced. For any other cable, its own position."""
+        return main_cables(self.fleet, barred_options(self.rules, self.fleet))
+
+    def with_stubs(self, values: Floats | Bools) -> Floats:
+        """For each cable, the sum of `values` over all that are only replaced together with it."""
+        sums, main = values.astype(float), self.main_cable
+        if len(stubs := np.flatnonzero(main != np.arange(len(main)))):
+            np.add.at(sums, main[stubs], sums[stubs])
+            sums[stubs] = sums[main[stubs]]
+        return sums
+
+    @cached_property
+    def full_cost(self) -> Floats:
+        """By cable, without joint works. Stubs that go with no longer cable cost a shortest job."""
+        fleet = self.fleet
+        is_short = self.with_stubs(fleet.length_m) < fleet.shortest_job_m
+        lacking = np.maximum(fleet.shortest_job_cost - self.with_stubs(fleet.cost), 0)
+        return fleet.cost + lacking * (is_short & (self.main_cable == np.arange(len(fleet))))
+
     @cached_property
     def cost(self) -> Floats:
-        cost = np.repeat(self.fleet.cost[:, None], self.fleet.years, axis=1)
+        cost = np.repeat(self.full_cost[:, None], self.fleet.years, axis=1)
         cable, year, rows = self._cells(JOINT)
         cost[cable, year] *= 1 - rows["saving"].to_numpy(float)
         return cost
@@ -51,16 +93,16 @@ class Terms:
     def benefit(self) -> Floats:
         fleet = self.fleet
         if self.settings.benefit == "life_cycle":
-            discount = (1 + fleet.risk.discount_rate) ** -np.arange(fleet.years, dtype=float)
-            return fleet.life_cycle_saving + (fleet.cost[:, None] - self.cost) * discount
+            return self.net_present_value
         if self.settings.benefit == "customer_minutes":
             return fleet.avoided * fleet.customer_minutes[:, None]
-        return self.risk_avoided
+        return self.risk_avoided + fleet.yearly_gain[:, None] * discounted_years(fleet.years, fleet.risk)
 
     @cached_property
-    def margin(self) -> Floats:
-        """The benefit in money, less the cost. A life-cycle saving is net of the cost already."""
-        return self.benefit if self.settings.benefit == "life_cycle" else self.risk_avoided - self.cost
+    def net_present_value(self) -> Floats:
+        """The cable policy's saving against waiting until after the plan, at the cost in that year."""
+        fleet = self.fleet
+        return fleet.life_cycle_saving + (fleet.cost[:, None] - self.cost) * fleet.discount
 
     def lies_in(self, kind: str) -> Bools:
         inside = np.zeros(self.fleet.avoided.shape, bool)
@@ -71,6 +113,14 @@ class Terms:
         rows = self.areas[self.areas["kind"] == kind]
         return rows["cable"].to_numpy(np.int64), rows["year"].to_numpy(np.int64) - self.fleet.first_year, rows
 
+    def with_curves(self, curves: FailureCurves) -> Self:
+        """The terms under another forecast. What does not depend on it is not worked out again."""
+        changed = replace(self, fleet=self.fleet.with_curves(curves))
+        vars(changed).update(
+            {name: getattr(self, name) for name in ("rules", "is_required", "main_cable", "cost")}
+        )
+        return changed
+
     def take(self, cables: Ints) -> Self:
         place = pd.Index(cables).get_indexer(self.areas["cable"])
         return replace(self, fleet=self.fleet.take(cables), areas=self.areas.assign(cable=place)[place >= 0])
@@ -78,6 +128,7 @@ class Terms:
     def works(self, choice: Ints) -> pd.DataFrame:
         """One row per cable replaced. A project's cables bear equal shares of its mobilisation.
 
+        `below_cost` says whether the whole project loses money.
         Projects are found here from the pairs of neighbours, and so independently of the optimiser's joints.
         """
         fleet, cable = self.fleet, np.flatnonzero(choice)
@@ -86,17 +137,20 @@ class Terms:
         project = components(len(cable), *links)
         mobilisation = self.settings.mobilisation_cost / np.bincount(project)[project]
         cell = (cable, choice[cable] - 1)
+        value = self.net_present_value[cell] - mobilisation * fleet.discount[cell[1]]
+        cost = self.cost[cell] + mobilisation
         return pd.DataFrame(
             {
                 "cable": cable,
                 "year": fleet.first_year + cell[1],
                 "project": project,
-                "cost": self.cost[cell] + mobilisation,
+                "cost": cost,
                 "mobilisation_cost": mobilisation,
-                "joint_saving": fleet.cost[cable] - self.cost[cell],
+                "joint_saving": self.full_cost[cable] - self.cost[cell],
                 "benefit": self.benefit[cell],
                 "risk_avoided": self.risk_avoided[cell],
-                "margin": self.margin[cell],
+                "net_present_value": value,
+                "below_cost": np.bincount(project, value + ROUNDING * cost)[project] < 0,
                 "length_km": fleet.length_m[cable] / 1000,
             }
         )

@@ -8,7 +8,8 @@ from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.planning.solver.lagrangian import DualSolution, Lagrangian, find_multipliers, first_multipliers
 from riskpipe.planning.solver.local_search import exchanged, rounded
 from riskpipe.planning.solver.problem import Problem, smallest
-from riskpipe.planning.solver.project_reduction import blocks_of, fringe_of
+from riskpipe.planning.solver.project_floors import trimmed
+from riskpipe.planning.solver.project_reduction import blocks_of, project_ends
 
 FEWEST_CANDIDATES = 300
 EASINGS = (1, 0.6, 0.8, 0.93, 1.05, 1.15)
@@ -75,7 +76,7 @@ def relaxed_plan(lagrangian: Lagrangian, dual: DualSolution, breadth: int) -> In
 
     choices = [lagrangian.best(trial)[0] for trial in dual.trials[: breadth // 16]]
     movable = [lagrangian.best(eased(problem, multipliers, factor))[0] for factor in EASINGS]
-    blocked, choice = blocks_of(problem, movable + choices, movable), movable[0]
+    blocked, choice = blocks_of(problem, multipliers, movable + choices, movable), movable[0]
     if len(blocked.problem):
         choice = blocked.choice(
             exchanged(blocked.problem, multipliers, rounded(blocked.problem, multipliers), breadth)
@@ -84,7 +85,7 @@ def relaxed_plan(lagrangian: Lagrangian, dual: DualSolution, breadth: int) -> In
         if np.isfinite(problem.score(choice)):
             return grown(problem, multipliers, choice, breadth)
         kept = choice if attempt < MOST_TRIMS else within_caps(problem, choice)
-        choice = exchanged(fringe_of(problem, kept), multipliers, choice, breadth)
+        choice = _changed_at_ends(problem, multipliers, kept, choice, breadth)
     return choice
 
 
@@ -92,13 +93,22 @@ def grown(problem: Problem, multipliers: Floats, choice: Ints, breadth: int) -> 
     """Improve a choice that meets the limits at the ends of its projects, for as long as that pays."""
     value = problem.score(choice)
     for _ in range(breadth // 30):
-        better = exchanged(fringe_of(problem, choice), multipliers, choice, breadth)
+        better = _changed_at_ends(problem, multipliers, choice, choice, breadth)
         gain = problem.score(better) - value
         if gain > 0:
             choice, value = better, value + gain
         if gain <= 1e-4 * abs(value):
             break
     return choice
+
+
+def _changed_at_ends(problem: Problem, multipliers: Floats, kept: Ints, choice: Ints, breadth: int) -> Ints:
+    """Search from `choice`, with the inner cables of the projects of `kept` fixed."""
+    ends = project_ends(problem, kept)
+    changed = exchanged(
+        ends, multipliers, np.where(np.isfinite(ends.value_of(choice)), choice, kept), breadth
+    )
+    return trimmed(problem, changed, problem.relaxed(multipliers))
 
 
 def within_caps(problem: Problem, choice: Ints) -> Ints:

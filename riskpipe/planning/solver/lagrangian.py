@@ -77,8 +77,8 @@ def first_multipliers(problem: Problem) -> Floats:
     step = -(-len(problem) // max(SAMPLE_ITEMS, 200 * len(problem.limit)))
     sample = problem.take(np.arange(0, len(problem), step))
     value, use = sample.value.copy(), sample.use
-    if sample.start_use is not None:
-        value[:, 1:] += sample.start_value / 2
+    if sample.start_use is not None and sample.start_value is not None:
+        value += sample.start_value / 2
         use = use + sparse.csr_array(sample.start_use / 2)[np.tile(np.arange(sample.options), len(sample))]
     sample = Problem(value, use, sample.limit / step, sample.group)
     scale = sample.multiplier_scale()
@@ -144,11 +144,11 @@ def _totals_by_group(lagrangian: Lagrangian, multipliers: Floats, group: Ints) -
     value, use = np.bincount(group, problem.value_of(choice)), problem.use_of(choice)
     cell = np.repeat(group * use.shape[1], np.diff(use.indptr)) + use.indices
     used = np.bincount(cell, use.data, groups * use.shape[1]).reshape(groups, use.shape[1])
-    if problem.start_use is None:
+    if problem.start_use is None or problem.start_value is None:
         return value.astype(float), used.astype(float)
     starts = np.bincount(group[leaders] * problem.options + choice[leaders], None, groups * problem.options)
     starts = starts.reshape(groups, problem.options)
-    return value + problem.start_value * starts.sum(axis=1), used + starts @ problem.start_use
+    return value + starts @ problem.start_value, used + starts @ problem.start_use
 
 
 class _Planes:

@@ -1,7 +1,6 @@
 """The integer programme over the options that the relaxation leaves open, in PuLP and solved by HiGHS."""
 
-from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import highspy
@@ -9,12 +8,9 @@ import numpy as np
 import pulp
 
 from riskpipe.arrays import Bools, Ints
-from riskpipe.indexing import components
-from riskpipe.planning.model.joints import memberships
+from riskpipe.planning.solver.milp_projects import FloorCuts, add_project_counts, linear_sum
 from riskpipe.planning.solver.problem import Problem
-
-Sum = list[tuple[Any, float]]
-"""A linear sum: PuLP variables with their coefficients."""
+from riskpipe.planning.solver.project_floors import trimmed
 
 
 @dataclass(frozen=True)
@@ -27,6 +23,8 @@ class Stop:
     """No choice among the open options can have this much more value."""
     nodes: int
     seconds: float
+    calls: int = 1
+    """A solution with a project below its floor is cut off, and the solver called again, up to so often."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +33,8 @@ class Incumbent:
     bound: float
     """On the choices among the open options; minus infinity if none of them meets the limits."""
     timed_out: bool = False
+    calls: int = 0
+    """How often HiGHS was called."""
 
 
 class _Highs(pulp.HiGHS):
@@ -72,18 +72,18 @@ def solve_core(problem: Problem, is_open: Bools, start: Ints | None, stop: Stop)
     for own in np.split(np.arange(len(item)), np.flatnonzero(np.diff(item)) + 1):
         once = pulp.lpSum(x[index] for index in own)
         model += once <= 1 if is_open[item[own[0]], 0] else once == 1
-    starts = _project_counts(model, problem, item, option, x)
-    value = problem.value[item, option]
-    unit = float(np.abs(value).mean() + abs(problem.start_value)) / 1000 or 1.0
-    worth = [*zip(x, value, strict=True), *((count, problem.start_value) for count, _ in starts)]
-    model += _sum(worth) / unit
+    starts = add_project_counts(model, problem, item, option, x)
+    value, start_value = problem.value[item, option], -problem.relaxed_start(np.zeros(len(room)))
+    unit = float(np.abs(value).mean() + np.abs(start_value).max()) / 1000 or 1.0
+    worth = [*zip(x, value, strict=True), *((count, start_value[year]) for count, year in starts)]
+    model += linear_sum(worth) / unit
     use = problem.use[item * problem.options + option].tocsc()
     for limit in range(len(room)):
         span = slice(use.indptr[limit], use.indptr[limit + 1])
         terms = [(x[index], used) for index, used in zip(use.indices[span], use.data[span], strict=True)]
         if problem.start_use is not None:
             terms += [(count, problem.start_use[year, limit]) for count, year in starts]
-        model += _sum(terms or [(x[0], 0)]) <= float(room[limit])
+        model += linear_sum(terms or [(x[0], 0)]) <= float(room[limit])
 
     solver = _Highs(
         msg=False,
@@ -97,69 +97,38 @@ def solve_core(problem: Problem, is_open: Bools, start: Ints | None, stop: Stop)
         parallel="off",
         mip_feasibility_tolerance=1e-8,
     )
-    solver.start = {} if start is None else dict(zip(x, (start[item] == option).astype(float), strict=True))
+    best, cuts = Incumbent(start if np.isfinite(problem.score(start)) else None, np.inf), None
+    while True:
+        begin = start if best.choice is None else best.choice
+        solver.start = {} if begin is None else dict(zip(x, (begin[item] == option) * 1.0, strict=True))
+        taken, bound, timed_out = _run(model, solver, x)
+        best = Incumbent(best.choice, min(best.bound, constant + bound * unit), timed_out, best.calls + 1)
+        if taken is None:
+            return best
+        choice = base.copy()
+        choice[item[taken]] = option[taken]
+        mended = trimmed(problem, choice, problem.value)
+        if problem.score(mended) > problem.score(best.choice):
+            best = replace(best, choice=mended)
+        if not problem.project_floors or (problem.surpluses(choice)[1] >= 0).all():
+            return best
+        is_enough = problem.score(best.choice) >= min(stop.enough, best.bound - stop.within)
+        if is_enough or timed_out or best.calls >= stop.calls:
+            return best
+        cuts = cuts or FloorCuts(model, problem, item, option, x)
+        cuts.exclude(choice)
+
+
+def _run(model: Any, solver: _Highs, x: list[Any]) -> tuple[Bools | None, float, bool]:
+    """Return which of `x` are 1 if a solution was found, the proven bound, and whether time ran out."""
     model.solve(solver)
     status, info = model.solverModel.getModelStatus(), model.solverModel.getInfo()
     if status == highspy.HighsModelStatus.kInfeasible:
-        return Incumbent(None, -np.inf)
+        return None, -np.inf, False
     timed_out = status == highspy.HighsModelStatus.kTimeLimit
     trusted = status.name in ("kOptimal", "kSolutionLimit", "kObjectiveTarget")
-    bound = constant - info.mip_dual_bound * unit if trusted else np.inf
+    bound = -info.mip_dual_bound if trusted else np.inf
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return Incumbent(None, bound, timed_out)
-    taken = np.array(model.solverModel.getSolution().col_value)[[variable.index for variable in x]] > 0.5
-    base[item[taken]] = option[taken]
-    return Incumbent(base, bound, timed_out)
-
-
-def _sum(terms: Sum) -> Any:
-    return pulp.LpAffineExpression([(variable, float(factor)) for variable, factor in terms])
-
-
-def _project_counts(
-    model: Any, problem: Problem, item: Ints, option: Ints, x: list[Any]
-) -> list[tuple[Any, int]]:
-    """Add variables that are at least the number of projects in each cluster, and give their years.
-
-    Cables and their joints form a graph. Without loops it has as many parts as nodes less links. A cluster
-    with loops also needs a flow from paid roots to every chosen cable, as a loop's last link saves nothing.
-    """
-    if problem.joints is None:
-        return []
-    index, joint = memberships(problem.joints[item])
-    _, meeting, size = np.unique(joint * problem.options + option[index], False, True, True)
-    index, meeting = index[size[meeting] > 1], meeting[size[meeting] > 1]
-    cluster = components(len(x) + len(size), index, len(x) + meeting)
-
-    counts = []
-    for label in np.unique(cluster[: len(x)]):
-        members = np.flatnonzero(cluster[: len(x)] == label)
-        links = np.flatnonzero(cluster[index] == label)
-        count = model.add_variable(f"n{label}", 0, cat="Integer")
-        is_open = {each: model.add_variable(f"z{each}", 0, 1) for each in np.unique(meeting[links])}
-        for link in links:
-            model += is_open[meeting[link]] >= x[index[link]]
-        graph_nodes = pulp.lpSum([*(x[each] for each in members), *is_open.values()])
-        model += count >= graph_nodes - pulp.lpSum(x[each] for each in index[links])
-        if len(links) >= len(members) + len(is_open):
-            roots = _add_flow(model, x, members, index[links], meeting[links])
-            model += count >= pulp.lpSum(roots)
-        counts.append((count, int(option[members[0]])))
-    return counts
-
-
-def _add_flow(model: Any, x: list[Any], members: Ints, index: Ints, meeting: Ints) -> list[Any]:
-    """Make each chosen cable draw one unit from a root, through chosen cables. Return the roots."""
-    at_cable, at_joint = defaultdict(list), defaultdict(list)
-    for cable, joint in zip(index, meeting, strict=True):
-        flow = model.add_variable(f"f{cable}_{joint}")
-        model += flow <= len(members) * x[cable]
-        model += flow >= -len(members) * x[cable]
-        at_cable[cable].append(flow)
-        at_joint[joint].append(flow)
-    for flows in at_joint.values():
-        model += pulp.lpSum(flows) == 0
-    roots = [model.add_variable(f"r{cable}", cat="Binary") for cable in members]
-    for cable, root in zip(members, roots, strict=True):
-        model += pulp.lpSum(at_cable[cable]) + len(members) * root >= x[cable]
-    return roots
+        return None, bound, timed_out
+    values = np.array(model.solverModel.getSolution().col_value)
+    return values[[variable.index for variable in x]] > 0.5, bound, timed_out

@@ -14,6 +14,19 @@ ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
+class ProjectFloor:
+    """The weights of each project's items add up to `least` or more. A cap is a floor on negated weights."""
+
+    weight: Floats
+    """By item and option."""
+    least: Floats
+    """By option."""
+
+    def surplus(self, total: Floats, option: Ints) -> Floats:
+        return total - self.least[option] + ROUNDING * np.abs(self.least[option])
+
+
+@dataclass(frozen=True)
 class Problem:
     """Maximise the value of a *choice*, an array with one option per item, while `use` stays within `limit`.
 
@@ -29,11 +42,12 @@ class Problem:
     group: Ints
     """Items of one group face the same limits. It only speeds up the search for multipliers."""
     joints: sparse.csr_array | None = None
-    """Which items (rows) meet at which joints. None if projects cost nothing to start."""
-    start_value: float = 0
-    """What each project adds to the value."""
+    """Which items (rows) meet at which joints. None if it does not matter what forms a project."""
+    start_value: Floats | None = None
+    """What each project adds to the value, by option."""
     start_use: Floats | None = None
-    """What each project uses, by option and limit."""
+    """What each project uses, by option and limit. It is given with `joints`, as `start_value` is."""
+    project_floors: tuple[ProjectFloor, ...] = ()
 
     def __len__(self) -> int:
         return len(self.value)
@@ -51,9 +65,13 @@ class Problem:
         """Return the problem in which all other items take option 0."""
         rows = (items[:, None] * self.options + np.arange(self.options)).ravel()
         joints = None if self.joints is None else self.joints[items]
-        return replace(
-            self, value=self.value[items], use=self.use[rows], group=self.group[items], joints=joints
-        )
+        floors = tuple(replace(floor, weight=floor.weight[items]) for floor in self.project_floors)
+        parts = self.value[items], self.use[rows], self.limit, self.group[items]
+        return type(self)(*parts, joints, self.start_value, self.start_use, floors)
+
+    def without_projects(self) -> Self:
+        """The easier problem in which projects start for free and have no floors."""
+        return type(self)(self.value, self.use, self.limit, self.group)
 
     def relaxed(self, multipliers: Floats) -> Floats:
         """Each option's value less what it uses, at these multipliers per unit of each limit."""
@@ -61,9 +79,9 @@ class Problem:
 
     def relaxed_start(self, multipliers: Floats) -> Floats:
         """What starting a project costs at these multipliers, by option."""
-        multiplier = np.zeros(self.options) if self.start_use is None else self.start_use @ multipliers
-        multiplier[1:] -= self.start_value
-        return multiplier
+        if self.start_use is None or self.start_value is None:
+            return np.zeros(self.options)
+        return self.start_use @ multipliers - self.start_value
 
     def use_of(self, choice: Ints) -> sparse.csr_array:
         """What each item uses, apart from its project's start."""
@@ -81,15 +99,28 @@ class Problem:
 
     def totals(self, choice: Ints) -> tuple[float, Floats]:
         """The exact value and use of a choice, with its projects."""
+        value, used = float(self.value_of(choice).sum()), self.use_of(choice).sum(axis=0)
+        if self.start_use is None or self.start_value is None:
+            return value, used
         starts = choice[self.leaders(choice)]
-        used = self.use_of(choice).sum(axis=0)
-        if self.start_use is not None:
-            used = used + self.start_use[starts].sum(axis=0)
-        return float(self.value_of(choice).sum() + self.start_value * len(starts)), used
+        return value + float(self.start_value[starts].sum()), used + self.start_use[starts].sum(axis=0)
+
+    def surpluses(self, choice: Ints) -> tuple[Ints, Floats]:
+        """Return each item's project or -1, and how far each project (columns) is above each floor (rows)."""
+        assert self.joints is not None
+        project, chosen = project_labels(self.joints, choice), np.flatnonzero(choice)
+        option = np.zeros(project.max(initial=-1) + 1, np.int64)
+        option[project[chosen]] = choice[chosen]
+        totals = (
+            np.bincount(project[chosen], each.weight[chosen, choice[chosen]]) for each in self.project_floors
+        )
+        return project, np.array(
+            [floor.surplus(total, option) for floor, total in zip(self.project_floors, totals, strict=True)]
+        )
 
     def score(self, choice: Ints | None) -> float:
-        """The value of a choice; minus infinity if it breaks a limit, or if there is none."""
-        if choice is None:
+        """The value of a choice; minus infinity if it breaks a limit or a floor, or if there is none."""
+        if choice is None or (self.project_floors and (self.surpluses(choice)[1] < 0).any()):
             return -np.inf
         value, used = self.totals(choice)
         return value if (used <= self.limit + ROUNDING * np.abs(self.limit)).all() else -np.inf
@@ -97,7 +128,7 @@ class Problem:
     def least_value(self) -> float:
         """A value that every choice reaches. A bound below it proves that no choice meets the limits."""
         least = np.where(np.isfinite(self.value), self.value, np.inf).min(axis=1).sum()
-        least += self.start_value * len(self)
+        least += 0 if self.start_value is None else self.start_value.min() * len(self)
         return float(least - 1e-6 * (1 + abs(least)))
 
     def multiplier_scale(self) -> Floats:

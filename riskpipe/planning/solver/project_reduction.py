@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from riskpipe.arrays import Ints
+from riskpipe.arrays import Floats, Ints
 from riskpipe.planning.model.joints import memberships, project_labels
 from riskpipe.planning.solver.problem import Problem
+from riskpipe.planning.solver.project_floors import barred_changes, extended, trimmed
 
 
 @dataclass(frozen=True)
@@ -30,14 +31,23 @@ class BlockProblem:
         return choice
 
 
-def blocks_of(problem: Problem, choices: list[Ints], movable: list[Ints]) -> BlockProblem:
+def blocks_of(
+    problem: Problem, multipliers: Floats, choices: list[Ints], movable: list[Ints]
+) -> BlockProblem:
     """Let each block do nothing, follow one of `choices`, or do one of `movable` in a single year."""
-    assert problem.joints is not None and problem.start_use is not None
-    ways = [np.zeros(len(problem), np.int64), *choices]
-    leaders = [problem.leaders(way) for way in ways]
+    assert problem.joints is not None and problem.start_use is not None and problem.start_value is not None
+    ways, allowed = [np.zeros(len(problem), np.int64), *choices], np.isfinite(problem.value)
     for choice in movable:
-        ways += [(choice > 0) * year for year in range(1, problem.options)]
-        leaders += [problem.leaders(ways[-1])] * (problem.options - 1)
+        elsewhere = np.where(allowed[:, 0], 0, choice)
+        ways += [
+            np.where((choice > 0) & allowed[:, year], year, elsewhere) for year in range(1, problem.options)
+        ]
+    ways = list({way.tobytes(): way for way in ways}.values())
+    if problem.project_floors:
+        merit = problem.relaxed(multipliers)
+        ways += [extended(problem, way, merit) for way in ways[1:]]
+        ways = [trimmed(problem, way, merit) for way in {way.tobytes(): way for way in ways}.values()]
+    leaders = [problem.leaders(way) for way in ways]
     table = np.array(ways)
     block = project_labels(problem.joints, np.sign(table.max(axis=0)))
     cables, blocks = np.flatnonzero(block >= 0), int(block.max()) + 1
@@ -48,7 +58,7 @@ def blocks_of(problem: Problem, choices: list[Ints], movable: list[Ints]) -> Blo
     way, cable = np.repeat(np.arange(len(ways)), [len(each) for each in leaders]), np.concatenate(leaders)
     start = (block[cable] * len(ways) + way, table[way, cable])
     starts = sparse.csr_array((np.ones(len(way)), start), (blocks * len(ways), problem.options))
-    value = (takes @ problem.value.ravel() + problem.start_value * starts.sum(axis=1)).reshape(-1, len(ways))
+    value = (takes @ problem.value.ravel() + starts @ problem.start_value).reshape(-1, len(ways))
     required = cables[np.isinf(problem.value[cables, 0])]
     way, cable = np.nonzero(table[:, required] == 0)
     value[block[required[cable]], way] = -np.inf
@@ -66,12 +76,12 @@ def blocks_of(problem: Problem, choices: list[Ints], movable: list[Ints]) -> Blo
     return BlockProblem(blocked, block, table)
 
 
-def fringe_of(problem: Problem, choice: Ints) -> Problem:
+def project_ends(problem: Problem, choice: Ints) -> Problem:
     """Fix the inner cables of each project of `choice`, and leave the ends and all other cables free.
 
     A free cable pays for a start unless it adjoins a fixed cable of the same year.
     """
-    assert problem.joints is not None and problem.start_use is not None
+    assert problem.joints is not None and problem.start_use is not None and problem.start_value is not None
     count, options = problem.value.shape
     cable, joint = memberships(problem.joints)
     meeting = joint * options + choice[cable]
@@ -92,6 +102,7 @@ def fringe_of(problem: Problem, choice: Ints) -> Problem:
     pays[leaders, choice[leaders]] = True
 
     barred = fixed[:, None] & (np.arange(options) != choice[:, None])
+    barred |= barred_changes(problem, choice)
     value = np.where(barred, -np.inf, problem.value + problem.start_value * pays)
     rows = np.flatnonzero(pays)
     starts = sparse.csr_array((np.ones(len(rows)), (rows, rows % options)), (count * options, options))

@@ -10,7 +10,8 @@ from riskpipe.planning.solver.heuristic import grown, heuristic_selection, short
 from riskpipe.planning.solver.lagrangian import Lagrangian
 from riskpipe.planning.solver.milp import Incumbent, Stop, solve_core
 from riskpipe.planning.solver.problem import Problem, smallest
-from riskpipe.planning.solver.project_reduction import fringe_of
+from riskpipe.planning.solver.project_floors import trimmed, without_hopeless
+from riskpipe.planning.solver.project_reduction import project_ends
 
 Status = Literal["optimal", "within_gap", "work_limit", "time_limit", "infeasible", "not_found"]
 
@@ -46,28 +47,52 @@ class Selection:
     """No choice that meets the limits has more value."""
     multipliers: Floats
     status: Status
+    solver_calls: int = 0
 
     @property
     def gap(self) -> float:
         return _gap(self.value, self.bound)
 
 
-def select(problem: Problem, effort: Effort) -> Selection:
+def select(problem: Problem, effort: Effort, start: Ints | None = None) -> Selection:
     """Return the best choice found, with a bound that is proven for the whole problem."""
-    problem = problem.without_oversized()
-    allowed = np.isfinite(problem.value)
+    part, items = open_part(problem)
     multipliers = np.zeros(len(problem.limit))
-    if not allowed.any(axis=1).all():
+    if not np.isfinite(part.value).any(axis=1).all():
         return Selection(None, -np.inf, -np.inf, multipliers, "infeasible")
-    if not allowed[:, 1:].any():
-        nothing = np.zeros(len(problem), np.int64)
-        return _judged(problem, Incumbent(nothing, problem.score(nothing)), multipliers, 0)
+    if len(items):
+        found = _selected(part, effort, None if start is None else start[items])
+    else:
+        nothing = np.zeros(0, np.int64)
+        found = _judged(part, Incumbent(nothing, part.score(nothing)), multipliers, 0)
+    return replace(found, choice=_in_whole(problem, items, found.choice))
+
+
+def open_part(problem: Problem) -> tuple[Problem, Ints]:
+    """Return the problem of the items that might be replaced, and those items."""
+    problem = without_hopeless(problem.without_oversized())
+    items = np.flatnonzero(np.isfinite(problem.value[:, 1:]).any(axis=1) | (problem.value[:, 0] != 0))
+    return problem if len(items) == len(problem) else problem.take(items), items
+
+
+def _in_whole(problem: Problem, items: Ints, choice: Ints | None) -> Ints | None:
+    if choice is None:
+        return None
+    whole = np.zeros(len(problem), np.int64)
+    whole[items] = choice
+    return whole
+
+
+def _selected(problem: Problem, effort: Effort, start: Ints | None) -> Selection:
+    allowed = np.isfinite(problem.value)
     small = SMALL_OPTIONS if problem.joints is None else min(SMALL_OPTIONS, SMALL_OPTIONS_WITH_PROJECTS)
     is_small = bool(allowed[:, 1:].sum() <= small)
     target = 0 if is_small else effort.gap
 
     near, multipliers = heuristic_selection(problem, max(min(effort.gap, 0.02) / 20, 1e-7), BREADTH)
     bound, regret = Lagrangian(problem, multipliers).bound(multipliers)
+    if start is not None and problem.score(start) > problem.score(near):
+        near = start
     best = Incumbent(near if np.isfinite(problem.score(near)) else None, bound)
     if bound < problem.least_value():
         return _judged(problem, best, multipliers, target)
@@ -89,7 +114,7 @@ def _without_starts(
     problem: Problem, multipliers: Floats, bound: float, regret: Floats
 ) -> tuple[float, Floats]:
     """Tighten the bound by the problem in which projects start for free, which is better in a dense mesh."""
-    free = Lagrangian(replace(problem, joints=None, start_value=0, start_use=None), multipliers)
+    free = Lagrangian(problem.without_projects(), multipliers)
     other, its_regret = free.bound(shortlist_at(free, multipliers, 1e-4).dual.multipliers)
     if other >= bound:
         return bound, regret
@@ -117,14 +142,23 @@ def _searched(
         left_out = bound - regret[~is_open].min(initial=np.inf)
         allowance = 0.99 * target * min(abs(bound), abs(value))
         enough = problem.least_value() if effort.any_plan else bound - allowance
-        stop = Stop(enough, allowance if left_out < value + allowance else 0, nodes, effort.seconds)
+        stop = Stop(
+            enough,
+            allowance if left_out < value + allowance else 0,
+            nodes,
+            effort.seconds,
+            1000 if is_small else 5,
+        )
         if problem.joints is not None and best.choice is not None and is_open[:, 1:].sum() > 1.5 * count:
             outcome = _on_the_fringe(problem, multipliers, best.choice, count, stop)
         else:
             outcome = solve_core(problem, is_open, best.choice, stop)
             outcome = replace(outcome, bound=max(outcome.bound, left_out))
         choice = outcome.choice if problem.score(outcome.choice) > value else best.choice
-        best, rounds = Incumbent(choice, min(best.bound, outcome.bound), outcome.timed_out), rounds - 1
+        best, rounds = (
+            Incumbent(choice, min(best.bound, outcome.bound), outcome.timed_out, best.calls + outcome.calls),
+            rounds - 1,
+        )
         if best.timed_out or (count >= min(problem.value.size, largest) if choice is None else rounds <= 0):
             break
         count, nodes = count * (4 if choice is None else 2), nodes * 2
@@ -133,11 +167,11 @@ def _searched(
 
 def rough_selection(problem: Problem) -> tuple[Ints | None, Floats]:
     """Return a good choice, if one is found, and the multipliers; quickly, and with no bound."""
-    problem = problem.without_oversized()
-    if not np.isfinite(problem.value).any(axis=1).all():
-        return None, np.zeros(len(problem.limit))
-    choice, multipliers = heuristic_selection(problem, 2e-3, BREADTH // 3)
-    return choice if np.isfinite(problem.score(choice)) else None, multipliers
+    part, items = open_part(problem)
+    choice, multipliers = np.zeros(len(items), np.int64), np.zeros(len(problem.limit))
+    if len(items) and np.isfinite(part.value).any(axis=1).all():
+        choice, multipliers = heuristic_selection(part, 2e-3, BREADTH // 3)
+    return _in_whole(problem, items, choice if np.isfinite(part.score(choice)) else None), multipliers
 
 
 def _core(regret: Floats, choice: Ints | None, most_regret: float, count: int) -> Bools:
@@ -155,12 +189,13 @@ def _core(regret: Floats, choice: Ints | None, most_regret: float, count: int) -
 
 def _on_the_fringe(problem: Problem, multipliers: Floats, choice: Ints, count: int, stop: Stop) -> Incumbent:
     """Improve or mend a plan with too many projects to model exactly. That proves nothing about the bound."""
-    fringe = fringe_of(problem, within_caps(problem, choice))
+    fringe = project_ends(problem, within_caps(problem, choice))
     regret = Lagrangian(fringe, multipliers).bound(multipliers)[1]
     outcome = solve_core(fringe, _core(regret, choice, np.inf, count), choice, stop)
-    if outcome.choice is None or not np.isfinite(problem.score(outcome.choice)):
-        return Incumbent(None, np.inf, outcome.timed_out)
-    return Incumbent(grown(problem, multipliers, outcome.choice, BREADTH), np.inf, outcome.timed_out)
+    found = None if outcome.choice is None else trimmed(problem, outcome.choice, problem.value)
+    if found is None or not np.isfinite(problem.score(found)):
+        return replace(outcome, choice=None, bound=np.inf)
+    return replace(outcome, choice=grown(problem, multipliers, found, BREADTH), bound=np.inf)
 
 
 def _gap(value: float, bound: float) -> float:
@@ -177,5 +212,10 @@ def _judged(problem: Problem, best: Incumbent, multipliers: Floats, target: floa
     gap = _gap(value, best.bound)
     status: Status = "optimal" if gap <= EXACT else "within_gap" if gap <= target else "work_limit"
     return Selection(
-        best.choice, value, max(best.bound, value), multipliers, "time_limit" if best.timed_out else status
+        best.choice,
+        value,
+        max(best.bound, value),
+        multipliers,
+        "time_limit" if best.timed_out else status,
+        best.calls,
     )

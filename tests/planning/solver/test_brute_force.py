@@ -29,6 +29,7 @@ def compare(request):
             assert allowed[row]
             assert worth[row] == pytest.approx(worth[allowed].max(), rel=1e-9)
             assert plan.summary["cost"] == pytest.approx(every.cost[row])
+            assert plan.summary["net_present_value"] == pytest.approx(every.value[row])
             assert plan.summary["status"] == "optimal"
             assert plan.summary["gap"] <= 1e-9
             return plan
@@ -56,7 +57,7 @@ def test_one_sum_over_the_years(compare):
 
 def test_without_a_budget_whatever_pays(compare):
     every = compare.every()
-    plan = compare(every, every.benefit - every.cost, every.cost >= 0)
+    plan = compare(every, every.value, every.cost >= 0)
     assert "No budget is set" in set(plan.findings["problem"])
 
 
@@ -153,8 +154,85 @@ def test_closed_areas(compare):
     )
 
 
-def test_leaving_out_cables_below_cost(compare):
+@pytest.mark.parametrize(("smallest", "largest"), [(120, None), (None, 130), (90, 170), (1e6, None)])
+def test_smallest_and_largest_projects(compare, smallest, largest):
+    every, length_m = compare.every(), compare.case.cables["length_m"].to_numpy()
+    fits = every.all_projects(lambda cables, _: (smallest or 0) <= length_m[cables].sum() <= (largest or 1e9))
+    sizes = {"smallest_project_m": smallest, "largest_project_m": largest}
+    compare(every, every.benefit, fits & within_budget(every, 25_000), budget_per_year=25_000, **sizes)
+    compare(every, every.value, fits, **sizes)
+
+
+def test_a_required_cable_is_a_project_whatever_its_size(compare):
+    every, length_m = compare.every(), compare.case.cables["length_m"].to_numpy()
+    short, long = length_m.argmin(), length_m.argmax()
+    smallest, largest = length_m[short] + 20, length_m[long] - 1
+
+    def fits(cables, _):
+        total = length_m[cables].sum()
+        return cables == [long] or (total <= largest and (total >= smallest or short in cables))
+
+    allowed = every.all_projects(fits) & every.option[:, [short, long]].all(axis=1)
+    sizes = {"smallest_project_m": smallest, "largest_project_m": largest}
+    must = [f"c{short:04}", f"c{long:04}"]
+    compare(every, every.benefit, allowed, budget_per_year=1e6, must_replace=must, **sizes)
+
+
+def test_an_end_of_life_is_a_deadline(compare):
     every = compare.every()
-    allowed = within_budget(every, 40_000) & ~every.each(every.unit_benefit < every.unit_cost).any(axis=1)
-    plan = compare(every, every.benefit, allowed, budget_per_year=40_000, fund_below_cost=False)
-    assert plan.summary["below_cost"] == 0
+    overdue, last_year, after = np.argsort(every.unit_benefit[:, 0] / every.unit_cost[:, 0])[:3]
+    compare.case.policies.cables.loc[[overdue, last_year, after], "end_of_life_year"] = [2011, 2031, 2032]
+    allowed = (
+        (every.option[:, overdue] == 1) & (every.option[:, last_year] > 0) & within_budget(every, 25_000)
+    )
+    plan = compare(every, every.benefit, allowed, budget_per_year=25_000)
+    assert set(np.flatnonzero(plan.cables["plan_status"] == "required")) == {overdue, last_year}
+    assert (plan.tables["replacements"]["reason"] == "end of life").sum() == 2
+
+
+def test_a_stub_goes_with_the_cable_that_it_continues(compare):
+    case = compare.case
+    stub = max(case.graph().degree, key=lambda each: each[1])[0]
+    host, stub = int(max(case.graph()[stub])[1:]), int(stub[1:])
+    case.cables.loc[stub, ["length_m", "replacement_cost"]] = [0.5, 55]
+    case.cables.loc[[stub, host], "material"] = "XLPE"
+    every = compare.every()
+    together = every.option[:, stub] == every.option[:, host]
+    for budget in (8000, BUDGET, 1e6):
+        compare(every, every.benefit, together & within_budget(every, budget), budget_per_year=budget)
+
+
+def paying_plans(every):
+    """Those whose projects all pay, and whose losing cables are among the best projects of their year."""
+    is_worth = every.unit_value >= 0
+    for year in range(every.case.years):
+        in_that_year = np.isin(every.option, [0, year + 1]).all(axis=1)
+        is_worth[:, year] |= every.option[np.where(in_that_year, every.value, -np.inf).argmax()] > 0
+    return every.all_projects(every.pays) & ~every.each(~is_worth).any(axis=1)
+
+
+@pytest.mark.slow
+def test_only_projects_that_pay():
+    links = 0
+    for seed in range(15):
+        case, mobilisation, budget = made_up_case(seed, tree=True), 3000 * (seed % 3), 15_000 * (1 + seed % 4)
+        saving = np.random.default_rng(seed).uniform(-2500, 5000, (7, 2))
+        case.policies.cost_if_replaced[:] = case.policies.cost_if_deferred[:, None] - saving
+        every = EveryPlan(case, mobilisation)
+        plan = case.plan(budget_per_year=budget, mobilisation_cost=mobilisation, fund_below_cost=False)
+        row, allowed = every.row_of(plan), paying_plans(every) & within_budget(every, budget)
+        assert allowed[row] and plan.summary["status"] == "optimal", seed
+        assert every.benefit[row] == pytest.approx(every.benefit[allowed].max()), seed
+        links += (every.each(every.unit_value)[row] < 0).sum()
+    assert links
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_only_projects_that_pay_in_a_mesh(seed):
+    case = made_up_case(seed, nodes=5)
+    every = EveryPlan(case, 5000)
+    plan = case.plan(budget_per_year=25_000, mobilisation_cost=5000, fund_below_cost=False)
+    allowed = every.all_projects(every.pays) & within_budget(every, 25_000)
+    without_links = allowed & (every.each(every.unit_value) >= 0).all(axis=1)
+    assert allowed[every.row_of(plan)]
+    assert plan.summary["benefit"] >= every.benefit[without_links].max() * (1 - 1e-9)

@@ -1,0 +1,82 @@
+"""The years in which single cables must or may not be replaced, whatever that costs."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from riskpipe.arrays import Bools, Ints
+from riskpipe.config.plan import PlanSettings
+from riskpipe.errors import InputError
+from riskpipe.planning.model.fleet import PlanFleet, positions
+
+END_OF_LIFE = "policy.end_of_life"
+
+
+@dataclass(frozen=True)
+class Rule:
+    setting: str
+    cables: Ints
+    barred: Bools
+    """For each of `cables`: whether it may not be left alone, and not be replaced in each plan year."""
+
+
+def cable_rules(fleet: PlanFleet, settings: PlanSettings, is_closed: Bools) -> list[Rule]:
+    """`is_closed` says, by cable and plan year, where digging is not allowed."""
+    options, done = np.arange(fleet.years + 1), np.flatnonzero(fleet.replaced_in)
+    must = np.setdiff1d(_present(fleet, settings.must_replace), done)
+    spared = _present(fleet, settings.must_not_replace)
+    rules = [
+        _committed(fleet, settings),
+        Rule("committed before first_year", done, np.tile(options > 0, (len(done), 1))),
+        Rule("must_replace", must, np.tile(options == 0, (len(must), 1))),
+        Rule("must_not_replace", spared, np.tile(options > 0, (len(spared), 1))),
+        by_year("closed_areas", is_closed),
+    ]
+    return [*rules, _end_of_life(fleet, barred_options(rules, fleet))]
+
+
+def barred_options(constraints: Iterable[object], fleet: PlanFleet) -> Bools:
+    """What the rules among `constraints` bar, by cable and option. Option 0 leaves the cable alone."""
+    barred = np.zeros((len(fleet), fleet.years + 1), bool)
+    for rule in constraints:
+        if isinstance(rule, Rule):
+            barred[rule.cables] |= rule.barred
+    return barred
+
+
+def by_year(setting: str, barred: Bools) -> Rule:
+    cables = np.flatnonzero(barred.any(axis=1))
+    return Rule(setting, cables, np.pad(barred[cables], ((0, 0), (1, 0))))
+
+
+def deadline_rule(cables: Ints, last_option: Ints, years: int) -> Rule:
+    """Each of `cables` is replaced in its `last_option` or sooner."""
+    options = np.arange(years + 1)
+    return Rule(END_OF_LIFE, cables, (options == 0) | (options > last_option[:, None]))
+
+
+def _present(fleet: PlanFleet, ids: Sequence[str]) -> Ints:
+    """A part of the fleet lacks some of the ids."""
+    found = positions(fleet.ids, ids)
+    return found[found >= 0]
+
+
+def _committed(fleet: PlanFleet, settings: PlanSettings) -> Rule:
+    cables, years = positions(fleet.ids, [*settings.committed]), np.array([*settings.committed.values()], int)
+    is_open = (cables >= 0) & (fleet.replaced_in[cables] != years)
+    cables, years = cables[is_open], years[is_open]
+    if len(outside := np.flatnonzero(~np.isin(years, fleet.calendar))):
+        raise InputError(
+            f"committed: cable '{fleet.ids.iloc[cables[outside[0]]]}' is due in {years[outside[0]]}, but the "
+            f"plan covers {fleet.first_year} to {fleet.calendar[-1]}. Correct the year, or move the cable to "
+            "must_not_replace. Work between the observation period and first_year belongs in [plan]."
+        )
+    return Rule("committed", cables, np.arange(fleet.years + 1) != (years - fleet.first_year + 1)[:, None])
+
+
+def _end_of_life(fleet: PlanFleet, barred: Bools) -> Rule:
+    """A cable goes by its end of life, or in the first year after it that the other rules leave open."""
+    cables = np.flatnonzero((fleet.end_of_life_year <= fleet.calendar[-1]) & ~barred[:, 1:].all(axis=1))
+    due = (fleet.end_of_life_year[cables] - fleet.first_year + 1).astype(np.int64)
+    return deadline_rule(cables, np.maximum(due, 1 + barred[cables, 1:].argmin(axis=1)), fleet.years)
