@@ -72,6 +72,8 @@ CREATE TABLE "cables" (
     "cost_of_waiting" double precision,
     "below_cost" boolean,
     "draw_share" double precision,
+    "net_present_value" double precision,
+    "replaced_with" text,
     geom geometry
 );
 CREATE INDEX ON "cables" (run_id);
@@ -577,6 +579,7 @@ CREATE TABLE "replacements" (
     "expected_failures" double precision,
     "risk" double precision,
     "health_band" text,
+    "net_present_value" double precision,
     geom geometry
 );
 CREATE INDEX ON "replacements" (run_id);
@@ -595,6 +598,8 @@ CREATE TABLE "projects" (
     "benefit" double precision,
     "risk_avoided" double precision,
     "customers" double precision,
+    "net_present_value" double precision,
+    "below_cost" boolean,
     geom geometry
 );
 CREATE INDEX ON "projects" (run_id);
@@ -612,7 +617,8 @@ CREATE TABLE "plan_years" (
     "cables" bigint,
     "projects" bigint,
     "length_km" double precision,
-    "marginal_benefit" double precision
+    "marginal_benefit" double precision,
+    "net_present_value" double precision
 );
 CREATE INDEX ON "plan_years" (run_id);
 
@@ -641,7 +647,8 @@ CREATE TABLE "scenarios" (
     "customer_minutes" double precision,
     "risk" double precision,
     "gap" double precision,
-    "note" text
+    "note" text,
+    "net_present_value" double precision
 );
 CREATE INDEX ON "scenarios" (run_id);
 
@@ -681,7 +688,8 @@ CREATE TABLE "budget_curve" (
     "failures" double precision,
     "customer_minutes" double precision,
     "risk" double precision,
-    "marginal_benefit" double precision
+    "marginal_benefit" double precision,
+    "net_present_value" double precision
 );
 CREATE INDEX ON "budget_curve" (run_id);
 
