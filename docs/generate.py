@@ -16,7 +16,7 @@ from riskpipe.config.cases import InspectionCase, MastCase, PolicyCase
 from riskpipe.config.inputs import Source
 from riskpipe.config.plan import PlanChoices, Scenario
 from riskpipe.config.root import Config
-from riskpipe.outputs.gis.postgis import schema_script
+from riskpipe.outputs.gis.postgis_schema import schema_script
 from riskpipe.schema import inputs, maintenance, planning
 from riskpipe.schema.base import Table
 from riskpipe.schema.published import PUBLISHED

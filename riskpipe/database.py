@@ -31,4 +31,9 @@ def transaction(database: str, purpose: str, *, read_only: bool) -> Iterator["ps
     except psycopg.Error as error:
         cause = error.diag.message_primary or " ".join(str(error).split())
         remedy = "Check the table or query" if read_only else "Nothing was published. Check the schema"
+        if isinstance(error, psycopg.errors.LockNotAvailable):
+            raise InputError(
+                f"{purpose}: another program keeps a table in use, so nothing was changed. Close it there, "
+                "and run again."
+            ) from None
         raise InputError(f"{purpose}: the database says: {cause}. {remedy}, and your rights.") from None

@@ -74,7 +74,7 @@ CREATE TABLE "cables" (
     "draw_share" double precision,
     "net_present_value" double precision,
     "replaced_with" text,
-    geom geometry
+    "geom" geometry
 );
 CREATE INDEX ON "cables" (run_id);
 CREATE INDEX ON "cables" USING gist (geom);
@@ -109,7 +109,7 @@ CREATE TABLE "outages" (
     "drawn_at" text,
     "customer_minutes" double precision,
     "repeat_of" text,
-    geom geometry
+    "geom" geometry
 );
 CREATE INDEX ON "outages" (run_id);
 CREATE INDEX ON "outages" USING gist (geom);
@@ -159,7 +159,7 @@ CREATE TABLE "networks" (
     "saidi_min" double precision,
     "caidi_min" double precision,
     "risk" double precision,
-    geom geometry
+    "geom" geometry
 );
 CREATE INDEX ON "networks" (run_id);
 CREATE INDEX ON "networks" USING gist (geom);
@@ -456,7 +456,7 @@ CREATE TABLE "circuits" (
     "next_inspection" date,
     "next_components" text,
     "basis" text,
-    geom geometry
+    "geom" geometry
 );
 CREATE INDEX ON "circuits" (run_id);
 CREATE INDEX ON "circuits" USING gist (geom);
@@ -527,7 +527,7 @@ CREATE TABLE "masts" (
     "next_inspection_year" bigint,
     "failure_cost" double precision,
     "failure_probability" double precision,
-    geom geometry
+    "geom" geometry
 );
 CREATE INDEX ON "masts" (run_id);
 CREATE INDEX ON "masts" USING gist (geom);
@@ -580,7 +580,7 @@ CREATE TABLE "replacements" (
     "risk" double precision,
     "health_band" text,
     "net_present_value" double precision,
-    geom geometry
+    "geom" geometry
 );
 CREATE INDEX ON "replacements" (run_id);
 CREATE INDEX ON "replacements" USING gist (geom);
@@ -600,7 +600,7 @@ CREATE TABLE "projects" (
     "customers" double precision,
     "net_present_value" double precision,
     "below_cost" boolean,
-    geom geometry
+    "geom" geometry
 );
 CREATE INDEX ON "projects" (run_id);
 CREATE INDEX ON "projects" USING gist (geom);

@@ -13,6 +13,9 @@ SELECT * FROM networks WHERE run_id = (SELECT max(run_id) FROM cables);
 CREATE VIEW latest_outages AS
 SELECT * FROM outages WHERE run_id = (SELECT max(run_id) FROM cables);
 
+CREATE VIEW latest_connections AS
+SELECT * FROM connections WHERE run_id = (SELECT max(run_id) FROM cables);
+
 CREATE VIEW latest_replacements AS
 SELECT * FROM replacements WHERE run_id = (SELECT max(run_id) FROM cables);
 

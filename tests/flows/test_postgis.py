@@ -1,9 +1,5 @@
 """Against a real PostgreSQL with PostGIS, which these tests start on loopback."""
 
-import os
-import shutil
-import subprocess
-import tempfile
 from pathlib import Path
 
 import geopandas as gpd
@@ -20,45 +16,16 @@ from riskpipe.inputs.formats.postgis import read_database
 from riskpipe.outputs.gis.postgis import publish_to_postgis
 from riskpipe.outputs.reading import open_results
 from riskpipe.results import Results
-from tests.flows.servers import free_port
-from tests.support import ROOT, SAMPLE, assert_same_tables, require, riskpipe, run_directly
+from tests.database import PASSWORD, execute, running_database
+from tests.support import ROOT, SAMPLE, assert_same_tables, riskpipe, run_directly
 
-PASSWORD = "not-for-the-logs"
 ODD_NAME = 'Plan "26"; DROP SCHEMA gis'
 
 
 @pytest.fixture(scope="module")
 def database():
-    """The connection string. The server asks for a password, which is in the environment."""
-    programs = sorted(Path("/usr/lib/postgresql").glob("*/bin"))
-    require(programs and list(Path("/usr/share/postgresql").glob("*/extension/postgis.control")), "PostGIS")
-    user = "postgres" if os.geteuid() == 0 else None  # PostgreSQL refuses to run as root
-    port = free_port()
-    with tempfile.TemporaryDirectory() as home, pytest.MonkeyPatch.context() as patch:
-        Path(home, "password").write_text(PASSWORD)
-        if user:
-            shutil.chown(home, user)
-
-        def postgres(program, *arguments):
-            command = [programs[-1] / program, "-D", "data", *arguments]
-            subprocess.run(command, user=user, cwd=home, check=True, stdout=subprocess.DEVNULL)
-
-        postgres("initdb", "-U", "planner", "--pwfile=password", "--auth=scram-sha-256", "-E", "UTF8", "-N")
-        options = f"-h 127.0.0.1 -p {port} -k {home} -F"
-        postgres("pg_ctl", "-o", options, "-l", "log", "-w", "start")
-        try:
-            patch.setenv("PGPASSWORD", PASSWORD)
-            address = f"host=127.0.0.1 port={port} user=planner dbname=postgres"
-            execute(address, "CREATE EXTENSION postgis; CREATE SCHEMA gis; CREATE SCHEMA oms")
-            yield address
-        finally:
-            postgres("pg_ctl", "-m", "immediate", "-w", "stop")
-
-
-def execute(database, statement):
-    with psycopg.connect(database) as connection:
-        cursor = connection.execute(statement)
-        return cursor.fetchall() if cursor.description else None
+    with running_database() as address:
+        yield address
 
 
 def load(database, name, frame):

@@ -1,7 +1,6 @@
 """Publishing a run to a PostGIS schema, in one transaction and beside the earlier runs."""
 
 import io
-from importlib import resources
 from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
@@ -13,33 +12,25 @@ from pyarrow import csv
 from riskpipe.config.postgis import PostgisSettings
 from riskpipe.database import transaction
 from riskpipe.errors import InputError
+from riskpipe.outputs.gis.postgis_schema import bring_up_to_date, table_changes
 from riskpipe.results import Results
-from riskpipe.schema.base import Kind, Table
+from riskpipe.schema.base import Table
 from riskpipe.schema.published import PUBLISHED
 
 if TYPE_CHECKING:
     from psycopg import Connection
 
-_TYPES: dict[Kind, str] = {
-    "text": "text",
-    "integer": "bigint",
-    "number": "double precision",
-    "boolean": "boolean",
-    "date": "date",
-    "datetime": "timestamp",
-}
-_MARK = "One row per riskpipe run."
 _CHUNK_ROWS = 200_000
 
 
 def check_postgis(settings: PostgisSettings) -> None:
     with transaction(settings.database, "[postgis]", read_only=True) as connection:
         _postgis_schema(connection)
-        _is_set_up(connection, settings.schema_name)
+        table_changes(connection, settings.schema_name)
 
 
 def publish_to_postgis(results: Results, settings: PostgisSettings) -> int:
-    """Add the run to the schema, and return its `run_id`. A failure leaves the database as it was."""
+    """Upgrade the schema, add the run and return its `run_id`. A failure leaves the database as it was."""
     with transaction(settings.database, "[postgis]", read_only=False) as connection:
         from psycopg import sql
         from psycopg.types.json import Jsonb
@@ -48,11 +39,9 @@ def publish_to_postgis(results: Results, settings: PostgisSettings) -> int:
         connection.execute("SELECT pg_advisory_xact_lock(hashtext(%s))", [f"riskpipe {settings.schema_name}"])
         postgis = sql.Identifier(_postgis_schema(connection))
         connection.execute(sql.SQL("SET LOCAL search_path = {}, {}").format(schema, postgis))
-        if not _is_set_up(connection, settings.schema_name):
-            if not _one(connection, "SELECT 1 FROM pg_namespace WHERE nspname = %s", settings.schema_name):
-                connection.execute(sql.SQL("CREATE SCHEMA {}").format(schema))
-            for script in ("schema.sql", "views.sql"):
-                connection.execute((resources.files("riskpipe.sql") / "postgis" / script).read_bytes())
+        if not _one(connection, "SELECT 1 FROM pg_namespace WHERE nspname = %s", settings.schema_name):
+            connection.execute(sql.SQL("CREATE SCHEMA {}").format(schema))
+        bring_up_to_date(connection, settings.schema_name)
 
         run = results.run
         cycle = settings.cycle or str(run.get("first_plan_year", run["created"][:4]))
@@ -61,31 +50,6 @@ def publish_to_postgis(results: Results, settings: PostgisSettings) -> int:
         for name, frame in results.tables.items():
             _copy(connection, PUBLISHED[name], frame, run_id)
     return run_id
-
-
-def schema_script() -> str:
-    """The content of `sql/postgis/schema.sql`, from the declarations."""
-    parts = [
-        "-- The tables that riskpipe creates in an empty schema. Each run adds its rows under a new run_id.\n"
-        "-- Generated from the declarations by `python -m docs.generate`.",
-        "CREATE TABLE runs (\n    run_id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,\n"
-        "    cycle text NOT NULL,\n    created timestamptz NOT NULL,\n    run jsonb NOT NULL -- as run.json\n"
-        f");\nCOMMENT ON TABLE runs IS '{_MARK}';",
-    ]
-    for table in PUBLISHED.values():
-        columns = [
-            "row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY",
-            "run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE",
-            *(f'"{column.name}" {_TYPES[column.kind]}' for column in table.columns),
-            *(["geom geometry"] if table.shape else []),
-        ]
-        lines = [
-            f'CREATE TABLE "{table.name}" (\n    ' + ",\n    ".join(columns) + "\n);",
-            f'CREATE INDEX ON "{table.name}" (run_id);',
-            *([f'CREATE INDEX ON "{table.name}" USING gist (geom);'] if table.shape else []),
-        ]
-        parts.append("\n".join(lines))
-    return "\n\n".join(parts) + "\n"
 
 
 def _one(connection: "Connection[Any]", query: str, *parameters: Any) -> Any:
@@ -98,19 +62,6 @@ def _postgis_schema(connection: "Connection[Any]") -> str:
     if name := _one(connection, query, "postgis"):
         return name
     raise InputError("[postgis]: the database lacks PostGIS. Have `CREATE EXTENSION postgis` run in it.")
-
-
-def _is_set_up(connection: "Connection[Any]", schema: str) -> bool:
-    """Whether the schema has our tables. Another's table of the same name is never written to."""
-    query = """SELECT relname, obj_description(c.oid, 'pg_class') FROM pg_class c
-               JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = %s AND relname = ANY(%s)"""
-    present = dict(connection.execute(query, [schema, ["runs", *PUBLISHED]]).fetchall())
-    if present and present.get("runs") != _MARK:
-        raise InputError(
-            f"[postgis]: the schema '{schema}' has a table '{min(present)}' that riskpipe did not make. "
-            "Set postgis.schema_name to a schema of its own."
-        )
-    return bool(present)
 
 
 def _copy(connection: "Connection[Any]", table: Table, frame: pd.DataFrame, run_id: int) -> None:
