@@ -17,6 +17,7 @@ from riskpipe.inputs.tables.circuits_and_masts import read_circuit_inputs, read_
 from riskpipe.inputs.tables.map_layers import read_layers
 from riskpipe.inputs.tables.observation import outages_by_year
 from riskpipe.network import Links, Network, build_network, link_outages
+from riskpipe.network.linking.report import link_figures
 from riskpipe.outputs.text.wording import clipped, counted, percent, sentence
 
 _BAR = 40
@@ -154,6 +155,8 @@ def _linking(inputs: CableInputs, links: Links) -> Iterator[str]:
     methods = outages["link_method"].astype(str).mask(outages["asset_gone"], "unlinked, as the asset is gone")
     for method, count in methods.value_counts().items():
         yield f"    {method}: {count:,}"
+    if outside := link_figures(links)["outside"]:
+        yield f"  Left out: {counted(outside, 'outage')} outside the register"
 
 
 def _years(inputs: CableInputs, links: Links) -> Iterator[str]:

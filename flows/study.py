@@ -11,6 +11,7 @@ from riskpipe.forecast import Forecast
 from riskpipe.inputs import CableInputs, CoordinateFrame
 from riskpipe.inputs.tables.map_layers import Layers
 from riskpipe.network import Links, Network
+from riskpipe.network.linking.report import link_figures
 from riskpipe.schema import features, forecast, network
 from riskpipe.schema.published import CABLES, PUBLISHED
 
@@ -77,6 +78,7 @@ def forecast_study(
             "linking": {
                 "outages": {name: int(n) for name, n in links.outages["link_method"].value_counts().items()},
                 "unplaced_scale": float(links.unplaced_scale),
+                **link_figures(links),
             },
             "model": forecast.model,
         },

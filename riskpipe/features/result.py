@@ -7,6 +7,14 @@ import pandas as pd
 
 @dataclass(frozen=True)
 class Features:
+    """The covariates that the models are given, and the indicators that are published.
+
+    >>> materials = pd.DataFrame({"material": ["PILC", "XLPE"]})
+    >>> features = Features(materials, ["material"], pd.DataFrame(), {}, pd.DataFrame())
+    >>> features.covariates[features.requested].shape
+    (2, 1)
+    """
+
     covariates: pd.DataFrame
     """Aligned with the network's cables: float and text columns, with what is unknown left missing.
 

@@ -29,6 +29,18 @@ def build_features(
 
     `covariates` names register columns and layers; None stands for the material and every layer. `carried`
     has the register columns to publish in `register_values`, each with the setting that names it.
+
+    >>> from riskpipe.config.loading import load_config
+    >>> from riskpipe.inputs import read_cable_inputs
+    >>> from riskpipe.inputs.tables.map_layers import read_layers
+    >>> from riskpipe.network import build_network, link_outages
+    >>> config = load_config("town/riskpipe.toml")
+    >>> inputs = read_cable_inputs(config.inputs, config.observation)
+    >>> network = build_network(inputs, config.network, config.linking)
+    >>> links = link_outages(inputs, network, config.linking, ["ageing"])
+    >>> features = build_features(inputs, network, links, read_layers([], inputs.frame), ["material"])
+    >>> features.requested, len(features.tables["system_years"])
+    (['material'], 20)
     """
     if inputs.period is None:
         raise InputError("Indicators need an observation period. Give [inputs.outages] or [observation].")
@@ -36,9 +48,9 @@ def build_features(
     values, requested = static_covariates(inputs, network, layers, covariates, findings)
 
     outages = links.outages
-    is_failure = (outages["counted"] & outages["is_ageing"] & (outages["cable"] >= 0)).to_numpy(bool)
+    is_failure = (outages["is_failure"] & (outages["cable"] >= 0)).to_numpy(bool)
     failures = np.bincount(outages["cable"].to_numpy("int64")[is_failure], minlength=len(network.cables))
-    tables = indicator_tables(network, links, failures, inputs.period, findings)
+    tables = indicator_tables(inputs, network, links, failures, inputs.period, findings)
     tables |= register_value_tables(inputs, network, carried or {})
 
     networks = tables["networks"]

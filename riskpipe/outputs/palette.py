@@ -25,7 +25,14 @@ YEARS = ("#14105e", "#2a45c0", "#1684d8", "#2bb3e6", "#6fdcf2")
 PLAN, OLDEST_FIRST, DO_NOTHING = BLUE, ORANGE, MUTED
 ACTIONS = {"replace": VERMILION, "renew": VERMILION, "maintain": ORANGE, "inspect": BLUE, "keep": GREY}
 QUALITY = {"low": VERMILION, "average": "#f0c560", "high": BLUE}
-LINK_METHODS = {"recorded": GREEN, "trace": BLUE, "spatial": SKY, "nearest": ORANGE, "unlinked": VERMILION}
+LINK_METHODS = {
+    "recorded": GREEN,
+    "trace": BLUE,
+    "spatial": SKY,
+    "nearest": ORANGE,
+    "coarse": PURPLE,
+    "unlinked": VERMILION,
+}
 
 
 def channels(colour: str) -> tuple[int, ...]:

@@ -2,19 +2,38 @@
 
 from riskpipe.schema.base import MONEY, YEAR, Column, Table
 
-_NETWORK_ID = Column("network_id", "text", "Network", "The LV network.")
+_NETWORK_ID = Column("network_id", "text", "Network", "The network.")
 _SAIFI = Column(
     "saifi", "number", "SAIFI", "Sustained interruptions per customer served.", "interruptions per year"
 )
 _SAIDI = Column("saidi_min", "number", "SAIDI", "Time off supply per customer served.", "min per year")
 _CAIDI = Column("caidi_min", "number", "CAIDI", "Time off supply per customer interrupted.", "min")
+_OTHER_INDICES = (
+    Column(
+        "maifi", "number", "MAIFI", "Interruptions of 5 minutes or less per customer served.", _SAIFI.unit
+    ),
+    Column(
+        "saifi_without_major_events",
+        "number",
+        "SAIFI without major events",
+        "Empty where the log has too few days to tell major event days.",
+        _SAIFI.unit,
+    ),
+    Column(
+        "saidi_without_major_events_min",
+        "number",
+        "SAIDI without major events",
+        "Empty where the log has too few days to tell major event days.",
+        _SAIDI.unit,
+    ),
+)
 
 CABLE_COLUMNS: tuple[Column, ...] = (
     Column(
         "failures_observed",
         "integer",
         "Failures observed",
-        "Ageing outages linked to the cable in the observation period.",
+        "Ageing failures linked to the cable in the observation period.",
         additive=True,
         listed=True,
     ),
@@ -28,7 +47,7 @@ CABLE_COLUMNS: tuple[Column, ...] = (
 
 NETWORKS = Table(
     "networks",
-    "One row per LV network, with its indicators over the observation period.",
+    "One row per network, with its indicators over the observation period.",
     (
         _NETWORK_ID,
         Column("cables", "integer", "Cables", "Cables in service at the end of the period."),
@@ -67,6 +86,7 @@ NETWORKS = Table(
         _SAIDI,
         _CAIDI,
         Column("risk", "number", "Risk", "The sum of its cables' risk.", MONEY),
+        *_OTHER_INDICES,
     ),
     shape="line",
 )
@@ -86,13 +106,28 @@ NETWORK_YEARS = Table(
         _SAIFI,
         _SAIDI,
         _CAIDI,
+        *_OTHER_INDICES,
     ),
 )
 
 SYSTEM_YEARS = Table(
     "system_years",
     "The same indices for the whole grid, unlinked outages included: one row per calendar year observed.",
-    NETWORK_YEARS.columns[1:],
+    (
+        *NETWORK_YEARS.columns[1:],
+        Column("major_event_days", "integer", "Major event days", "By the 2.5 beta method of IEEE 1366."),
+    ),
+)
+
+MAJOR_EVENT_DAYS = Table(
+    "major_event_days",
+    "One row per day whose SAIDI exceeds the threshold of IEEE 1366.",
+    (
+        Column("day", "date", "Day", "The day on which the outages began."),
+        *(NETWORK_YEARS[name] for name in ("outages", "customers_interrupted", "customer_minutes")),
+        Column("saidi_min", "number", "SAIDI of the day", "Time off supply per customer served.", "min"),
+        Column("threshold_saidi_min", "number", "Threshold", "The most that an ordinary day has.", "min"),
+    ),
 )
 
 REGISTER_VALUES = Table(
@@ -107,4 +142,4 @@ REGISTER_VALUES = Table(
     ),
 )
 
-TABLES: tuple[Table, ...] = (NETWORKS, NETWORK_YEARS, SYSTEM_YEARS, REGISTER_VALUES)
+TABLES: tuple[Table, ...] = (NETWORKS, NETWORK_YEARS, SYSTEM_YEARS, MAJOR_EVENT_DAYS, REGISTER_VALUES)

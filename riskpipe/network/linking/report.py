@@ -1,9 +1,11 @@
 """What the user is told of the outages that have no cable, or a doubtful one."""
 
+import numpy as np
 import pandas as pd
 
 from riskpipe.findings import Findings
 from riskpipe.indexing import places
+from riskpipe.network.results import Links
 
 _DOUBTFUL = 0.5
 _MANY = 0.1
@@ -55,3 +57,16 @@ def report_links(outages: pd.DataFrame, scale: float, findings: Findings) -> Non
             findings.add(
                 "outages", problem, handling, value=value, severity="warning" if share >= _MANY else "note"
             )
+
+
+def link_figures(links: Links) -> dict[str, int | float]:
+    """For `run.json`: the outages left out, the median size of a set, and the highest scale of a region."""
+    outages = links.outages
+    sets = outages["cable_set"][outages["counted"] & (outages["cable_set"] >= 0)].to_numpy()
+    sizes = np.bincount(links.cable_sets["cable_set"])[sets]
+    scales = [links.unplaced_scale] if links.region_scale is None else links.region_scale
+    return {
+        "outside": int((outages["outside"] & outages["in_period"]).sum()),
+        "cables_per_set": round(float(np.median(sizes))) if len(sizes) else 0,
+        "highest_region_scale": float(max(scales)),
+    }

@@ -138,6 +138,7 @@ def _link_methods(outages: pd.DataFrame) -> Legend:
         "trace": ("Trace: repair piece on the feeder", "circle"),
         "spatial": ("Spatial: repair piece nearby", "diamond"),
         "nearest": ("Nearest cable", "equilateral_triangle"),
+        "coarse": ("Coarse: one of several cables", "pentagon"),
         "unlinked": ("Unlinked", "cross_fill"),
     }
     entries = [

@@ -41,6 +41,8 @@ _AS_PUBLISHED = (
     ),
     ("budget_curve", "Budget curve", "What smaller and larger budgets buy, over all plan years.", False),
     ("plan_limits", "Constraints", "Each limit on the plan, and how much of it the plan uses.", False),
+    ("system_years", "Reliability", "The indices of IEEE 1366 so far, for outages of every cause.", False),
+    ("major_event_days", "Major event days", "Days above the threshold of IEEE 1366.", False),
 )
 _ORDER = {
     "circuit_schedule": ["next_inspection", "circuit_id"],

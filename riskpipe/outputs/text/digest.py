@@ -7,6 +7,7 @@ import pandas as pd
 
 from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST
 from riskpipe.outputs.text import evidence
+from riskpipe.outputs.text.evidence.links import large_scale
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.readable import readable
 from riskpipe.outputs.text.wording import (
@@ -33,7 +34,13 @@ def summary_lines(results: Results) -> list[str]:
     lines = []
     if facts.has("cables"):
         links = evidence.linking(facts)
-        lines += [decision(facts), effect(facts), against_oldest_first(facts), forecast(facts)]
+        lines += [
+            decision(facts),
+            large_scale(facts),
+            effect(facts),
+            against_oldest_first(facts),
+            forecast(facts),
+        ]
         others = evidence.weaknesses(evidence.other_checks(facts))
         lines += [strength(facts), links.text if links else "", others and f"Read with care: {others}."]
     return list(filter(None, [*lines, circuits(facts), masts(facts)]))

@@ -120,6 +120,8 @@ def _history(results: Results, cable_id: str) -> str:
             line += " It is not counted: it was set aside, or falls outside the observation period."
         elif not outage.is_ageing:
             line += " Its cause is not ageing, so it is not counted as a failure."
+        elif pd.notna(outage.repeat_of):
+            line += f" It is a further trip of the failure {clipped(outage.repeat_of)}."
         lines.append(line)
     return "\n".join(lines)
 

@@ -25,10 +25,14 @@ class Linking:
     linked: int
     asset_gone: int
     ageing_failures: int
-    """Linked, and of an ageing cause: what the models are fitted on."""
+    """Of an ageing cause, with a cable or a set of them: what the models are fitted on."""
     mean_confidence: float
     doubtful: int
     """Links that are more likely wrong than right."""
+    coarse: int
+    """Placed only on a set of cables."""
+    outside: int
+    """In the period, and left out since they are outside the register."""
 
 
 class Facts:
@@ -114,21 +118,25 @@ class Facts:
     @cached_property
     def counted_outages(self) -> pd.DataFrame:
         outages = self.published("outages")
-        names = ["cable_id", "link_method", "link_confidence", "link_note", "is_ageing"]
+        names = ["cable_id", "link_method", "link_confidence", "link_note", "is_ageing", "repeat_of"]
         return outages.loc[outages["counted"].fillna(False).to_numpy(bool), names]
 
     @cached_property
     def linking(self) -> Linking:
         outages = self.counted_outages
         is_linked = outages["cable_id"].notna()
+        is_coarse = outages["link_method"].isin(["coarse"])
+        is_first = outages["repeat_of"].isna()
         confidence = outages.loc[is_linked, "link_confidence"]
         return Linking(
             outages=len(outages),
             linked=int(is_linked.sum()),
             asset_gone=int(outages.loc[~is_linked, "link_note"].str.contains("asset gone", case=False).sum()),
-            ageing_failures=int(outages.loc[is_linked, "is_ageing"].sum()),
+            ageing_failures=int(outages.loc[(is_linked | is_coarse) & is_first, "is_ageing"].sum()),
             mean_confidence=float(confidence.mean()),
             doubtful=int((confidence < _SURE_LINK).sum()),
+            coarse=int(is_coarse.sum()),
+            outside=(self.results.run.get("linking") or {}).get("outside", 0),
         )
 
     @cached_property

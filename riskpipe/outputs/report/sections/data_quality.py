@@ -15,6 +15,7 @@ _METHODS = {
     "trace": "Traced to a repair piece",
     "spatial": "Repair piece nearby",
     "nearest": "Nearest cable",
+    "coarse": "One of several cables",
     "unlinked": "Not linked",
 }
 _CONFIDENCE_BANDS = {"90% or more": 0.9, "70% to 90%": 0.7, "50% to 70%": 0.5, "Under 50%": 0}
@@ -45,7 +46,8 @@ def _left_out(facts: Facts) -> str:
     read, counting = len(facts.published("outages")), facts.linking.outages
     if read == counting:
         return ""
-    return f"Of {counted(read, 'outage')} read, {read - counting:,} were set aside or lie outside the period."
+    why = "were set aside or lie outside the period" + " or the register" * bool(facts.linking.outside)
+    return f"Of {counted(read, 'outage')} read, {read - counting:,} {why}."
 
 
 def _methods(facts: Facts) -> Figure | None:

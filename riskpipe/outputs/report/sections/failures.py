@@ -3,9 +3,10 @@
 from riskpipe.outputs import palette
 from riskpipe.outputs.report.blocks import Figure, Matrix, ReportSection, listing, section
 from riskpipe.outputs.report.charts import Series, plot
+from riskpipe.outputs.report.sections.reliability import reliability_blocks
 from riskpipe.outputs.text import digest, evidence
 from riskpipe.outputs.text.facts import Facts
-from riskpipe.outputs.text.wording import clipped, number, percent, ratio, sentence, span, year
+from riskpipe.outputs.text.wording import clipped, number, percent, ratio, sentence, year
 from riskpipe.schema.base import YEAR
 
 _AGE_BAND_YEARS = 5
@@ -23,7 +24,7 @@ def failures_section(facts: Facts) -> ReportSection:
             _by_year(facts),
             _by_age(facts),
             _risk_matrix(facts),
-            _reliability(facts),
+            *reliability_blocks(facts),
             listing(
                 facts,
                 "models",
@@ -120,19 +121,3 @@ def _risk_matrix(facts: Facts) -> Matrix | None:
         "holds. The bands are in the style of Ofgem's CNAIM, which does not itself cover these cables."
     )
     return Matrix("Health and criticality", caption, counts, risk / risk.max(axis=None))
-
-
-def _reliability(facts: Facts) -> Figure | None:
-    years = facts.table("system_years").dropna(subset="saidi_min")
-    if not years["saidi_min"].sum() > 0:
-        return None
-    worst = years.loc[years["saidi_min"].idxmax()]
-    caption = (
-        f"In {span(years['year'].min(), years['year'].max())}, outages of every cause kept the average "
-        f"customer off supply for {number(years['saidi_min'].mean(), 2)} minutes a year. The worst year "
-        f"was {year(worst['year'])}."
-    )
-    series = [Series("", years["year"], years["saidi_min"], palette.SKY, "columns")]
-    return Figure(
-        "Supply lost so far", caption, plot(series, "", "SAIDI (minutes per customer)", x_unit=YEAR)
-    )

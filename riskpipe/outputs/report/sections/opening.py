@@ -6,6 +6,7 @@ from riskpipe.config.plan import OLDEST_FIRST
 from riskpipe.outputs import palette
 from riskpipe.outputs.report.charts import Bar, Bars
 from riskpipe.outputs.text import digest, evidence
+from riskpipe.outputs.text.evidence.links import large_scale
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.wording import counted, number, percent, ratio, rounded
 
@@ -40,7 +41,7 @@ def opening(facts: Facts) -> Opening:
     warnings = int(facts.finding_kinds["is_warning"].sum())
     return Opening(
         digest.decision(facts),
-        digest.effect(facts),
+        f"{digest.effect(facts)} {large_scale(facts)}".strip(),
         _plan_tiles(facts) if facts.has("replacements") else _fleet_tiles(facts),
         _comparison(facts) if caption else None,
         "Customer minutes avoided" if facts.counts_minutes else "Risk removed",

@@ -6,6 +6,23 @@ from riskpipe.outputs.text.wording import counted, percent
 
 ENOUGH_LINKED = 0.8
 ENOUGH_CONFIDENCE = 0.7
+LARGE_SCALE = 1.25
+_FEW = 0.005
+
+
+def large_scale(facts: Facts) -> str:
+    """Say so if much of the forecast stands for outages that could not be placed."""
+    figures = facts.results.run.get("linking") or {}
+    scale, highest = figures.get("unplaced_scale", 1), figures.get("highest_region_scale", 1)
+    if max(scale, highest) <= LARGE_SCALE or facts.model == "life_curves":
+        return ""
+    text = f"Every failure rate is multiplied by {scale:.2f}"
+    if highest > 1.05 * scale:
+        text = f"Failure rates are multiplied by {scale:.2f} on the whole, and by {highest:.2f} in one region"
+    return (
+        f"{text}, since {percent(1 - 1 / scale)} of the ageing outages could not be placed. "
+        "That is right only if they were on these cables."
+    )
 
 
 def linking(facts: Facts) -> Check | None:
@@ -19,10 +36,29 @@ def linking(facts: Facts) -> Check | None:
         text += f", with a mean confidence of {percent(links.mean_confidence)}"
     if links.asset_gone:
         text += f"; {percent(links.asset_gone / links.outages)} name an asset that is gone"
+    if links.coarse >= _FEW * links.outages:
+        text += f"; {percent(links.coarse / links.outages)} are placed only by network, postcode or region"
+    if links.outside:
+        text += f". Left out: {counted(links.outside, 'outage')} outside the register"
     if links.linked < ENOUGH_LINKED * links.outages:
+        if 2 * links.coarse > links.outages - links.linked:
+            return Check(
+                "Linking", f"{text}. {_what_sets_tell(facts)}", "the log does not tell which cables failed"
+            )
         if 2 * links.asset_gone > links.outages - links.linked:
             text += ". The models learn only from the cables that remain"
         return Check("Linking", f"{text}.", "many outages are unlinked")
     if links.mean_confidence < ENOUGH_CONFIDENCE:
         return Check("Linking", f"{text}. Many may blame the wrong cable.", "the links are unsure")
+    if large_scale(facts):
+        return Check("Linking", f"{text}.", "rates are scaled up for many unplaced outages")
     return Check("Linking", f"{text}.")
+
+
+def _what_sets_tell(facts: Facts) -> str:
+    size = (facts.results.run.get("linking") or {}).get("cables_per_set", 0)
+    return (
+        f"Such an outage could typically be on any of {counted(size, 'cable')}. The log shows which groups "
+        "fail most, but within one the ranking rests on age, length and the covariates, and cannot find a "
+        "cable that is worse than its like."
+    )
