@@ -159,6 +159,9 @@ CREATE TABLE "networks" (
     "saidi_min" double precision,
     "caidi_min" double precision,
     "risk" double precision,
+    "maifi" double precision,
+    "saifi_without_major_events" double precision,
+    "saidi_without_major_events_min" double precision,
     "geom" geometry
 );
 CREATE INDEX ON "networks" (run_id);
@@ -176,7 +179,10 @@ CREATE TABLE "network_years" (
     "customer_minutes" double precision,
     "saifi" double precision,
     "saidi_min" double precision,
-    "caidi_min" double precision
+    "caidi_min" double precision,
+    "maifi" double precision,
+    "saifi_without_major_events" double precision,
+    "saidi_without_major_events_min" double precision
 );
 CREATE INDEX ON "network_years" (run_id);
 
@@ -191,9 +197,25 @@ CREATE TABLE "system_years" (
     "customer_minutes" double precision,
     "saifi" double precision,
     "saidi_min" double precision,
-    "caidi_min" double precision
+    "caidi_min" double precision,
+    "maifi" double precision,
+    "saifi_without_major_events" double precision,
+    "saidi_without_major_events_min" double precision,
+    "major_event_days" bigint
 );
 CREATE INDEX ON "system_years" (run_id);
+
+CREATE TABLE "major_event_days" (
+    row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
+    "day" date,
+    "outages" bigint,
+    "customers_interrupted" double precision,
+    "customer_minutes" double precision,
+    "saidi_min" double precision,
+    "threshold_saidi_min" double precision
+);
+CREATE INDEX ON "major_event_days" (run_id);
 
 CREATE TABLE "register_values" (
     row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
