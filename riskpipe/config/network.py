@@ -11,13 +11,16 @@ class NetworkSettings(Section):
     """How lines join, and who loses supply."""
 
     customers: Literal["feeder", "downstream"] = "feeder"
-    """Who loses supply when a cable fails: the whole feeder behind the fuse, or those downstream."""
+    """Who loses supply when a cable fails: all behind the breaker or fuse, or only those downstream."""
     snap_tolerance_m: float = Field(0.5, ge=0, le=20)
     """Where there are no node ids, a line's end joins another line across a gap up to this wide."""
     source_max_m: float = Field(25, ge=0, le=1000)
-    """A source given as a point feeds the nearest line, if it lies within this distance."""
+    """A source or transformer given as a point meets the nearest line, if it lies within this distance."""
     substation_radius_m: float = Field(15, ge=0, le=100)
-    """A source given as a point also feeds each unsupplied line with a loose end within this distance."""
+    """It also feeds each unsupplied line with a loose end within this distance."""
+    device_max_m: float = Field(5, ge=0, le=100)
+    """A device given as a point sits on the nearest line within this distance, and on the line's end if that
+    is as near."""
     connection_max_m: float = Field(100, ge=0, le=1000)
     """A connection given as a point attaches to the nearest cable, if it lies within this distance."""
 

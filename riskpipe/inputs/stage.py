@@ -9,6 +9,7 @@ from riskpipe.findings import Findings
 from riskpipe.inputs.result import CableInputs
 from riskpipe.inputs.table import RESERVED
 from riskpipe.inputs.tables.connections import read_attachments
+from riskpipe.inputs.tables.devices import read_devices
 from riskpipe.inputs.tables.install_years import fill_install_years
 from riskpipe.inputs.tables.observation import observation_period
 from riskpipe.inputs.tables.outages import read_outages
@@ -36,8 +37,9 @@ def read_cable_inputs(
     )
     if "voltage_kv" in own and segments["voltage_kv"].notna().any():
         attributes["voltage_kv"] = segments["voltage_kv"]
-    connections = read_attachments(settings.connections, CONNECTIONS, segments, frame, findings)
-    sources = read_attachments(settings.sources, SOURCES, segments, frame, findings)
+    devices = read_devices(settings.devices, segments, frame, findings)
+    connections = read_attachments(settings.connections, CONNECTIONS, segments, frame, findings, devices)
+    sources = read_attachments(settings.sources, SOURCES, segments, frame, findings, devices)
     outages, stages = read_outages(settings, segments, connections, frame, findings)
     period = observation_period(observation, outages, findings)
     fill_install_years(segments, period, findings)
@@ -59,6 +61,7 @@ def read_cable_inputs(
         frame,
         findings.table(),
         header,
+        devices=devices,
         restoration_stages=stages,
         same_defect_days=settings.same_defect_days,
     )

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.indexing import geometry_of
+from riskpipe.indexing import at, geometry_of
 from riskpipe.network.topology.lines import Lines
 from riskpipe.period import Period, decimal_year
-from riskpipe.voltage import level_voltages
+from riskpipe.voltage import level_voltages, match_level
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,19 @@ class Register:
     """A code for the register's `cable_id`."""
     voltage_kv: Floats
     """The voltage of its level, or NaN."""
+    level: Ints
+    """The rank of its level, from 0 for the lowest. Only lines of one rank can join."""
+
+    @property
+    def level_count(self) -> int:
+        return int(self.level.max(initial=0)) + 1
+
+    def level_of(self, voltage_kv: pd.Series) -> Ints:
+        """Return the rank of each voltage: -1 if no line has it, or if there is only one rank."""
+        if self.level_count == 1:
+            return np.full(len(voltage_kv), -1)
+        levels, row = np.unique(self.voltage_kv, return_index=True)
+        return at(self.level[row], match_level(voltage_kv.to_numpy(float), levels))
 
     @property
     def relevant(self) -> Bools:
@@ -63,4 +76,5 @@ def register_of(segments: pd.DataFrame, period: Period | None, piece_max_m: floa
         material=segments["material"].factorize()[0],
         named_cable=segments["cable_id"].factorize()[0],
         voltage_kv=level_voltages(segments["voltage_kv"].to_numpy(float)),
+        level=np.zeros(len(segments), np.int64),
     )

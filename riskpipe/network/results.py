@@ -13,9 +13,9 @@ class Network:
     cables: pd.DataFrame
     """Every cable laid by the end of the period, removed ones too, sorted by `cable_id`.
 
-    cable_id, installed, install_year, install_estimated, removed, in_service, material, length_m, network_id,
-    feeder_id, region, cost_class, customers and annual_kwh (NaN if unknown), supply_zone (-1 if the customers
-    were not traced), branch, and the geometry if the register has any.
+    The columns of `schema.network.CABLE_COLUMNS` (supply_zone is -1 if the customers were not traced), and
+    installed, removed, in_service, annual_kwh, branch, source_id, breaker_id (of its feeder),
+    register_network_id, fed_by (the cable that feeds its transformer), and the geometry if there is any.
     """
     segments: pd.DataFrame
     """Aligned with the input segments.
@@ -28,14 +28,17 @@ class Network:
     branches: pd.DataFrame
     """The supply tree. A branch is the part of a cable that lies in one feeder: as a rule, all of it.
 
-    cable, feeder, upstream (the next branch that it depends on), length_m, reached (by a source).
+    cable, feeder, upstream (the next branch that it depends on), length_m, reached (by a source), fed_by
+    (the branch that feeds its transformer). A feeder, and `upstream`, stay within one voltage level.
     """
     connections: pd.DataFrame | None
-    """Aligned with the input connections: connection_id, source_id, cable, cable_id, branch."""
+    """Aligned with the input connections: the published columns, and cable and branch."""
     neighbours: pd.DataFrame
     """Each pair of adjoining cables once, removed ones too: cable < neighbour."""
     tables: dict[str, pd.DataFrame]
     findings: pd.DataFrame
+    areas: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["kind", "name", "customers"]))
+    """Every name of a part of the grid, with all the customers that it serves. See `names.find_areas`."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """The network stage."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -11,19 +13,39 @@ from riskpipe.inputs import CableInputs
 from riskpipe.network.cables.assembly import assemble_cables
 from riskpipe.network.cables.predecessors import name_predecessors
 from riskpipe.network.cables.repair_pieces import find_pieces
+from riskpipe.network.device_layer import device_layer
+from riskpipe.network.diagnostics import report_levels, report_merged_networks, report_topology
 from riskpipe.network.linking.recorded import revise_estimates
+from riskpipe.network.names import areas_of
 from riskpipe.network.register import register_of
 from riskpipe.network.restoration.customers import count_customers
 from riskpipe.network.results import Network
-from riskpipe.network.topology.connections import attach_connections
+from riskpipe.network.topology.connections import IN_THE_GRAPH, attach_connections
 from riskpipe.network.topology.graph import adjoining_cables, build_graph
 from riskpipe.network.topology.joints import find_joints
-from riskpipe.network.topology.networks import name_networks, report_topology
+from riskpipe.network.topology.levels import with_levels
+from riskpipe.network.topology.networks import name_networks
+from riskpipe.schema import inputs as declared
+from riskpipe.schema.base import Table
 
 
 def build_network(inputs: CableInputs, settings: NetworkSettings, linking: LinkingSettings) -> Network:
-    """Assemble cables from the segments and trace their supply, as of the end of the observation period."""
-    findings, segments, sources = Findings(), inputs.segments, inputs.sources
+    """Assemble cables from the segments and trace their supply, as of the end of the observation period.
+
+    >>> from pathlib import Path
+    >>> from riskpipe.config.loading import load_config
+    >>> from riskpipe.inputs import read_cable_inputs
+    >>> config = load_config(Path("town/riskpipe.toml"))
+    >>> inputs = read_cable_inputs(config.inputs, config.observation)
+    >>> network = build_network(inputs, config.network, config.linking)
+    >>> bool(network.connections["source_id"].notna().all())
+    True
+    """
+    findings, segments = Findings(), inputs.segments
+    sources, devices = (
+        _or_empty(inputs.sources, declared.SOURCES),
+        _or_empty(inputs.devices, declared.DEVICES),
+    )
     register = register_of(segments, inputs.period, linking.repair_piece_max_m)
     if register.later.all():
         raise InputError(
@@ -31,10 +53,14 @@ def build_network(inputs: CableInputs, settings: NetworkSettings, linking: Linki
             "Check observation.end, and the column that is read as 'installed'."
         )
     segments, register = name_predecessors(segments, register, findings)
-    joints = find_joints(segments, sources, register, settings, findings)
+    at_one_level = partial(find_joints, segments, sources, devices, register, settings, Findings())
+    register = with_levels(
+        segments, register, (devices["kind"] == "transformer").any(), at_one_level, findings
+    )
+    joints = find_joints(segments, sources, devices, register, settings, findings)
     pieces = find_pieces(register, joints, linking.repair_piece_max_m)
     assembly = assemble_cables(segments, register, pieces, findings)
-    graph = build_graph(register, joints, assembly, pieces.stacked)
+    graph = build_graph(register, joints, assembly, pieces.stacked, sources, devices, findings)
     report_topology(segments, sources, register, joints, graph, findings)
 
     cables, ids = assembly.cables, assembly.cables["cable_id"]
@@ -45,13 +71,18 @@ def build_network(inputs: CableInputs, settings: NetworkSettings, linking: Linki
     connections = None
     if inputs.connections is not None:
         connections = attach_connections(
-            inputs.connections, sources, ids, register.lines, joints, graph, settings, findings
+            inputs.connections, sources, ids, register, joints, graph, settings, findings
         )
     neighbours = adjoining_cables(joints, assembly)
     supply, loads = count_customers(cables, inputs.connections, connections, graph, settings, findings)
-    names = name_networks(cables, sources, joints, graph, neighbours)
+    names = name_networks(cables, graph, neighbours)
+    cables["register_network_id"] = cables["network_id"]
+    cables["breaker_id"] = take(supply.pop("protection_id"), names.pop("head").to_numpy())
     for name, column in (*supply.items(), *names.items(), ("branch", graph.cable_branch)):
         cables[name] = column
+    report_merged_networks(cables, graph, findings)
+    report_levels(cables, joints, findings)
+    areas = areas_of(cables, connections, graph)
 
     cable = np.where(register.later, -1, assembly.cable)
     members = pd.DataFrame(
@@ -88,9 +119,16 @@ def build_network(inputs: CableInputs, settings: NetworkSettings, linking: Linki
         ),
     }
     if connections is not None:
-        connections = connections.drop(columns="guard")
-        tables["connections"] = connections[["connection_id", "source_id", "cable_id"]]
+        connections = connections.drop(columns=list(IN_THE_GRAPH))
+        tables["connections"] = connections.drop(columns=["cable", "branch"])
     if loads is not None:
         tables["supply_loads"] = loads
-    branches = graph.branches.drop(columns="node")
-    return Network(cables, members, repairs, branches, connections, neighbours, tables, findings.table())
+    if len(devices) or len(graph.open_segments):
+        tables["devices"] = device_layer(devices, segments, cables, register, joints, graph, findings)
+    branches = graph.branches.drop(columns="node").assign(fed_by=graph.fed_by)
+    found = findings.table()
+    return Network(cables, members, repairs, branches, connections, neighbours, tables, found, areas)
+
+
+def _or_empty(given: pd.DataFrame | None, declaration: Table) -> pd.DataFrame:
+    return declaration.empty().assign(file="", row=0) if given is None else given

@@ -89,6 +89,9 @@ SOURCES = Table(
     shape="point",
 )
 
+DEVICE_KINDS = ("breaker", "fuse", "switch", "transformer", "link")
+BREAKER, FUSE, SWITCH, TRANSFORMER, LINK = range(len(DEVICE_KINDS))
+
 DEVICES = Table(
     "devices",
     "What joins or parts the cables. Each is placed by two nodes, a segment's end, a node or a point.",

@@ -2,6 +2,24 @@
 
 from riskpipe.schema.base import SHARE, YEAR, Column, Table
 
+_STEPS = {"remote": "remote switching", "switched": "manual switching", "repaired": "the repair"}
+_BY_STEP = (
+    *(
+        Column(
+            f"customers_back_{step}",
+            "number",
+            f"Back after {words}",
+            f"The customers whom {words} brings back. Empty without devices.",
+        )
+        for step, words in _STEPS.items()
+    ),
+    *(
+        Column(f"load_back_{step}_kw", "number", f"Load back after {words}", "Their mean load.", "kW")
+        for step, words in _STEPS.items()
+    ),
+)
+CUSTOMERS_BACK, LOAD_BACK = ([column.name for column in part] for part in (_BY_STEP[:3], _BY_STEP[3:]))
+
 CABLE_COLUMNS: tuple[Column, ...] = (
     Column("cable_id", "text", "Cable", "The register's `cable_id`, or else the id of an original segment."),
     Column(
@@ -17,7 +35,7 @@ CABLE_COLUMNS: tuple[Column, ...] = (
     Column(
         "length_m", "number", "Length", "The length, repair pieces included.", "m", additive=True, listed=True
     ),
-    Column("network_id", "text", "Network", "The network, named after its sources where it was traced."),
+    Column("network_id", "text", "Network", "Named after its sources or transformers, if traced."),
     Column("feeder_id", "text", "Feeder", "The feeder, named after its first cable. Empty if not traced."),
     Column("voltage_kv", "number", "Voltage", "Its voltage level. Empty if the register gives none.", "kV"),
     Column("region", "text", "Region", "The register's region."),
@@ -30,6 +48,10 @@ CABLE_COLUMNS: tuple[Column, ...] = (
         listed=True,
     ),
     Column("supply_zone", "integer", "Supply zone", "Shared by cables that darken the same customers."),
+    Column("load_kw", "number", "Load", "The mean load of those customers, from their yearly energy.", "kW"),
+    *_BY_STEP,
+    Column("protection", "text", "Protection", "What trips if the cable fails. Empty without devices."),
+    Column("transformer_id", "text", "Transformer", "The transformer that feeds it, if one does."),
 )
 
 SEGMENTS = Table(
@@ -51,6 +73,8 @@ CONNECTIONS = Table(
         Column("connection_id", "text", "Connection", "The connection's id."),
         Column("source_id", "text", "Source", "The source that feeds it. Empty if it is not reached."),
         Column("cable_id", "text", "Cable", "The cable that it is attached to."),
+        Column("transformer_id", "text", "Transformer", "The transformer that feeds it, if one does."),
+        Column("customers", "integer", "Customers", "How many customers it stands for."),
     ),
 )
 
@@ -118,9 +142,29 @@ SUPPLY_LOADS = Table(
     (
         Column("supply_zone", "integer", "Supply zone", "The `supply_zone` of the cables."),
         Column("customer_group", "text", "Customer group", "Empty for connections without a group."),
-        Column("customers", "integer", "Customers", "The connections of this group in the zone."),
+        Column("customers", "integer", "Customers", "The customers of this group in the zone."),
         Column("mean_kw", "number", "Mean load", "Their summed yearly energy over 8,760 hours.", "kW"),
+        *_BY_STEP,
     ),
 )
 
-TABLES: tuple[Table, ...] = (SEGMENTS, OUTAGES, CONNECTIONS, CABLE_NEIGHBOURS, SUPPLY_LOADS)
+DEVICES = Table(
+    "devices",
+    "One row per device read, and per segment that is normally open.",
+    (
+        Column("device_id", "text", "Device", "The id of the device, or of the open segment."),
+        Column(
+            "kind", "text", "Kind", "`breaker`, `fuse`, `switch`, `transformer`, `link` or `open segment`."
+        ),
+        Column("remote", "boolean", "Remote", "It is switched from the control room."),
+        Column("normally_open", "boolean", "Normally open", "It is an open point."),
+        Column("placed", "boolean", "Placed", "It is part of the trace. If not, `findings` says why."),
+        Column("cable_id", "text", "Cable", "The cable that it sits on, or else one that it meets."),
+        Column("voltage_kv", "number", "Voltage", "That cable's level: a transformer's higher side.", "kV"),
+        Column("network_id", "text", "Network", "That cable's network."),
+        Column("feeder_id", "text", "Feeder", "That cable's feeder."),
+    ),
+    shape="point",
+)
+
+TABLES: tuple[Table, ...] = (SEGMENTS, OUTAGES, CONNECTIONS, CABLE_NEIGHBOURS, SUPPLY_LOADS, DEVICES)

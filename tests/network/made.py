@@ -43,6 +43,10 @@ def source(name, x=None, y=0, **more):
     return {"source_id": name, **_point(x, y), **more}
 
 
+def device(name, kind, x=None, y=0, **more):
+    return {"device_id": name, "kind": kind, "remote": False, "normally_open": False, **_point(x, y), **more}
+
+
 def outage(name, started, x=None, y=0, **more):
     return {"outage_id": name, "started": pd.Timestamp(started), **_point(x, y), **more}
 
@@ -65,7 +69,7 @@ def _table(declaration, rows, **extra):
     return table
 
 
-def inputs_of(segments, connections=None, sources=None, outages=None, period=PERIOD):
+def inputs_of(segments, connections=None, sources=None, outages=None, period=PERIOD, devices=None):
     segments = _table(declared.CABLES, segments, install_estimated="boolean")
     for flag in ("install_estimated", "normally_open"):
         segments[flag] = segments[flag].fillna(False).astype(bool)
@@ -78,11 +82,12 @@ def inputs_of(segments, connections=None, sources=None, outages=None, period=PER
         period=period,
         frame=CoordinateFrame(),
         findings=pd.DataFrame(),
+        devices=_table(declared.DEVICES, devices or None),
     )
 
 
-def network_of(segments, connections=None, sources=None, **settings):
-    inputs = inputs_of(segments, connections, sources)
+def network_of(segments, connections=None, sources=None, devices=None, **settings):
+    inputs = inputs_of(segments, connections, sources, devices=devices)
     return build_network(inputs, NetworkSettings(**settings), LinkingSettings())
 
 

@@ -22,6 +22,7 @@ def read_attachments(
     segments: pd.DataFrame,
     frame: CoordinateFrame,
     findings: Findings,
+    devices: pd.DataFrame | None = None,
 ) -> pd.DataFrame | None:
     if source is None:
         return None
@@ -38,7 +39,8 @@ def read_attachments(
     else:
         records["outline"] = pd.Series(pd.NA, index=records.index, dtype=TEXT)
 
-    nodes = all_of(segments["from_node"], segments["to_node"])
+    tables = [segments] if devices is None else [segments, devices]
+    nodes = all_of(*(table[side] for table in tables for side in ("from_node", "to_node")))
     placed = records["node"].notna().to_numpy() & (len(nodes) > 0)
     if isinstance(records, gpd.GeoDataFrame):
         placed |= records.geometry.array.isna() == 0

@@ -53,6 +53,24 @@ class Joins:
         return Joins(*(np.append(getattr(self, f.name), getattr(other, f.name)) for f in fields(self)))
 
 
+@dataclass(frozen=True)
+class Given:
+    """What is known of the network, besides its lines, before gaps are closed."""
+
+    count: int
+    """The nodes, those of substations included."""
+    feeds: Joins
+    """Where supply enters."""
+    fixed: Joins
+    """Other pairs of nodes that are connected, as by a closed device."""
+    opened: Bools
+    """The segments that carry an open device."""
+    reach: Joins
+    """From substations to the further line ends that may belong to them."""
+    gathers: Bools
+    """By node: a transformer's higher side, which takes all the loose ends in its reach."""
+
+
 def land(
     node: Ints,
     end: Ints,
@@ -71,22 +89,17 @@ def land(
 
 
 def close_gaps(
-    register: Register,
-    node: Ints,
-    unnamed: Bools,
-    count: int,
-    feeds: Joins,
-    reach: Joins,
-    settings: NetworkSettings,
+    register: Register, node: Ints, unnamed: Bools, given: Given, settings: NetworkSettings
 ) -> tuple[Joins, Ints]:
     """Return the joins to make, and the longer line on top of which each short one is drawn."""
     lines, tolerance_m = register.lines, max(settings.snap_tolerance_m, TOUCH_M)
     live, closed = register.live, register.live & ~register.is_open
-    ends = node.reshape(-1, 2)
+    ends, count, feeds, reach = node.reshape(-1, 2), given.count, given.feeds, given.reach
+    conducts = closed & ~given.opened
     part = components(
         count,
-        np.concatenate([ends[closed, 0], feeds.node, feeds.node[1:]]),
-        np.concatenate([ends[closed, 1], feeds.target, feeds.node[:-1]]),
+        np.concatenate([ends[conducts, 0], given.fixed.node, feeds.node, feeds.node[1:]]),
+        np.concatenate([ends[conducts, 1], given.fixed.target, feeds.target, feeds.node[:-1]]),
     )
     supplied = np.isin(part, part[feeds.node[:1]])
     live_ends = np.bincount(ends[live].ravel(), minlength=count)
@@ -104,6 +117,7 @@ def close_gaps(
     end = seekers[hits.point]
     near = land(node[end], end, hits.line, hits.along_m, hits.distance_m, lines, node, tolerance_m)
     eligible = np.where(live[end // 2], live[near.line], register.relevant[near.line])
+    eligible &= register.level[end // 2] == register.level[near.line]
 
     # Beside a short open link, only the link itself may be joined: anything else would bypass it.
     link = live & register.is_open & (lines.drawn_m <= 2 * tolerance_m)
@@ -131,9 +145,11 @@ def close_gaps(
     at_open = np.isin(reach.target, np.append(near.node[open_pair], near.target[open_pair]))
     reach = reach.take(np.flatnonzero((loose[reach.target] & ~at_open) | (reach.gap_m <= tolerance_m)))
     candidates = near.take(options) + reach.take(np.argsort(reach.gap_m, kind="stable"))
-    is_forced = np.append(forced[options], np.zeros(len(reach.node), bool))
+    gathered = given.gathers[candidates.node]
+    is_forced = np.append(forced[options], np.zeros(len(reach.node), bool)) | gathered
     needed = _spanning(candidates, part, is_forced)
-    return near.take(np.flatnonzero(forced)) + candidates.take(needed[~is_forced[needed]]), lies_on
+    chosen = np.append(needed[~is_forced[needed]], np.flatnonzero(gathered))
+    return near.take(np.flatnonzero(forced)) + candidates.take(chosen), lies_on
 
 
 def _runs_alongside(near: Joins, lines: Lines, back_m: Floats) -> Bools:

@@ -1,21 +1,27 @@
 """The electrical graph at the end of the observation period, and its division into branches."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.indexing import at, best_of, join, sums
+from riskpipe.findings import Findings
+from riskpipe.indexing import at, best_of, join, path_sums, sums
 from riskpipe.network.cables.assembly import Assembly
 from riskpipe.network.register import Register
 from riskpipe.network.topology.joints import Joints
+from riskpipe.network.topology.supply import Wiring, feed_points, gear_of, wire
 from riskpipe.network.topology.trace import Trace, dependence, trace
 
 
 @dataclass(frozen=True)
 class Graph:
-    """Segments are split into edges at their taps, and an open segment is cut in the middle."""
+    """Segments are split into edges at their taps and devices, and an open segment is cut in the middle.
+
+    The nodes are the `joint`s of `wiring`, so that lines with a closed device between them meet.
+    """
 
     carries: Bools
     """The segments that are in the graph."""
@@ -32,22 +38,60 @@ class Graph:
     """As in `Network.branches`, with `node`: one of its nodes."""
     cable_branch: Ints
     """The branch that stands for each cable; for a removed cable, that of the cable in its place."""
+    length_m: Floats
+    """By edge."""
+    wiring: Wiring
+    feeds: pd.DataFrame
+    """What `traced` takes for sources: see `feed_points`. Also `source`, the one that supplies each."""
+    open_segments: Ints
+
+    def supply_of(self, node: Ints) -> Ints:
+        """Return the higher side of the transformer that feeds each node, or -1."""
+        return at(self.feeds["supply"], at(self.traced.source, node))
+
+    def edge_above(self, node: Ints) -> Ints:
+        """Return the last edge on the way from the source to each node, looking past transformers."""
+        edge = at(self.traced.feeding_edge, node)
+        while ((node := np.where(edge < 0, self.supply_of(node), -1)) >= 0).any():
+            edge = np.maximum(edge, at(self.traced.feeding_edge, node))
+        return edge
+
+    @cached_property
+    def fed_by(self) -> Ints:
+        """By branch: the branch that feeds its transformer, or -1."""
+        return at(self.branch, self.edge_above(self.supply_of(self.branches["node"].to_numpy())))
 
     def edge_at(self, segment: Ints, share: Floats) -> Ints:
         """Return the edges that hold the given places on segments."""
         return np.searchsorted(2 * self.segment + self.start, 2 * segment + share, side="right") - 1
 
 
-def build_graph(register: Register, joints: Joints, assembly: Assembly, stacked: Bools) -> Graph:
+def build_graph(
+    register: Register,
+    joints: Joints,
+    assembly: Assembly,
+    stacked: Bools,
+    sources: pd.DataFrame,
+    devices: pd.DataFrame,
+    findings: Findings,
+) -> Graph:
     cable, cable_count = assembly.cable, len(assembly.cables)
     in_service = at(assembly.cables["in_service"], cable, False)
     carries = register.live & in_service & ~(stacked & assembly.is_piece)
     # A piece can outlast its cable, and still join the lines that came after it.
     connected = joints.is_busbar | (np.bincount(joints.ends[carries].ravel(), minlength=joints.count) > 0)
     carries |= register.live & assembly.is_piece & ~stacked & connected[joints.ends].all(axis=1)
-    count, u, v, segment, start, stop = _edges(joints, carries, _open_points(register, assembly, carries))
+    is_open = _open_points(register, assembly, carries)
+    cuts = joints.cuts[carries[joints.cuts["segment"]]]
+    is_open[cuts["segment"].to_numpy()[devices["normally_open"].to_numpy(bool)[cuts["device"]]]] = False
+    count, u, v, segment, start, stop, gear = _edges(joints, carries, is_open, cuts, devices)
     length_m = (stop - start) * register.length_m[segment]
-    traced = trace(count, u, v, length_m, joints.source_node)
+    wiring = wire(count, u, v, register.voltage_kv[segment], gear, joints, sources, devices, findings)
+    joint, feeds = wiring.joint, feed_points(wiring, sources)
+    u, v = joint[u], joint[v]
+    traced = trace(int(joint.max(initial=-1)) + 1, u, v, length_m, feeds["node"].to_numpy())
+    above = at(traced.source, feeds["supply"].to_numpy())
+    feeds["source"] = path_sums(above, np.where(above < 0, np.arange(len(feeds)), 0))
 
     feeder = pd.factorize(traced.feeder)[0]
     _, first, branch = np.unique(cable[segment] * len(u) + feeder, return_index=True, return_inverse=True)
@@ -67,12 +111,27 @@ def build_graph(register: Register, joints: Joints, assembly: Assembly, stacked:
     cable_branch = best_of(cable_count, cable[segment[first]], np.arange(len(first)), ~reached, -branch_m)
 
     gone = np.flatnonzero((cable >= 0) & ~in_service)
-    nodes, owner = joints.ends[gone].ravel(), np.repeat(cable[gone], 2)
+    nodes, owner = joint[joints.ends[gone].ravel()], np.repeat(cable[gone], 2)
     fed = traced.feeding_edge[nodes] >= 0
     nodes, owner = nodes[fed], owner[fed]
     successor = best_of(cable_count, owner, branch[traced.feeding_edge[nodes]], -traced.rank[nodes])
     cable_branch = np.where(cable_branch >= 0, cable_branch, successor)
-    return Graph(carries, u, v, segment, start, branch, traced, guard, branches, cable_branch)
+    return Graph(
+        carries,
+        u,
+        v,
+        segment,
+        start,
+        branch,
+        traced,
+        guard,
+        branches,
+        cable_branch,
+        length_m,
+        wiring,
+        feeds,
+        np.flatnonzero(is_open),
+    )
 
 
 def _open_points(register: Register, assembly: Assembly, carries: Bools) -> Bools:
@@ -87,23 +146,36 @@ def _open_points(register: Register, assembly: Assembly, carries: Bools) -> Bool
     return is_open
 
 
-def _edges(joints: Joints, carries: Bools, is_open: Bools) -> tuple[int, Ints, Ints, Ints, Floats, Floats]:
-    """Return the number of nodes, and each edge's nodes, segment, start and stop."""
-    whole, cut, taps = np.flatnonzero(carries), np.flatnonzero(is_open), carries[joints.tap_segment]
-    before = joints.count + 2 * np.arange(len(cut))
+def _edges(
+    joints: Joints, carries: Bools, is_open: Bools, cuts: pd.DataFrame, devices: pd.DataFrame
+) -> tuple[int, Ints, Ints, Ints, Floats, Floats, pd.DataFrame]:
+    """Return the number of nodes; each edge's nodes, segment, start and stop; and `Wiring.gear`."""
+    whole, taps, halved = np.flatnonzero(carries), carries[joints.tap_segment], np.flatnonzero(is_open)
+    cut, cut_share = np.append(halved, cuts["segment"]), np.append(np.full(len(halved), 0.5), cuts["share"])
+    device = np.append(np.full(len(halved), -1), cuts["device"])
+    sides = joints.count + np.arange(2 * len(cut))
     stops = [
         (whole, np.zeros(len(whole)), joints.ends[whole, 0]),
         (joints.tap_segment[taps], joints.tap_share[taps], joints.tap_node[taps]),
-        (cut, np.full(len(cut), 0.5), before),
-        (cut, np.full(len(cut), 0.5), before + 1),
+        (np.repeat(cut, 2), np.repeat(cut_share, 2), sides),
         (whole, np.ones(len(whole)), joints.ends[whole, 1]),
     ]
     segment, share, node = (np.concatenate(column) for column in zip(*stops, strict=True))
     order = np.argsort(2 * segment + share, kind="stable")
     segment, share, node = segment[order], share[order], node[order]
-    across = (node[:-1] >= joints.count) & (node[1:] >= joints.count)
-    i = np.flatnonzero((np.diff(segment) == 0) & ~across)
-    return joints.count + 2 * len(cut), node[i], node[i + 1], segment[i], share[i], share[i + 1]
+    which = np.where(node >= joints.count, (node - joints.count) // 2, -1)
+    along = (np.diff(segment) == 0) & ~((which[:-1] >= 0) & (np.diff(which) == 0))
+    # Between a device and the end on which it sits there is no line, only a link.
+    by_device = at(device, which) >= 0
+    is_stub = along & (np.diff(share) == 0) & (by_device[:-1] | by_device[1:])
+    i, stub = np.flatnonzero(along & ~is_stub), np.flatnonzero(is_stub)
+    gear = [
+        gear_of(devices, *(joints.between[name].to_numpy() for name in ("device", "u", "v"))),
+        gear_of(devices, device, sides[::2], sides[1::2], is_open=True),
+        gear_of(devices, np.full(len(stub), -1), node[stub], node[stub + 1]),
+    ]
+    edges = node[i], node[i + 1], segment[i], share[i], share[i + 1]
+    return joints.count + len(sides), *edges, pd.concat(gear, ignore_index=True)
 
 
 def adjoining_cables(joints: Joints, assembly: Assembly) -> pd.DataFrame:

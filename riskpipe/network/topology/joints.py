@@ -1,9 +1,6 @@
-"""Where segments and sources meet: by node id where there is one, else by geometry.
+"""Where segments, substations and devices meet: by node id where there is one, else by geometry."""
 
-End `e` of all the ends is the start (even) or the finish (odd) of segment `e // 2`.
-"""
-
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -11,11 +8,13 @@ import pandas as pd
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.network import NetworkSettings
 from riskpipe.findings import Findings
-from riskpipe.indexing import best_of, best_rows, both_ends, components, find, geometry_of, places
+from riskpipe.indexing import components, places
 from riskpipe.network.register import Register
-from riskpipe.network.topology.gaps import TOUCH_M, Joins, close_gaps, land
-from riskpipe.network.topology.lines import Lines, coordinates
-from riskpipe.schema.base import TEXT
+from riskpipe.network.topology.devices import Placement, kinds_of, place_devices, single_node
+from riskpipe.network.topology.gaps import TOUCH_M, Given, Joins, close_gaps
+from riskpipe.network.topology.nodes import Nodes, find_nodes
+from riskpipe.network.topology.substations import join_substations, substations_of
+from riskpipe.schema.inputs import TRANSFORMER
 
 BUSBAR_ENDS = 50
 """A node where more lines meet is no joint, but a busbar or a placeholder id."""
@@ -32,45 +31,59 @@ class Joints:
     tap_share: Floats
     """How far along that segment, from 0 to 1."""
     source_node: Ints
+    source_supply: Ints
+    """By source: the node at which lines of a higher level meet it."""
     lies_on: Ints
     """The longer segment on top of which a short one is drawn."""
     located: Bools
     """The segments with a line or a node id."""
     names: pd.Series
-    """The register's node ids."""
+    """The node ids of the register and the devices."""
     named_node: Ints
+    """Where a connection with that id belongs: at the lowest level, and behind a transformer there."""
+    level_nodes: Ints
+    """By name and level: its node, if a line in service ends there."""
+    between: pd.DataFrame
+    """The devices that join two nodes, and all transformers but those on a segment: device, u, v."""
+    cuts: pd.DataFrame
+    """The devices on a segment: device, segment, share."""
+    substation_nodes: Ints
+    standing_transformers: int
+    """How many transformers were placed by one node or a point."""
 
     @property
     def is_busbar(self) -> Bools:
         """The nodes across which lines neither adjoin nor continue each other."""
         busbar = np.bincount(self.ends.ravel(), minlength=self.count) > BUSBAR_ENDS
-        busbar[self.source_node[self.source_node >= 0]] = True
+        busbar[self.substation_nodes] = True
         return busbar
 
 
 def find_joints(
     segments: pd.DataFrame,
-    sources: pd.DataFrame | None,
+    sources: pd.DataFrame,
+    devices: pd.DataFrame,
     register: Register,
     settings: NetworkSettings,
     findings: Findings,
 ) -> Joints:
-    lines = register.lines
-    codes, uniques = pd.concat([segments["from_node"], segments["to_node"]]).factorize()
-    names = pd.Series(uniques, dtype=TEXT)
-    named = _as_drawn(codes.reshape(2, -1).T, lines, len(names)).ravel()
-    node = _coinciding(named, lines.ends.reshape(-1, 2), len(names))
-    count = int(node.max(initial=-1)) + 1
+    nodes = find_nodes(segments, devices, register)
+    placed = place_devices(devices, segments, nodes, register, settings, findings)
+    transformers = devices.iloc[placed.transformers]
+    transformers = transformers.assign(node=single_node(transformers).array)
+    stations = substations_of(sources, transformers, nodes, register)
+    sides, reach = join_substations(stations, nodes, register, settings)
+    first, n = nodes.count, len(stations.name)
 
-    # Each source has a node of its own, which is then joined to the lines.
-    source_count = 0 if sources is None else len(sources)
-    feeds = reach = Joins.none()
-    if sources is not None:
-        feeds, reach = _source_joins(sources, register, node, named, names, count, settings)
-    gaps, lies_on = close_gaps(register, node, named < 0, count + source_count, feeds, reach, settings)
+    given = _given(devices, placed, nodes, n, sides, reach)
+    gaps, lies_on = close_gaps(register, nodes.of_end, nodes.name_of_end < 0, given, settings)
     for rows, what, setting in (
-        (gaps.node < count, "another line", "snap_tolerance_m"),
-        (gaps.node >= count, "a source", "substation_radius_m"),
+        (gaps.node < first, "another line", "snap_tolerance_m"),
+        (
+            gaps.node >= first,
+            "a source" if stations.is_source.all() else "a substation",
+            "substation_radius_m",
+        ),
     ):
         closed = gaps.take(np.flatnonzero(rows & (gaps.gap_m > TOUCH_M)))
         findings.add(
@@ -82,98 +95,58 @@ def find_joints(
             severity="note",
         )
 
-    joins = feeds + gaps
+    joins = sides + gaps + placed.bridges
     merged, taps = joins.take(np.flatnonzero(~joins.is_tap)), joins.take(np.flatnonzero(joins.is_tap))
-    label = components(count + source_count, merged.node, merged.target)
-    own = count + np.arange(source_count)
+    label = components(given.count, merged.node, merged.target)
+    own = first + np.arange(2 * n).reshape(2, n)
+    (low, high), met = label[own], np.isin(own, sides.node)
+    is_source, stands = stations.is_source, ~stations.is_source & met.any(axis=0)
+    between = placed.between.assign(u=label[placed.between["u"]], v=label[placed.between["v"]])
+    standing = {"device": placed.transformers[stands[~is_source]], "u": high[stands], "v": low[stands]}
+    named_node = label[nodes.named(np.arange(len(nodes.names)), np.zeros(len(nodes.names), np.int64))]
+    behind = stands & (stations.name >= 0)
+    named_node[stations.name[behind]] = low[behind]
     return Joints(
         count=int(label.max(initial=-1)) + 1,
-        ends=label[node].reshape(-1, 2),
+        ends=label[nodes.of_end].reshape(-1, 2),
         tap_node=label[taps.node],
         tap_segment=taps.line,
         tap_share=taps.share,
-        source_node=np.where(np.isin(own, feeds.node), label[own], -1),
+        source_node=np.where(met[0], low, -1)[is_source],
+        source_supply=np.where(met.all(axis=0), high, -1)[is_source],
         lies_on=lies_on,
-        located=(lines.drawn_m > 0) | (named.reshape(-1, 2) >= 0).any(axis=1),
-        names=names,
-        named_node=label[: len(names)],
+        located=(register.lines.drawn_m > 0) | (nodes.name_of_end.reshape(-1, 2) >= 0).any(axis=1),
+        names=nodes.names,
+        named_node=named_node,
+        level_nodes=np.where(nodes.in_use, label[nodes.by_level], -1),
+        between=pd.concat([between, pd.DataFrame(standing)], ignore_index=True),
+        cuts=_moved_to_ends(placed.cuts, taps, len(segments)),
+        substation_nodes=label[own[met]],
+        standing_transformers=int(stands.sum()),
     )
 
 
-def _as_drawn(named: Ints, lines: Lines, count: int) -> Ints:
-    """Swap the node ids of each line that is drawn from `to_node` to `from_node`, as its neighbours show."""
-    ends = np.flatnonzero((named >= 0).ravel() & np.repeat(lines.drawn_m > 0, 2))
-    node, line = named.ravel()[ends], ends // 2
-    first, last = np.full(count, len(named)), np.full(count, -1)
-    np.minimum.at(first, node, line)
-    np.maximum.at(last, node, line)
-    partner = np.where(first[node] == line, last[node], first[node])
-    theirs = lines.ends[partner]
-    own_m, other_m = (
-        np.linalg.norm(theirs - lines.ends[line, side][:, None], axis=2).min(axis=1)
-        for side in (ends % 2, 1 - ends % 2)
-    )
-    swap = np.bincount(line, own_m - other_m, len(named)) > 0
-    return np.where(swap[:, None], named[:, ::-1], named)
+def _given(
+    devices: pd.DataFrame, placed: Placement, nodes: Nodes, n: int, sides: Joins, reach: Joins
+) -> Given:
+    is_open, count = devices["normally_open"].to_numpy(bool), nodes.count + 2 * n
+    device, u, v = (placed.between[name].to_numpy() for name in ("device", "u", "v"))
+    closed = Joins.to_nodes(u, v, np.zeros(len(u))).take(np.flatnonzero(~is_open[device]))
+    lower = v[(kinds_of(devices)[device] == TRANSFORMER) & ~is_open[device]]
+    opened = np.zeros(len(nodes.of_end) // 2, bool)
+    opened[placed.cuts["segment"].to_numpy()[is_open[placed.cuts["device"]]]] = True
+    is_higher = np.arange(count) >= nodes.count + n
+    higher = is_higher[sides.node]
+    feeds = sides.take(np.flatnonzero(~higher)) + Joins.to_nodes(lower, lower, np.zeros(len(lower)))
+    fixed = closed + sides.take(np.flatnonzero(higher)) + placed.bridges
+    return Given(count, feeds, fixed, opened, reach, is_higher)
 
 
-def _coinciding(named: Ints, xy: Floats, count: int) -> Ints:
-    """Give each end a node. Ends without an id share one with the ends at the same millimetre."""
-    if (named >= 0).all():
-        return named
-    spot = count + np.arange(len(named))
-    drawn = np.flatnonzero(np.isfinite(xy[:, 0]))
-    x, y = (pd.factorize(np.rint(xy[drawn, axis] * 1000).astype(np.int64))[0] for axis in (0, 1))
-    spot[drawn] = count + len(named) + pd.factorize(x * len(drawn) + y)[0]
-    with_id = named >= 0
-    adopted = best_of(count + 2 * len(named), spot[with_id], named[with_id])[spot]
-    node = np.where(with_id, named, adopted)
-    node[node < 0] = count + pd.factorize(spot[node < 0])[0]
-    return node
-
-
-def _source_joins(
-    sources: pd.DataFrame,
-    register: Register,
-    node: Ints,
-    named: Ints,
-    names: pd.Series,
-    first_node: int,
-    settings: NetworkSettings,
-) -> tuple[Joins, Joins]:
-    """Return where each source feeds in, and the other line ends in its substation that it may feed."""
-    lines, tolerance_m = register.lines, settings.snap_tolerance_m
-    by_name = find(sources["node"], names)
-    xy = np.where((by_name < 0)[:, None], coordinates(geometry_of(sources)), np.nan)
-    closed = register.live & ~register.is_open
-    nearest, _ = lines.nearest(xy, settings.source_max_m, closed)
-
-    reach = Joins.none()
-    if (nearest.line >= 0).any():
-        hits = lines.within(np.where((nearest.line >= 0)[:, None], xy, np.nan), settings.substation_radius_m)
-        source, end = np.repeat(hits.point, 2), both_ends(hits.line)
-        gap_m = np.linalg.norm(lines.ends.reshape(-1, 2)[end] - xy[source], axis=1)
-        near = (gap_m <= settings.substation_radius_m) & register.live[end // 2]
-        source, end, gap_m = source[near], end[near], gap_m[near]
-        reach = replace(Joins.to_nodes(first_node + source, node[end], gap_m), end=end)
-        # A line's end is likelier to be the busbar than a cable that passes by, unless the source is on it.
-        on_line = nearest.distance_m[source] <= tolerance_m
-        fits = closed[end // 2] & (~on_line | (gap_m <= nearest.distance_m[source] + tolerance_m))
-        best = np.flatnonzero(fits)[best_rows(source[fits], gap_m[fits])]
-        by_name[source[best]] = node[end[best]]
-        reach = reach.take(np.flatnonzero(named[end] < 0))
-
-    at_node = np.flatnonzero(by_name >= 0)
-    rest = np.flatnonzero((by_name < 0) & (nearest.line >= 0))
-    feeds = Joins.to_nodes(first_node + at_node, by_name[at_node], np.zeros(len(at_node)))
-    feeds += land(
-        first_node + rest,
-        np.full(len(rest), -1),
-        nearest.line[rest],
-        nearest.along_m[rest],
-        nearest.distance_m[rest],
-        lines,
-        node,
-        tolerance_m,
-    )
-    return feeds, reach
+def _moved_to_ends(cuts: pd.DataFrame, taps: Joins, segment_count: int) -> pd.DataFrame:
+    """A device drawn near a line's end is on that end, unless another line branches off in between."""
+    first, last = np.ones(segment_count), np.zeros(segment_count)
+    np.minimum.at(first, taps.line, taps.share)
+    np.maximum.at(last, taps.line, taps.share)
+    segment, share, end = (cuts[name].to_numpy() for name in ("segment", "share", "end"))
+    moves = ((end == 0) & (share <= first[segment])) | ((end == 1) & (share >= last[segment]))
+    return cuts.assign(share=np.where(moves, end, share)).drop(columns="end")

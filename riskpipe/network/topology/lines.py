@@ -28,6 +28,10 @@ class Hits(NamedTuple):
     along_m: Floats
     """How far along the line its nearest place lies."""
 
+    @classmethod
+    def none(cls, count: int) -> "Hits":
+        return cls(np.arange(count), np.full(count, -1), np.full(count, np.inf), np.zeros(count))
+
 
 def coordinates(points: Objects) -> Floats:
     """Return the x and y of each point, NaN where there is none."""
@@ -95,7 +99,7 @@ class Lines:
     def nearest(self, xy: Floats, limit_m: float, allowed: Bools) -> tuple[Hits, Ints]:
         """Return each point's nearest allowed line within the limit, and the last line that is as near."""
         count = len(xy)
-        hits = Hits(np.arange(count), np.full(count, -1), np.full(count, np.inf), np.zeros(count))
+        hits = Hits.none(count)
         rival = np.full(count, -1)
         pending = _by_place(xy)
         if not len(pending) or not allowed[self._line].any():

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import breadth_first_order, dijkstra
+from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.indexing import at, best_of, components, subtree_sums
@@ -110,3 +110,19 @@ def dependence(traced: Trace, u: Ints, v: Ints, branch: Ints, count: int) -> tup
     entry = best_of(count, branch[reached], reached, rank[upper[reached]])
     top = at(upper, entry)
     return guard, np.where(at(traced.in_loop, entry, False), at(beyond_loop, top), at(guard, top))
+
+
+def energise(count: int, u: Ints, v: Ints, transforms: Bools, sources: Ints) -> tuple[Ints, Bools, Bools]:
+    """Return each node's network and whether it is supplied, and the edges that conduct one way only.
+
+    A transformer feeds `v` from `u`, and never back. One whose sides are joined by another route, such as a
+    regulator with a closed bypass, is part of the network like any line.
+    """
+    part = components(count, u[~transforms], v[~transforms])
+    high = np.append(part[u[transforms]], np.full(len(sources), count))
+    low = np.append(part[v[transforms]], part[sources])
+    graph = coo_array((np.ones(len(high)), (high, low)), shape=(count + 1, count + 1)).tocsr()
+    supplied = np.zeros(count + 1, bool)
+    supplied[breadth_first_order(graph, count, return_predecessors=False)] = True
+    network = connected_components(graph[:count, :count], connection="strong")[1].astype(np.int64)[part]
+    return network, supplied[part], transforms & (network[u] != network[v])

@@ -130,7 +130,7 @@ def test_loads_by_group(mode, homes):
     assert end.to_numpy().tolist() == [["home", homes, homes], ["shop", 1, 10]]
     assert (loads.groupby("cable_id")["customers"].transform("sum") == loads["customers_all"]).all()
     for table in TABLES:
-        if table.name != "outages":
+        if table.name not in ("outages", "devices"):
             assert len(table.conform(network.tables[table.name]))
 
 

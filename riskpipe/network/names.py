@@ -1,0 +1,104 @@
+"""What a name in an outage log stands for: its cables, and the customers that it serves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.arrays import Ints
+from riskpipe.indexing import at, best_of, find, find_loosely, first_given, join, sums, take
+from riskpipe.network.results import Network
+from riskpipe.network.topology.graph import Graph
+from riskpipe.network.topology.networks import fed_network_names
+from riskpipe.schema.base import TEXT
+
+KINDS = {
+    "network": "network_id",
+    "register": "register_network_id",
+    "transformer": "transformer_id",
+    "source": "source_id",
+    "breaker": "breaker_id",
+    "feeder": "feeder_id",
+}
+"""The kinds of name with their column of `Network.cables`, in the order in which a name is looked up."""
+
+
+@dataclass(frozen=True)
+class Areas:
+    area: Ints
+    """By name asked for: its row of `table`, or -1."""
+    table: pd.DataFrame
+    """kind, name, customers (NaN without connections), and network_id (the one with most of its length)."""
+    cables: pd.DataFrame
+    """area, cable: the cables that bear the name. Those of a source are the ones at its own level."""
+    behind: pd.DataFrame
+    """area, cable: the further cables that it feeds through transformers."""
+
+
+def areas_of(cables: pd.DataFrame, attached: pd.DataFrame | None, graph: Graph) -> pd.DataFrame:
+    """Return `Network.areas`. A customer counts for each name on its way from the source, once."""
+    steps, feeds = [], graph.feeds
+    if attached is not None:
+        node, edge = attached["node"].to_numpy(), attached["edge"].to_numpy()
+        while not steps or (node >= 0).any():
+            steps.append((at(graph.branches["cable"], at(graph.branch, edge)), at(graph.traced.source, node)))
+            node = graph.supply_of(node)
+            edge = at(graph.traced.feeding_edge, node)
+    transformer = np.where(feeds["supply"] >= 0, np.arange(len(feeds)), -1)
+    part = at(graph.traced.network, at(feeds["node"], transformer))
+    at_busbar = {
+        "network": fed_network_names(graph, part),
+        "transformer": take(feeds["name"], transformer),
+        "source": take(feeds["name"], feeds["source"].to_numpy()),
+    }
+    parts = []
+    for kind, column in KINDS.items():
+        of_feed = at_busbar.get(kind, feeds["name"].where(np.zeros(len(feeds), bool)))
+        code, names = pd.concat([cables[column].astype(TEXT), of_feed]).factorize(sort=True)
+        served = np.full(len(names), np.nan if attached is None else 0.0)
+        met: list[Ints] = []
+        for cable, feed in steps if len(names) else ():
+            assert attached is not None
+            own = np.where(cable >= 0, at(code, cable), at(code[len(cables) :], feed))
+            new = np.all([own != earlier for earlier in (-1, *met)], axis=0)
+            served += sums(own[new], attached["customers"].to_numpy()[new], len(names))
+            met.append(own)
+        parts.append(pd.DataFrame({"kind": kind, "name": pd.Series(names, dtype=TEXT), "customers": served}))
+    return pd.concat(parts, ignore_index=True).astype({"kind": TEXT})
+
+
+def find_areas(network: Network, names: pd.Series) -> Areas:
+    """Look up names of networks, feeders, transformers, sources or feeder breakers, in any letter case."""
+    known, cables = network.areas, network.cables
+    row = find(names, known["name"])
+    if (row < 0).any():
+        distinct = known["name"].drop_duplicates()
+        loose = at(distinct.index, find_loosely(names.where(row < 0), distinct))
+        row = np.maximum(row, loose)
+    rows = np.unique(row[row >= 0])
+    table = known.iloc[rows].reset_index(drop=True)
+
+    pairs = [np.zeros((2, 0), np.int64)]
+    for kind, wanted in table.groupby("kind")["name"]:
+        area = at(wanted.index, find(cables[KINDS[str(kind)]], wanted))
+        if kind == "source":
+            area[cables["fed_by"].to_numpy() >= 0] = -1
+        pairs.append(np.array([area[area >= 0], np.flatnonzero(area >= 0)]))
+    area, cable = own = np.concatenate(pairs, axis=1)
+    member = cables["network_id"].factorize()[0][cable]
+    pair = np.unique(area * (len(cables) + 1) + member, return_inverse=True)[1]
+    length_m = sums(pair, cables["length_m"].to_numpy()[cable], 0)[pair]
+    main = take(cables["network_id"], best_of(len(table), area, cable, -length_m))
+    table["network_id"] = first_given(main, table["name"].where(table["kind"] == "network"))
+
+    lower, fed_by = [np.zeros((2, 0), np.int64)], cables["fed_by"].to_numpy()
+    while len(cable):
+        i, cable = join(cable, fed_by)
+        area = area[i]
+        lower.append(np.array([area, cable]))
+    own_keys, lower_keys = (a * len(cables) + c for a, c in (own, np.concatenate(lower, axis=1)))
+    frames = (
+        pd.DataFrame(dict(zip(("area", "cable"), np.divmod(keys, len(cables)), strict=True)))
+        for keys in (np.sort(own_keys), np.setdiff1d(lower_keys, own_keys))
+    )
+    return Areas(np.where(row >= 0, np.searchsorted(rows, row), -1), table, *frames)
