@@ -24,6 +24,15 @@ CREATE TABLE "cables" (
     "cost_class" text,
     "customers" double precision,
     "supply_zone" bigint,
+    "load_kw" double precision,
+    "customers_back_remote" double precision,
+    "customers_back_switched" double precision,
+    "customers_back_repaired" double precision,
+    "load_back_remote_kw" double precision,
+    "load_back_switched_kw" double precision,
+    "load_back_repaired_kw" double precision,
+    "protection" text,
+    "transformer_id" text,
     "failures_observed" bigint,
     "quality_class" text,
     "expected_failures" double precision,
@@ -119,7 +128,9 @@ CREATE TABLE "connections" (
     run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
     "connection_id" text,
     "source_id" text,
-    "cable_id" text
+    "cable_id" text,
+    "transformer_id" text,
+    "customers" bigint
 );
 CREATE INDEX ON "connections" (run_id);
 
@@ -137,9 +148,32 @@ CREATE TABLE "supply_loads" (
     "supply_zone" bigint,
     "customer_group" text,
     "customers" bigint,
-    "mean_kw" double precision
+    "mean_kw" double precision,
+    "customers_back_remote" double precision,
+    "customers_back_switched" double precision,
+    "customers_back_repaired" double precision,
+    "load_back_remote_kw" double precision,
+    "load_back_switched_kw" double precision,
+    "load_back_repaired_kw" double precision
 );
 CREATE INDEX ON "supply_loads" (run_id);
+
+CREATE TABLE "devices" (
+    row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
+    "device_id" text,
+    "kind" text,
+    "remote" boolean,
+    "normally_open" boolean,
+    "placed" boolean,
+    "cable_id" text,
+    "voltage_kv" double precision,
+    "network_id" text,
+    "feeder_id" text,
+    "geom" geometry
+);
+CREATE INDEX ON "devices" (run_id);
+CREATE INDEX ON "devices" USING gist (geom);
 
 CREATE TABLE "networks" (
     row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
