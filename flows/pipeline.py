@@ -9,6 +9,7 @@ from datetime import date
 from pathlib import Path
 
 from riskpipe.config.inputs import CABLE_INPUTS, InputSettings
+from riskpipe.config.labels import with_labels
 from riskpipe.config.maintenance import PolicySettings
 from riskpipe.config.risk import Costs, RiskSettings
 from riskpipe.config.root import Config
@@ -51,10 +52,10 @@ def run_pipeline(config: Config, out: Path, executor: Executor) -> Results:
 
 
 def _forecast_cables(stages: Stages, config: Config) -> Study:
-    model, mapper = config.model, stages.mapper
     sources = _only(config.inputs, CABLE_INPUTS)
     inputs = stages.run("read", read_cable_inputs, sources, config.observation, config.attribute_names)
     assert inputs.period is not None  # there is an outage log
+    model, mapper = with_labels(config, inputs.findings).model, stages.mapper
     layers = stages.run("layers", read_layers, config.covariate_layers, inputs.frame)
     network = stages.run("network", build_network, inputs, config.network, config.linking)
     links = stages.run("link", link_outages, inputs, network, config.linking, model.ageing_causes)
@@ -73,6 +74,7 @@ def plan_cables(stages: Stages, config: Config, study: Study, areas: Areas | Non
     """The stages after the forecast, which rest on published tables alone."""
     mapper = stages.mapper
     areas = areas or stages.run("areas", read_areas, config.plan, config.scenarios, study.frame)
+    config = with_labels(config, study.tables["findings"], areas.findings)
     start = PlanStart.of(config.plan, study.first_forecast_year)
     risk = stages.run("risk", _risk, study, config.risk, config.costs, start)
     study = stages.join(extended, study, "risk", risk)

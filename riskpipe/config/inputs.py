@@ -48,14 +48,16 @@ class Source(Section):
     """The database's table or view, as `name` or `schema.name`."""
     query: Annotated[str, AfterValidator(refuse_password)] | None = None
     """In place of `table`: an SQL query."""
-    layer: str | None = None
-    """The layer, the sheet or the file within a zip archive, where there are several."""
+    layer: str | Annotated[list[str], Field(min_length=1)] | None = None
+    """The layer, the sheet or the file within a zip archive, where there are several. A table in several
+    layers takes a list, or `*` in the name."""
     crs: str | None = None
     """The CRS of a file that names none, or the wrong one; `local` for a plain grid in metres."""
-    swap_axes: bool = False
-    """The file has northing or latitude first."""
-    columns: dict[str, str] = {}
-    """Our column name = the file's column name. `""` ignores a column that happens to have our name."""
+    swap_axes: bool | None = None
+    """The file has northing or latitude first. By default, only in a cell such as `52.1, 5.3`."""
+    columns: dict[str, str | Annotated[list[str], Field(min_length=1)]] = {}
+    """Our column name = the file's column name, or a list of those that make it up, such as a date and a
+    time. `""` ignores a column that happens to have our name."""
     constants: dict[str, str | bool | int | float | date] = {}
     """A value for a column that the file lacks."""
     values: dict[str, dict[str, str | bool | int | float | date]] = {}
@@ -70,7 +72,8 @@ class Source(Section):
     date_order: Literal["day_first", "month_first", "year_first"] | None = None
     """How to read `03/04/2020`. Needed only where no date in the column settles it."""
     time_zone: str | None = None
-    """A zone such as `Europe/Amsterdam`, for epoch times and times with an offset. By default, as written."""
+    """A zone such as `Europe/Amsterdam`, for durations across daylight saving, and to which epoch times and
+    times with an offset are converted. By default, times are taken as written."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark. Needed only where no number in the file settles it."""
     delimiter: str | None = Field(None, min_length=1, max_length=1)
@@ -117,6 +120,11 @@ class Source(Section):
         if self.paths and (self.table or self.query):
             raise ValueError("`table` and `query` are for a database; a file's table is its `layer`")
         return self
+
+    def headers(self, column: str) -> list[str]:
+        """The file's columns that `columns` names for one of ours."""
+        given = self.columns.get(column)
+        return given if isinstance(given, list) else [given] if given else []
 
     @property
     def paths(self) -> list[Path]:

@@ -16,6 +16,9 @@ from riskpipe.inputs.tables.outages import read_outages
 from riskpipe.inputs.tables.segments import read_segments
 from riskpipe.schema.inputs import CABLES, CONNECTIONS, SOURCES
 
+_ALSO_OWN = ("voltage_kv", "phase")
+"""Our columns that serve as attributes too: as we read them or, failing that, as the file has them."""
+
 
 def read_cable_inputs(
     settings: InputSettings, observation: Observation, attribute_names: Sequence[str] = ()
@@ -26,24 +29,24 @@ def read_cable_inputs(
     One of our own names means our column, even if the register has an unrelated one of that name.
     """
     findings = Findings()
-    own = [
-        name for name in dict.fromkeys(attribute_names) if name not in CABLES.names or name == "voltage_kv"
-    ]
+    own = [name for name in dict.fromkeys(attribute_names) if name not in CABLES.names or name in _ALSO_OWN]
     segments, frame, header = read_segments(settings, own, findings)
-    taken = {name: f"own_{name}" if name in (*RESERVED, "voltage_kv") else name for name in own}
+    taken = {name: f"own_{name}" if name in (*RESERVED, *_ALSO_OWN) else name for name in own}
     attributes = pd.DataFrame(
         {name: segments.pop(column) for name, column in taken.items() if column in segments},
         index=segments.index,
     )
-    if "voltage_kv" in own and segments["voltage_kv"].notna().any():
-        attributes["voltage_kv"] = segments["voltage_kv"]
+    for name in _ALSO_OWN:
+        if name in own and segments[name].notna().any():
+            attributes[name] = segments[name]
     devices = read_devices(settings.devices, segments, frame, findings)
     connections = read_attachments(settings.connections, CONNECTIONS, segments, frame, findings, devices)
     sources = read_attachments(settings.sources, SOURCES, segments, frame, findings, devices)
     outages, stages = read_outages(settings, segments, connections, frame, findings)
     period = observation_period(observation, outages, findings)
     fill_install_years(segments, period, findings)
-    del segments["written_id"]
+    for working in {"written_id", "merged_ids"} & set(segments.columns):
+        del segments[working]
     if outages is not None and segments["removed"].isna().all():
         findings.add(
             "cables",

@@ -1,5 +1,6 @@
 """Reading any input table by its declaration."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, Literal
@@ -15,17 +16,20 @@ from riskpipe.arrays import Objects
 from riskpipe.config.inputs import Input, InputSettings, parts_of
 from riskpipe.findings import Findings
 from riskpipe.inputs.column_mapping import check_names, find_column, map_files, rows_to_keep
-from riskpipe.inputs.formats.raw import Origin, RawTable, Request, folded
+from riskpipe.inputs.formats.raw import SHAPEFILE_NAME_LENGTH, Origin, RawTable, Request, folded
 from riskpipe.inputs.formats.reader import raw_tables
 from riskpipe.inputs.geometry import placing, shapes
 from riskpipe.inputs.geometry.crs import LOCAL, parse_crs, swapped
+from riskpipe.inputs.geometry.from_columns import drawn_shapes
+from riskpipe.inputs.log_columns import SPARE_COLUMNS, add_time_columns
 from riskpipe.inputs.parsing import text as tidy
+from riskpipe.inputs.parsing.codes import note_bare_codes
 from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.typed_columns import TypedColumns, unify_classes
 from riskpipe.schema.base import TEXT, Column, Shape, Table
-from riskpipe.schema.inputs import GEOMETRY_COLUMNS
+from riskpipe.schema.inputs import DISPENSABLE, GEOMETRY_COLUMNS
 
-RESERVED = ("file", "row", "part", "geometry")
+RESERVED = ("file", "row", "part", "id_prefix", "merged_ids", "geometry")
 
 
 def read_table(
@@ -41,6 +45,7 @@ def read_table(
     near_register: bool = False,
     may_be_wider: bool = False,
     placeholder_years: Collection[int] = tuple(InputSettings().placeholder_years),
+    with_outlines: bool = False,
 ) -> pd.DataFrame:
     """Read an input's rows, in the order of its parts and their files.
 
@@ -53,7 +58,8 @@ def read_table(
     If the declaration has a shape (or `any_shape`) and any row has a geometry, the result is a GeoDataFrame
     in the frame's working CRS; with no frame, in the first file's. A GIS layer may leave out what lies beyond
     `bounds`. With `near_register`, points far from the register are set aside; if the table
-    `may_be_wider` than the register, `far_away` is 1 in their rows.
+    `may_be_wider` than the register, `far_away` is 1 in their rows. `with_outlines` adds `outline`, as WKT,
+    if any point is drawn as a polygon. If any part has an `id_prefix`, the result has that column too.
     """
     frame = frame if frame and frame.has_geometry else None
     shape = None if any_shape else declaration.shape
@@ -66,6 +72,7 @@ def read_table(
     geometries: list[Objects | None] = []
     systems: list[CRS | None] = [parse_crs(frame.working_crs or LOCAL)] if frame else []
     header: list[str] = []
+    has_labels = False
     for number, part in enumerate(parts_of(source), 1):
         request = Request(part, name, findings, None, spatial, window)
         request = replace(request, part=number if isinstance(source, list) else None)
@@ -75,8 +82,10 @@ def read_table(
             data = typed.declared(declaration, placeholder_years) | _extra_columns(typed, declaration, extra)
             pieces.append(pd.DataFrame({**data, "row": typed.table.rows, "part": number}, copy=False))
             pieces[-1].attrs["file"] = typed.table.file
-            geometry, named = _geometry(typed, shape) if spatial else (None, None)
-            if geometry is not None:
+            has_labels |= bool(typed.table.labels)
+            drawn, named = drawn_shapes(typed, shape) if spatial else (None, None)
+            geometry = None if drawn is None else _cleaned(drawn, shape, named, typed.origin)
+            if drawn is not None and geometry is not None:
                 crs = placing.crs_of(named, geometry, frame, typed.origin)
                 systems = systems or [crs]
                 if near_register and frame and frame.bounds:
@@ -87,9 +96,18 @@ def read_table(
                 else:
                     geometry = placing.as_claimed(geometry, crs, typed.origin, warn=frame is None)
                     geometry = placing.in_frame(geometry, crs, systems[0], typed.origin)
+                if with_outlines and not shapely.is_missing(outlines := shapes.outlines_in(drawn)).all():
+                    outlines = placing.outlines_around(geometry, outlines, crs, systems[0])
+                    pieces[-1]["outline"] = tidy.series(
+                        tidy.arrow(shapely.to_wkt(outlines, rounding_precision=4))
+                    )
             geometries.append(geometry)
 
     records = unify_classes(_stacked(pieces), declaration, findings, name)
+    if has_labels:
+        note_bare_codes(records, findings, name)
+    if any(prefixes := [part.id_prefix for part in parts_of(source)]):
+        records["id_prefix"] = pd.Categorical(prefixes).take(records["part"].to_numpy() - 1)
     if any(geometry is not None for geometry in geometries):
         filled = [
             np.full(len(piece), None) if given is None else given
@@ -108,10 +126,17 @@ def _files(
     """The kept rows of each file of one part."""
     source = request.source
     if extra != "all":
-        names = [*(column.name for column in columns), *source.columns.values(), *source.keep, *source.values]
-        request = replace(request, wanted={folded(name) for name in [*names, *extra] if name})
+        named = [header for name in source.columns for header in source.headers(name)]
+        dispensable = DISPENSABLE.get(request.name, ())
+        ours = [column.name for column in columns if column.name not in dispensable]
+        wanted = {folded(name) for name in [*ours, *named, *source.keep, *source.values, *extra] if name}
+        spare = [f"^(?:{folded(name)}|{folded(name[:SHAPEFILE_NAME_LENGTH])})$" for name in dispensable]
+        spare += [SPARE_COLUMNS.pattern] if declaration.name == "outages" else []
+        request = replace(request, wanted=wanted, spare=re.compile("|".join(spare)) if spare else None)
     tables = list(raw_tables(request))
     for places in map_files(tables, columns, request):
+        if declaration.name == "outages":
+            add_time_columns(tables[0], places, request)
         yield _kept_rows(tables.pop(0), declaration, places, request)
 
 
@@ -133,45 +158,20 @@ def _extra_columns(
         extra = [table.header[place] for place in table.columns if place not in typed.places.values()]
     places = {name: find_column(table, name) for name in extra}
     return {
-        f"own_{name}" if name in (*declaration.names, *RESERVED) else name: typed.undeclared(place)
+        f"own_{name}" if name in (*declaration.names, *RESERVED) else name: typed.cells_at(
+            place, name=name
+        ).undeclared()
         for name, place in places.items()
         if place is not None
     }
 
 
-def _geometry(typed: TypedColumns, shape: Shape | None) -> tuple[Objects | None, str | None]:
-    """The layer's own geometry, or else that of its `wkt` or `x` and `y`, and the CRS that the file names."""
-    table, origin, source = typed.table, typed.origin, typed.origin.request.source
-    geometry, curved, named = table.geometry, table.curved, table.crs
-    is_mapped = any(source.columns.get(column.name) for column in GEOMETRY_COLUMNS)
-    if geometry is None or is_mapped or shapely.is_missing(geometry).all():
-        wkt, x, y = GEOMETRY_COLUMNS
-        axes = [axis for axis in (x, y) if typed.has(axis.name) and shape in (None, "point")]
-        if typed.has("wkt") and not (source.columns.get("x") and not source.columns.get("wkt")):
-            cells = typed.cells(wkt)
-            text = cells.text(wkt)
-            geometry, curved, named = shapes.from_text(text)
-            cells.unreadable(text, shapely.is_missing(geometry), "a geometry in WKT")
-        elif len(axes) == 2:
-            xy = np.column_stack([typed.numbers(axis) for axis in axes])
-            missing = np.isnan(xy)
-            origin.report(
-                missing[:, 0] != missing[:, 1], "The point lacks x or y", "Taken as having no geometry"
-            )
-            geometry = shapes.without(shapely.points(np.nan_to_num(xy)), missing[:, 0] | missing[:, 1])
-            curved = named = None
-        elif axes:
-            raise origin.error(
-                f"it has `{axes[0].name}` but no other axis. Name both under `columns` in {{section}}."
-            )
-    if geometry is None:
-        return None, None
-    if curved is not None:
-        origin.report(curved, "The geometry has arcs", "Followed by short straight lines", severity="note")
-    geometry = shapes.cleaned(geometry, shape, origin)
+def _cleaned(drawn: Objects, shape: Shape | None, named: str | None, origin: Origin) -> Objects | None:
+    geometry = shapes.cleaned(drawn, shape, origin)
     if shape == "point":
-        geometry = placing.without_null_island(geometry, parse_crs(source.crs or named or LOCAL), origin)
-    return (None, None) if shapely.is_missing(geometry).all() else (geometry, named)
+        crs = parse_crs(origin.request.source.crs or named or LOCAL)
+        geometry = placing.without_null_island(geometry, crs, origin)
+    return None if shapely.is_missing(geometry).all() else geometry
 
 
 def _stacked(parts: list[pd.DataFrame]) -> pd.DataFrame:

@@ -12,10 +12,11 @@ import pyarrow.compute as pc
 from riskpipe.arrays import Floats
 from riskpipe.findings import Findings
 from riskpipe.inputs.autoconfig.synonyms import SYNONYMS
-from riskpipe.inputs.column_mapping import find_column, passed_over_if_unreadable
+from riskpipe.inputs.column_mapping import Places, find_column, passed_over_if_unreadable, time_of
 from riskpipe.inputs.formats.raw import Origin, RawTable, folded
+from riskpipe.inputs.log_columns import planned_by_type, settle_times
 from riskpipe.inputs.parsing import text as tidy
-from riskpipe.inputs.parsing.codes import recode
+from riskpipe.inputs.parsing.codes import labels_to_read, note_labels, recode
 from riskpipe.inputs.parsing.days import whole_days
 from riskpipe.inputs.parsing.values import Cells, is_id
 from riskpipe.schema.base import DTYPES, TEXT, Column, Table
@@ -26,7 +27,7 @@ _GROUP_IDS = {"cable_id", "network_id"}
 @dataclass
 class TypedColumns:
     table: RawTable
-    places: dict[str, int]
+    places: Places
     origin: Origin
 
     def has(self, name: str) -> bool:
@@ -42,6 +43,8 @@ class TypedColumns:
                 self._mention_lookalike(declaration, column.name)
             if column.name not in data:
                 data[column.name] = _empty(column, len(self.table.rows))
+        if declaration.name == "outages":
+            self._complete_log(data)
         if prefix := self.origin.request.source.id_prefix:
             data |= {name: prefix + data[name] for name in own_ids(declaration)}
         return data
@@ -58,24 +61,43 @@ class TypedColumns:
         dates = cells.dates(placeholder_years)
         if column.kind == "date":
             return {name: whole_days(dates, column, cells)}
-        offsets = {} if np.isnan(dates.offset_min).all() else {f"{name}_offset_min": dates.offset_min}
-        return {name: dates.values, **offsets}
+        times, offset_min, data = dates.values, dates.offset_min, {}
+        if time_of(name) in self.places:
+            seconds, offset_min = self.cells_at(self.places[time_of(name)]).times()
+            data[time_of(name)] = untimed = np.isnan(seconds)
+            times = whole_days(dates, column, cells) + np.where(untimed, 0, seconds).astype("timedelta64[s]")
+        return (
+            data | {name: times} | ({} if np.isnan(offset_min).all() else {f"{name}_offset_min": offset_min})
+        )
+
+    def _complete_log(self, data: dict[str, Any]) -> None:
+        settle_times(data, self.places, self.origin)
+        if not self.has("planned") and "planned" not in self.origin.request.source.columns:
+            planned = planned_by_type(self.table, self.places, self.origin)
+            data["planned"] = data["planned"] if planned is None else planned
 
     def numbers(self, column: Column) -> Floats:
         return self.cells(column).numbers(column, self._factor(column))
 
-    def undeclared(self, place: int) -> pd.Series:
-        return self.cells_at(place).undeclared()
+    def cells_at(self, place: int, column: Column | None = None, name: str | None = None) -> Cells:
+        """A column of the file, as our `column` or under the user's own `name`, with its codes replaced.
 
-    def cells_at(self, place: int, ours: str | None = None) -> Cells:
-        """A column of the file, with `values` applied. That may name it by our name or by the file's."""
-        cells = Cells(self.table.columns[place], self.table.header[place], self.origin, self.table.decimal)
-        values = self.origin.request.source.values
+        `values` may list it by our name or by the file's, and goes before a domain's labels.
+        """
+        raw, labels = self.table.columns[place], self.table.labels.get(place)
+        cells = Cells(raw, self.table.header[place], self.origin, self.table.decimal)
+        name, values = column.name if column else name, self.origin.request.source.values
         by_header = (
-            name for name in values if name not in self.places and find_column(self.table, name) == place
+            key for key in values if key not in self.places and find_column(self.table, key) == place
         )
-        if (key := ours if ours in values else next(by_header, None)) is not None:
-            cells.raw, cells.recoded = recode(cells.raw, values[key], cells.header, self.origin)
+        key = name if column and name in values else next(by_header, None)
+        ours = None if key is None else recode(raw, labels, values[key], cells.header, self.origin)
+        if labels is not None and name and (labels := labels_to_read(raw, labels, column)) is not None:
+            labels = labels if ours is None else tidy.emptied(labels, tidy.flags(ours.is_valid()))
+            note_labels(raw, labels, name, self.origin)
+            cells.raw = pc.coalesce(labels, tidy.as_text(raw))
+        if ours is not None:
+            cells.raw, cells.recoded = pc.coalesce(ours, tidy.as_text(cells.raw)), tidy.flags(ours.is_valid())
         return cells
 
     def cells(self, column: Column) -> Cells:
@@ -86,7 +108,7 @@ class TypedColumns:
                 constant if isinstance(constant, float) else str(constant), len(self.table.rows)
             )
             return Cells(values, name, self.origin, ".", f"Correct `constants.{name}` in {{section}}.")
-        cells = self.cells_at(self.places[name], name)
+        cells = self.cells_at(self.places[name], column)
         if name not in source.columns and not column.required:
             cells.remedy = (
                 f'If the column means something else, set columns = {{ {name} = "" }} in {{section}}.'
@@ -99,8 +121,8 @@ class TypedColumns:
             )
         return cells
 
-    def _factor(self, column: Column) -> float:
-        return self.origin.request.source.factors.get(column.name, 1.0)
+    def _factor(self, column: Column) -> float | None:
+        return self.origin.request.source.factors.get(column.name)
 
     def _mention_lookalike(self, declaration: Table, name: str) -> None:
         """An optional column under another name would otherwise go unread without a word."""

@@ -1,11 +1,17 @@
 """An input in several parts, each with its own file, columns, constants and id prefix."""
 
+import geopandas as gpd
+import pandas as pd
 import pytest
+import shapely
 
 from flows.cache.fingerprints import sources_in
 from riskpipe.config.loading import load_config
 from riskpipe.errors import InputError
-from tests.inputs.files import found, read, values
+from riskpipe.findings import Findings
+from riskpipe.inputs.tables.references import resolve_references
+from riskpipe.schema.base import TEXT
+from tests.inputs.files import X, Y, found, line, lines, read, values
 
 MV = "ID,year,km,a,b,cable\n1,1970,0.5,n1,n2,K\n2,1980,0.25,n2,n3,K\n"
 LV = "code;laid;length_m;from_node;to_node\n1;1990;40,5;n4;n5\n3;2000;20;n5;n6\n"
@@ -63,3 +69,82 @@ def test_a_mapped_column_may_be_missing_from_some_files_but_not_from_all(tmp_pat
     assert found(inputs, "One file lacks")[["file", "column"]].values.tolist() == [["air.csv", "material"]]
     with pytest.raises(InputError, match="has no column 'shaeth'"):
         read(tmp_path, (tmp_path / "*.csv", {"columns": {"material": "shaeth"}}))
+
+
+def log(*rows, header="started,asset_id,voltage_kv"):
+    return "\n".join([header, *(f"2020-{month:02}-05 10:00,{row}" for month, row in enumerate(rows, 1))])
+
+
+def test_a_log_names_assets_with_or_without_their_prefix(tmp_path):
+    inputs = read(tmp_path, PREFIXED, outages=log("MV1,", "02,", "3,", "K,", "1,400 V", "1,10.5", "1,", "9,"))
+    assert values(inputs.outages["asset_id"]) == ["MV1", "MV2", "LV3", "MVK", "LV1", "MV1", None, "9"]
+    assert found(inputs, "nothing says which is meant")["row"].tolist() == [8]
+
+
+@pytest.mark.parametrize(("prefixes", "ids"), [(("MV", "LV"), ["MVS0", "LVS0"]), (("", ""), ["S0", "S0#2"])])
+def test_a_point_tells_which_part_an_outage_means(tmp_path, prefixes, ids):
+    parts = [
+        (lines([line(0, 0)], installed=1960), {"id_prefix": prefixes[0]}),
+        (lines([line(0, 900)], installed=2021), {"id_prefix": prefixes[1]}),
+    ]
+    outages = log(f"S0,{X + 5},{Y + 9}", f"S0,{X + 5},{Y + 890}", header="started,asset_id,x,y")
+    assert values(read(tmp_path, parts, outages=(outages, {"crs": 28992})).outages["asset_id"]) == ids
+
+
+def test_a_layer_of_removed_cables_may_share_ids_with_their_replacements(tmp_path):
+    old, new = (
+        "segment_id,installed,removed,length_m\nA,1960,2020-01-20,5",
+        "segment_id,installed,length_m\nA,2020-01-21,5",
+    )
+    assert values(read(tmp_path, [new, old], outages=log("A,", "A,")).outages["asset_id"]) == ["A", "A#2"]
+
+
+def test_a_node_tells_which_part_a_device_means(tmp_path):
+    segments = read(tmp_path, PREFIXED).segments
+    devices = pd.DataFrame({"device_id": ["a", "b"], "segment_id": "1", "node": ["n5", "n1"]}, dtype=TEXT)
+    resolve_references(
+        devices := devices.assign(file="f", row=1), "segment_id", segments, Findings(), "devices"
+    )
+    assert devices["segment_id"].tolist() == ["LV1", "MV1"]
+
+
+def test_a_log_names_connections_without_their_prefix(tmp_path):
+    connections = [
+        ("connection_id,node\n7,n5", {"id_prefix": "H"}),
+        "connection_id,node,customers\n8,n2,120\n9,n3,",
+    ]
+    inputs = read(
+        tmp_path, PREFIXED, connections=connections, outages=log("7", header="started,connection_id")
+    )
+    assert inputs.outages["connection_id"].tolist() == ["H7"]
+    assert inputs.connections[["connection_id", "customers"]].values.tolist() == [
+        ["8", 120],
+        ["9", 1],
+        ["H7", 1],
+    ]
+    assert found(inputs, "no number of customers")["record_id"].tolist() == ["9"]
+
+
+def test_parts_of_different_voltage_cannot_share_a_cable(tmp_path):
+    lv = LV_SETTINGS | {"constants": {"voltage_kv": 0.4, "cable_id": "K"}}
+    with pytest.raises(InputError, match=r"share 1 cable ids, such as 'K'.*id_prefix"):
+        read(tmp_path, [(MV, MV_SETTINGS), (LV, lv)])
+
+
+@pytest.mark.parametrize("layer", [["lines_mv", "lines_lv"], "lines_*"])
+def test_one_table_in_several_layers(tmp_path, layer):
+    for name, y in (("lines_mv", 0), ("lines_lv", 50), ("roads", 99)):
+        lines([line(0, y)]).assign(segment_id=name).to_file(tmp_path / "grid.gpkg", layer=name)
+    segments = read(tmp_path, (tmp_path / "grid.gpkg", {"layer": layer})).segments
+    assert segments["file"].tolist() == ["grid.gpkg (lines_lv)", "grid.gpkg (lines_mv)"]
+
+
+@pytest.mark.parametrize("as_ring", [False, True])
+@pytest.mark.parametrize("crs", [28992, 4326])
+def test_a_substation_keeps_its_outline(tmp_path, as_ring, crs):
+    yard = shapely.box(X - 20, Y - 10, X + 1, Y + 10)
+    drawn = [yard.exterior if as_ring else yard, shapely.Point(X + 100, Y)]
+    sources = gpd.GeoDataFrame({"source_id": ["yard", "zpoint"]}, geometry=drawn, crs=28992).to_crs(crs)
+    sources = read(tmp_path, lines([line()]), sources=sources).sources
+    assert shapely.from_wkt(sources["outline"][0]).hausdorff_distance(yard) < 0.01
+    assert yard.contains(sources.geometry[0]) and pd.isna(sources["outline"][1])

@@ -42,7 +42,7 @@ def report_assumed_cp1252(table: RawTable, request: Request) -> None:
     for place, column in table.columns.items():
         if not (pa.types.is_string(column.type) or pa.types.is_large_string(column.type)):
             continue
-        if (odd := matches(column, _NOT_WESTERN)).any():
+        if (odd := matches(column, _NOT_WESTERN)).any() and request.needs(table.header[place]):
             raise origin.error(
                 f"'{column[odd.argmax()]}' is neither UTF-8 nor Western European text. Set `encoding` in "
                 "{section} to the file's code page, such as cp1250, or save it as UTF-8.",

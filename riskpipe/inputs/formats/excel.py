@@ -27,8 +27,8 @@ def sheet_names(path: Path) -> list[str]:
 
 def read_sheet(path: Path, file: str, request: Request) -> RawTable:
     with _workbook(path, file) as book:
-        names = book.sheet_names if request.source.layer else _filled_sheets(book)
-        if len(names) > 1 and not request.source.layer:
+        names = book.sheet_names if request.layer else _filled_sheets(book)
+        if len(names) > 1 and not request.layer:
             names = [name for name in names if _has_wanted_columns(book, name, request)] or names
         name = choose_layer(names, "sheet", file, request)
         file = f"{file} ({name})" if len(book.sheet_names) > 1 else file

@@ -3,6 +3,7 @@
 import glob
 import gzip
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -12,17 +13,21 @@ from tempfile import TemporaryDirectory
 from typing import Literal
 
 from riskpipe import limits
-from riskpipe.config.inputs import Source
+from riskpipe.config.inputs import Input, Source, parts_of
 from riskpipe.errors import InputError, suggestion
 
-Format = Literal["text", "workbook", "gis", "zip", "gzip"]
+Format = Literal["text", "workbook", "gis", "json", "zip", "gzip"]
 
 GIS_SUFFIXES = {".gpkg", ".shp", ".dbf", ".gdb", ".geojson", ".json", ".fgb", ".sqlite"}
 TEXT_SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".psv"}
+JSON_SUFFIXES = {".json", ".jsonl", ".ndjson"}
+_GEOGRAPHIC_JSON = re.compile(
+    rb'(?is)^[^\[{]*\{(?:\s*"type"\s*:\s*"(?:feature|topology)|.*"features"\s*:\s*\[|.*"featurecollection")'
+)
 WORKBOOK_SUFFIXES = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
 _SHAPEFILE_PARTS = {".shx", ".dbf", ".prj", ".cpg"}
 _RASTER_SIDECARS = {".tfw", ".prj", ".wld"}
-FORMATS = "GeoPackage, Shapefile, File Geodatabase, GeoJSON, CSV or xlsx"
+FORMATS = "GeoPackage, Shapefile, File Geodatabase, GeoJSON, JSON, CSV or xlsx"
 
 
 def data_paths(source: Source) -> list[Path]:
@@ -48,10 +53,10 @@ def data_paths(source: Source) -> list[Path]:
     return list(dict.fromkeys(found))
 
 
-def files_of(source: Source) -> list[Path]:
+def files_of(source: Input) -> list[Path]:
     """Every file whose contents decide what reading the source gives. A database has none."""
     found: list[Path] = []
-    for path in data_paths(source):
+    for path in dict.fromkeys(path for part in parts_of(source) for path in data_paths(part)):
         if path.is_dir():
             found += sorted(part for part in path.rglob("*") if part.is_file() and part.suffix != ".lock")
             continue
@@ -83,7 +88,7 @@ def format_of(path: Path) -> Format:
             return "gis"
         raise InputError(f"{path} is a folder. Name a file in it, or several with `*`, as in `log/*.csv`.")
     with path.open("rb") as file:
-        start = file.read(16)
+        start = file.read(2**16)
     if not start:
         raise InputError(f"{path.name} is empty. Export it again.")
     if start.startswith(b"\x1f\x8b"):
@@ -94,7 +99,9 @@ def format_of(path: Path) -> Format:
         return "workbook" if is_workbook else "zip"
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         return "workbook"
-    if suffix in GIS_SUFFIXES:
+    if suffix in JSON_SUFFIXES and not _GEOGRAPHIC_JSON.match(start.replace(b"\0", b"")):
+        return "json"
+    if suffix in GIS_SUFFIXES | JSON_SUFFIXES:
         return "gis"
     if suffix in TEXT_SUFFIXES | WORKBOOK_SUFFIXES or not suffix:
         return "text"
@@ -134,7 +141,7 @@ def _is_data(member: Path, folder: Path) -> bool:
         return False
     if suffix == ".dbf":
         return not any(member.with_suffix(ending).exists() for ending in (".shp", ".SHP"))
-    return suffix in GIS_SUFFIXES | TEXT_SUFFIXES | WORKBOOK_SUFFIXES
+    return suffix in GIS_SUFFIXES | JSON_SUFFIXES | TEXT_SUFFIXES | WORKBOOK_SUFFIXES
 
 
 @contextmanager

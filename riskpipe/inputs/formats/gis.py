@@ -16,6 +16,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from riskpipe import limits
 from riskpipe.errors import InputError
 from riskpipe.gdal_paths import gdal_path
+from riskpipe.inputs.formats.domains import read_domains
 from riskpipe.inputs.formats.encodings import report_assumed_cp1252
 from riskpipe.inputs.formats.layer_choice import choose_layer
 from riskpipe.inputs.formats.raw import SHAPEFILE_NAME_LENGTH, RawTable, Request, folded
@@ -59,6 +60,8 @@ def read_layer(path: Path, file: str, request: Request) -> RawTable:
             limits.refuse_above(limits.MAX_ROWS, info["features"], "rows", file)
         cut = is_shapefile and request.wanted is not None
         wanted = [name for name in header if request.wants(name) or (cut and _is_cut_short(name, request))]
+        domains = read_domains(plain, layer, info["driver"])
+        wanted = [name for name in header if name in wanted or name.lower() == domains.subtype_column]
         options |= {
             "layer": layer,
             "columns": wanted,
@@ -89,6 +92,10 @@ def read_layer(path: Path, file: str, request: Request) -> RawTable:
     raw = RawTable(
         file, header, columns, ids.to_numpy().astype(np.int64), crs=crs, decimal=".", short_names=is_shapefile
     )
+    by_name = {header[place].lower(): column for place, column in columns.items()}
+    for place in columns:
+        if (labels := domains.labels(header[place].lower(), by_name)) is not None:
+            raw.labels[place] = labels
     if with_geometry:
         raw.geometry, raw.curved = from_wkb(
             _plain(table.column(len(wanted) + 1)).to_numpy(zero_copy_only=False)
@@ -139,7 +146,7 @@ def _is_valid(table: pa.Table) -> bool:
 
 
 def _plain(column: pa.ChunkedArray) -> pa.Array:
-    """One array of a basic type. A coded value stays its code, as GIS programs export it."""
+    """One array of a basic type. A coded value is its code here; `domains` has the labels."""
     array = column.combine_chunks()
     if isinstance(array, pa.ExtensionArray):
         return array.storage

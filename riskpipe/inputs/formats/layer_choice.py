@@ -8,7 +8,7 @@ from riskpipe.inputs.formats.raw import Request, folded
 
 def choose_layer(names: Sequence[str], kind: str, file: str, request: Request) -> str:
     """The configured one, the only one, or the one that is named after the input."""
-    asked = request.source.layer
+    asked = request.layer
     if asked in names:
         return str(asked)
     if not names:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -43,6 +43,17 @@ class Request:
     """A GIS layer may stop after this many rows."""
     part: int | None = None
     """The source's number, from 1, where the input is in parts."""
+    spare: re.Pattern[str] | None = None
+    """Matches the folded names of further columns to read, which the run can do without."""
+
+    @property
+    def layer(self) -> str | None:
+        """The one layer to read. A list has been taken apart before any file is opened."""
+        assert not isinstance(self.source.layer, list)
+        return self.source.layer
+
+    def with_layer(self, layer: str | None) -> "Request":
+        return replace(self, source=self.source.model_copy(update={"layer": layer}))
 
     @property
     def section(self) -> str:
@@ -57,6 +68,9 @@ class Request:
         return ROW_ID in self.source.columns.values() and ROW_ID not in map(folded, header)
 
     def wants(self, header: str) -> bool:
+        return self.needs(header) or bool(self.spare and self.spare.search(folded(header)))
+
+    def needs(self, header: str) -> bool:
         return self.wanted is None or folded(header) in self.wanted
 
 
@@ -76,6 +90,8 @@ class RawTable:
     short_names: bool = False
     """The format cuts column names at ten characters."""
     curved: Bools | None = field(default=None, repr=False)
+    labels: dict[int, pa.Array] = field(default_factory=dict, repr=False)
+    """Of each column with a coded-value domain, the label of each cell, or null."""
 
     def filtered(self, keep: Bools) -> "RawTable":
         return RawTable(
@@ -88,6 +104,7 @@ class RawTable:
             self.decimal,
             self.short_names,
             None if self.curved is None else self.curved[keep],
+            {place: labels.filter(keep) for place, labels in self.labels.items()},
         )
 
 

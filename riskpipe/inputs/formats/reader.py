@@ -1,7 +1,6 @@
 """From a source's settings to its raw tables, whatever the format."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from fnmatch import fnmatch
 from pathlib import Path
 
@@ -11,20 +10,23 @@ import pandas as pd
 import pyarrow as pa
 
 from riskpipe import limits
+from riskpipe.config.inputs import Source
 from riskpipe.errors import InputError
+from riskpipe.findings import Findings
 from riskpipe.inputs.formats.csv import read_delimited
 from riskpipe.inputs.formats.excel import read_sheet, sheet_names
 from riskpipe.inputs.formats.files import data_paths, format_of, unpacked
 from riskpipe.inputs.formats.gis import layer_names, read_layer
+from riskpipe.inputs.formats.json_records import list_names, read_records
 from riskpipe.inputs.formats.layer_choice import choose_layer
 from riskpipe.inputs.formats.raw import ROW_ID, RawTable, Request
 from riskpipe.inputs.parsing.text import arrow
 
-_READERS = {"text": read_delimited, "workbook": read_sheet, "gis": read_layer}
+_READERS = {"text": read_delimited, "workbook": read_sheet, "gis": read_layer, "json": read_records}
 
 
 def raw_tables(request: Request) -> Iterator[RawTable]:
-    """One table for each file of the source."""
+    """One table for each file and layer of the source."""
     if request.source.database:
         yield _from_database(request)
         return
@@ -33,11 +35,12 @@ def raw_tables(request: Request) -> Iterator[RawTable]:
     for path in paths:
         file = path.name if names.count(path.name) == 1 else f"{path.parent.name}/{path.name}"
         try:
-            for table in _from_file(path, file, request):
-                if request.lacks_row_id(table.header):
-                    table.columns[len(table.header)] = pa.array(table.rows)
-                    table.header.append(ROW_ID)
-                yield table
+            for layer in _layers_asked(path, request.source):
+                for table in _from_file(path, file, request.with_layer(layer)):
+                    if request.lacks_row_id(table.header):
+                        table.columns[len(table.header)] = pa.array(table.rows)
+                        table.header.append(ROW_ID)
+                    yield table
         except OSError as error:
             raise InputError(
                 f"{path} cannot be read: {error.strerror or error}. Close it in other programs, and check "
@@ -51,8 +54,21 @@ def layers_of(path: Path) -> list[str | None]:
     if kind in {"zip", "gzip"}:
         with unpacked(path) as members:
             return layers_of(members[0]) if len(members) == 1 else [member.name for member in members]
-    names = {"gis": layer_names, "workbook": sheet_names}[kind](path) if kind != "text" else []
+    if kind == "json":
+        names = list_names(path, Request(Source.model_construct(path=path), "the configuration", Findings()))
+    else:
+        names = {"gis": layer_names, "workbook": sheet_names}[kind](path) if kind != "text" else []
     return list(names) if len(names) > 1 else [None]
+
+
+def _layers_asked(path: Path, source: Source) -> list[str | None]:
+    """Each layer once, with wildcards expanded. One that matches nothing is left for its reader to refuse."""
+    found: list[str | None] = []
+    for layer in source.layer if isinstance(source.layer, list) else [source.layer]:
+        is_pattern = layer and "*" in layer and format_of(path) in _READERS  # an archive matches its own
+        names = layers_of(path) if is_pattern else []
+        found += [name for name in names if name is None or fnmatch(name, str(layer))] or [layer]
+    return list(dict.fromkeys(found))
 
 
 def _from_file(path: Path, file: str, request: Request) -> Iterator[RawTable]:
@@ -61,13 +77,13 @@ def _from_file(path: Path, file: str, request: Request) -> Iterator[RawTable]:
         yield _READERS[kind](path, file, request)
         return
     with unpacked(path) as members:
-        layer = request.source.layer
+        layer = request.layer
         chosen = [m for m in members if layer and (fnmatch(m.name, layer) or m.stem == layer)]
         if not chosen and len(members) > 1:
             name = choose_layer([member.name for member in members], "file", file, request)
             chosen = [member for member in members if member.name == name]
         if chosen and (len(members) > 1 or layer != chosen[0].stem):
-            request = replace(request, source=request.source.model_copy(update={"layer": None}))
+            request = request.with_layer(None)
         for member in chosen or members:
             if (inner := format_of(member)) not in _READERS:
                 raise InputError(f"{file} holds another archive. Unpack it first.")

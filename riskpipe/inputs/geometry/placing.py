@@ -157,6 +157,16 @@ def stand_ins(xy: Floats, far: Bools) -> Bools:
     return found
 
 
+def outlines_around(points: Objects, outlines: Objects, crs: CRS | None, target: CRS | None) -> Objects:
+    """Bring outlines to where their points were placed, with their axes swapped if the points' were."""
+    straight, turned = (reprojected(each, crs, target) for each in (outlines, swapped(outlines)))
+    with np.errstate(invalid="ignore"):
+        is_turned = shapely.distance(turned, points) < np.nan_to_num(
+            shapely.distance(straight, points), nan=np.inf
+        )
+    return without(np.where(is_turned, turned, straight), shapely.is_missing(points))
+
+
 def _is_near(xy: Floats, bounds: list[float]) -> Bools:
     low, high = np.reshape(bounds, (2, 2))
     margin = max(NEAR_M, 0.2 * float((high - low).max()))

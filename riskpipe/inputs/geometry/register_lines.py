@@ -41,7 +41,6 @@ def in_working_crs(
     segments = gpd.GeoDataFrame(
         pd.DataFrame(segments).drop(columns="geometry"), geometry=gpd.array.GeometryArray(lines, metric)
     )
-    _report_stacked(segments, lengths, findings)
     frame = CoordinateFrame(crs.to_wkt() if crs else None, metric.to_wkt() if metric else None, bounds=bounds)
     return segments, frame, lengths
 
@@ -86,7 +85,7 @@ def _without_strays(segments: gpd.GeoDataFrame, findings: Findings) -> Objects:
     return lines
 
 
-def _report_stacked(segments: gpd.GeoDataFrame, lengths: Floats, findings: Findings) -> None:
+def report_stacked(segments: gpd.GeoDataFrame, lengths: Floats, findings: Findings) -> None:
     """A removed cable lies under its replacement as a matter of course, so it takes no part."""
     lines = without(segments.geometry.to_numpy(), segments["removed"].notna().to_numpy())
     likeness = pd.Series(middles(lines) @ [1, np.pi] + lengths.round(6))  # cheap, and equal for equal lines
@@ -96,3 +95,6 @@ def _report_stacked(segments: gpd.GeoDataFrame, lengths: Floats, findings: Findi
     )
     problem, handling = "The line lies exactly on another", "Both are kept, as cables in one trench"
     report_records(findings, "cables", segments, stacked, problem, handling, severity="note")
+    if 2 * stacked.sum() > len(segments) and (likeness[stacked].value_counts() >= 3).mean() > 0.5:
+        handling = "Each counts as a cable. If they are phases, name `phase` or `cable_id` under `columns`"
+        findings.add("cables", "Most lines lie on each other in threes or more", handling)

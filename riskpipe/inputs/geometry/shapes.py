@@ -49,7 +49,7 @@ def from_wkb(blobs: Objects) -> tuple[Objects, Bools]:
 
 
 def from_text(text: pa.Array) -> tuple[Objects, Bools, str | None]:
-    """Read WKT, PostGIS's extended WKT or hexadecimal WKB. Also gives any CRS that the text names."""
+    """Read WKT, PostGIS's extended WKT, hexadecimal WKB or GeoJSON. Also gives any CRS that it names."""
     codes = set()
     if (extended := tidy.matches(text, r"(?i)^srid=")).any():
         codes = set(tidy.replaced(text.filter(extended), r"(?is)^srid=(\d*).*", r"\1").unique().to_pylist())
@@ -58,10 +58,12 @@ def from_text(text: pa.Array) -> tuple[Objects, Bools, str | None]:
     curved = tidy.matches(
         text, r"(?i)^(?:circular|compound|curve|multicurve|multisurface|geometryc.*circular)"
     )
+    is_json = tidy.matches(text, r"^\{")
     cells = text.to_numpy(zero_copy_only=False)
     with np.errstate(invalid="ignore", over="ignore"):
         geometry = shapely.from_wkt(without(cells, is_hex | curved), on_invalid="ignore")
     geometry[curved] = _straightened(list(cells[curved]))
+    geometry[is_json] = shapely.from_geojson(cells[is_json], on_invalid="ignore")
     blobs = np.array([bytes.fromhex(cell) for cell in cells[is_hex]], dtype=object)
     geometry[is_hex], curved[is_hex] = from_wkb(blobs)
     codes |= {str(code) for code in np.unique(shapely.get_srid(geometry[is_hex]))}
@@ -106,10 +108,22 @@ def cleaned(geometry: Objects, shape: Shape | None, origin: Origin) -> Objects:
     return geometry
 
 
+def outlines_in(geometry: Objects) -> Objects:
+    """The polygons, and the closed lines as which CAD draws them. None for every other shape."""
+    kinds = shapely.get_type_id(geometry)
+    outlines = without(geometry, ~np.isin(kinds, _TYPES["polygon"]))
+    rings = np.isin(kinds, _TYPES["line"]) & shapely.is_closed(geometry)
+    outlines[rings] = shapely.build_area(geometry[rings])
+    outlines = shapely.make_valid(shapely.force_2d(outlines))
+    return without(outlines, shapely.is_empty(outlines))
+
+
 def _drop_other_shapes(geometry: Objects, kinds: np.ndarray, shape: Shape, origin: Origin) -> None:
     other = (kinds >= 0) & ~np.isin(kinds, _TYPES[shape])
-    if shape == "point" and (outlines := other & np.isin(kinds, _TYPES["polygon"])).any():
-        geometry[outlines] = shapely.point_on_surface(geometry[outlines])
+    if shape == "point" and other.any():
+        areas = outlines_in(without(geometry, ~other))
+        outlines = ~shapely.is_missing(areas)
+        geometry[outlines] = shapely.point_on_surface(areas[outlines])
         origin.report(
             outlines, "The point is drawn as an outline", "A point inside it is used", severity="note"
         )

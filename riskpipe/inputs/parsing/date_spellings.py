@@ -28,11 +28,18 @@ _FILLERS = re.compile(
     r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?|[a-z]+(?:dag|tag)|mittwoch"
     r"|at|of|om|um|uur|uhr)\b\.?|(?<=\d)(?:st|nd|rd|th)\b"
 )
+_ZONE_HOURS = {
+    **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "bst": 1, "west": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2},
+    **{"eet": 2, "eest": 3, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13},
+    **{"edt": -4, "est": -5, "cdt": -5, "cst": -6, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8},
+}
 _CLOCK = re.compile(
     r"(?:(?<=\d)t|(?<![\d:]))(?P<hour>\d{1,2})"
     r"(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?|(?= ?[ap]\.?m\b))"
     r" ?(?:(?P<half>[ap])\.?m\b\.?)?"
-    r" ?(?P<zone>(?:z|utc|gmt)\b)?(?:(?P<sign>[-+])(?P<hours>[01]\d):?(?P<minutes>[0-5]\d)?(?![\d/.-]))?"
+    r" ?(?P<zone>(?:"
+    + "|".join(_ZONE_HOURS)
+    + r")\b)?(?:(?P<sign>[-+])(?P<hours>[01]\d):?(?P<minutes>[0-5]\d)?(?![\d/.-]))?"
 )
 _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
 
@@ -67,7 +74,7 @@ def take_apart(text: str) -> Spelled | None:
         if clock["sign"]:
             offset = int(clock["sign"] + "1") * (60 * int(clock["hours"]) + int(clock["minutes"] or 0))
         elif clock["zone"]:
-            offset = 0
+            offset = 60 * _ZONE_HOURS[clock["zone"]]
         text = f"{text[: clock.start()]} {text[clock.end() :]}"
     day = _day(" ".join(text.replace(",", " ").split()))
     return day and Spelled(day.fields, seconds, offset, day.separator, day.short_year, twelve_hour)

@@ -27,8 +27,12 @@ def sorted_by_id(records: pd.DataFrame) -> pd.DataFrame:
 
 def fingerprints(records: pd.DataFrame, name: str) -> pd.Series:
     """A hash of what each record says, whatever its file and row."""
-    content = pd.DataFrame(records).drop(columns=["file", "row", "part"])
-    unused = [column for column in DISPENSABLE.get(name, ()) if content[column].isna().all()]
+    content = pd.DataFrame(records).drop(
+        columns=["file", "row", "part", "phase", "merged_ids", "outline"], errors="ignore"
+    )
+    unused = [
+        column for column in DISPENSABLE.get(name, ()) if column in content and content[column].isna().all()
+    ]
     content = content.drop(columns=unused)  # the numbers after shared ids follow the hash, and must stay
     if isinstance(records, gpd.GeoDataFrame):
         content["geometry"] = shapely.to_wkb(shapely.normalize(records.geometry.to_numpy()), hex=True)

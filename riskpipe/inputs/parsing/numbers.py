@@ -18,6 +18,12 @@ _WITH_COMMA = rf"^[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:\.\d{{3}})+)(?:,\d*)?|,\d+){_E
 _EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _BELOW = r"^(?:<=?|≤|less than|fewer than|under|up to|minder dan|weniger als|unter)\s*"
 _ABOVE = r"^(?:>=?|≥|~|ca\.?|about|approx\.?|more than|over|meer dan|mehr als|über)\s*|\+$"
+_TO = r" ?(?:-|–|to|tot|t/m|bis) ?"
+_AMOUNT = r"\d+(?:[.,]\d+)?"
+_SPELLED_DURATION = (
+    rf"^p?(?:(?P<d>{_AMOUNT}) ?(?:d|days?),? ?)?t?(?:(?P<h>{_AMOUNT}) ?(?:h|hrs?|hours?|u|uur|std),? ?)?"
+    rf"(?:(?P<m>{_AMOUNT}) ?(?:m|mins?|minutes?)?,? ?)??(?:(?P<s>{_AMOUNT}) ?(?:s|secs?|seconds?))?$"
+)
 _UNITS = {
     "m": r"\s*(?:m|met(?:er|re)s?)\.?$",
     "min": r"\s*(?:mins?|minutes?|minuten)\.?$",
@@ -40,6 +46,8 @@ class Numbers:
     """NaN where the text is missing or unreadable."""
     approximate: Bools
     """The text gave a bound or a range."""
+    converted: Bools
+    """The text named another unit, such as the `h` of `1.5 h`, and no factor applies."""
 
 
 def evident_decimal(text: pa.Array) -> str | None:
@@ -60,14 +68,14 @@ def parse_numbers(
     """Read trimmed text as numbers.
 
     `1.234` and `1,234` are settled by `decimal`, else by the column's other values, else by the file's
-    `hint`. In a column of counts (`whole`), "less than n" is taken as n / 2, "more than n" as n, and a
-    range as its middle.
+    `hint`. A count (`whole`) has no decimals, so there they are thousands; "less than n" is taken as n / 2,
+    "more than n" as n, and a range as its middle.
     """
     exact = np.zeros(len(text), dtype=bool)
     try:
         values = _finite(text)
-        if (decimal or hint) == "." or not matches(text, _EITHER).any():
-            return Numbers(values, exact)
+        if (decimal or (None if whole else hint)) == "." or not matches(text, _EITHER).any():
+            return Numbers(values, exact, exact)
     except pa.ArrowInvalid:
         pass
 
@@ -77,6 +85,11 @@ def parse_numbers(
     text = replaced(text, r"\s*%$") if percent.any() else text
     below, above = (matches(text, _BELOW), matches(text, _ABOVE)) if whole else (exact, exact)
     text = replaced(replaced(text, _BELOW), _ABOVE) if whole else text
+    if whole:  # the end of a band has no decimals
+        banded = (below | above | matches(text, rf"\d{_TO}\d")) & ~matches(
+            text, r"[.,](?:\d{0,2}|\d{4,})(?:\D|$)"
+        )
+        text = pc.if_else(banded, replaced(text, r"[., ](\d{3})", r"\1"), text)
     spaced = matches(text, r"^[-+]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?$")
     text = pc.if_else(spaced, replaced(text, "[ '’]"), text) if spaced.any() else text
 
@@ -92,18 +105,26 @@ def parse_numbers(
     values = _finite(emptied(plain, ~(point | comma))) / np.where(percent, 100, 1) / np.where(below, 2, 1)
     ranged = exact
     if whole:
-        low, high = _parts(text, r"^(?P<low>\d+) ?(?:-|–|to|tot|bis) ?(?P<high>\d+)$")
+        low, high = _parts(text, rf"^(?P<low>\d+){_TO}(?P<high>\d+)$")
         ranged = low < high
         values = np.where(ranged, (low + high) / 2, values)
+    in_minutes = exact
     if unit == "min":
         hours, minutes, seconds = _parts(text, r"^(?P<h>\d+):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d))?$")
         values = np.where(np.isnan(hours), values, 60 * hours + minutes + np.nan_to_num(seconds) / 60)
-    return Numbers(values, (below | above | ranged) & ~np.isnan(values))
+        if (spelled := np.isnan(values) & matches(text, r"\d ?[dhsum]")).any():
+            amounts = np.array(_parts(replaced(text, r"(\d),(\d)", r"\1.\2"), _SPELLED_DURATION))
+            in_minutes = spelled & ~np.isnan(amounts).all(axis=0)
+            values = np.where(in_minutes, np.dot([1440, 60, 1, 1 / 60], np.nan_to_num(amounts)), values)
+    return Numbers(values, (below | above | ranged) & ~np.isnan(values), in_minutes)
 
 
 def _by_file(text: pa.Array, either: Bools, hint: str | None, whole: bool) -> str:
     marks = {mark for mark in ".," if (either & matches(text, f"[{mark}]")).any()}
-    if whole and len(marks) == 1 and hint not in marks and not matches(text.filter(either), "000$").all():
+    is_padded = (
+        matches(text.filter(either), "000$").all() and not matches(text, r"^\d+$").any()
+    )  # 5.000 for 5
+    if whole and len(marks) == 1 and not is_padded:
         return "," if marks == {"."} else "."  # a count has no decimals
     if hint:
         return hint

@@ -11,25 +11,15 @@ import pyarrow.compute as pc
 from riskpipe.arrays import Bools, Floats
 from riskpipe.inputs.formats.raw import Origin
 from riskpipe.inputs.parsing import text as tidy
+from riskpipe.inputs.parsing.clock import parse_times
 from riskpipe.inputs.parsing.dates import Dates, parse_dates
 from riskpipe.inputs.parsing.numbers import AmbiguousError, Numbers, parse_numbers
+from riskpipe.inputs.parsing.voltages import parse_voltages
+from riskpipe.inputs.parsing.yes_no import letter_for_yes, truth
 from riskpipe.schema.base import Column
 
-_TRUE = {"true", "t", "yes", "y", "1", "-1", "x", "ja", "j", "waar", "wahr", "on"}
-_FALSE = {"false", "f", "no", "n", "0", "nee", "nein", "onwaar", "falsch", "off"}
-_STATES = {
-    "normally_open": ({"open", "offen", "geopend"}, {"closed", "dicht", "gesloten", "geschlossen"}),
-    "planned": ({"planned", "gepland", "geplant"}, {"unplanned", "forced", "ongepland", "ungeplant"}),
-}
 _NORMAL_FORMS = {"postcode": tidy.normal_postcodes, "house_number": tidy.normal_house_numbers}
 _EMPTY = "Taken as empty"
-
-
-def truth(text: pa.Array, name: str = "") -> tuple[Bools, Bools]:
-    """Which values say yes, and which say no."""
-    yes, no = _STATES.get(name, (set(), set()))
-    text = tidy.without_decimal_zeros(text)
-    return tidy.is_among(text, _TRUE | yes), tidy.is_among(text, _FALSE | no)
 
 
 def is_id(name: str) -> bool:
@@ -69,20 +59,65 @@ class Cells:
     def booleans(self, column: Column) -> pd.arrays.BooleanArray:
         text = self._known(tidy.UNKNOWNS)
         yes, no = truth(text, column.name)
+        if letter := letter_for_yes(text, column.name):
+            problem = "The column holds letters that could mean several things"
+            handling = f"{letter.upper()} is taken as {column.label.lower()}. Confirm it under `values`"
+            self.origin.notice(problem, handling, column=self.header)
+        self.remedy = (
+            f'Say what the codes mean: values = {{ {column.name} = {{ "..." = true, "*" = false }} }}, or '
+            f"leave rows out with `keep`. {self.remedy}"
+        )
         self.unreadable(text, ~yes & ~no, "yes or no")
         return pd.arrays.BooleanArray(yes, ~yes & ~no)
 
-    def numbers(self, column: Column, factor: float = 1) -> Floats:
+    def numbers(self, column: Column, factor: float | None = None) -> Floats:
+        if column.unit == "kV":
+            return self._voltages(factor)
         if self._is_numeric:
-            return self._as_floats() * factor
+            return self._as_floats() * (factor or 1)
         text = self._known(tidy.UNKNOWNS)
-        parsed = self._parse_numbers(text, whole=column.kind == "integer", unit=column.unit)
-        if factor != 1:
-            parsed.values[True if self.recoded is None else ~self.recoded] *= factor
+        # A count in thousands does have decimals.
+        parsed = self._parse_numbers(
+            text,
+            self.decimal_hint if factor and column.kind == "integer" else None,
+            whole=column.kind == "integer",
+            unit=column.unit,
+        )
+        if factor:
+            parsed.values[
+                ~(parsed.converted if self.recoded is None else parsed.converted | self.recoded)
+            ] *= factor
         self.unreadable(text, np.isnan(parsed.values), "a number")
         handling = "Taken as the middle of the range, or as the bound if it has no top"
         self._report(parsed.approximate, "The count is a bound or a range", handling, text)
         return parsed.values
+
+    def _voltages(self, factor: float | None) -> Floats:
+        text = self._known(tidy.UNKNOWNS | {"0", "0.0", "-1", "-9999"})
+        parsed = parse_voltages(text, factor)
+        kv, in_volts = parsed.kv, parsed.taken_as_volts
+        if self.recoded is not None and factor:
+            kv[self.recoded] = parse_voltages(text.filter(self.recoded)).kv
+        self.remedy = (
+            f"Give its codes a voltage, as in values = {{ voltage_kv = {{ LV = 0.4 }} }}. {self.remedy}"
+        )
+        self.unreadable(text, ~(kv > 0), "a voltage")
+        if in_volts.any():
+            self.origin.notice(
+                "The voltages are too high for kV",
+                "Those from 100 up are taken as volts. If they are kV, set factors = { voltage_kv = 1 }",
+                column=self.header,
+                value=str(text[int(in_volts.argmax())]),
+                severity="note",
+            )
+        return np.where(kv > 0, kv, np.nan)
+
+    def times(self) -> tuple[Floats, Floats]:
+        """The seconds since midnight, and the offset from UTC in minutes where one is written."""
+        text = self._known(tidy.UNKNOWNS)
+        seconds, offset_min = parse_times(text)
+        self.unreadable(text, np.isnan(seconds), "a time of day")
+        return seconds, offset_min
 
     def integers(self, values: Floats) -> pd.arrays.IntegerArray:
         usable = np.abs(values) < 2.0**53
@@ -133,8 +168,10 @@ class Cells:
         self._report(np.isinf(values), "The value is not a number", _EMPTY, self.raw)
         return np.where(np.isinf(values), np.nan, values)
 
-    def _parse_numbers(self, text: pa.Array, whole: bool = False, unit: str = "") -> Numbers:
-        decimal = self.origin.request.source.decimal
+    def _parse_numbers(
+        self, text: pa.Array, decimal: str | None = None, whole: bool = False, unit: str = ""
+    ) -> Numbers:
+        decimal = self.origin.request.source.decimal or decimal
         theirs = text if self.recoded is None else tidy.emptied(text, self.recoded)
         try:
             parsed = parse_numbers(theirs, decimal=decimal, hint=self.decimal_hint, whole=whole, unit=unit)

@@ -11,9 +11,9 @@ from riskpipe.config.maintenance import MAX_MAST_COMPONENTS, MastComponent, Mast
 from riskpipe.errors import InputError, suggestion
 from riskpipe.findings import Findings
 from riskpipe.inputs.formats.raw import report_records
-from riskpipe.inputs.parsing.ids import all_of, resolve
 from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import read_table
+from riskpipe.inputs.tables.references import resolve_references
 from riskpipe.schema.base import TEXT, Column, Table
 from riskpipe.schema.maintenance import CIRCUIT_FAILURES_INPUT, CIRCUITS_INPUT, INSPECTIONS_INPUT, MASTS_INPUT
 from riskpipe.spelling import class_key
@@ -67,7 +67,7 @@ def _log(
 ) -> pd.DataFrame:
     name = declaration.name
     log = _read(inputs, declaration, None, findings)
-    resolve(log, "circuit_id", all_of(circuits["circuit_id"]), findings, name)
+    resolve_references(log, "circuit_id", circuits, findings, name)
     log["circuit"] = pd.Index(circuits["circuit_id"]).get_indexer(log["circuit_id"])
     undated, unknown = log[column].isna(), log["circuit"] < 0
     if len(log) and (undated | unknown).all():

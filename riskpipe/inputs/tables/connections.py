@@ -28,7 +28,9 @@ def read_attachments(
         return None
     name = declaration.name
     declaration = declaration if frame.has_geometry else replace(declaration, shape=None)
-    records = read_table(source, declaration, frame, findings, name=name, near_register=True)
+    records = read_table(
+        source, declaration, frame, findings, name=name, near_register=True, with_outlines=name == "sources"
+    )
     records.attrs.clear()
     if records.empty:
         raise InputError(f"{files_in(records)} has no rows. Check the export, or remove [inputs.{name}].")
@@ -36,7 +38,7 @@ def read_attachments(
     if "annual_kwh" in records:
         drop_negative(records, "annual_kwh", findings, name)
         _count_customers(records, findings)
-    else:
+    elif "outline" not in records:
         records["outline"] = pd.Series(pd.NA, index=records.index, dtype=TEXT)
 
     tables = [segments] if devices is None else [segments, devices]

@@ -50,8 +50,17 @@ def longest_quiet_days(count: int, span_days: int) -> float:
     return span_days * (_CHANCE ** (-1 / (count - 1)) - 1) if count > 1 else np.inf
 
 
+def _has_only_first_days(times: pd.Series) -> bool:
+    """Whether a log of at least half a year runs on into a January, as one exported in that month does."""
+    new_year = pd.Timestamp(times.max().year, 1, 1)
+    late, year_before = times[times >= new_year], times.dt.year == new_year.year - 1
+    is_whole_year = (late == new_year).all() and len(late) > max(2, THIN * year_before.sum())  # dated by year
+    is_long = (new_year - times.min()).days >= 180 and year_before.any()
+    return bool(times.max().month == 1 and is_long and not is_whole_year)
+
+
 def period_of_log(started: pd.Series) -> Period:
-    """The log's span without thin first years and stray last ones.
+    """The log's span without thin first years, stray last ones, and a last year of only January.
 
     It is widened to whole years, unless the quiet stretch that this adds would be very unlikely at the log's
     rate. Leaving out a complete year costs little, while an incomplete one biases every rate downward.
@@ -65,6 +74,9 @@ def period_of_log(started: pd.Series) -> Period:
     first, last = times.min().date(), times.max().date()
     if (times.dt.dayofyear == 1).all():
         return Period(first, date(last.year, 12, 31))
+    if _has_only_first_days(times):
+        times = times[times.dt.year < last.year]
+        last = date(last.year - 1, 12, 31)
     # A month is allowed in any case, because outages come in seasons and clusters.
     quiet = max(31, longest_quiet_days(len(times), (last - first).days + 1))
     start, end = date(first.year, 1, 1), date(last.year, 12, 31)
@@ -121,8 +133,11 @@ def observation_period(
         )
     if not end and (late := int(shown.is_after(within).sum())):
         handling = "They are left out of the period. Set `end` to overrule this"
+        runs_on = within.max() < pd.Timestamp(shown.end) + pd.Timedelta(days=32)
         notice(
-            "A few outages are dated long after the rest",
+            "The log runs only a few days into its last year"
+            if runs_on
+            else "A few outages are dated long after the rest",
             handling,
             "end",
             f"{late} outages after {shown.end}",
@@ -134,6 +149,9 @@ def observation_period(
             "end",
             shown.end,
         )
+    if end and end.month == 1 and period.start.year < end.year:
+        handling = f"The plan starts in {end.year + 1}. To plan for {end.year}, end on {end.year - 1}-12-31"
+        notice("The period ends a few days into a year", handling, "end", end)
     if (period.end - period.start).days + 1 < 365:
         notice(
             "The observation period is shorter than a year",

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from riskpipe.arrays import Ints
 from riskpipe.config.inputs import InputSettings, parts_of
@@ -12,10 +11,12 @@ from riskpipe.errors import InputError
 from riskpipe.findings import Findings
 from riskpipe.inputs.formats.raw import folded, report_records
 from riskpipe.inputs.parsing import text as tidy
-from riskpipe.inputs.parsing.ids import all_of, resolve, sorted_by_id, with_unique_ids
+from riskpipe.inputs.parsing.ids import sorted_by_id, with_unique_ids
 from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import RESERVED, read_table
+from riskpipe.inputs.tables.duration_units import question_duration_units
 from riskpipe.inputs.tables.incidents import STAGE_COLUMNS, merge_incidents
+from riskpipe.inputs.tables.references import resolve_references
 from riskpipe.inputs.tables.segments import drop_negative, files_in
 from riskpipe.inputs.tables.set_aside import mark_set_aside, place_of, reason_to_set_aside
 from riskpipe.schema.inputs import OUTAGES
@@ -53,16 +54,16 @@ def read_outages(
     _refuse_unusable(outages, frame)
     outages["unread"] = _unread_columns(outages, settings)
     drop_negative(outages, "customers", findings, "outages")
+    question_duration_units(outages, settings.outages, findings)
     outages["duration_min"] = _durations(outages, findings)
     outages = outages.drop(columns=["started_offset_min", "restored_offset_min"], errors="ignore")
-    resolve(outages, "asset_id", all_of(segments["segment_id"], segments["cable_id"]), findings, "outages")
+    resolve_references(outages, "asset_id", segments, findings, "outages")
     if connections is not None:
-        resolve(outages, "connection_id", all_of(connections["connection_id"]), findings, "outages")
+        resolve_references(outages, "connection_id", connections, findings, "outages")
     _customer_minutes(outages, findings)
-    outages["set_aside"] = reason_to_set_aside(outages, settings)
+    outages["set_aside"] = reason_to_set_aside(outages, settings, findings)
     outages, stages = merge_incidents(outages, place_of(outages), header, settings.repeated_ids, findings)
     outages = _named(outages, findings)
-    _choose_among_namesakes(outages, segments, findings)
 
     mark_set_aside(outages, settings, findings)
     ids = outages["outage_id"].set_axis(outages.pop("incident"))
@@ -187,38 +188,3 @@ def _named(outages: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     repeated = written.notna() & written.duplicated(keep=False)
     report_records(findings, "outages", outages, repeated, problem, handling, "outage_id", written)
     return outages
-
-
-def _choose_among_namesakes(outages: pd.DataFrame, segments: pd.DataFrame, findings: Findings) -> None:
-    """Of segments that share the id in an outage, take one then in service: the nearest, or the oldest."""
-    renamed = (segments["written_id"] != segments["segment_id"]).to_numpy(dtype=bool, na_value=False)
-    if not renamed.any():
-        return
-    namesakes = pd.DataFrame(segments[segments["written_id"].isin(segments["written_id"][renamed])])
-    calls = pd.DataFrame(outages).filter(["asset_id", "started", "geometry"]).dropna(subset="asset_id")
-    columns = ["written_id", "segment_id", "installed", "removed", "geometry"]
-    pairs = calls.reset_index().merge(namesakes.filter(columns), left_on="asset_id", right_on="written_id")
-    problem, handling = (
-        "Several segments have the id that the outage names",
-        "Given to the nearest or oldest then in service",
-    )
-    report_records(
-        findings,
-        "outages",
-        outages,
-        outages.index.isin(pairs["index"]),
-        problem,
-        handling,
-        "asset_id",
-        outages["asset_id"],
-    )
-    pairs = pairs[
-        ~(pairs["installed"] > pairs["started"]) & ~(pairs["removed"] < pairs["started"].dt.normalize())
-    ]
-    away = (
-        shapely.distance(pairs["geometry_x"].to_numpy(), pairs["geometry_y"].to_numpy())
-        if "geometry_x" in pairs
-        else 0
-    )
-    best = pairs.assign(away=away).sort_values(["away", "installed", "segment_id"]).drop_duplicates("index")
-    outages.loc[best["index"], "asset_id"] = best["segment_id"].array

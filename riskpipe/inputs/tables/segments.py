@@ -1,6 +1,7 @@
-"""The cable register becomes clean segments. No segment is dropped but an exact copy."""
+"""The cable register becomes clean segments. No row is dropped but one that repeats another."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
@@ -13,11 +14,13 @@ from riskpipe.config.inputs import InputSettings
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
 from riskpipe.inputs.formats.raw import report_records
-from riskpipe.inputs.geometry.register_lines import in_working_crs
+from riskpipe.inputs.geometry.register_lines import in_working_crs, report_stacked
 from riskpipe.inputs.parsing import text as tidy
-from riskpipe.inputs.parsing.ids import shares_id, sorted_by_id, with_unique_ids, without_copies
+from riskpipe.inputs.parsing.ids import fingerprints, shares_id, sorted_by_id, with_unique_ids, without_copies
 from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import read_table
+from riskpipe.inputs.tables.redrawn_lines import join_tile_pieces, merge_phases, spread_cable_lengths
+from riskpipe.schema.base import Column
 from riskpipe.schema.inputs import CABLES
 
 LONGEST_M = 999_999
@@ -30,13 +33,14 @@ def read_segments(
 ) -> tuple[pd.DataFrame, CoordinateFrame, list[str]]:
     """The segments, the frame and the register's own column names.
 
-    The attributes and `written_id` are among the segments' columns, and install dates may be missing.
+    The attributes, `written_id` and any `merged_ids` are among the segments' columns, and install dates may
+    be missing.
     """
     if settings.cables is None:
         raise InputError("The configuration names no cable register. Add [inputs.cables] with its `path`.")
     segments = read_table(
         settings.cables,
-        CABLES,
+        replace(CABLES, columns=(*CABLES.columns, Column("phase", "text", "Phase", ""))),
         None,
         findings,
         name="cables",
@@ -49,14 +53,25 @@ def read_segments(
             f"{files_in(segments)} has no rows. Check the export, and `keep` in [inputs.cables]."
         )
     segments = without_copies(sorted_by_id(segments), findings, "cables")
-    _refuse_unfit_ids(segments)
+    _refuse_shared_cable_ids(segments)
     segments["written_id"] = segments["segment_id"]
-    segments = with_unique_ids(segments, findings, "cables", precedence=["installed"])
+    unfit = shares_id(segments) | segments["segment_id"].isna().to_numpy()
+    segments["as_written"] = fingerprints(segments[unfit], "cables").reindex(segments.index, fill_value=0)
+    _unify_nodes(segments, findings)
     segments, frame, drawn_m = in_working_crs(segments, findings)
+    segments, drawn_m = join_tile_pieces(segments, drawn_m, findings)
+    segments, drawn_m = merge_phases(segments, drawn_m, findings)
+    spread_cable_lengths(segments, drawn_m, findings)
+    _refuse_unfit_ids(segments)
+    segments["drawn_m"] = drawn_m
+    segments = with_unique_ids(segments, findings, "cables", precedence=["installed", "as_written"])
+    del segments["as_written"]
+    drawn_m = segments.pop("drawn_m").to_numpy()
+    if isinstance(segments, gpd.GeoDataFrame):
+        report_stacked(segments, drawn_m, findings)
     segments["length_m"] = _lengths(segments, drawn_m, findings)
     segments["normally_open"] = segments["normally_open"].fillna(False).astype(bool)
     drop_negative(segments, "customers", findings, "cables")
-    _unify_nodes(segments, findings)
     _check_removals(segments, findings)
     return segments, frame, header
 
@@ -82,6 +97,20 @@ def _refuse_unfit_ids(segments: pd.DataFrame) -> None:
             f"{files_in(segments)}: {unfit:,} of {len(segments):,} rows lack a `segment_id` or share it with "
             "another. Name a column that identifies each row under `columns` in [inputs.cables]; one that "
             "groups rows is the `cable_id`."
+        )
+
+
+def _refuse_shared_cable_ids(segments: pd.DataFrame) -> None:
+    """Parts may share a cable, as map tiles do, but not across voltages."""
+    if segments["part"].nunique() < 2:
+        return
+    levels = (
+        segments.groupby(["cable_id", "part"])["voltage_kv"].max().groupby("cable_id").agg(["min", "max"])
+    )
+    if len(shared := levels.index[levels["max"] > 2 * levels["min"]]):
+        raise InputError(
+            f"{files_in(segments)}: parts of different voltage share {len(shared):,} cable ids, such as "
+            f"'{shared[0]}', which would make each pair one cable. Give each part an `id_prefix`."
         )
 
 

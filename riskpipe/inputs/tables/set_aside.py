@@ -7,14 +7,14 @@ import shapely
 
 from riskpipe.arrays import Bools
 from riskpipe.config.inputs import InputSettings
+from riskpipe.config.labels import labelled, labels_of
 from riskpipe.findings import Findings
 from riskpipe.inputs.formats.raw import report_records
 from riskpipe.inputs.parsing import text as tidy
+from riskpipe.inputs.parsing.yes_no import says_planned
 from riskpipe.inputs.tables.coarse_dates import coarse_dates
 from riskpipe.schema.base import TEXT
 
-_PLANNED = r"(?i)\b(?:planned|scheduled|geplande?|voorziene?|geplante?[rsn]?|planmäßige?)\b"
-_NOT_PLANNED = r"(?i)\b(?:un|non|not|niet|nicht|on)[- ]+(?:planned|scheduled|geplan|voorzien|planm)"
 _TWICE = "reported twice"
 _PROBLEMS = {
     "no readable date": "The outage has no readable date",
@@ -25,10 +25,13 @@ _BUSY_OUTAGES, _BUSY_DAYS = 20, 7
 """A place with this many outages, on average less than this many days apart, is a whole feeder."""
 
 
-def reason_to_set_aside(rows: pd.DataFrame, settings: InputSettings) -> pd.Series:
+def reason_to_set_aside(rows: pd.DataFrame, settings: InputSettings, findings: Findings) -> pd.Series:
     """The reasons that a row shows by itself."""
     reason = pd.Series(pd.NA, index=rows.index, dtype=TEXT)
-    reason[_is_planned(rows, settings.planned_causes)] = "planned"
+    causes = settings.planned_causes and labelled(
+        settings.planned_causes, labels_of(findings.table(), ["cause"])
+    )
+    reason[_is_planned(rows, causes)] = "planned"
     reason[rows["started"].isna()] = "no readable date"
     return reason
 
@@ -77,8 +80,7 @@ def _is_planned(outages: pd.DataFrame, causes: list[str] | None) -> Bools:
     """The `planned` column decides; where it is empty, the cause does."""
     cause = tidy.arrow(outages["cause"])
     if causes is None:
-        words = tidy.replaced(cause, "_", " ")
-        by_cause = tidy.matches(words, _PLANNED) & ~tidy.matches(words, _NOT_PLANNED)
+        by_cause = says_planned(cause)
     else:
         by_cause = tidy.is_among(
             tidy.class_key(cause), tidy.class_key(tidy.as_text(tidy.arrow(causes))).drop_null().to_pylist()

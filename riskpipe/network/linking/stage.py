@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Bools, Floats
+from riskpipe.config.labels import labelled, labels_of
 from riskpipe.config.network import LinkingSettings
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
@@ -49,6 +50,7 @@ def link_outages(
     outages, period, cables, findings = inputs.outages, inputs.period, network.cables, Findings()
     started, set_aside = outages["started"], outages["set_aside"].notna().to_numpy()
     in_period, after = period.contains(started), period.is_after(started)
+    ageing_causes = ageing_causes and labelled(ageing_causes, labels_of(inputs.findings, ["cause"]))
     ageing = is_ageing(outages["cause"], in_period & ~set_aside, ageing_causes, findings)
 
     decisions = LinkDecisions(len(outages))
