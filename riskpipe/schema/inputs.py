@@ -32,6 +32,7 @@ CABLES = Table(
         Column("region", "text", "Region", "The region, for regional budgets."),
         Column("cost_class", "text", "Cost class", "The class in `costs.classes` that prices it."),
         Column("voltage_kv", "number", "Voltage", "The voltage at which it is operated.", "kV"),
+        Column("phase", "text", "Phase", "Such as `A` or `L1`, where each phase is drawn as a line."),
     ),
     shape="line",
 )
@@ -117,7 +118,7 @@ DEVICES = Table(
 INPUT_TABLES = (CABLES, OUTAGES, CONNECTIONS, SOURCES)
 
 DISPENSABLE = {
-    "cables": ("voltage_kv",),
+    "cables": ("voltage_kv", "phase"),
     "outages": ("network_id", "customer_minutes", "voltage_kv", "region"),
     "connections": ("customers", "voltage_kv"),
     "sources": ("voltage_kv",),

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 import shapely
 
-from flows.cache.fingerprints import sources_in
 from riskpipe.config.loading import load_config
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
+from riskpipe.flows.cache.fingerprints import sources_in
 from riskpipe.inputs.tables.references import resolve_references
 from riskpipe.schema.base import TEXT
 from tests.inputs.files import X, Y, found, line, lines, read, values

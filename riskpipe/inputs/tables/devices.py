@@ -15,6 +15,7 @@ from riskpipe.inputs.formats.raw import report_records
 from riskpipe.inputs.parsing.ids import all_of, resolve, sorted_by_id, with_unique_ids, without_copies
 from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import read_table
+from riskpipe.inputs.tables.references import resolve_references
 from riskpipe.inputs.tables.segments import files_in
 from riskpipe.schema.base import TEXT
 from riskpipe.schema.inputs import DEVICE_KINDS, DEVICES
@@ -56,7 +57,7 @@ def read_devices(
     if len(nodes := all_of(segments["from_node"], segments["to_node"])):
         for column in _NODES:
             resolve(devices, column, nodes, findings, "devices")
-    resolve(devices, "segment_id", all_of(segments["segment_id"]), findings, "devices")
+    resolve_references(devices, "segment_id", segments, findings, "devices")
     return devices
 
 

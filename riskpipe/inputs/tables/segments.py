@@ -1,7 +1,6 @@
 """The cable register becomes clean segments. No row is dropped but one that repeats another."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
@@ -20,7 +19,6 @@ from riskpipe.inputs.parsing.ids import fingerprints, shares_id, sorted_by_id, w
 from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import read_table
 from riskpipe.inputs.tables.redrawn_lines import join_tile_pieces, merge_phases, spread_cable_lengths
-from riskpipe.schema.base import Column
 from riskpipe.schema.inputs import CABLES
 
 LONGEST_M = 999_999
@@ -40,7 +38,7 @@ def read_segments(
         raise InputError("The configuration names no cable register. Add [inputs.cables] with its `path`.")
     segments = read_table(
         settings.cables,
-        replace(CABLES, columns=(*CABLES.columns, Column("phase", "text", "Phase", ""))),
+        CABLES,
         None,
         findings,
         name="cables",
