@@ -46,6 +46,8 @@ def save(members: dict[str, bytes], path: Path) -> None:
 
 def load(path: Path) -> Any:
     with zipfile.ZipFile(path) as archive:
+        if any(member.compress_type != zipfile.ZIP_STORED for member in archive.infolist()):
+            raise ValueError("`save` does not compress, and what is compressed could unpack to any size")
         return _rebuild(json.loads(archive.read(_OUTLINE)), archive)
 
 

@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from riskpipe import limits
 from riskpipe.config.inputs import Source
 from riskpipe.errors import InputError
+from riskpipe.flows.cache import packing
 from riskpipe.flows.cache.fingerprints import FileHashes
 from tests.inputs.files import REGISTER, read
 
@@ -52,3 +54,12 @@ def test_rows_are_counted_before_reading_whatever_ends_them(tmp_path, monkeypatc
     monkeypatch.delattr(Path, "read_bytes")
     with pytest.raises(InputError, match="too large: 4 rows"):
         read(tmp_path, content)
+
+
+def test_a_stored_stage_that_could_unpack_to_any_size_is_not_loaded(tmp_path):
+    packing.save(packing.pack([1]), tmp_path / "ours.zip")
+    assert packing.load(tmp_path / "ours.zip") == [1]
+    with zipfile.ZipFile(tmp_path / "theirs.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("outline.json", "1")
+    with pytest.raises(ValueError, match="compress"):
+        packing.load(tmp_path / "theirs.zip")
