@@ -26,7 +26,7 @@ def with_points(
     """Give each outage the best point known, and say in `drawn_at` which that is."""
     logged, lines = geometry_of(outages), geometry_of(cables)
     choices = {
-        "logged point": np.where(_on_a_house(logged, connections), None, logged),
+        "logged point": np.where(_on_a_house(logged, connections), np.array(None), logged),
         "repair piece": at(geometry_of(segments), piece, None),
         "middle of the cable": at(lines, outages["cable"].to_numpy(), None),
         "middle of the caller's cable": at(lines, callers_cable, None),
