@@ -16,6 +16,8 @@ from riskpipe.network.results import Network
 
 _SETTLED = 0.95
 """An outage that has a piece with this probability needs no second opinion from the `nearest` tier."""
+_LEAST_OVERWRITTEN = 0.3
+"""An overwritten cable must be at least this likely, and likelier than any cable in the register."""
 
 
 def link_by_repairs(
@@ -106,10 +108,6 @@ def _decide(
             network.cables,
             settings.nearest_max_m,
         )
-    is_gone = (overwritten > 0.5) | (fallback.overwritten & (pair < 0))
-    decisions.leave_as_gone(
-        is_gone, "the cable there was laid after the outage, in place of the one that failed"
-    )
 
     # A cable's probability is that of all its pieces, and of a fault on it that left none.
     chance = chance * network.pieces["certainty"].to_numpy()[pairs.piece]
@@ -122,6 +120,12 @@ def _decide(
         * (1 - overwritten)
         for choice in (cable, fallback.cable)
     )
+    rival = np.where(context.is_coarse, 0.5, np.maximum(by_piece, by_fallback))
+    is_gone = (overwritten > np.maximum(rival, _LEAST_OVERWRITTEN)) | (fallback.overwritten & (pair < 0))
+    decisions.leave_as_gone(
+        is_gone, "the cable there was laid after the outage, in place of the one that failed"
+    )
+
     traced = at(pairs.on_feeder, pair, False)
     # A stray piece nearby does not outweigh a likelier cable right at the outage.
     stray = ~traced & (no_piece > 0.5) & (by_fallback > by_piece)

@@ -183,11 +183,17 @@ def _link_to_sets(
     decisions.leave_as_outside(context.in_unknown_network & ~is_placed, "it has no network of this name")
     decisions.leave_as_outside(elsewhere & ~is_placed, "it has no region of this name")
 
-    rows, region = known & (regions.of_outage >= 0), regions.of_outage
-    lacking = sums(region[rows], (decisions.open & ~has_set)[rows], regions.count)
-    is_thin = lacking > _MOST_SCALED * sums(region[rows], outages["set_aside"].isna()[rows], regions.count)
+    region, of_cable = regions.of_outage, np.full(len(cables), -1)
+    of_cable[regions.cable] = regions.owner
+    length_m = cables["length_m"].to_numpy()
+    placed_in = np.where(decisions.open, context.sets.commonest(of_cable, length_m), at(of_cable, decisions.cable))
+    lacking, placed = (
+        sums(where[known] + 1, None, regions.count + 1)[1:]
+        for where in (np.where(decisions.open & ~has_set, region, -1), placed_in)
+    )
+    is_thin = lacking > _MOST_SCALED * (lacking + placed)
     sets = context.sets.or_smaller(
-        regions.only(at(is_thin, region, False) & ~has_set), cables["length_m"].to_numpy()
+        regions.only(at(is_thin, region, False) & ~has_set), length_m
     )
     decisions.link_to_set(sets.any_in_service(context.day, Service(cables)), "no repair piece")
     decisions.leave_as_gone(sets.of_outage >= 0, "no cable of its network or postcode was in service")

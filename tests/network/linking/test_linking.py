@@ -244,3 +244,14 @@ def test_every_outage_is_drawn_at_the_best_point_known():
         None,
     ]
     assert list(outages["drawn_at"][:4]) == ["logged point", "repair piece", *["middle of the cable"] * 2]
+
+
+def test_the_settings_limit_how_late_and_how_far_a_piece_may_be():
+    def method(place, year, **settings):
+        return link(street(a=year), outage("o", "2010-06-01", **place), **settings).outages["link_method"][0]
+
+    assert [method({"connection_id": "hb"}, 2012, late_booking_years=n) for n in (1, 2)] == [
+        "nearest",
+        "trace",
+    ]
+    assert [method({"x": 105, "y": 3}, 2010, spatial_max_m=m) for m in (2, 10)] == ["nearest", "spatial"]
