@@ -12,7 +12,7 @@ from riskpipe.features.reliability import interruptions, stages_of, totals, with
 from riskpipe.features.surroundings.edges import multi_lines
 from riskpipe.features.surroundings.weighted import ratio
 from riskpipe.findings import Findings
-from riskpipe.indexing import find, places, sums
+from riskpipe.indexing import at, find, places, sums
 from riskpipe.inputs import CableInputs
 from riskpipe.network.linking.outage_context import flag
 from riskpipe.network.linking.places.cable_sets import network_ids, of_networks
@@ -33,7 +33,7 @@ def indicator_tables(
     ids = ids.sort_values().reset_index(drop=True)
     member = find(cables["network_id"], ids)
     networks = _quality(cables, member, len(ids), failures + _coarse_failures(cables, links), links, period)
-    served, all_served = _customers_served(inputs, network, member, len(ids), findings)
+    served, all_served = _customers_served(network, member, ids, findings)
 
     outages = links.outages.assign(coarse_date=flag(links.outages, "coarse_date"))
     outages = outages[outages["counted"].to_numpy(bool)]
@@ -85,7 +85,7 @@ def _stages(
     struck = find(outages["network_id"], ids)[outage]
     names = stages["name"].where(stages.groupby("outage")["name"].transform("nunique") > 1)
     if names.notna().any():
-        sets = of_networks(names, inputs.segments["network_id"], network)
+        sets = of_networks(names, inputs.devices, network)
         struck = np.where(sets.of_outage >= 0, find(network_ids(sets, network.cables), ids), struck)
         is_found = sums(outage, sets.of_outage >= 0, len(outages)) > 0
         beyond = names.notna().to_numpy() & (sets.of_outage < 0) & is_found[outage]
@@ -152,19 +152,19 @@ def _quality(
 
 
 def _customers_served(
-    inputs: CableInputs, network: Network, member: Ints, count: int, findings: Findings
+    network: Network, member: Ints, ids: pd.Series, findings: Findings
 ) -> tuple[Floats, float]:
     """Return the customers of each network and of the whole grid; NaN where they are not known.
 
     A register says how many customers each cable darkens, which does not add up to those served. Without
-    connections, a feeder is taken to serve as many as its most important cable.
+    connections, a feeder is taken to serve as many as its most important cable. A network serves all who
+    are behind it, so the customers of a lower level count for the higher one too.
     """
-    cables = network.cables
+    cables, count = network.cables, len(ids)
     if network.connections is not None and (network.connections["cable"] >= 0).any():
-        cable = network.connections["cable"].to_numpy("int64")
-        customers = inputs.connections["customers"].to_numpy(float, na_value=1)
-        served = sums(member[cable[cable >= 0]] + 1, customers[cable >= 0], count + 1)[1:]
-        return served, float(customers.sum())
+        areas = network.areas[network.areas["kind"] == "network"]
+        served = at(areas["customers"], find(ids, areas["name"]), 0)
+        return served, float(network.connections["customers"].sum())
 
     listed = cables["in_service"].to_numpy(bool) & (member >= 0)
     feeders = cables.loc[listed, ["feeder_id", "customers"]].assign(member=member[listed])
@@ -179,7 +179,8 @@ def _customers_served(
         else "for SAIFI and SAIDI, a feeder serves the most customers that any of its cables has",
         severity="note",
     )
-    return served.round(), float(served.round().sum()) if count else np.nan
+    is_top = sums(member[listed], cables["fed_by"].to_numpy()[listed] >= 0, count) == 0
+    return served.round(), float(served.round()[is_top].sum()) if count else np.nan
 
 
 def _days_observed(years: Ints, period: Period) -> Ints:

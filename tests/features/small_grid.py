@@ -4,7 +4,6 @@ Network A has 1 km laid in 1960 (a1, with a repair piece), 1 km laid in 1980 (a2
 another 0.5 km. Network B has 0.5 km laid in 2000, and C has 0.5 km laid in 2015. The log covers 2010-2019.
 """
 
-
 import numpy as np
 
 from riskpipe.config.loading import load_config

@@ -104,7 +104,16 @@ def test_aneels_incidents_and_customer_minutes_are_within_half_a_percent(tmp_pat
         encoding="utf-8",
     )
     features = features_of(tmp_path / "riskpipe.toml")[1]
-    for table in ("system_years", "network_years"):
-        assert column(features, table, "customer_minutes").sum() == pytest.approx(76_769_067, rel=0.005)
     assert column(features, "system_years", "outages").sum() == pytest.approx(8919, rel=0.005)
-    print("ANEEL", features.tables["system_years"].T, features.tables["major_event_days"])
+    assert column(features, "system_years", "customer_minutes").sum() == pytest.approx(76_769_067, rel=0.005)
+
+    rows = pd.read_csv(log, sep=";", encoding="cp1252", dtype={"DscAlimentadorSubestacao": str})
+    rows = rows[rows["DscTipoInterrupcao"] != "Programada"]
+    minutes = (
+        pd.to_datetime(rows["DatFimInterrupcao"]) - pd.to_datetime(rows["DatInicioInterrupcao"])
+    ).dt.total_seconds() / 60
+    lost = (
+        (minutes * rows["NumUnidadeConsumidora"])[minutes > 5].groupby(rows["DscAlimentadorSubestacao"]).sum()
+    )
+    by_feeder = features.tables["network_years"].set_index("network_id")["customer_minutes"]
+    assert by_feeder[by_feeder > 0].to_dict() == pytest.approx(lost.drop("-")[lost > 0].to_dict(), rel=0.005)

@@ -72,6 +72,8 @@ class OutageContext:
     level_of_cable: Ints
     named: CableSets
     """The cables of the network that it names."""
+    named_network: pd.Series
+    """The id of the network in which that name lies, whatever the outage's own level."""
     sets: CableSets
     """The fewest cables that its network, its postcodes or its level narrow it down to."""
     nearest: Ints

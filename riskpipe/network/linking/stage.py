@@ -77,7 +77,9 @@ def link_outages(
         **decisions.columns(),
         cable_set=sets.of_outage,
         cable_id=take(cables["cable_id"], decisions.cable),
-        network_id=first_given(network_ids(sets, cables), take(cables["network_id"], whose)),
+        network_id=first_given(
+            network_ids(sets, cables), take(cables["network_id"], whose), context.named_network
+        ),
         piece_id=take(inputs.segments["segment_id"], piece),
         is_ageing=ageing,
         in_period=in_period,
@@ -186,15 +188,15 @@ def _link_to_sets(
     region, of_cable = regions.of_outage, np.full(len(cables), -1)
     of_cable[regions.cable] = regions.owner
     length_m = cables["length_m"].to_numpy()
-    placed_in = np.where(decisions.open, context.sets.commonest(of_cable, length_m), at(of_cable, decisions.cable))
+    placed_in = np.where(
+        decisions.open, context.sets.commonest(of_cable, length_m), at(of_cable, decisions.cable)
+    )
     lacking, placed = (
         sums(where[known] + 1, None, regions.count + 1)[1:]
         for where in (np.where(decisions.open & ~has_set, region, -1), placed_in)
     )
     is_thin = lacking > _MOST_SCALED * (lacking + placed)
-    sets = context.sets.or_smaller(
-        regions.only(at(is_thin, region, False) & ~has_set), length_m
-    )
+    sets = context.sets.or_smaller(regions.only(at(is_thin, region, False) & ~has_set), length_m)
     decisions.link_to_set(sets.any_in_service(context.day, Service(cables)), "no repair piece")
     decisions.leave_as_gone(sets.of_outage >= 0, "no cable of its network or postcode was in service")
     return sets

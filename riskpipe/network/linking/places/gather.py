@@ -44,8 +44,9 @@ def gather_context(
 
     branch: Ints = np.arange(0) if network.connections is None else network.connections["branch"].to_numpy()
     callers = find_callers(outages, decisions.open, inputs.connections, branch, settings.spatial_max_m / 2)
-    named = cable_sets.of_networks(outages["network_id"], inputs.segments["network_id"], network)
+    named = cable_sets.of_networks(outages["network_id"], inputs.devices, network)
     elsewhere = outside.unknown_names(outages["network_id"], named.of_outage >= 0, known, findings)
+    named_network = cable_sets.network_ids(named, cables)
     named = named.only(decisions.open)
     is_vague = callers.by_postcode | (np.bincount(callers.outage, minlength=len(outages)) != 1)
     postcodes = outages["postcode"].where(decisions.open & is_vague)
@@ -63,7 +64,7 @@ def gather_context(
     xy = np.where(own_point[:, None], xy, callers.xy)
 
     sets = named.or_smaller(postal, length_m)
-    if len(levels.kv) > 1:
+    if levels.count > 1:
         near, cable, _ = cables_near(xy, own_point & (level < 0), cables, settings.nearest_max_m)
         at_hand = np.append(near, callers.outage), np.append(cable, supply.cable[callers.branch])
         customers = outages["customers"].to_numpy(float, na_value=np.nan)
@@ -88,6 +89,7 @@ def gather_context(
         level=level,
         level_of_cable=levels.of_cable,
         named=named,
+        named_network=named_network,
         sets=sets.only(decisions.open),
         nearest=nearest,
         in_unknown_network=elsewhere,

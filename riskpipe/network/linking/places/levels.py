@@ -7,7 +7,7 @@ import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.findings import Findings
-from riskpipe.indexing import at, best_of, join, pair_numbers
+from riskpipe.indexing import at, best_of, join, pair_numbers, path_sums
 from riskpipe.network.linking.places.cable_sets import CableSets, whole_feeders
 from riskpipe.network.linking.places.callers import Callers
 from riskpipe.network.results import Network
@@ -18,14 +18,21 @@ _MOST_UNKNOWN = 0.05
 
 
 class Levels:
-    """The register's levels, numbered from the lowest. -1 is an unknown one."""
+    """The register's levels, numbered from the lowest. -1 is an unknown one.
+
+    Where it gives no voltages, its transformers tell the levels apart.
+    """
 
     def __init__(self, network: Network) -> None:
         self._network, cables = network, network.cables
         self.kv = levels_in(cables["voltage_kv"])
         self.of_cable = match_level(cables["voltage_kv"], self.kv)
         self._cable, self._branch = network.branches["cable"].to_numpy(), cables["branch"].to_numpy()
-        self._fed_by = _fed_by(network.branches, self.of_cable[self._cable])
+        self._fed_by, self._feeding = network.branches["fed_by"].to_numpy(), cables["fed_by"].to_numpy()
+        if not len(self.kv) and (self._feeding >= 0).any():
+            transformers_above = path_sums(self._feeding, np.ones(len(cables), np.int64))
+            self.of_cable = transformers_above.max() - transformers_above
+        self.count = int(self.of_cable.max()) + 1
 
     def fits(self, level: Ints, cable: Ints) -> Bools:
         return (level < 0) | (self.of_cable[cable] < 0) | (self.of_cable[cable] == level)
@@ -36,7 +43,7 @@ class Levels:
         logged = levels_in(level_voltages(voltage_kv[given]))
         listed = ", ".join(map(level_label, logged[:8]))
         length_m = self._network.cables["length_m"].to_numpy()
-        if length_m[self.of_cable < 0].sum() > _MOST_UNKNOWN * length_m.sum():
+        if not len(self.kv) or length_m[self.of_cable < 0].sum() > _MOST_UNKNOWN * length_m.sum():
             if len(logged) > max(len(self.kv), 1):
                 problem = "the log holds several voltage levels, and the register does not say which it holds"
                 handling = (
@@ -82,7 +89,7 @@ class Levels:
     def callers_at(self, level: Ints, callers: Callers) -> Callers:
         """Move each caller up to the branch that feeds it at its outage's level, or drop it if none does."""
         branch, wanted = callers.branch, level[callers.outage]
-        for _ in self.kv:
+        for _ in range(self.count):
             own = at(self.of_cable, at(self._cable, branch))
             branch = np.where((own >= 0) & (own < wanted), at(self._fed_by, branch), branch)
         kept = (branch >= 0) & self.fits(wanted, self._cable[branch])
@@ -93,7 +100,7 @@ class Levels:
 
     def sets_at(self, level: Ints, sets: CableSets) -> CableSets:
         """Keep each set's cables of its outage's level, or else take those that it feeds or that feed it."""
-        if len(self.kv) < 2:
+        if self.count < 2:
             return sets
         first, number = pair_numbers(sets.of_outage + 1, level + 1)
         wanted = level[first]
@@ -113,7 +120,7 @@ class Levels:
 
     def _with_those_feeding(self, owner: Ints, cable: Ints) -> tuple[Ints, Ints]:
         found = [(owner, cable)]
-        for _ in self.kv[1:]:
+        for _ in range(self.count - 1):
             cable = self._feeding[cable]
             first, _pair = pair_numbers(owner, cable + 1)
             first = first[cable[first] >= 0]
@@ -123,22 +130,8 @@ class Levels:
 
     def _with_those_fed(self, owner: Ints, cable: Ints) -> tuple[Ints, Ints]:
         found = [(owner, cable)]
-        for _ in self.kv[1:]:
+        for _ in range(self.count - 1):
             i, cable = join(cable, self._feeding)
             owner = owner[i]
             found.append((owner, cable))
         return np.concatenate([pair[0] for pair in found]), np.concatenate([pair[1] for pair in found])
-
-    @property
-    def _feeding(self) -> Ints:
-        """By cable: the cable of the next level up, at its transformer."""
-        return at(self._cable, at(self._fed_by, self._branch))
-
-
-def _fed_by(branches: pd.DataFrame, level: Ints) -> Ints:
-    """By branch: the nearest one upstream that is of another level."""
-    upstream = branches["upstream"].to_numpy()
-    top = np.where((upstream >= 0) & (level[upstream] == level), upstream, np.arange(len(level)))
-    while (top[top] != top).any():
-        top = top[top]
-    return upstream[top]
