@@ -21,7 +21,8 @@ def init(
     from riskpipe.config.root import Config
     from riskpipe.errors import InputError, OutputError
     from riskpipe.inputs import read_cable_inputs
-    from riskpipe.inputs.autoconfig.draft import draft_configuration, open_questions
+    from riskpipe.inputs.autoconfig.draft import draft_configuration
+    from riskpipe.inputs.autoconfig.questions import open_questions
     from riskpipe.inputs.autoconfig.recognise import recognise
     from riskpipe.inputs.formats.files import data_paths, without_sidecars
 

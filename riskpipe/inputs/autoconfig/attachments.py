@@ -73,11 +73,19 @@ def _device(one: Sighting, register: list[Sighting], nodes: pa.Array) -> None:
             ids.match_assets(one, register, "segment_id")
     if one.dimension != 1:
         places.find_point(one, register)
-    titled = "link" if one.dimension == 1 or one.is_titled("service") else codes.kind_in(one.title)
-    if titled not in ("transformer", "link"):
-        codes.find_state(one)
-        codes.find_remote(one)
-    codes.find_kind(one, codes.kind_in(one.title) or titled)
+    codes.find_state(one)
+    codes.find_remote(one)
+    is_line = one.dimension == 1 or one.is_titled("service")
+    codes.find_kind(one, codes.kind_in(one.title) or ("link" if is_line else None))
+    unnamed = [column for column in one.unused() if column.is_class and not column.concepts]
+    if one.setting("constants", "kind") in ("transformer", "link"):
+        one.candidates.pop("normally_open", None)
+        one.candidates.pop("kind", None)
+        if one.reasons.get("node") and not one.columns["node"].says("node"):
+            one.doubt("from_node", [one.columns.pop("node")])  # it has another side, which was not found
+    else:
+        one.doubt("normally_open", (column for column in unnamed if column.distinct == 2))
+        one.doubt("kind", (column for column in unnamed if column.distinct > 1))
     if _is_transformers(one) and "from_node" in one.columns and not one.columns["from_node"].says("node"):
         one.reasons["from_node"] = "the higher side?"
 

@@ -1,5 +1,6 @@
 """What a column's values look like, whatever its name."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -218,8 +219,13 @@ class Contents:
     def is_grouping(self) -> bool:
         return self.is_label and (self.uniqueness <= 0.5 or self.distinct <= 30)
 
-    def examples(self) -> str:
-        return ", ".join(value[:24] for value in self.text.drop_null().unique()[:3].to_pylist())
+    def examples(self, count: int = 3) -> str:
+        return ", ".join(value[:24] for value in self.text.drop_null().unique()[:count].to_pylist())
+
+
+def pooled(columns: Iterable[Contents]) -> pa.Array:
+    """The keys of several columns together."""
+    return pa.concat_arrays([tidy.arrow([]), *(column.keys for column in columns)]).unique()
 
 
 def found_in(references: Contents, keys: pa.Array) -> float:

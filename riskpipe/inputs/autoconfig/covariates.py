@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow.compute as pc
 from scipy.stats import rankdata
 
-from riskpipe.inputs.autoconfig.contents import Contents
+from riskpipe.inputs.autoconfig.contents import Contents, share
 from riskpipe.inputs.autoconfig.sighting import Sighting
 from riskpipe.inputs.parsing import text as tidy
 from riskpipe.inputs.parsing.numbers import parse_numbers
@@ -24,12 +24,19 @@ def offered_covariates(register: list[Sighting], logs: list[Sighting]) -> tuple[
                 continue
             if column.says("outcome fault state"):
                 suspect[column.header] = "by its name"
+            elif _counts_events(column):
+                suspect[column.header] = "it looks like a count of events"
             elif _describes(column):
                 if _knows_failures(one, column, logs):
                     suspect[column.header] = "it tells the cables that failed from the others"
                 else:
                     usable[column.header] = None
     return [name for name in usable if name not in suspect], suspect
+
+
+def _counts_events(column: Contents) -> bool:
+    is_count = column.is_numeric and not column.has_decimals and not column.says("size id")
+    return is_count and share(column.numbers == 0) > 0.5 and {"1", "2"} <= column.classes.keys()
 
 
 def _describes(column: Contents) -> bool:

@@ -10,6 +10,7 @@ from riskpipe.inputs.autoconfig.columns.codes import counts, says_planned
 from riskpipe.inputs.autoconfig.contents import MOST_CLASSES
 from riskpipe.inputs.autoconfig.covariates import offered_covariates
 from riskpipe.inputs.autoconfig.names import OWN
+from riskpipe.inputs.autoconfig.questions import candidates_for, matters, needed
 from riskpipe.inputs.autoconfig.sighting import TABLES, Sighting, with_role
 from riskpipe.inputs.autoconfig.toml_lines import (
     comment,
@@ -22,8 +23,6 @@ from riskpipe.inputs.autoconfig.toml_lines import (
 )
 from riskpipe.inputs.formats.raw import ROW_ID
 from riskpipe.period import Period
-
-_MOST_CANDIDATES = 6
 
 
 def draft_configuration(sightings: list[Sighting], folder: Path, period: Period | None = None) -> str:
@@ -105,45 +104,19 @@ def _column(one: Sighting, ours: str) -> Iterator[str]:
         is_sure = one.fit(column, ours) == OWN and not clock
         yield line if is_sure else f"{line}  # GUESS{': ' if reason else ''}{reason}"
         return
-    candidates = [c for c in one.candidates.get(ours, []) if c in one.unused()][:_MOST_CANDIDATES]
-    is_needed = ours in needed(one)
-    if any(one.fit(other, ours) == OWN and other.filled for other in one.unused()) and not is_needed:
-        yield f'{ours} = ""  # GUESS: the file\'s column of this name holds something else'
-    elif ours == "installed" and not one.setting("constants", ours):
+    candidates = candidates_for(one, ours)
+    would_be_read = ours in TABLES[one.role or ""].names or (one.drawn is None and one.role != "cables")
+    if ours == "installed" and not one.setting("constants", ours):
         yield 'installed = ""  # TODO: `check` works without install years, but a run needs them'
-    elif is_needed and not candidates:
+    elif would_be_read and any(one.fit(other, ours) == OWN and other.filled for other in one.unused()):
+        yield f'{ours} = ""  # GUESS: the file\'s column of this name holds something else'
+    elif ours in needed(one) and not candidates:
         yield f'# {ours} = ""  # TODO: not found. {TABLES[one.role or ""][ours].meaning}'
     if candidates:
-        yield f"# {'TODO: cannot' if is_needed else 'Cannot'} tell which column is {ours}. Candidates:"
+        lead = "TODO: cannot" if matters(one, ours) else "Cannot"
+        yield f"# {lead} tell which column is {ours}, if any. Candidates:"
     for candidate in candidates:
         yield f"# {ours} = {quoted(candidate.header)}  # {plain(candidate.examples())}"
-
-
-def needed(one: Sighting) -> list[str]:
-    """The columns that a table lacks, and without which there is no run."""
-    table = TABLES[one.role or ""]
-    names = [column.name for column in table.columns if column.required]
-    if one.role == "cables" and one.drawn is None:
-        names.append("length_m")
-    places = {"asset_id", "connection_id", "network_id", "postcode"}
-    if one.role == "outages" and one.drawn is None and not places & one.columns.keys():
-        names.append("asset_id")
-    return [name for name in names if name not in one.columns and not one.setting("constants", name)]
-
-
-def open_questions(one: Sighting) -> Iterator[str]:
-    """What the user must settle about a table, in short."""
-    for ours in needed(one):
-        candidates = [c for c in one.candidates.get(ours, []) if c in one.unused()][:_MOST_CANDIDATES]
-        listed = "; ".join(f"{column.header} ({column.examples()})" for column in candidates)
-        yield f"cannot tell which column is {ours}. Candidates: {listed}" if listed else f"found no {ours}"
-    unknown: dict[str, list[str]] = {}
-    for setting in one.settings:
-        if setting.key[0] == "values" and setting.value == "":
-            unknown.setdefault(one.columns[setting.key[1]].header, []).append(setting.key[2])
-    for header, codes in unknown.items():
-        yield f"cannot tell what these codes of {header} mean: {', '.join(codes)}"
-    yield from one.warnings
 
 
 def _unused(one: Sighting, folder: Path) -> Iterator[str]:
@@ -157,7 +130,7 @@ def _unused(one: Sighting, folder: Path) -> Iterator[str]:
         classes = [column for column in one.unused() if column.is_class and column.distinct > 1]
         if one.dimension == 2 and classes:
             yield f"# column = {quoted(classes[0].header)}"
-    if headers := [column.header for column in one.contents if column.header != ROW_ID]:
+    if headers := [f"{c.header} ({c.examples(1)})" for c in one.contents if c.header != ROW_ID]:
         yield from comment(f"Its columns: {', '.join(headers)}")
 
 

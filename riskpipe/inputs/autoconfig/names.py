@@ -156,7 +156,9 @@ def _key(things: str, against: str) -> Naming:
 
 NAMINGS: dict[str, dict[str, Naming]] = {
     "cables": {
-        "segment_id": _key("segment|line|cable|asset", f"{_MEASURES} node foreign feeder transformer region"),
+        "segment_id": _key(
+            "segment|line|cable|asset", f"{_MEASURES} node foreign street feeder transformer region"
+        ),
         "installed": Naming(
             "installed, service date|year",
             "year, date",
@@ -209,7 +211,7 @@ NAMINGS: dict[str, dict[str, Naming]] = {
         "asset_id": Naming(
             f"asset|cable|line|segment|element {_ID}, asset|cable|line|segment|element",
             beside="fault",
-            against=f"{_MEASURES} foreign installed",
+            against=f"{_MEASURES} foreign street installed",
         ),
         "connection_id": Naming(f"connection|meter|customer {_ID}, connection", against="count affected"),
         "network_id": _NETWORK,

@@ -6,7 +6,7 @@ from riskpipe.errors import InputError
 from riskpipe.inputs.autoconfig import parts
 from riskpipe.inputs.autoconfig.attachments import attach
 from riskpipe.inputs.autoconfig.columns import amounts, codes, ids, places, times
-from riskpipe.inputs.autoconfig.contents import found_in
+from riskpipe.inputs.autoconfig.contents import found_in, pooled
 from riskpipe.inputs.autoconfig.names import OWN
 from riskpipe.inputs.autoconfig.roles import assign_register_and_log
 from riskpipe.inputs.autoconfig.sighting import TABLES, Sighting, look_at, with_role
@@ -19,6 +19,7 @@ def recognise(paths: list[Path]) -> list[Sighting]:
     assign_register_and_log([one for one in tables if one.rows])
     tables = parts.joined_files(tables)
     for one in with_role(tables, "cables"):
+        places.find_ends(one, [other for other in tables if not other.role])
         _register(one)
     register, logs = with_role(tables, "cables"), with_role(tables, "outages")
     for log in logs:
@@ -68,7 +69,6 @@ def _tables(paths: list[Path]) -> list[Sighting]:
 
 
 def _register(one: Sighting) -> None:
-    places.find_ends(one)
     times.find_years(one)
     amounts.find_voltage(one)
     amounts.find_length(one)
@@ -91,5 +91,5 @@ def _log(one: Sighting, register: list[Sighting]) -> None:
     ids.match_assets(one, register)
     codes.find_cause(one)
     if any("region" in part.columns for part in register):
-        regions = ids.pooled([part.columns["region"] for part in register if "region" in part.columns])
+        regions = pooled([part.columns["region"] for part in register if "region" in part.columns])
         one.choose("region", lambda column: found_in(column, regions) > 0.5)

@@ -31,7 +31,10 @@ def titled_role(one: Sighting) -> str | None:
         return "connections" if one.is_titled("place") else None
     if one.dimension == 1 and one.is_titled("connection") and not one.is_titled("fault"):
         return "devices"
-    return next((role for role, concepts in _TITLES.items() if one.is_titled(concepts)), None)
+    if one.is_titled("switch fuse breaker") and not any(times.could_be_start(one, c) for c in one.contents):
+        return "nothing" if one.is_titled(_TITLES["nothing"]) else "devices"  # such as load break switches
+    found = (role for role, concepts in _TITLES.items() if one.is_titled(concepts))
+    return next(found, "nothing" if one.is_titled("street") else None)
 
 
 def _has(
@@ -51,8 +54,6 @@ def _as_register(one: Sighting) -> float:
         + 2 * bool(places.named_ends(one))
     )
     title = titled_role(one)
-    if title == "nothing" and one.dimension == 1 and one.is_titled("cable line"):
-        title = None
     material = _has(one, "cables", "material")
     return points and points + material + (_TITLE if title == "cables" else -_TITLE if title else 0)
 

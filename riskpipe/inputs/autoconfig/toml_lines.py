@@ -74,7 +74,7 @@ def written(value: Value) -> str:
         return f"[{', '.join(map(quoted, value))}]"
     if isinstance(value, bool):
         return str(value).lower()
-    return quoted(value) if isinstance(value, str) else f"{value:.10g}"
+    return quoted(value) if isinstance(value, str) else repr(float(value)).removesuffix(".0")
 
 
 def comment(text: str) -> list[str]:

@@ -39,7 +39,7 @@ CONCEPTS = {
     "transformateur transformateurs trafo trafos xfmr tr untr",
     "feeder": "feeder feeders circuit circuits alimentador alimentadores circuito depart abgang strang "
     "streng richting ctmt ctat",
-    "network": "network subnetwork net netwerk netz ortsnetz rede red reseau grid",
+    "network": "network subnet subnetwork net netwerk netz ortsnetz rede red reseau grid",
     "switch": "switch switches switchgear disconnector disconnect isolator sectionalizer sectionaliser lbs "
     "schakelaar schakelaars scheider schalter trenner trennstelle netopening chave chaves seccionadora "
     "seccionador seccionadores interrupteur interrupteurs sectionneur unse",
@@ -52,7 +52,7 @@ CONCEPTS = {
     "service": "service services servicio servico bedrijf betrieb operacao operacion",
     "device": "device devices dispositivo dispositivos appareil appareils",
     "node": "node nodes bus buses busbar knoop knooppunt knoten nodo nudo noeud barra pac junction terminal",
-    "foreign": "road roads street streets river rivers railway tree trees soil duct ducts conduit trench "
+    "foreign": "structure structures subnet river rivers railway tree trees soil duct ducts conduit trench "
     "pole poles generator gen sgen res storage shunt capacitor profile profiles measurement coordinates "
     "geodata plant valve valves hydrant hydrants lighting pip ugbt ugmt ugat uncr eq",
     # Time
@@ -108,13 +108,13 @@ CONCEPTS = {
     "gemeinde municipio commune",
     "use": "consumption usage verbruik verbrauch consumo consommation energy energia",
     "annual": "annual yearly jaar jahres anual annuelle",
-    "cause": "cause causes oorzaak ursache causa gerador",
+    "cause": "cause causes oorzaak ursache anlass causa gerador",
     "reason": "reason reden grund motivo motif origine origem",
     "planned": "planned scheduled gepland geplant programada programado programmee",
     "unplanned": "unplanned unscheduled forced ongepland ungeplant",
     "affected": "affected interrupted impacted lost getroffen betroffen betroffene afetados afetadas "
     "atingidos interrompidos afectados affectes impactes coupes",
-    "count": "count n qty quantity total aantal anzahl qtd qtde quantidade cantidad nombre",
+    "count": "count n qty quantity total aantal aant anzahl qtd qtde quantidade cantidad nombre",
     "served": "served tracked conjunto base percent pct",
     "cml": "cml cmi",
     "state": "state status position pos stand toestand zustand stellung estado situacao sit etat statut",
@@ -126,7 +126,7 @@ CONCEPTS = {
     "telecomando telecomandada tlcd telemando telecommande",
     "postcode": "postcode postcodes postal zip zipcode pc plz postleitzahl cep cp",
     "house": "house civic huis haus",
-    "street": "street straat strasse rua calle rue voie address adres adresse",
+    "street": "street streets road roads weg wegen straat strasse rua calle rue voie address adres adresse",
     # Places
     "first": "from van von de desde origem origen amont upstream 1 a hv high primary",
     "second": "to naar nach bis para hasta destino aval downstream 2 b lv low secondary",
@@ -184,3 +184,5 @@ UNPLANNED = (
     rf"\b(?:(?:un|on|non|not|no|niet|nicht|nao|im|ausser)[- ]*(?:{_PLANNED})|forced|emergenc\w+|imprevist\w+|"
     r"accidental|acidental|fortuit\w*)\b"
 )
+WORKS = {"travaux", "maintenance", "onderhoud", "werkzaamheden", "wartung", "mantenimiento", "manutencao"}
+"""Planned work, but only in a column whose other values say fault. As causes, they may be others' digging."""

@@ -13,7 +13,14 @@ from riskpipe.arrays import Bools
 from riskpipe.inputs.autoconfig.contents import Contents, sampled
 from riskpipe.inputs.autoconfig.names import HINT, OWN, PART, concepts_of, unaccented
 from riskpipe.inputs.autoconfig.sighting import Sighting
-from riskpipe.inputs.autoconfig.vocabulary import CAUSES, MATERIALS, OPEN_AND_CLOSED, PLANNED, UNPLANNED
+from riskpipe.inputs.autoconfig.vocabulary import (
+    CAUSES,
+    MATERIALS,
+    OPEN_AND_CLOSED,
+    PLANNED,
+    UNPLANNED,
+    WORKS,
+)
 from riskpipe.inputs.parsing import text as tidy
 from riskpipe.inputs.parsing.values import truth
 
@@ -37,7 +44,7 @@ def find_material(one: Sighting) -> None:
     one.choose(
         "material",
         lambda column: column.is_grouping or one.fit(column, "material") == OWN,
-        lambda column: 2 * (_share_of(column, MATERIALS) > 0.5 and column.filled > 0.5) + column.filled - 1,
+        lambda column: 3 * (_share_of(column, MATERIALS) > 0.5 and column.filled > 0.5) + column.filled - 1,
         "its values are materials",
     )
     if (column := one.columns.get("material")) and one.fit(column, "material") >= PART:
@@ -80,7 +87,10 @@ def _planned_codes(column: Contents) -> dict[str, bool | None]:
         return {code: _plain(code) == "p" for code in column.classes}
     if column.says("planned unplanned") and None not in (answers := _yes_or_no(column)).values():
         return {code: answer != column.says("unplanned") for code, answer in answers.items()}
-    return {code: says_planned(code) for code in column.classes}
+    meanings = {code: says_planned(code) for code in column.classes}
+    if False in meanings.values() and len(meanings) <= 3:
+        meanings |= {code: True for code in meanings if _plain(code) in WORKS}
+    return meanings
 
 
 def find_planned(one: Sighting) -> Bools:
@@ -95,7 +105,8 @@ def find_planned(one: Sighting) -> Bools:
         and not (column.says("reason") and None in _planned_codes(column).values())
     ]
     if not (found := named or telling):
-        one.doubt("planned", (c for c in classes if one.fit(c, "planned") and 1 < c.distinct <= 3))
+        coded = (c for c in classes if 1 < c.distinct <= 3 and c.matching(r"^\pL{1,2}$") > 0.9)
+        one.doubt("planned", (c for c in coded if one.fit(c, "planned") or "P" in c.classes))
         return np.ones(len(sampled(one.rows)), dtype=bool)
     column = min(found, key=lambda c: (-one.fit(c, "planned"), c.distinct))
     one.take("planned", column, "" if named else "its values tell planned work from faults")
@@ -125,7 +136,7 @@ def translate(one: Sighting, ours: str, meanings: Mapping[str, str | bool | None
 
 def kind_in(text: str) -> str | None:
     concepts = concepts_of(text)
-    if concepts & {"present", "voltage"} and "transformer" in concepts:
+    if re.search(r"(?i)(?<!medium )(?<!low )(?<!high )(?:current|voltage) transformer", text):
         return None  # it measures
     if "service" in concepts and concepts & {"line", "cable"}:
         return "link"
@@ -208,11 +219,14 @@ def offer_filters(one: Sighting) -> None:
     is_log = one.role == "outages"
     by_contents = [one.columns["material"]] if one.reasons.get("material") else []
     for column in [*one.unused(), *by_contents]:
+        if column.says("present outcome"):
+            continue
         if column.says("state type") and column.is_class and 1 < len(column.classes) <= _MOST_FILTERED:
             kept = [code for code in column.classes if not (is_log and says_planned(code))]
             if kept:
                 remark = f"to use only some rows, of: {counts(column.classes)}"
-                one.write(("keep", column.header), kept if is_log else kept[:1], remark, is_on=False)
+                is_one = not is_log and (column.says("state") or column in by_contents)
+                one.write(("keep", column.header), kept[:1] if is_one else kept, remark, is_on=False)
 
 
 def counts(classes: Mapping[str, int]) -> str:

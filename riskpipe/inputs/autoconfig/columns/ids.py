@@ -6,7 +6,7 @@ from itertools import product
 import pandas as pd
 import pyarrow as pa
 
-from riskpipe.inputs.autoconfig.contents import DAY_S, Contents, beyond_chance, found_in, share
+from riskpipe.inputs.autoconfig.contents import DAY_S, Contents, beyond_chance, found_in, pooled, share
 from riskpipe.inputs.autoconfig.names import AGAINST, OWN, PART, SILENT
 from riskpipe.inputs.autoconfig.sighting import TABLES, Sighting
 from riskpipe.inputs.formats.raw import ROW_ID, folded
@@ -25,7 +25,7 @@ def keys_of(one: Sighting, role: str) -> list[Contents]:
         is_measure = column.is_numeric and named == SILENT and one.rows < 30
         if column.header == ROW_ID:
             return (-1, 0, 0)
-        points = -2 if is_measure else 0.5 * bool(named) if is_automatic else named
+        points = -3 if is_measure else 0.5 * bool(named) if is_automatic else named
         return (points + (column.uniqueness == 1) * 1.25, column.uniqueness, not is_automatic)
 
     keys = [
@@ -86,10 +86,6 @@ def find_outage_id(one: Sighting) -> None:
     one.doubt("outage_id", found)
 
 
-def pooled(columns: list[Contents]) -> pa.Array:
-    return pa.concat_arrays([tidy.arrow([]), *(column.keys for column in columns)]).unique()
-
-
 def refers_to(log: Sighting, register: Sighting) -> bool:
     """Whether a column of the one evidently holds ids of the other."""
     return any(
@@ -123,12 +119,12 @@ def match_assets(log: Sighting, register: list[Sighting], ours: str = "asset_id"
                 folded(column.header) == name and column.says(_ASSETS)
             )
             is_evident = found > 0.25 and column.distinct > 1 and beyond_chance(column, known)
-            if name == folded(ROW_ID) and (found < 0.9 or not is_named):
+            if name == ROW_ID and (found < 0.9 or not is_named):
                 continue
             if is_named or is_evident:
                 key_fit = keys[0][0].fit(keys[0][1], "segment_id")
                 points[column, name] = found + is_named + is_evident + key_fit / 10
-            elif found > 0.8:
+            elif found > 0.8 and not column.concepts and name != ROW_ID:
                 possible.append(column)
     if points:
         column, name = max(points, key=points.__getitem__)
@@ -140,7 +136,7 @@ def match_assets(log: Sighting, register: list[Sighting], ours: str = "asset_id"
             if key not in part.columns.values():
                 part.take("segment_id", key, f"{log.title} names its rows by it")
     elif own or not register:
-        log.choose(ours, lambda column: column.is_label)
+        log.choose(ours, lambda c: c in own or (c.is_label and not (c.is_class and log.rows > 50)))
     else:
         log.doubt(ours, [*(c for c in columns if log.fit(c, ours) >= PART), *possible])
 
@@ -198,8 +194,9 @@ def _match_network(log: Sighting, groups: list[tuple[Sighting, Contents]], feede
         for part, group in shared.get(chosen, []):
             if "network_id" not in part.columns:
                 part.take("network_id", group, f"{log.title} names it")
-    elif "asset_id" not in log.columns:
-        log.doubt("network_id", possible)
+    elif "asset_id" not in log.columns and log.drawn is None:
+        unnamed = [c for c in log.free("network_id") if c.is_grouping and not c.concepts and c.distinct > 2]
+        log.doubt("network_id", possible or sorted(unnamed, key=lambda c: (c.is_numeric, -c.distinct)))
 
 
 def _is_group(part: Sighting, column: Contents) -> bool:

@@ -10,7 +10,7 @@ import shapely
 from pyproj import Transformer
 
 from riskpipe.arrays import Floats
-from riskpipe.inputs.autoconfig.contents import Contents, beyond_chance, found_in, share
+from riskpipe.inputs.autoconfig.contents import Contents, beyond_chance, found_in, pooled, share
 from riskpipe.inputs.autoconfig.names import HINT, OWN, PART
 from riskpipe.inputs.autoconfig.sighting import Sighting
 from riskpipe.inputs.autoconfig.vocabulary import POSTCODES
@@ -122,8 +122,11 @@ def _could_be_ends(a: Contents, b: Contents) -> bool:
     return is_varied and share(tidy.flags(pc.equal(a.text, b.text))) < 0.2
 
 
-def find_ends(one: Sighting) -> None:
-    """A register's nodes. Without names, they are two columns that chain its rows together."""
+def find_ends(one: Sighting, others: list[Sighting]) -> None:
+    """A register's nodes. Without names, they are two columns that chain its rows together.
+
+    Poles do so too. Of several such pairs, the nodes are the one to which the `others` refer.
+    """
     if ends := named_ends(one):
         take_ends(one, ends)
         return
@@ -133,8 +136,11 @@ def find_ends(one: Sighting) -> None:
         (a, b)
         for a, b in combinations(labels, 2)
         if _could_be_ends(a, b) and max(found_in(a, b.keys), found_in(b, a.keys)) > 0.3
-        if one.dimension != 1 or _lines_meet(one, a, b)
+        if (_lines_meet(one, a, b) if one.dimension == 1 else not (a.is_numeric and a.is_key and b.is_key))
     ]
+    if len(chains) > 1:
+        referred = [ends for ends in chains if any(at_nodes(other, pooled(ends), 0.3) for other in others)]
+        chains = referred or chains
     if len(chains) == 1 and (one.dimension == 1 or not chains[0][0].is_numeric):
         take_ends(one, chains[0], "rows that share a value of these two join")
     else:
@@ -157,13 +163,15 @@ def _lines_meet(one: Sighting, a: Contents, b: Contents) -> bool:
 
 
 def nodes_of(tables: list[Sighting]) -> pa.Array:
-    keys = [one.columns[end].keys for one in tables for end in ("from_node", "to_node") if end in one.columns]
-    return pa.concat_arrays([tidy.arrow([]), *keys]).unique()
+    return pooled(
+        one.columns[end] for one in tables for end in ("from_node", "to_node") if end in one.columns
+    )
 
 
 def at_nodes(one: Sighting, nodes: pa.Array, least: float = 0.6) -> list[Contents]:
-    """The columns whose values are evidently nodes of the network."""
-    return [c for c in one.unused() if c.is_label and found_in(c, nodes) > least and beyond_chance(c, nodes)]
+    """The columns whose values are evidently nodes. A feeder may bear a node's name, but few are named."""
+    varied = (c for c in one.unused() if c.is_label and c.distinct >= min(one.rows, max(3, one.rows / 20)))
+    return [column for column in varied if found_in(column, nodes) > least and beyond_chance(column, nodes)]
 
 
 def ends_among(one: Sighting, nodes: pa.Array) -> Ends | None:
