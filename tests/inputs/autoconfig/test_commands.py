@@ -3,12 +3,11 @@ from datetime import date
 
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
 from riskpipe.config.loading import load_config
 from riskpipe.errors import InputError
-from riskpipe.flows.cli import app
 from riskpipe.inputs import read_cable_inputs
+from tests.inputs.autoconfig.exports import command, edit
 from tests.inputs.files import REGISTER, X, Y, line, lines
 from tests.support import SAMPLE, run_directly, shared
 
@@ -16,16 +15,6 @@ from tests.support import SAMPLE, run_directly, shared
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def command(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False).output
-
-
-def edit(path, old, new):
-    text = path.read_text(encoding="utf-8")
-    assert old in text
-    path.write_text(text.replace(old, new), encoding="utf-8")
 
 
 def test_kitchener_runs_as_init_writes_it(tmp_path):
