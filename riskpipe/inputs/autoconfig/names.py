@@ -35,14 +35,11 @@ def words_of(name: str) -> tuple[Word, ...]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", unaccented(name))
     spaced = re.sub(r"\bk ([VW][Ah]?)\b", r"k\1", spaced.replace("_", " "))
     tokens = re.findall(r"[a-z]+|\d+", spaced.casefold())
-    if tokens[:1] in (["col"], ["column"], ["field"], ["var"]) and len(tokens) == 2 and tokens[1].isdigit():
-        return (frozenset(),)
     is_cut = len(name) == SHAPEFILE_NAME_LENGTH
-    return tuple(
-        word
-        for place, token in enumerate(tokens, 1)
-        for word in _split(token, is_cut and place == len(tokens))
-    )
+    split = [(token, _split(token, is_cut and token is tokens[-1])) for token in tokens]
+    if not any(word for token, words in split for word in words if not token.isdigit()):
+        return (Word(),)  # the 1 of `PAC_1` is the first node, but that of `col1` is nothing
+    return tuple(word for _, words in split for word in words)
 
 
 def concepts_of(name: str) -> Word:
