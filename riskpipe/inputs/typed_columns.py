@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 
 from riskpipe.arrays import Floats
 from riskpipe.findings import Findings
-from riskpipe.inputs.autoconfig.synonyms import SYNONYMS
+from riskpipe.inputs.autoconfig.names import WHOLE, fit
 from riskpipe.inputs.column_mapping import Places, find_column, passed_over_if_unreadable, time_of
-from riskpipe.inputs.formats.raw import Origin, RawTable, folded
+from riskpipe.inputs.formats.raw import Origin, RawTable
 from riskpipe.inputs.log_columns import planned_by_type, settle_times
 from riskpipe.inputs.parsing import text as tidy
 from riskpipe.inputs.parsing.codes import labels_to_read, note_labels, recode
@@ -128,9 +128,8 @@ class TypedColumns:
         """An optional column under another name would otherwise go unread without a word."""
         if name in self.origin.request.source.columns:
             return
-        known = {folded(synonym) for synonym in SYNONYMS.get(declaration.name, {}).get(name, ())}
         for place, header in enumerate(self.table.header):
-            if folded(header) in known and place not in self.places.values() and header != "fid":
+            if place not in self.places.values() and fit(header, declaration.name, name) >= WHOLE:
                 self.origin.notice(
                     "A column that is not read looks like one of ours",
                     "Not used. To use it, name it under `columns`",

@@ -7,7 +7,7 @@ import pyarrow as pa
 from riskpipe.inputs.autoconfig.columns import amounts, codes, ids, places
 from riskpipe.inputs.autoconfig.contents import found_in
 from riskpipe.inputs.autoconfig.names import OWN
-from riskpipe.inputs.autoconfig.parts import drop_copies, levels_of, set_aside
+from riskpipe.inputs.autoconfig.parts import drop_copies, set_aside
 from riskpipe.inputs.autoconfig.roles import attached_role
 from riskpipe.inputs.autoconfig.sighting import Sighting, with_role
 from riskpipe.inputs.parsing import text as tidy
@@ -111,7 +111,7 @@ def _is_placed(one: Sighting, register: list[Sighting]) -> bool:
 
 def _settle_supply(tables: list[Sighting], register: list[Sighting], nodes: pa.Array) -> None:
     """One kind of table feeds the cables. Transformers do if no cable lies on their higher side."""
-    levels = levels_of(register)
+    levels = {level for part in register for level in amounts.voltage_levels(part)}
     for one in filter(_is_transformers, with_role(tables, "devices")):
         higher = one.columns.get("from_node")
         if higher and (with_role(tables, "sources") or found_in(higher, nodes) > 0.2):

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from riskpipe.arrays import Bools, Floats
 from riskpipe.inputs.autoconfig.names import Word, concepts_of
+from riskpipe.inputs.geometry.from_columns import parse_pairs
 from riskpipe.inputs.parsing import text as tidy
 from riskpipe.inputs.parsing.dates import FIRST_YEAR, parse_dates
 from riskpipe.inputs.parsing.numbers import AmbiguousError, evident_decimal, parse_numbers
@@ -20,9 +21,8 @@ MOST_CLASSES = 12
 DAY_S = 86400
 _WKT = (
     r"(?i)^(?:(?:srid=\d+;)?(?:multi)?(?:point|linestring|polygon|compoundcurve|curve)\s*[zm]*\s*\(|"
-    r"0[01](?:[0-9a-f]{2}){20,}$)"
+    r"0[01](?:[0-9a-f]{2}){20,}$|\{.*coordinates)"
 )
-_PAIR = r"^[(\[]?\s*(?P<a>-?\d+\.\d+)\s*[,; ]\s*(?P<b>-?\d+\.\d+)\s*[)\]]?$"
 _CLOCK = r"(?i)^(?:1899-12-3[01][ t])?(?:[01]?\d|2[0-4])[:h][0-5]\d(?::[0-5]\d(?:\.\d+)?)? ?(?:[ap]m)?$"
 _NO_DATE = (0, -1, 1899, 1900, 999, 9999, -999, -9999)
 
@@ -135,10 +135,14 @@ class Contents:
     @cached_property
     def pairs(self) -> Floats | None:
         """Shape (rows, 2), where each cell holds two coordinates."""
-        if self.matching(_PAIR) < 0.8:
+        if self.matching(r"^\W*\d+[.,]\d+\W+\d+[.,]\d+\W*$") < 0.8:
             return None
-        parts = pc.extract_regex(self.text.filter(tidy.matches(self.text, _PAIR)), _PAIR).flatten()
-        return np.column_stack([part.cast(pa.float64()).to_numpy() for part in parts])
+        pairs = parse_pairs(self.text.drop_null())
+        return (
+            pairs
+            if share(~np.isnan(pairs).any(axis=1)) >= 0.8 and self.distinct > min(len(pairs) / 20, 10)
+            else None
+        )
 
     @cached_property
     def seconds(self) -> Floats | None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from riskpipe.config.risk import Costs
-from riskpipe.inputs.autoconfig.columns.codes import counts, says_planned
+from riskpipe.inputs.autoconfig.columns.codes import counts, is_planned_work
 from riskpipe.inputs.autoconfig.contents import MOST_CLASSES
 from riskpipe.inputs.autoconfig.covariates import offered_covariates
 from riskpipe.inputs.autoconfig.names import OWN
@@ -148,7 +148,7 @@ def _model(sightings: list[Sighting]) -> Iterator[str]:
     causes: Counter[str] = Counter()
     for log in logs:
         causes.update(log.columns["cause"].classes if "cause" in log.columns else {})
-    faults = {cause: count for cause, count in causes.most_common() if not says_planned(cause)}
+    faults = {cause: count for cause, count in causes.most_common() if not is_planned_work(cause)}
     if commonest := dict(list(faults.items())[:MOST_CLASSES]):
         yield f"# ageing_causes = {written(list(commonest))}"
         yield "# TODO: switch that on with the causes that a new cable would prevent. By default all count."

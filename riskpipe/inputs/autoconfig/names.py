@@ -167,6 +167,7 @@ NAMINGS: dict[str, dict[str, Naming]] = {
             "material, cable type", beside="type line cable asset id", against="outcome foreign size"
         ),
         "cable_id": Naming(f"cable {_ID}, cable", against=_MEASURES),
+        "phase": Naming("phase", beside="id type", against="count number"),
         "removed": Naming("removed", beside=_WHEN),
         "customers": _CUSTOMERS,
         "network_id": _NETWORK,

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from riskpipe.inputs.autoconfig.columns.amounts import LOW_VOLTAGE_KV, voltages_kv, written_kv
+from riskpipe.inputs.autoconfig.columns.amounts import written_kv
 from riskpipe.inputs.autoconfig.contents import Contents, found_in, share
 from riskpipe.inputs.autoconfig.sighting import TABLES, Sighting
 from riskpipe.inputs.formats.raw import ROW_ID
@@ -135,9 +135,3 @@ def complete_register(parts: list[Sighting]) -> None:
                 one.write("constants.voltage_kv", kv, "GUESS: from the table's name")
             elif one.is_titled("medium"):
                 one.warnings.append("its name says medium voltage. Add constants.voltage_kv with the value")
-
-
-def levels_of(register: list[Sighting]) -> set[str]:
-    """Which of `low` and `medium` voltage the register is known to hold."""
-    found = {"low" if kv <= 2.5 * LOW_VOLTAGE_KV else "medium" for one in register for kv in voltages_kv(one)}
-    return found | {level for level in ("low", "medium") for one in register if one.is_titled(level)}

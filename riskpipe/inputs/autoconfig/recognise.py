@@ -40,6 +40,7 @@ def recognise(paths: list[Path]) -> list[Sighting]:
             parts.drop_copies(with_role(tables, role))
             parts.separate_ids(with_role(tables, role))
         for one in with_role(tables, role):
+            one.take_own_names()
             codes.offer_filters(one)
     return tables
 
@@ -75,13 +76,13 @@ def _register(one: Sighting) -> None:
     amounts.find_customers(one)
     codes.find_material(one)
     codes.find_state(one)
+    codes.find_phase(one)
     one.choose("region", lambda column: one.fit(column, "region") == OWN or column.is_grouping)
-    one.choose("cost_class", lambda _: True)
 
 
 def _log(one: Sighting, register: list[Sighting]) -> None:
     times.find_times(one, codes.find_planned(one))
-    if "planned" not in one.columns and one.is_titled("planned") and codes.says_planned(one.title):
+    if "planned" not in one.columns and codes.is_planned_work(one.title):
         one.write("constants.planned", True, "GUESS: from the table's name")
     places.find_point(one, register)
     places.find_address(one)

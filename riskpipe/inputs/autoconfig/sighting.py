@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import pyarrow.compute as pc
 import shapely
 
 from riskpipe.arrays import Objects
@@ -13,7 +14,7 @@ from riskpipe.config.inputs import Source
 from riskpipe.findings import Findings
 from riskpipe.inputs.autoconfig.contents import Contents
 from riskpipe.inputs.autoconfig.names import AGAINST, OWN, PART, concepts_of, fit
-from riskpipe.inputs.formats.raw import ROW_ID, Request, folded
+from riskpipe.inputs.formats.raw import ROW_ID, RawTable, Request, folded
 from riskpipe.inputs.formats.reader import raw_tables
 from riskpipe.inputs.geometry.shapes import from_text
 from riskpipe.inputs.parsing import text as tidy
@@ -53,6 +54,8 @@ class Sighting:
     """The time of day that goes with one of our dates."""
     reasons: dict[str, str] = field(default_factory=dict)
     candidates: dict[str, list[Contents]] = field(default_factory=dict)
+    judged: set[str] = field(default_factory=set)
+    """Our columns for which the contents have been looked at."""
     settings: list[Setting] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -116,7 +119,15 @@ class Sighting:
         self.candidates.pop(ours, None)
         return column
 
+    def take_own_names(self) -> None:
+        """Any other column that has one of our names is what it says, as it is to the reader."""
+        for ours in TABLES[self.role or ""].names:
+            for column in self.free(ours):
+                if ours not in {*self.judged, *self.columns} and self.fit(column, ours) == OWN:
+                    self.take(ours, column)
+
     def doubt(self, ours: str, columns: Iterable[Contents]) -> None:
+        self.judged.add(ours)
         if ours not in self.columns and (listed := [*self.candidates.get(ours, []), *columns]):
             self.candidates[ours] = list(dict.fromkeys(listed))
 
@@ -131,6 +142,7 @@ class Sighting:
 
         It needs the points of a name that says so, and a lead over the next. `reason` words the evidence.
         """
+        self.judged.add(ours)
         if ours in self.columns:
             return self.columns[ours]
         points = {}
@@ -159,10 +171,7 @@ class Sighting:
 def look_at(path: Path, layer: str | None) -> Iterator[Sighting]:
     source = Source.model_construct(path=path, layer=layer, columns={"id": ROW_ID})
     for table in raw_tables(Request(source, "the configuration", Findings(), max_rows=MOST_ROWS)):
-        contents = {
-            table.header[place]: Contents(table.header[place], tidy.as_text(cells[:MOST_ROWS]), table.decimal)
-            for place, cells in table.columns.items()
-        }
+        contents = {table.header[place]: _contents(table, place) for place in table.columns}
         shapes = None if table.geometry is None else table.geometry[:MOST_ROWS]
         one = Sighting([path], layer, list(contents.values()), shapes, table.crs)
         if one.drawn is None and (written := [column for column in one.contents if column.is_wkt]):
@@ -170,6 +179,14 @@ def look_at(path: Path, layer: str | None) -> Iterator[Sighting]:
             shapes, _, one.crs = from_text(one.take("wkt", longest, "it holds geometry").cells)
             one.place_at(shapes)
         yield one
+
+
+def _contents(table: RawTable, place: int) -> Contents:
+    """Codes with a domain are judged by their labels, unless other tables may refer to them."""
+    header, cells = table.header[place], tidy.as_text(table.columns[place][:MOST_ROWS])
+    if place in table.labels and not concepts_of(header) & {"feeder", "network", "node", "size", "year"}:
+        cells = pc.coalesce(tidy.as_text(table.labels[place][:MOST_ROWS]), cells)
+    return Contents(header, cells, table.decimal)
 
 
 def with_role(tables: Iterable[Sighting], role: str) -> list[Sighting]:

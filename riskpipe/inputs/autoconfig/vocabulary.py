@@ -101,6 +101,7 @@ CONCEPTS = {
     "type": "type types typ tipo tip kind soort art class classe clase clas klasse category categoria "
     "categorie group groep gruppe grupo subtype nature sector",
     "voltage": "voltage volt volts spanning spannung tensao tension ten vn",
+    "phase": "phase phases phasing fase fasen fas",
     "level": "level lvl niveau nivel ebene",
     "size": "size diameter diam dia diametro diametre durchmesser doorsnede querschnitt secao seccion mm",
     "rating": "kva mva rating rated pot potencia puissance vermogen leistung",
@@ -121,7 +122,7 @@ CONCEPTS = {
     "normal": "normal normally normaal normale normalmente",
     "present": "present current actual",
     "open": "open opened ope nop offen geopend aberta aberto abierto ouvert",
-    "closed": "closed cond gesloten geschlossen fechada fechado cerrado ferme",
+    "closed": "closed cond dicht gesloten geschlossen fechada fechado cerrado ferme",
     "remote": "remote scada telecontrol telecontrolled motorised motorized afstand fern ferngesteuert "
     "telecomando telecomandada tlcd telemando telecommande",
     "postcode": "postcode postcodes postal zip zipcode pc plz postleitzahl cep cp",
@@ -162,27 +163,7 @@ CAUSES = (
 POSTCODES = r"^(?:[1-9]\d{3} ?[a-z]{2}|[a-z]{1,2}\d[a-z\d]? ?\d[a-z]{2}|\d{5}-\d{3}|[a-z]\d[a-z] ?\d[a-z]\d)$"
 """The Dutch, British, Brazilian and Canadian forms. Others are plain numbers, which need a name."""
 
-OPEN_AND_CLOSED = (
-    ("open", "closed"),
-    ("o", "c"),
-    ("no", "nc"),
-    ("n/o", "n/c"),
-    ("a", "f"),
-    ("na", "nf"),
-    ("o", "f"),
-    ("o", "g"),
-    ("o", "d"),
-    ("open", "dicht"),
-)
-"""Pairs of abbreviations that show their meaning when a column holds both."""
-
-_PLANNED = (
-    r"planned|scheduled|gepland\w*|voorzien\w*|geplant\w*|planmassig\w*|program+(?:ad[ao]s?|ee?s?)|planifi\w+"
-)
-PLANNED = rf"\b(?:{_PLANNED})\b"
-UNPLANNED = (
-    rf"\b(?:(?:un|on|non|not|no|niet|nicht|nao|im|ausser)[- ]*(?:{_PLANNED})|forced|emergenc\w+|imprevist\w+|"
-    r"accidental|acidental|fortuit\w*)\b"
-)
+OPEN_AND_CLOSED = (("o", "c"), ("no", "nc"), ("n/o", "n/c"), ("a", "f"), ("na", "nf"), ("o", "f"), ("o", "g"))
+"""Pairs of abbreviations that show their meaning in a column that is named as a state."""
 WORKS = {"travaux", "maintenance", "onderhoud", "werkzaamheden", "wartung", "mantenimiento", "manutencao"}
 """Planned work, but only in a column whose other values say fault. As causes, they may be others' digging."""

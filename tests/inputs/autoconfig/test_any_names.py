@@ -40,7 +40,10 @@ def test_shuffled_renamed_and_decoy_columns(tmp_path, seed):
         register = register.drop(columns="wkt")
     if seed % 3 == 0:
         numbers = dict(zip(register["segment_id"], random.choice(90_000, 120, replace=False), strict=True))
-        register["segment_id"], log["asset_id"] = register["segment_id"].map(numbers), log["asset_id"].map(numbers)
+        register["segment_id"], log["asset_id"] = (
+            register["segment_id"].map(numbers),
+            log["asset_id"].map(numbers),
+        )
     register, in_register = disguised(random, register, np.resize(log["started"].dt.date, len(register)))
     log, in_log = disguised(random, log, log["started"].dt.date)
     draft = init(tmp_path, **dict(zip(random.permutation(["a", "b"]), (register, log), strict=True)))

@@ -36,7 +36,9 @@ def test_names_in_six_languages(tmp_path, names):
         "Estimated restoration": LOG["restored"] + pd.Timedelta("1h"),
         "Customers served": np.resize([21_000, 34_000], len(LOG)),
     }
-    assert drafted(tmp_path, pd.DataFrame(decoys).join(LOG.rename(columns=wanted))).columns("outages") == wanted
+    assert (
+        drafted(tmp_path, pd.DataFrame(decoys).join(LOG.rename(columns=wanted))).columns("outages") == wanted
+    )
 
 
 @pytest.mark.parametrize(
@@ -76,7 +78,9 @@ def test_unrelated_dates_without_names_are_listed(tmp_path):
     "names", [("Start Date", "Start Time", "End Date", "End Time"), ("q1", "q2", "q3", "q4")]
 )
 def test_a_date_and_a_time_in_two_columns(tmp_path, names):
-    written = [LOG[end].dt.strftime(form) for end in ("started", "restored") for form in ("%d/%m/%Y", "%H:%M")]
+    written = [
+        LOG[end].dt.strftime(form) for end in ("started", "restored") for form in ("%d/%m/%Y", "%H:%M")
+    ]
     draft = drafted(tmp_path, {**dict(zip(names, written, strict=True)), "Cable ID": LOG["asset_id"]})
     assert draft.columns("outages")["started"] == list(names[:2])
     assert sorted(draft.read().outages["duration_min"]) == sorted(LOG["duration_min"])
@@ -87,7 +91,9 @@ def test_a_date_and_a_time_in_two_columns(tmp_path, names):
     [("Duration", 1 / 60, False), ("Duration", 60, True), ("Durée (s)", 60, False), ("Duration", 1, False)],
 )
 def test_the_unit_of_a_duration(tmp_path, name, per_minute, with_end):
-    log = LOG[["started", "asset_id", *["restored"] * with_end]].assign(**{name: LOG["duration_min"] * per_minute})
+    log = LOG[["started", "asset_id", *["restored"] * with_end]].assign(
+        **{name: LOG["duration_min"] * per_minute}
+    )
     draft = drafted(tmp_path, log)
     assert draft.columns("outages")["duration_min"] == name
     assert draft.read().outages["duration_min"].sum() == pytest.approx(LOG["duration_min"].sum())
@@ -123,7 +129,9 @@ def test_customer_minutes_without_a_duration(tmp_path):
 )
 def test_planned_work_is_no_failure_and_no_filter_keeps_it_alone(tmp_path, name, planned, fault):
     kinds = np.resize([planned, planned, fault], len(LOG))
-    draft = drafted(tmp_path, LOG.assign(**{name: kinds}, Status=np.resize(["Planned", "Planned", "Done"], len(LOG))))
+    draft = drafted(
+        tmp_path, LOG.assign(**{name: kinds}, Status=np.resize(["Planned", "Planned", "Done"], len(LOG)))
+    )
     assert draft.columns("outages")["planned"] == name
     assert (draft.read().outages["set_aside"] == "planned").sum() == 60
     assert not re.search(r'keep\..* = \[[^]]*"Planned"', draft.text)
@@ -164,9 +172,13 @@ def test_a_log_that_names_only_feeders(tmp_path):
 
 @pytest.mark.parametrize("in_one_cell", [True, False])
 def test_points_without_names_or_in_one_cell(tmp_path, in_one_cell):
-    register = gpd.GeoDataFrame(REGISTER.drop(columns="wkt"), geometry=shapely.from_wkt(REGISTER["wkt"]), crs=28992)
+    register = gpd.GeoDataFrame(
+        REGISTER.drop(columns="wkt"), geometry=shapely.from_wkt(REGISTER["wkt"]), crs=28992
+    )
     register.to_file(path := tmp_path / "cables.gpkg")
     points = register.centroid[:90].to_crs(4326)
-    place = {"q1": [f"{p.y:.7f}, {p.x:.7f}" for p in points]} if in_one_cell else {"q1": points.y, "q2": points.x}
+    place = (
+        {"q1": [f"{p.y:.7f}, {p.x:.7f}" for p in points]} if in_one_cell else {"q1": points.y, "q2": points.x}
+    )
     inputs = init(tmp_path, path, outages={"started": LOG["started"], **place}).read()
     assert inputs.outages.distance(inputs.segments.union_all()).max() < 0.1

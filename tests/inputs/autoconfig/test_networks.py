@@ -5,7 +5,12 @@ import pytest
 
 from tests.inputs.autoconfig.exports import edit, init
 
-CABLES = "segment_id,installed,length_m,from_node,to_node\nC1,1965,300,n1,n2\nC2,1975,200,n3,n4\nC3,1980,90,n5,n6\n"
+CABLES = """\
+segment_id,installed,length_m,from_node,to_node
+C1,1965,300,n1,n2
+C2,1975,200,n3,n4
+C3,1980,90,n5,n6
+"""
 ENDS = {"nodeA": ["bus", "n2", "n4"], "nodeB": ["n1", "n3", "n5"]}
 CUSTOMERS = {"id": ["K1", "K2", "K3"], "node": ["n2", "n4", "n6"]}
 SOURCE = {"id": ["S1"], "node": ["bus"]}
@@ -42,7 +47,10 @@ def test_kinds_are_translated_by_their_words(tmp_path):
 def test_unknown_codes_are_listed_and_not_guessed(tmp_path):
     draft = with_switches(tmp_path, TIP_UNID=[29, 22, 22], NormalPosition=[1, 1, 0])
     assert "codes of TIP_UNID mean: 22, 29" in draft.printed
-    assert draft.part("devices")["values"] == {"kind": {"22": "", "29": ""}, "normally_open": {"1": "", "0": ""}}
+    assert draft.part("devices")["values"] == {
+        "kind": {"22": "", "29": ""},
+        "normally_open": {"1": "", "0": ""},
+    }
     assert "3 of 3 connections trace" in draft.check()
     edit(draft.path, 'normally_open.0 = ""', "normally_open.0 = true")
     assert "2 of 3 connections trace" in draft.check()
@@ -83,7 +91,12 @@ def test_a_transformer_feeds_only_if_no_cable_lies_on_its_higher_side(tmp_path):
 def test_the_sheets_of_a_pandapower_network(tmp_path):
     sheets = {
         "bus": {"name": list("abcdef"), "vn_kv": 0.4},
-        "line": {"name": list("xyz"), "from_bus": [1, 2, 3], "to_bus": [2, 3, 4], "length_km": [0.1, 0.2, 0.3]},
+        "line": {
+            "name": list("xyz"),
+            "from_bus": [1, 2, 3],
+            "to_bus": [2, 3, 4],
+            "length_km": [0.1, 0.2, 0.3],
+        },
         "load": {"bus": [2, 3, 4], "p_mw": 0.01},
         "sgen": {"bus": [2], "p_mw": 0.02},
         "switch": {"bus": [0, 3, 1], "element": [1, 2, 0], "et": list("bll"), "closed": [True, False, True]},

@@ -84,7 +84,9 @@ def by_layer(draft):
 def test_a_whole_network_in_the_brazilian_model(tmp_path):
     draft = init(tmp_path, shared("data/mux/network.gpkg"))
     layers = by_layer(draft)
-    assert {layer: (role, part.get("constants", {}).get("kind")) for layer, (role, part) in layers.items()} == {
+    assert {
+        layer: (role, part.get("constants", {}).get("kind")) for layer, (role, part) in layers.items()
+    } == {
         "SSDMT": ("cables", None),
         "SSDBT": ("cables", None),
         "UNSEMT": ("devices", None),
@@ -118,4 +120,4 @@ def test_that_network_without_column_names(tmp_path):
 def test_alternative_tables_of_devices_are_not_stacked(tmp_path):
     draft = init(tmp_path, shared("data/rbts") / "*.csv")
     assert draft.part("devices")["path"].endswith("devices_A.csv")
-    assert "1,908 of 1,908 customers" in draft.check()
+    assert "22 of 22 connections trace" in draft.check()

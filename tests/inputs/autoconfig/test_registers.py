@@ -102,7 +102,9 @@ def test_voltages_are_read_and_codes_for_them_are_not(tmp_path, name, written, k
 def test_several_layers_are_parts_and_only_clashing_ids_get_a_prefix(tmp_path):
     path = tmp_path / "electric.gpkg"
     for layer, ids, y in (("PrimaryLine_11kV", "AB", 0), ("SecondaryLine", "BC", 50), ("Cable3", "DE", 99)):
-        table = lines([line(0, y), line(100, y)]).assign(segment_id=list(ids), installed=[1960 + y // 2, 1970])
+        table = lines([line(0, y), line(100, y)]).assign(
+            segment_id=list(ids), installed=[1960 + y // 2, 1970]
+        )
         table.rename(columns={"segment_id": "FACILITYID"}).to_file(path, layer=layer)
     lines([line(0, 20)]).to_file(path, layer="roads")
     draft = init(tmp_path, path)

@@ -1,7 +1,5 @@
 """Lengths, voltages, customers and energy, each with its unit."""
 
-import re
-
 import geopandas as gpd
 import numpy as np
 import shapely
@@ -13,6 +11,8 @@ from riskpipe.inputs.autoconfig.contents import Contents, sampled, share
 from riskpipe.inputs.autoconfig.names import OWN, PART, WHOLE, concepts_of
 from riskpipe.inputs.autoconfig.sighting import Sighting
 from riskpipe.inputs.geometry.crs import parse_crs
+from riskpipe.inputs.parsing import text as tidy
+from riskpipe.inputs.parsing.voltages import parse_voltages
 
 _METRES_IN = {"m": 1.0, "km": 1000.0, "feet": 0.3048, "miles": 1609.344}
 LOW_VOLTAGE_KV = 0.4
@@ -23,7 +23,6 @@ _NOMINAL_KV = np.array(
         *(22, 23, 24, 25, 27.6, 30, 33, 34.5, 36, 45, 50, 60, 63, 66, 69, 88, 90, 110, 115, 132, 138, 150),
     ]
 )
-_WRITTEN_VOLTAGE = re.compile(r"(?:\D*|.*/ ?)(\d+(?:[.,]\d+)?) ?(k?)v\b\D*", re.IGNORECASE)
 
 
 def is_length(column: Contents) -> bool:
@@ -150,10 +149,14 @@ def find_energy(one: Sighting) -> None:
         one.write("factors.annual_kwh", 1000.0, f"GUESS: {column.header} is in MWh, as its name says")
 
 
+def _read_kv(text: str) -> float:
+    return 0 if text.isdigit() else float(parse_voltages(tidy.arrow([text])).kv[0])
+
+
 def written_kv(text: str) -> float | None:
     """The voltage in a value or title such as `11kV`, `230/400 V` or `LV`."""
-    if found := _WRITTEN_VOLTAGE.fullmatch(text.replace("_", " ")):
-        return float(found[1].replace(",", ".")) / (1 if found[2] else 1000)
+    if (kv := _read_kv(text)) > 0:
+        return kv
     return LOW_VOLTAGE_KV if concepts_of(text) & {"low", "medium"} == {"low"} else None
 
 
@@ -190,14 +193,17 @@ def find_voltage(one: Sighting) -> None:
         for code, count in column.classes.items():
             kv = written_kv(code)
             remark = "GUESS" if kv else f"TODO: its voltage in kV ({count:,} rows)"
-            one.write(("values", "voltage_kv", code), kv or "", remark)
+            if not _read_kv(code) > 0:
+                one.write(("values", "voltage_kv", code), kv or "", remark)
 
 
-def voltages_kv(one: Sighting) -> list[float]:
-    """The voltages that a table is known to hold."""
-    written = [line.value for line in one.settings if line.is_on and line.key[1:2] == ("voltage_kv",)]
+def voltage_levels(one: Sighting) -> set[str]:
+    """Which of `low` and `medium` voltage a table is known to hold. A higher one counts as medium."""
     column, factor = one.columns.get("voltage_kv"), one.setting("factors", "voltage_kv")
-    if column and column.is_numeric:
-        found = np.unique(column.numbers[column.numbers > 0])
-        return list(found * (factor if isinstance(factor, float) else 1))
-    return [value for value in written if isinstance(value, float)]
+    kv = [written_kv(one.title) or 0]
+    if column:
+        kv += list(parse_voltages(column.text, factor if isinstance(factor, float) else None).kv)
+    named = {
+        level for text in [one.title, *(column.classes if column else ())] for level in concepts_of(text)
+    }
+    return {"low" if value <= 1 else "medium" for value in kv if value > 0} | (named & {"low", "medium"})

@@ -17,12 +17,10 @@ from riskpipe.inputs.autoconfig.vocabulary import (
     CAUSES,
     MATERIALS,
     OPEN_AND_CLOSED,
-    PLANNED,
-    UNPLANNED,
     WORKS,
 )
 from riskpipe.inputs.parsing import text as tidy
-from riskpipe.inputs.parsing.values import truth
+from riskpipe.inputs.parsing.yes_no import letter_for_yes, says_planned, says_unplanned, truth
 
 KINDS = ("fuse", "breaker", "transformer", "link", "switch")
 """A fuse switch is a fuse, so the earlier kind goes first."""
@@ -63,68 +61,70 @@ def find_cause(one: Sighting) -> None:
     )
 
 
-def says_planned(value: str) -> bool | None:
-    text = _plain(value)
-    if re.search(UNPLANNED, text):
-        return False
-    if re.search(PLANNED, text):
-        return True
-    return False if concepts_of(value) & {"fault"} else None
+def find_phase(one: Sighting) -> None:
+    """Only where most lines are a single phase, as one cable may then be drawn three times."""
+    one.choose(
+        "phase", lambda c: one.fit(c, "phase") == OWN or c.matching(r"(?i)^(?:[abcrst]|l[123])$") > 0.5
+    )
 
 
-def _yes_or_no(column: Contents) -> dict[str, bool | None]:
-    yes, no = truth(tidy.arrow(list(column.classes)))
-    more = {"s": True, "sim": True, "si": True, "oui": True, "nao": False, "non": False}
-    return {
-        code: True if yes[at] else False if no[at] else more.get(_plain(code))
-        for at, code in enumerate(column.classes)
-    }
+def is_planned_work(text: str) -> bool:
+    return bool(says_planned(tidy.arrow([text]))[0])
+
+
+def _as_read(column: Contents, ours: str = "") -> dict[str, bool | None]:
+    """Each code as the reader takes it for a column of ours that is yes or no."""
+    yes, no = truth(tidy.arrow(list(column.classes)), ours)
+    return {code: True if yes[at] else False if no[at] else None for at, code in enumerate(column.classes)}
 
 
 def _planned_codes(column: Contents) -> dict[str, bool | None]:
-    codes = {_plain(code) for code in column.classes}
-    if codes in ({"p", "u"}, {"p", "f"}, {"p", "np"}):
-        return {code: _plain(code) == "p" for code in column.classes}
-    if column.says("planned unplanned") and None not in (answers := _yes_or_no(column)).values():
-        return {code: answer != column.says("unplanned") for code, answer in answers.items()}
-    meanings = {code: says_planned(code) for code in column.classes}
+    """Yes and no count only under a name that asks it, and letters only under that or a name for a type."""
+    codes = tidy.arrow(list(column.classes))
+    meanings, answers = _as_read(column, "planned"), _as_read(column)
+    if column.says("planned unplanned"):
+        is_negated = not column.says("planned") and None not in answers.values()
+        return {code: not answer for code, answer in answers.items()} if is_negated else meanings
+    if letter_for_yes(codes, "planned"):
+        return meanings if column.says("type") and not letter_for_yes(codes, "") else dict.fromkeys(meanings)
+    meanings = {code: meaning if answers[code] is None else None for code, meaning in meanings.items()}
     if False in meanings.values() and len(meanings) <= 3:
         meanings |= {code: True for code in meanings if _plain(code) in WORKS}
     return meanings
 
 
 def find_planned(one: Sighting) -> Bools:
-    """Find the column that tells planned work from faults, and return which sampled rows are faults."""
-    classes = [column for column in one.free("planned") if column.is_class]
+    """Find the column that tells planned work from faults, and return which sampled rows are faults.
+
+    It needs a word for the faults too, since `planned` beside `done` is the status of a repair.
+    """
+    classes = [c for c in one.free("planned") if c.is_class and one.fit(c, "cause") < PART]
+    meanings = {column: _planned_codes(column) for column in classes}
     named = [column for column in classes if one.fit(column, "planned") >= PART]
     telling = [
         column
-        for column in classes
-        if (any(_planned_codes(column).values()) or _share_of(column, UNPLANNED) > 0.5)
-        and one.fit(column, "cause") < PART
-        and not (column.says("reason") and None in _planned_codes(column).values())
+        for column, codes in meanings.items()
+        if says_unplanned(tidy.arrow(list(codes))).any()
+        or ({True, False} <= set(codes.values()) and not column.says("reason"))
     ]
     if not (found := named or telling):
-        coded = (c for c in classes if 1 < c.distinct <= 3 and c.matching(r"^\pL{1,2}$") > 0.9)
+        coded = [c for c in classes if 1 < c.distinct <= 3 and c.matching(r"^\pL{1,2}$") > 0.9]
+        one.doubt("planned", (c for c in classes if True in meanings[c].values() and not c.says("reason")))
         one.doubt("planned", (c for c in coded if one.fit(c, "planned") or "P" in c.classes))
         return np.ones(len(sampled(one.rows)), dtype=bool)
     column = min(found, key=lambda c: (-one.fit(c, "planned"), c.distinct))
     one.take("planned", column, "" if named else "its values tell planned work from faults")
-    codes = _planned_codes(column)
-    translate(one, "planned", codes, "true for planned work, false for a fault")
-    planned = tidy.arrow([code for code, answer in codes.items() if answer])
+    translate(one, "planned", meanings[column], "true for planned work, false for a fault")
+    planned = tidy.arrow([code for code, answer in meanings[column].items() if answer])
     return ~tidy.flags(pc.is_in(column.text, planned))
 
 
 def translate(one: Sighting, ours: str, meanings: Mapping[str, str | bool | None], question: str) -> None:
-    """Write `values`, unless the reader takes every code as it is meant. Unknown codes are left empty."""
+    """Write `values`, unless every code is a word that the reader knows. Unknown codes are left empty."""
     column = one.columns[ours]
-    yes, no = truth(tidy.arrow(list(meanings)), ours)
-    as_read = [
-        code.casefold() if ours == "kind" else True if y else False if n else ""
-        for code, y, n in zip(meanings, yes, no, strict=True)
-    ]
-    if as_read == list(meanings.values()):
+    as_read = {code: code.casefold() for code in meanings} if ours == "kind" else _as_read(column, ours)
+    is_plain = None not in meanings.values() and not letter_for_yes(tidy.arrow(list(meanings)), ours)
+    if is_plain and as_read == meanings:
         return
     for code, meaning in meanings.items():
         rows = f"{column.classes[code]:,} {'row' if column.classes[code] == 1 else 'rows'}"
@@ -183,7 +183,7 @@ def find_kind(one: Sighting, titled: str | None) -> None:
 def _open_codes(column: Contents) -> dict[str, bool | None]:
     codes = {_plain(code) for code in column.classes}
     says = column.concepts & {"open", "closed"}
-    if len(says) == 1 and None not in (answers := _yes_or_no(column)).values() and codes != {"f"}:
+    if len(says) == 1 and None not in (answers := _as_read(column)).values() and codes != {"f"}:
         return {code: answer == ("open" in says) for code, answer in answers.items()}
     if column.says("open closed state"):
         for opened, closed in OPEN_AND_CLOSED:
@@ -211,7 +211,7 @@ def find_state(one: Sighting) -> None:
 
 def find_remote(one: Sighting) -> None:
     if column := one.choose("remote", lambda column: column.is_class):
-        translate(one, "remote", _yes_or_no(column), "true if it is switched remotely, else false")
+        translate(one, "remote", _as_read(column, "remote"), "true if it is switched remotely, else false")
 
 
 def offer_filters(one: Sighting) -> None:
@@ -222,7 +222,7 @@ def offer_filters(one: Sighting) -> None:
         if column.says("present outcome"):
             continue
         if column.says("state type") and column.is_class and 1 < len(column.classes) <= _MOST_FILTERED:
-            kept = [code for code in column.classes if not (is_log and says_planned(code))]
+            kept = [code for code in column.classes if not (is_log and is_planned_work(code))]
             if kept:
                 remark = f"to use only some rows, of: {counts(column.classes)}"
                 is_one = not is_log and (column.says("state") or column in by_contents)

@@ -45,8 +45,10 @@ def find_point(one: Sighting, register: list[Sighting]) -> None:
     if cells := [column for column in one.unused() if column.pairs is not None]:
         xy = one.take("wkt", max(cells, key=lambda c: c.filled), "a position in one cell").pairs
         assert xy is not None
-        is_swapped = _share_within(xy[:, ::-1], extents) > _share_within(xy, extents)
-        one.place_at(shapely.points(xy[:, ::-1] if is_swapped else xy))
+        lead = _share_within(xy[:, ::-1], extents) - _share_within(xy, extents)
+        if abs(lead) > 0.5:
+            one.write("swap_axes", lead > 0, "GUESS: in this order, the points lie among the cables")
+        one.place_at(shapely.points(xy[:, ::-1] if lead > 0.5 else xy))
         return
     numbers = [
         c for c in one.free("x") if c.is_numeric and not c.concepts and c.distinct > min(one.rows / 10, 20)

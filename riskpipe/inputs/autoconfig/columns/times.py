@@ -8,8 +8,7 @@ from riskpipe.arrays import Bools, Floats
 from riskpipe.inputs.autoconfig.contents import DAY_S, Contents, share
 from riskpipe.inputs.autoconfig.names import AGAINST, HINT, OWN, PART
 from riskpipe.inputs.autoconfig.sighting import Sighting
-from riskpipe.inputs.parsing import text as tidy
-from riskpipe.inputs.parsing.dates import parse_dates
+from riskpipe.inputs.parsing.clock import parse_times
 
 _YEAR_S = 365.25 * DAY_S
 _MINUTES_IN = {"minutes": 1.0, "hours": 60.0, "seconds": 1 / 60, "days": 1440.0}
@@ -63,9 +62,13 @@ def find_times(one: Sighting, faults: Bools) -> None:
 
     def is_hours_later(column: Contents) -> float:
         gaps = minutes_after(column)
-        is_close = share(gaps >= 0) > 0.95 and 0 < np.median(gaps) < 1440 and column.dated > 0.5
-        is_unnamed = not one.fit(column, "restored") and column.concepts - {"date", "time"}
-        return 2 * (is_close and column.has_times and start.has_times and not is_unnamed)
+        if not one.fit(column, "restored") and column.concepts - {"date", "time"}:
+            return 0  # it is named as something else
+        after = one.contents[one.contents.index(column) + 1 :][:1]
+        is_timed = column.has_times and start.has_times and np.median(gaps) > 0
+        has_clocks = "started" in one.clocks and any(c.is_clock and c in one.unused() for c in after)
+        is_close = share(gaps >= 0) > 0.95 and np.median(gaps) < 1440 and column.dated > 0.5
+        return 2 * bool(is_close and (is_timed or has_clocks))
 
     elapsed = None
     if end := one.choose("restored", follows, is_hours_later, "it follows the start by hours"):
@@ -110,9 +113,17 @@ def _differences(later: Floats | None, earlier: Floats | None) -> Floats:
     return gaps[~np.isnan(gaps)]
 
 
+def _holds_times(column: Contents) -> bool:
+    """Times such as `0610` are plain numbers too, so those need the name."""
+    if column.says("duration minutes") or not column.filled:
+        return False
+    is_named = column.says("time") and column.is_numeric and not column.has_decimals
+    return column.is_clock or (is_named and column.are_most(parse_times(column.text)[0]))
+
+
 def _with_clock(one: Sighting, ours: str, day: Contents) -> Floats:
     """Find the time of day that goes with a date, by its name or as its neighbour, and add the two."""
-    clocks = [c for c in one.unused() if c.is_clock and not c.says("duration")]
+    clocks = [column for column in one.unused() if _holds_times(column)]
     if day.has_times or day.is_years or not clocks:
         return _seconds(day)
 
@@ -125,10 +136,7 @@ def _with_clock(one: Sighting, ours: str, day: Contents) -> Floats:
     if points(clock := max(clocks, key=points)) < 1:
         return _seconds(day)
     one.clocks[ours] = clock
-    on_one_day = tidy.replaced(clock.text, r"^(?:1899-12-3[01][ T])?", "1970-01-01 ")
-    return _seconds(day) + np.nan_to_num(
-        (parse_dates(on_one_day).values - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-    )
+    return _seconds(day) + np.nan_to_num(parse_times(clock.text)[0])
 
 
 def _find_duration(one: Sighting, elapsed: Floats | None) -> None:
