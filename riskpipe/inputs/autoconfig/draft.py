@@ -84,7 +84,12 @@ def _input(one: Sighting, is_part: bool, sightings: list[Sighting], folder: Path
     names = TABLES[one.role or ""].names
     for ours in [*names, "wkt", "x", "y"]:
         yield from _column(one, ours)
-    given = {*one.columns, *one.candidates, *(setting.key[-1] for setting in one.settings if setting.is_on)}
+    given = {
+        "installed",
+        *one.columns,
+        *one.candidates,
+        *(setting.key[-1] for setting in one.settings if setting.is_on),
+    }
     if missing := [name for name in names if name not in given]:
         yield from comment(f"Not found: {', '.join(missing)}")
     if others := [column.header for column in one.unused()]:

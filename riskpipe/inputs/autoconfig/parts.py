@@ -73,7 +73,7 @@ def _places(one: Sighting) -> pd.Index:
     for names in (("from_node", "to_node"), ("segment_id", "node")):
         if all(name in one.columns for name in names):
             a, b = (tidy.id_key(one.columns[name].cells) for name in names)
-            ends = pc.min_element_wise(a, b), pc.max_element_wise(a, b), pa.scalar("|", tidy.STRING)
+            ends = pc.min_element_wise(a, b), pc.max_element_wise(a, b), pa.scalar(names[0], tidy.STRING)
             return pd.Index(tidy.series(pc.binary_join_element_wise(*ends).unique()))
     return pd.Index([])
 

@@ -41,7 +41,12 @@ def find_header(head: Sequence[Row], file: str, request: Request) -> Row:
     best = max((row for row, _ in filled), key=lambda row: header_score(row[1], request)[0])
     if not header_score(best[1], request)[0]:
         widest = max(count for _, count in filled)
-        best = next(row for row, count in filled if count > 0.7 * widest)
+        spared = request.lacks_row_id([])  # the first column may have no name
+        best = next(
+            row
+            for row, count in filled
+            if count > 0.7 * widest or (spared and count == widest - 1 and not str(row[1][0]).strip())
+        )
     limits.refuse_above(limits.MAX_COLUMNS, len(best[1]), "columns", file)
     above = [row[0] for row, _ in filled if row[0] < best[0]]
     request.findings.add(
