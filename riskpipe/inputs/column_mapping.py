@@ -85,7 +85,8 @@ def map_files(tables: Sequence[RawTable], columns: Sequence[Column], request: Re
 
 def _map_columns(table: RawTable, columns: Sequence[Column], request: Request) -> Places:
     """A column that is mapped to one of ours is not also taken for another whose name it happens to have."""
-    source, places = request.source, {}
+    source = request.source
+    places: Places = {}
     for column in columns:
         places |= _named_places(table, column, source.headers(column.name))
     taken = {find_column(table, header) for name in source.columns for header in source.headers(name)}

@@ -9,7 +9,12 @@ from riskpipe.period import Period
 
 @dataclass(frozen=True)
 class CoordinateFrame:
-    """The coordinate systems of a run, as WKT. Both are None for a local grid, or with no geometry."""
+    """The coordinate systems of a run, as WKT. Both are None for a local grid, or with no geometry.
+
+    >>> grid = CoordinateFrame(bounds=[0, 0, 800, 600])
+    >>> grid.has_geometry, grid.working_crs
+    (True, None)
+    """
 
     register_crs: str | None = None
     """The register's own CRS, in which results are published."""
@@ -28,6 +33,15 @@ class CableInputs:
     Each table is sorted by its id, which is unique. It has every declared column, and the `file`, `row`
     and `part` that each record came from. It is a GeoDataFrame if any row has a geometry; a row without
     has None.
+
+    >>> from riskpipe.config.loading import load_config
+    >>> from riskpipe.inputs import read_cable_inputs
+    >>> config = load_config("town/riskpipe.toml")
+    >>> inputs = read_cable_inputs(config.inputs, config.observation)
+    >>> inputs.period.end == config.observation.end
+    True
+    >>> inputs.findings.columns[-3:].tolist()
+    ['problem', 'handling', 'severity']
     """
 
     segments: pd.DataFrame

@@ -6,6 +6,7 @@ import pandas as pd
 
 from riskpipe.config.inputs import InputSettings, Observation
 from riskpipe.findings import Findings
+from riskpipe.inputs.references import resolve_area_names
 from riskpipe.inputs.result import CableInputs
 from riskpipe.inputs.table import RESERVED
 from riskpipe.inputs.tables.connections import read_attachments
@@ -27,6 +28,12 @@ def read_cable_inputs(
 
     `attribute_names` are further columns to take from the register; those that it lacks are passed over.
     One of our own names means our column, even if the register has an unrelated one of that name.
+
+    >>> from riskpipe.config.loading import load_config
+    >>> config = load_config("town/riskpipe.toml")
+    >>> inputs = read_cable_inputs(config.inputs, config.observation)
+    >>> inputs.segments["segment_id"].is_unique, bool((inputs.segments["length_m"] > 0).all())
+    (True, True)
     """
     findings = Findings()
     own = [name for name in dict.fromkeys(attribute_names) if name not in CABLES.names or name in _ALSO_OWN]
@@ -43,6 +50,8 @@ def read_cable_inputs(
     connections = read_attachments(settings.connections, CONNECTIONS, segments, frame, findings, devices)
     sources = read_attachments(settings.sources, SOURCES, segments, frame, findings, devices)
     outages, stages = read_outages(settings, segments, connections, frame, findings)
+    if outages is not None:
+        resolve_area_names(outages, segments, devices, sources, findings)
     period = observation_period(observation, outages, findings)
     fill_install_years(segments, period, findings)
     for working in {"written_id", "merged_ids"} & set(segments.columns):

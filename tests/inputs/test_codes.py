@@ -13,7 +13,9 @@ from riskpipe.config.labels import with_labels
 from riskpipe.config.root import Config
 from riskpipe.errors import InputError
 from riskpipe.inputs.formats.domains import domains_in_definitions
+from riskpipe.outputs.reading import open_results
 from tests.inputs.files import found, line, lines, read, values, written
+from tests.support import riskpipe, run_directly
 
 
 def register(header, *cells):
@@ -209,3 +211,45 @@ def test_settings_that_name_codes_mean_their_labels(tmp_path, coded):
     ]
     assert list(config.scenarios[0].regions) == ["North"]
     assert config.scenarios[0].model_fields_set == {"name", "regions"}
+
+
+@pytest.mark.slow
+def test_a_run_in_parts_prices_and_counts_by_codes_and_so_does_replan(tmp_path):
+    cables = lines([line(0, 0), line(0, 50)], material=[1, 2])
+    with_domains(written(tmp_path, "ground", cables), material={1: "PILC", 2: "XLPE"})
+    written(tmp_path, "air", lines([line(0, 99)], material="ACSR"))
+    log = {"started": ["2020-01-05", "2021-06-05"], "asset_id": ["S1", "GS0"], "cause": [3, 4]}
+    log = written(tmp_path, "log", gpd.GeoDataFrame(log, geometry=[None] * 2, crs=28992))
+    with_domains(log, cause={3: "Wear", 4: "Digging"})
+    (config := tmp_path / "riskpipe.toml").write_text("""
+        inputs.cables = [{ path = "ground.gpkg", id_prefix = "G" }, { path = "air.gpkg", id_prefix = "A" }]
+        inputs.outages.path = "log.gpkg"
+        model.ageing_causes = ["3"]
+        model.life_curves = { 1 = { shape = 2, scale_years = 40 }, default = { shape = 2, scale_years = 90 } }
+        costs.classes.1.replacement_per_m = 200""")
+    results = run_directly(config, tmp_path / "out")
+    cables = results.tables["cables"].set_index("cable_id")
+    assert cables["material"].to_dict() == {"AS0": "ACSR", "GS0": "PILC", "GS1": "XLPE"}
+    assert cables["replacement_cost"].tolist() == pytest.approx([11_000, 20_000, 11_000])
+    assert cables["expected_failures"]["GS0"] > 2 * cables["expected_failures"]["AS0"]
+    assert results.tables["outages"][["cable_id", "is_ageing"]].values.tolist() == [
+        ["GS1", True],
+        ["GS0", False],
+    ]
+    assert list(results.run["inputs"]) == ["inputs.cables.1", "inputs.cables.2", "inputs.outages"]
+
+    riskpipe(
+        "replan",
+        tmp_path / "out",
+        "--out",
+        tmp_path / "again",
+        "--direct",
+        "--set",
+        "costs.classes.2.replacement_per_m=50",
+    )
+    again = open_results(tmp_path / "again").tables["cables"]
+    assert again["replacement_cost"].tolist() == pytest.approx([11_000, 20_000, 5000])
+
+    assert "read" in run_directly(config, tmp_path / "out").run["reused"]
+    written(tmp_path, "air", lines([line(0, 99, 300)], material="ACSR"))
+    assert run_directly(config, tmp_path / "out").tables["cables"]["length_m"][0] == 300

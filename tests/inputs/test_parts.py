@@ -7,10 +7,7 @@ import shapely
 
 from riskpipe.config.loading import load_config
 from riskpipe.errors import InputError
-from riskpipe.findings import Findings
 from riskpipe.flows.cache.fingerprints import sources_in
-from riskpipe.inputs.tables.references import resolve_references
-from riskpipe.schema.base import TEXT
 from tests.inputs.files import X, Y, found, line, lines, read, values
 
 MV = "ID,year,km,a,b,cable\n1,1970,0.5,n1,n2,K\n2,1980,0.25,n2,n3,K\n"
@@ -99,15 +96,6 @@ def test_a_layer_of_removed_cables_may_share_ids_with_their_replacements(tmp_pat
     assert values(read(tmp_path, [new, old], outages=log("A,", "A,")).outages["asset_id"]) == ["A", "A#2"]
 
 
-def test_a_node_tells_which_part_a_device_means(tmp_path):
-    segments = read(tmp_path, PREFIXED).segments
-    devices = pd.DataFrame({"device_id": ["a", "b"], "segment_id": "1", "node": ["n5", "n1"]}, dtype=TEXT)
-    resolve_references(
-        devices := devices.assign(file="f", row=1), "segment_id", segments, Findings(), "devices"
-    )
-    assert devices["segment_id"].tolist() == ["LV1", "MV1"]
-
-
 def test_a_log_names_connections_without_their_prefix(tmp_path):
     connections = [
         ("connection_id,node\n7,n5", {"id_prefix": "H"}),
@@ -148,3 +136,16 @@ def test_a_substation_keeps_its_outline(tmp_path, as_ring, crs):
     sources = read(tmp_path, lines([line()]), sources=sources).sources
     assert shapely.from_wkt(sources["outline"][0]).hausdorff_distance(yard) < 0.01
     assert yard.contains(sources.geometry[0]) and pd.isna(sources["outline"][1])
+
+
+@pytest.mark.parametrize(("prefix", "ids"), [("", ["1", "1#2"]), ("T", ["T1", "1"])])
+def test_a_transformer_keeps_its_id_and_the_log_finds_it(tmp_path, prefix, ids):
+    devices = [
+        ("device_id,kind,segment_id,node,normally_open\n1,switch,1,n5,no", {}),
+        ("device_id,kind,from_node,to_node\n1,transformer,n3,n4", {"id_prefix": prefix}),
+    ]
+    inputs = read(tmp_path, PREFIXED, devices=devices, outages=log("1", "F7", header="started,network_id"))
+    by_kind = inputs.devices.set_index("kind")
+    assert by_kind["device_id"][["transformer", "switch"]].tolist() == ids
+    assert by_kind["segment_id"]["switch"] == "LV1" and found(inputs, "share an id").empty
+    assert inputs.outages["network_id"].tolist() == [ids[0], "F7"]

@@ -54,7 +54,11 @@ def data_paths(source: Source) -> list[Path]:
 
 
 def files_of(source: Input) -> list[Path]:
-    """Every file whose contents decide what reading the source gives. A database has none."""
+    """Every file whose contents decide what reading the source gives. A database has none.
+
+    >>> [path.name for path in files_of(Source(path="town/riskpipe.*"))]
+    ['riskpipe.toml']
+    """
     found: list[Path] = []
     for path in dict.fromkeys(path for part in parts_of(source) for path in data_paths(part)):
         if path.is_dir():

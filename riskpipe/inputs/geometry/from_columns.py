@@ -80,8 +80,8 @@ def _positions(text: pa.Array, cells: Cells) -> Objects:
         return _points(xy)
     crs, header = parse_crs(source.crs or LOCAL), folded(cells.header)
     is_named = _X_FIRST.search(header) or _Y_FIRST.search(header)
-    is_x_first = (crs is not None and crs.is_projected) or tidy.matches(text, r"^\[").any()
-    is_x_first = bool(_X_FIRST.search(header)) if is_named else is_x_first
+    is_usual = (crs is not None and crs.is_projected) or tidy.matches(text, r"^\[").any()
+    is_x_first = bool(_X_FIRST.search(header) if is_named else is_usual)
     cells.origin.notice(
         "A position stands in one cell, which does not say which axis comes first",
         "Read as longitude or easting first. For the other order, set swap_axes = true"
@@ -94,4 +94,4 @@ def _positions(text: pa.Array, cells: Cells) -> Objects:
 
 
 def _points(xy: Floats) -> Objects:
-    return shapes.without(shapely.points(np.nan_to_num(xy)), np.isnan(xy).any(axis=1))
+    return shapes.without(shapely.points(np.nan_to_num(xy)), np.isnan(xy.sum(axis=1)))

@@ -77,7 +77,7 @@ def with_unique_ids(
     if not (unnamed | shared).any():
         return records
     chosen = records[unnamed | shared]
-    precedence = ["part", *precedence] if within_parts else precedence
+    precedence = [*precedence, "part"] if within_parts else precedence
     in_one_part = shared & records.duplicated([key, "part"], keep=False).to_numpy()
     ranks = pd.DataFrame(chosen[[key, *precedence]]).assign(content=fingerprints(chosen, name))
     ranks = ranks.fillna({key: "no-id"}).sort_values([key, *precedence, "content"])

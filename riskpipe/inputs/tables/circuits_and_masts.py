@@ -11,9 +11,9 @@ from riskpipe.config.maintenance import MAX_MAST_COMPONENTS, MastComponent, Mast
 from riskpipe.errors import InputError, suggestion
 from riskpipe.findings import Findings
 from riskpipe.inputs.formats.raw import report_records
+from riskpipe.inputs.references import resolve_references
 from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import read_table
-from riskpipe.inputs.tables.references import resolve_references
 from riskpipe.schema.base import TEXT, Column, Table
 from riskpipe.schema.maintenance import CIRCUIT_FAILURES_INPUT, CIRCUITS_INPUT, INSPECTIONS_INPUT, MASTS_INPUT
 from riskpipe.spelling import class_key

@@ -13,9 +13,9 @@ from riskpipe.findings import Findings
 from riskpipe.indexing import geometry_of
 from riskpipe.inputs.formats.raw import report_records
 from riskpipe.inputs.parsing.ids import all_of, resolve, sorted_by_id, with_unique_ids, without_copies
+from riskpipe.inputs.references import resolve_references
 from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import read_table
-from riskpipe.inputs.tables.references import resolve_references
 from riskpipe.inputs.tables.segments import files_in
 from riskpipe.schema.base import TEXT
 from riskpipe.schema.inputs import DEVICE_KINDS, DEVICES
@@ -42,7 +42,11 @@ def read_devices(
     if devices.empty:
         raise InputError(f"{files_in(devices)} has no rows. Check the export, or remove [inputs.devices].")
     devices = without_copies(sorted_by_id(devices), findings, "devices")
-    devices = with_unique_ids(devices, findings, "devices", within_parts=True)
+    _name_kinds(devices, findings)
+    # Results and logs name transformers and breakers, so those keep an id that another part shares.
+    devices["yields"] = devices["kind"].map({"transformer": 0, "breaker": 1}).fillna(2)
+    devices = with_unique_ids(devices, findings, "devices", precedence=["yields"], within_parts=True)
+    del devices["yields"]
     if isinstance(devices, gpd.GeoDataFrame):
         devices.geometry = gpd.array.GeometryArray(shapely.centroid(geometry_of(devices)), devices.crs)
     if devices[[*_NODES, "segment_id"]].isna().all(axis=None) and not isinstance(devices, gpd.GeoDataFrame):
@@ -50,7 +54,6 @@ def read_devices(
             f"{files_in(devices)}: nothing says where the devices meet the cables. Under `columns` in "
             "[inputs.devices], name their `from_node` and `to_node`, their `node`, or their `x` and `y`."
         )
-    _name_kinds(devices, findings)
     _report_unknown_positions(devices, findings)
     for flag in ("remote", "normally_open"):
         devices[flag] = devices[flag].fillna(False).astype(bool)

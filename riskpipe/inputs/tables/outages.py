@@ -12,11 +12,11 @@ from riskpipe.findings import Findings
 from riskpipe.inputs.formats.raw import folded, report_records
 from riskpipe.inputs.parsing import text as tidy
 from riskpipe.inputs.parsing.ids import sorted_by_id, with_unique_ids
+from riskpipe.inputs.references import resolve_references
 from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import RESERVED, read_table
 from riskpipe.inputs.tables.duration_units import question_duration_units
 from riskpipe.inputs.tables.incidents import STAGE_COLUMNS, merge_incidents
-from riskpipe.inputs.tables.references import resolve_references
 from riskpipe.inputs.tables.segments import drop_negative, files_in
 from riskpipe.inputs.tables.set_aside import mark_set_aside, place_of, reason_to_set_aside
 from riskpipe.schema.inputs import OUTAGES

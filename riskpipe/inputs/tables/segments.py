@@ -13,12 +13,12 @@ from riskpipe.config.inputs import InputSettings
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
 from riskpipe.inputs.formats.raw import report_records
+from riskpipe.inputs.geometry.redrawn_lines import join_tile_pieces, merge_phases, spread_cable_lengths
 from riskpipe.inputs.geometry.register_lines import in_working_crs, report_stacked
 from riskpipe.inputs.parsing import text as tidy
 from riskpipe.inputs.parsing.ids import fingerprints, shares_id, sorted_by_id, with_unique_ids, without_copies
 from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import read_table
-from riskpipe.inputs.tables.redrawn_lines import join_tile_pieces, merge_phases, spread_cable_lengths
 from riskpipe.schema.inputs import CABLES
 
 LONGEST_M = 999_999

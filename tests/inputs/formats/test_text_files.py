@@ -182,3 +182,28 @@ def test_an_archive_that_unpacks_beyond_reason_is_refused(tmp_path, monkeypatch)
             read(tmp_path, data)
         with pytest.raises(InputError, match="damaged"):
             read(tmp_path, data[:40])
+
+
+def test_header_row_overrules_a_title_that_looks_like_the_header(tmp_path):
+    text = "segment_id,installed,length_m,material\nof old\n\nsegment_id,length_m,installed\nA,12,1960\n"
+    segments = read(tmp_path, (text, {"header_row": 4})).segments
+    assert segments[["segment_id", "length_m", "row"]].values.tolist() == [["A", 12, 5]]
+    with pytest.raises(InputError, match=r"no row of column names.*`header_row`"):
+        read(tmp_path, (text, {"header_row": 3}))
+
+
+def test_delimiter_names_one_that_is_not_recognised(tmp_path):
+    text = "segment_id~installed~length_m\nA~1960~12,5\n"
+    with pytest.raises(InputError):
+        read(tmp_path, text)
+    assert read(tmp_path, (text, {"delimiter": "~"})).segments["length_m"].tolist() == [12.5]
+
+
+def test_decimal_and_date_order_settle_what_the_file_leaves_open(tmp_path):
+    text = "segment_id;installed;length_m\nA;01/02/1960;1.250\n"
+    for settings, expected in (
+        ({"decimal": ",", "date_order": "day_first"}, [2, 1250]),
+        ({"decimal": ".", "date_order": "month_first"}, [1, 1.25]),
+    ):
+        (segment,) = read(tmp_path, (text, settings)).segments.itertuples()
+        assert [segment.installed.month, segment.length_m] == expected

@@ -7,9 +7,9 @@ import shapely
 
 from riskpipe.findings import Findings
 from riskpipe.inputs.formats.raw import report_records
+from riskpipe.inputs.geometry.redrawn_lines import ID_SEPARATOR
 from riskpipe.inputs.parsing import text as tidy
 from riskpipe.inputs.parsing.ids import all_of, resolve
-from riskpipe.inputs.tables.redrawn_lines import ID_SEPARATOR
 
 _NEARLY_AS_NEAR_M = 200
 _UNKNOWN_VOLTAGE_RATIO = 4
@@ -65,6 +65,37 @@ def resolve_references(
     resolved = records[column].copy()
     resolved.iloc[best["record"].to_numpy()] = best["target"].array
     records[column] = resolved.mask(undecided)
+
+
+def resolve_area_names(
+    outages: pd.DataFrame,
+    segments: pd.DataFrame,
+    devices: pd.DataFrame | None,
+    sources: pd.DataFrame | None,
+    findings: Findings,
+) -> None:
+    """Add its part's `id_prefix` to a `network_id` that names a transformer, breaker or source without it."""
+    feeding = None if devices is None else devices[devices["kind"].isin(["transformer", "breaker"])]
+    tables = [table for table in (feeding, sources) if table is not None]
+    if not any("id_prefix" in table for table in tables):
+        return
+    named = pd.concat(
+        (
+            pd.DataFrame(
+                {
+                    "id": table.iloc[:, 0],
+                    "part": table["part"] * sign,
+                    "id_prefix": table.get("id_prefix", ""),
+                }
+            )
+            for table, sign in zip(tables, (1, -1), strict=False)
+        ),
+        ignore_index=True,
+    )
+    is_other = ~outages["network_id"].isin(segments["network_id"].dropna().unique())
+    others = outages[is_other].copy()
+    resolve_references(others, "network_id", named, findings, "outages")
+    outages.loc[is_other, "network_id"] = others["network_id"]
 
 
 def _names(register: pd.DataFrame, names: pd.Series, key: str, *, exact: bool) -> pd.DataFrame:
