@@ -1,12 +1,25 @@
 """The failure models."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
-from riskpipe.config.base import Positive, Section
+from riskpipe.config.base import Positive, Section, Voltage
 
-ModelName = Literal["constant", "nhpp", "nhpp_frailty", "nhpp_extended", "cox", "life_curves"]
+MODELS = {
+    "constant": "Constant rate",
+    "nhpp": "Power law",
+    "nhpp_frailty": "Power law with frailty",
+    "nhpp_extended": "Extended power law with frailty",
+    "cox": "Cox",
+    "life_curves": "Configured life curves",
+}
+"""Each model's name, which is that of its module in `riskpipe.forecast.models`, and what people read for it."""
+
+if TYPE_CHECKING:
+    ModelName = str
+else:
+    ModelName = Literal[tuple(MODELS)]
 
 
 class LifeCurve(Section):
@@ -28,7 +41,9 @@ class ModelSettings(Section):
     name: ModelName | None = None
     """The model that feeds the risk and the policies. By default the backtest picks it."""
     replacement_material: str | None = None
-    """The material of new cables. By default, the one most laid in the register's last ten years."""
+    """The material of new cables. By default, the one most laid on its voltage level in the last ten years."""
+    replacement_material_by_level: dict[Voltage, str] = {}
+    """The same for single voltage levels, such as `"11 kV" = "XLPE"`."""
     life_curves: dict[str, LifeCurve] = {}
     """Life curves by material, with `default` for the rest. They are used when the log has too few
     failures, when `name` is `life_curves`, and for a replacement material that is not in the register."""

@@ -31,14 +31,18 @@ class Events:
 
     cable: Ints
     time: Floats
+    confidence: Floats
+    """The chance that it was this cable."""
 
     @classmethod
-    def sorted(cls, cable: Ints, time: Floats) -> Self:
+    def sorted(cls, cable: Ints, time: Floats, confidence: Floats | None = None) -> Self:
         order = np.lexsort((time, cable))
-        return cls(cable[order], time[order])
+        return cls(
+            cable[order], time[order], np.ones(len(order)) if confidence is None else confidence[order]
+        )
 
     def take(self, rows: Bools) -> Self:
-        return type(self)(self.cable[rows], self.time[rows])
+        return type(self)(self.cable[rows], self.time[rows], self.confidence[rows])
 
     def count(self, cable: Ints, time: Floats) -> Ints:
         """How many each given cable has had, up to and including its given time."""
@@ -126,11 +130,15 @@ class History:
         entry, exit = np.maximum(self.laid, self.start), np.minimum(self.removed, self.end)
         cables = np.flatnonzero(chosen)
         review, changed = np.nonzero(np.diff(self.quality, axis=0).astype(bool)[:, self.network[cables]])
-        changes = [self.repair_pieces, self.renewed_pieces, Events(cables[changed], self.start + review + 1)]
+        changes = [
+            self.repair_pieces,
+            self.renewed_pieces,
+            Events.sorted(cables[changed], self.start + review + 1),
+        ]
         cuts = [
             self.failures.take(chosen[self.failures.cable]),
-            Events(cables, entry[cables]),
-            Events(cables, exit[cables]),
+            Events.sorted(cables, entry[cables]),
+            Events.sorted(cables, exit[cables]),
             *(
                 c.take(chosen[c.cable] & (c.time > entry[c.cable]) & (c.time < exit[c.cable]))
                 for c in changes
@@ -147,8 +155,9 @@ def build_history(network: Network, links: Links, period: Period) -> History:
     """Gather the ageing failures and later pieces of every cable, up to the end of the period."""
     cables, start, end = network.cables, period.start_year, period.end_year
     outages = links.outages
-    ageing = outages[outages["counted"] & outages["is_ageing"] & (outages["cable"] >= 0)]
-    failures = Events.sorted(ageing["cable"].to_numpy(np.int64), decimal_year(ageing["started"]))
+    ageing = outages[outages["is_failure"] & (outages["cable"] >= 0)]
+    confidence = ageing["link_confidence"].to_numpy(float)
+    failures = Events.sorted(ageing["cable"].to_numpy(np.int64), decimal_year(ageing["started"]), confidence)
 
     laid = decimal_year(cables["installed"])
     # A cable was there when it failed, whatever its estimated year says.
@@ -156,7 +165,7 @@ def build_history(network: Network, links: Links, period: Period) -> History:
     position = np.arange(len(failures.cable))
     repeated = np.r_[False, (np.diff(failures.cable) == 0) & (np.diff(failures.time) == 0)][position]
     rank = position - np.maximum.accumulate(np.where(repeated, 0, position))
-    failures = Events.sorted(failures.cable, failures.time + (rank + 1) * MOMENT)
+    failures = Events.sorted(failures.cable, failures.time + (rank + 1) * MOMENT, failures.confidence)
     removed = np.where(cables["in_service"], np.inf, np.fmin(decimal_year(cables["removed"]), end))
     np.maximum.at(removed, failures.cable, failures.time)
 

@@ -1,6 +1,7 @@
 """The cables and their histories, as the models see them."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import geopandas as gpd
@@ -13,34 +14,56 @@ from riskpipe.features import Features
 from riskpipe.features.history import History, build_history
 from riskpipe.findings import Findings
 from riskpipe.forecast.estimators.design_matrix import INSTALL_YEAR, LENGTH, UNKNOWN
-from riskpipe.forecast.materials import replacement_material
+from riskpipe.forecast.estimators.yearly_counts import Candidates
+from riskpipe.forecast.failure_log import FailureLog
+from riskpipe.forecast.materials import AgeingClasses, Levels, voltage_levels
+from riskpipe.forecast.power_law.exposure import Exposure
 from riskpipe.indexing import middles
 from riskpipe.network.results import Links, Network
 from riskpipe.period import Period
 
 LOADS = ("customers", "annual_kwh")
 """Built-in covariates that must earn their place in a power law."""
+VOLTAGE = "voltage level"
 LEAST_SAMPLED_FAILURES = 2000
 ERA_YEARS = 6
 PLACE_M = 400
+MOST_KIN_COVARIATES = 3
 _SHIFTS = (0, 1 / 3, 2 / 3)
 
 
 @dataclass(frozen=True)
 class Fleet:
-    history: History
+    log: FailureLog
     covariates: pd.DataFrame
-    """Those that never change: length, the requested ones, the loads and the install year."""
+    """Those that never change: length, voltage level, the requested ones, the loads and the install year."""
     requested: list[str]
     material: pd.Series
-    replacement_material: str
+    levels: Levels
     kin: dict[str, list[Ints]]
     """Ways in which cables may share a weakness. Each has groupings whose boundaries lie apart."""
     sampled: Bools
     """The cables for the costly fits: all, unless the register is large."""
 
     def until(self, end: float) -> Self:
-        return replace(self, history=self.history.until(end))
+        return replace(self, log=self.log.until(end))
+
+    @property
+    def history(self) -> History:
+        return self.log.history
+
+    @cached_property
+    def classes(self) -> AgeingClasses:
+        material = self.material if "material" in self.requested else None
+        return AgeingClasses.of(material, self.levels, self.log.by_length)
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        return Exposure.of(self.log, self.classes.of_cable)
+
+    @cached_property
+    def candidates(self) -> Candidates:
+        return self.exposure.candidates(self.log)
 
     def covariates_at(self, cable: Ints, time: Floats) -> pd.DataFrame:
         """Every candidate covariate of the given cables, as known at the given times."""
@@ -63,6 +86,9 @@ def assemble_fleet(
     built_in[INSTALL_YEAR] = pd.Series(history.laid)
     requested = [name for name in features.requested if name not in (LENGTH, "length_m", INSTALL_YEAR)]
     asked = {name: _prepared(features.covariates[name]) for name in requested}
+    levels = voltage_levels(cables["voltage_kv"].to_numpy(float), material, history, settings, findings)
+    if len(levels.labels) > 1:
+        asked = {VOLTAGE: pd.Series(pd.Categorical.from_codes(levels.of_cable, levels.labels))} | asked
     covariates = pd.DataFrame({LENGTH: history.length_km, **asked})
     covariates = covariates.assign(**{name: v for name, v in built_in.items() if name not in asked})
 
@@ -79,9 +105,9 @@ def assemble_fleet(
             value=f"{sampled.sum():,} of {len(cables):,} cables sampled",
             severity="note",
         )
-    replacement = replacement_material(material, history, settings, findings)
+    log = FailureLog.of(history, links)
     return Fleet(
-        history, covariates, requested, material, replacement, _kin(cables, history, material), sampled
+        log, covariates, requested, material, levels, _kin(cables, history, material, asked), sampled
     )
 
 
@@ -94,19 +120,33 @@ def _prepared(values: pd.Series) -> pd.Series:
     return pd.Series(pd.Categorical.from_codes(merged[codes], classes))
 
 
-def _kin(cables: pd.DataFrame, history: History, material: pd.Series) -> dict[str, list[Ints]]:
+def _kin(
+    cables: pd.DataFrame, history: History, material: pd.Series, covariates: dict[str, pd.Series]
+) -> dict[str, list[Ints]]:
     kind = material.cat.codes.to_numpy(float)
     year = np.where(cables["install_estimated"], np.nan, np.floor(history.laid))
     kin = {
         "same material and year": [_groups(kind, year)],
         "same material and era": [_groups(kind, (year + 0.5) / ERA_YEARS + shift) for shift in _SHIFTS],
     }
+    for name in [name for name in covariates if name != "material"][:MOST_KIN_COVARIATES]:
+        kin[f"same material and {name}"] = [_groups(kind, _bands(covariates[name]))]
     if history.network.max() > 0:
         kin["same network"] = [_groups(np.where(history.network < 0, np.nan, history.network))]
     if isinstance(cables, gpd.GeoDataFrame):
         x, y = (middles(cables.geometry.to_numpy()) / PLACE_M).T
         kin["same material nearby"] = [_groups(kind, x + shift, y + shift) for shift in _SHIFTS]
     return kin
+
+
+def _bands(values: pd.Series) -> Floats:
+    """A class's code, or a number's tenth of the cables; NaN where it is missing."""
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        return values.cat.codes.to_numpy(float)
+    edges = values.iloc[:: len(values) // 10_000 + 1].quantile(np.arange(1, 10) / 10).to_numpy()
+    return np.where(
+        values.isna(), np.nan, np.searchsorted(edges, values) + np.searchsorted(edges, values, "right")
+    )
 
 
 def _groups(*values: Floats) -> Ints:

@@ -7,37 +7,72 @@ from riskpipe.findings import Findings
 from riskpipe.forecast.estimators.design_matrix import LENGTH, Classes
 from riskpipe.forecast.estimators.hypothesis_tests import ChiSquareTest
 from riskpipe.forecast.fleet import Fleet
-from riskpipe.forecast.models.power_law import LEAST_AGE_YEARS, PowerLawModel
-from riskpipe.forecast.summaries import missing_share
+from riskpipe.forecast.models.description import missing_share
+from riskpipe.forecast.power_law.model import PowerLaw
+from riskpipe.forecast.power_law.terms import CLASS_SHAPE, LEVEL
+from riskpipe.forecast.validation.goodness_of_fit import repeats
 
 FEW_FAILURES = 100
 SUSPECT_EFFECT = 2.0
 """A change in log rate per standard deviation that no honest covariate is likely to have."""
 TRUSTED_RATIO = 1.25
+EARLY_YEARS = 1 / 12
+FEW_REPEATS = "Far fewer cables failed twice than chance would give"
 
 
 def note_failures(fleet: Fleet, cables: pd.DataFrame, findings: Findings) -> None:
     history = fleet.history
     failures = history.failures
-    early = failures.cable[failures.time - history.laid[failures.cable] < LEAST_AGE_YEARS]
+    early = failures.cable[failures.time - history.laid[failures.cable] < EARLY_YEARS]
     findings.add(
         "model",
         "A cable failed within a month of its install date",
-        "The failure counts, at the age of one month; check that it was not the previous cable's",
+        "The failure counts; check that it was not the previous cable's",
         record_id=cables["cable_id"].take(np.unique(early)),
         severity="note",
     )
-    if 0 < len(failures.cable) < FEW_FAILURES:
+    if 0 < fleet.log.count < FEW_FAILURES:
         findings.add(
             "model",
             "The log has few failures",
             "The forecast is rough: read it with its limits",
-            value=f"{len(failures.cable)} ageing failures on known cables",
+            value=f"{fleet.log.count} ageing failures on known cables{' or feeders' * bool(len(fleet.log.shared.cable))}",
         )
 
 
-def note_covariates(model: PowerLawModel, findings: Findings) -> None:
-    fleet, design = model.fleet, model.design
+def note_power_law(law: PowerLaw, drift: ChiSquareTest | None, findings: Findings) -> None:
+    if drift and drift.p_value < 0.001:
+        follows = "The forecast follows the level of the last years, and holds it. " * (LEVEL in law.names)
+        findings.add(
+            "model",
+            "Failures drift over the log in a way that age does not explain",
+            f"{follows}Check in `fitted_by_year` that the log is complete from observation.start to "
+            "observation.end",
+            value=drift.if_significant,
+        )
+    if CLASS_SHAPE in law.names:
+        shapes = zip(law.fleet.classes.labels, law.shapes, strict=True)
+        findings.add(
+            "model",
+            "Materials age in different ways",
+            "Each has an age curve of its own; a shape of 1 is no ageing",
+            value="; ".join(f"{label}: shape {shape:.1f}" for label, shape in shapes),
+            severity="note",
+        )
+    observed, expected, chance = repeats(law)
+    if observed < expected / 2 and chance < 0.005:
+        findings.add(
+            "model",
+            FEW_REPEATS,
+            "The log may keep only each cable's last failure, which hides the worst cables and makes the rate "
+            "seem to rise. Supply every failure if you can",
+            value=f"{observed:,} cables, where about {expected:,.0f} are expected",
+        )
+    _note_covariates(law, findings)
+
+
+def _note_covariates(law: PowerLaw, findings: Findings) -> None:
+    fleet, design = law.fleet, law.design
     for name in fleet.requested:
         if name in design.left_out:
             handling = "The power law is fitted without it"
@@ -45,7 +80,7 @@ def note_covariates(model: PowerLawModel, findings: Findings) -> None:
                 "model", "A covariate cannot be used", handling, column=name, value=design.left_out[name]
             )
     rows = fleet.history.observed
-    failed = fleet.history.failure_count[rows] > 0
+    failed = fleet.log.by_length[rows] > 0
     for name, covariate in design.covariates.items():
         values = fleet.covariates[name][rows]
         if share := missing_share(values):
@@ -75,7 +110,7 @@ def note_covariates(model: PowerLawModel, findings: Findings) -> None:
             column = covariate.columns(values)[0]
             at_edge = np.ptp(column[failed]) == 0 and column[failed][0] in (column.min(), column.max())
             separated = "all failures are at one end of its range" * bool(at_edge)
-            if name != LENGTH and abs(model.fit.coefficients[1 + design.owners.index(name)]) > SUSPECT_EFFECT:
+            if name != LENGTH and abs(law.coefficients[1 + design.owners.index(name)]) > SUSPECT_EFFECT:
                 handling = "It is used; take it out of model.covariates if it is made from the failures"
                 findings.add(
                     "model", "A covariate predicts failures suspiciously well", handling, column=name
@@ -91,35 +126,26 @@ def note_covariates(model: PowerLawModel, findings: Findings) -> None:
             )
 
 
-def note_drift(outcome: ChiSquareTest, findings: Findings) -> None:
-    if outcome.p_value < 0.001:
-        findings.add(
-            "model",
-            "Failures drift over the log in a way that age does not explain",
-            "Check in `fitted_by_year` that the log is complete from observation.start to observation.end",
-            value=outcome.if_significant,
-        )
+def note_backtest(scores: pd.DataFrame | None, findings: Findings) -> None:
+    """Warn if the model in use missed the total by more than chance, or lost to ranking by age.
 
-
-def note_backtest(scores: pd.DataFrame, findings: Findings) -> None:
-    """Warn if the model in use missed the totals by more than chance, or lost to ranking by age."""
-    own = scores[scores["selected"]]
-    if own.empty:
+    Like every other text, this quotes the latest cut-off.
+    """
+    if scores is None:
         return
-    ratio = own["forecast"].sum() / own["observed"].sum()
-    if abs(np.log(ratio)) > max(np.log(TRUSTED_RATIO), 3 / np.sqrt(own["observed"].mean())):
-        problem = "The backtest missed the total of failures"
-        findings.add(
-            "model",
-            problem,
-            "Treat totals and benefits with care",
-            value=f"forecast / observed = {ratio:.2f}",
-        )
-    by_age = scores.loc[scores["model"] == "oldest_first", "capture_10"].mean()
-    if own["capture_10"].mean() < by_age:
-        findings.add(
-            "model",
-            "In the backtest the model did not beat replacing the oldest first",
-            "Treat the ranking with care",
-            value=f"capture at 10%: {own['capture_10'].mean():.2f} against {by_age:.2f}",
-        )
+    latest = scores[scores["cutoff_year"] == scores["cutoff_year"].max()].set_index("model")
+    for own in latest[latest["selected"]].itertuples():
+        if abs(np.log(own.forecast_ratio)) > max(np.log(TRUSTED_RATIO), 3 / np.sqrt(own.placed)):
+            findings.add(
+                "model",
+                "The backtest missed the total of failures",
+                "Treat totals and benefits with care; their limits allow for it",
+                value=f"forecast / observed = {own.forecast_ratio:.2f}",
+            )
+        if own.capture_10 < (by_age := latest.loc["oldest_first", "capture_10"]):
+            findings.add(
+                "model",
+                "In the backtest the model did not beat replacing the oldest first",
+                "Treat the ranking with care",
+                value=f"capture at 10%: {own.capture_10:.2f} against {by_age:.2f}",
+            )

@@ -1,27 +1,28 @@
 """The forecast stage: fit the candidates, backtest them, pick one, and forecast every cable."""
 
 import numpy as np
-import pandas as pd
 
 from riskpipe.config.model import ModelSettings
 from riskpipe.errors import InputError
 from riskpipe.features import Features
 from riskpipe.findings import Findings
 from riskpipe.forecast import notices
-from riskpipe.forecast.estimators.hypothesis_tests import calendar_trend, tests_table
+from riskpipe.forecast.estimators.hypothesis_tests import tests_table
 from riskpipe.forecast.fleet import assemble_fleet
-from riskpipe.forecast.models.candidates import DEFAULT, FittedModels, fit_candidates
+from riskpipe.forecast.models.candidates import CONFIGURED, DEFAULT, FALLBACK, FittedModels, names_for
 from riskpipe.forecast.models.cox import CoxModel
+from riskpipe.forecast.models.description import model_tables
+from riskpipe.forecast.models.nhpp_frailty import PowerLawModel
 from riskpipe.forecast.prediction.cable_forecast import configured_prediction, fitted_prediction
 from riskpipe.forecast.result import Forecast
-from riskpipe.forecast.summaries import Summaries
-from riskpipe.forecast.validation.backtest import Trial, backtest_tables, pick_model, run_backtest
+from riskpipe.forecast.selection import select_model
+from riskpipe.forecast.validation.backtest import backtest_tables, run_backtest
 from riskpipe.forecast.validation.first_failure import first_failures, survival_tables, validation_tables
-from riskpipe.forecast.validation.goodness_of_fit import fitted_by_age, fitted_by_year
+from riskpipe.forecast.validation.goodness_of_fit import calendar_trend, fitted_by_age, fitted_by_year
 from riskpipe.network.results import Links, Network
 from riskpipe.parallel import Mapper, serial
 from riskpipe.period import Period
-from riskpipe.schema.forecast import MODEL_LABELS, TABLES
+from riskpipe.schema.forecast import TABLES
 
 
 def forecast_failures(
@@ -41,42 +42,47 @@ def forecast_failures(
     findings = Findings()
     fleet = assemble_fleet(network, links, features, period, settings, findings)
     notices.note_failures(fleet, network.cables, findings)
-    candidates = fit_candidates(fleet, np.ones(len(network.cables), bool))
     trials = run_backtest(fleet, settings, mapper)
-    name, why = _select(candidates, trials, settings, links, findings)
-    summaries = Summaries(candidates, name, why)
-    tables, tests = summaries.tables() | backtest_tables(trials, name), summaries.tests
-    if trials:
-        notices.note_backtest(tables["backtest_scores"], findings)
+    fitted = FittedModels(fleet, np.ones(len(network.cables), bool))
+    fitted.fit(*names_for(settings.name, "competes", "reported"))
+    name, why = select_model(fitted, trials, settings, links.outages, findings)
+    described = {each: model.describe() for each, model in fitted.models.items()}
+    tables = model_tables(described, fitted.unfit, name, why) | backtest_tables(trials, name)
+    tests = [test for each in described.values() for test in each.tests]
+    scores = tables.get("backtest_scores")
+    notices.note_backtest(scores, findings)
 
     first_year = period.first_plan_year
-    if name == "life_curves":
+    if name == CONFIGURED:
         prediction = configured_prediction(fleet, settings, first_year, horizon_years)
     else:
-        base = candidates.power_law(name)
-        base_name = next(known for known, model in candidates.models.items() if model is base)
-        by_year = tables["fitted_by_year"] = fitted_by_year(base).assign(model=base_name)
-        tables["fitted_by_age"] = fitted_by_age(base).assign(model=base_name)
-        if len(by_year) > 3:
-            tests.append(calendar_trend(base_name, by_year))
-            notices.note_drift(tests[-1], findings)
-        notices.note_covariates(base, findings)
-        model, scale = candidates.models[name], links.unplaced_scale
+        # A model that is no power law takes its age curves from the default; all take their limits from it.
+        laws = {each: model for each, model in fitted.models.items() if isinstance(model, PowerLawModel)}
+        if not laws:
+            laws[FALLBACK] = _fallback(fitted)
+        base = name if name in laws else next(each for each in (DEFAULT, FALLBACK) if each in laws)
+        law = laws[base].law
+        tables["fitted_by_year"] = fitted_by_year(law).assign(model=base)
+        tables["fitted_by_age"] = fitted_by_age(law).assign(model=base)
+        drift = calendar_trend(base, law)
+        tests += [drift] if drift else []
+        notices.note_power_law(law, drift, findings)
+        with_frailty = laws[base] if laws[base].own else laws.get(DEFAULT, laws[base])
         prediction = fitted_prediction(
-            model, base, by_year, settings, first_year, horizon_years, scale, findings
+            fitted.models[name], law, with_frailty, scores, settings, first_year, horizon_years, findings
         )
     tables |= prediction.tables(
         network.cables.loc[fleet.history.in_service, "cable_id"], first_year, horizon_years
     )
 
-    if candidates.models:
+    if len(fleet.history.failures.cable):
         rows = first_failures(fleet)
         groupings = {"material": fleet.material, "quality_class": features.cables["quality_class"]}
         curves, log_ranks = survival_tables(rows, groupings)
         tables, tests = tables | curves, tests + log_ranks
-        if isinstance(cox := candidates.models.get("cox"), CoxModel):
+        if isinstance(cox := fitted.models.get("cox"), CoxModel):
             tables |= validation_tables(rows, cox)
-            tables["cable_curves"]["cox_ratio"] = cox.ratio(cox.latest)[fleet.history.in_service]
+            tables["cable_curves"]["cox_ratio"] = cox.latest_ratio[fleet.history.in_service]
     if tests:
         tables["model_tests"] = tests_table([test for test in tests if test.degrees_of_freedom])
     declared = {
@@ -85,41 +91,7 @@ def forecast_failures(
     return Forecast(prediction.cables(), name, declared, findings.table())
 
 
-def _select(
-    candidates: FittedModels, trials: list[Trial], settings: ModelSettings, links: Links, findings: Findings
-) -> tuple[str, str]:
-    """The model to use and why: the named one, else the backtest's, else the best that the log allows."""
-    wanted = settings.name or DEFAULT
-    if settings.name and (wanted == "life_curves" or wanted in candidates.models):
-        return wanted, "Named in the configuration."
-    if DEFAULT in candidates.models:
-        name, why = pick_model(trials, list(candidates.models))
-        if not trials and settings.backtest_cutoffs:
-            handling = "The forecast has not been checked against later years"
-            findings.add("model", "The log is too short, or has too few failures, for a backtest", handling)
-        if name == wanted or not settings.name:
-            return name, why
-    elif settings.life_curves:
-        name = "life_curves"
-    elif "constant" in candidates.models:
-        name = "constant"
-    else:
-        raise InputError(_nothing_to_fit(links.outages))
-    reason = f"{MODEL_LABELS[wanted]}: {candidates.unfit[wanted]}"
-    handling = f"Used instead: {MODEL_LABELS[name]}"
-    if name == "constant":
-        handling += ". It holds all cables alike, so no replacement pays; give model.life_curves to do better"
-    findings.add("model", "A model could not be fitted", handling, column="name", value=reason)
-    return name, f"A fallback. {reason}."
-
-
-def _nothing_to_fit(outages: pd.DataFrame) -> str:
-    counted = outages["counted"].to_numpy(bool)
-    ageing = counted & outages["is_ageing"].to_numpy(bool)
-    placed = ageing & (outages["cable"] >= 0).to_numpy()
-    return (
-        f"There is no failure to fit a model to. Of {len(outages):,} outages, {counted.sum():,} count in the "
-        f"observation period, {ageing.sum():,} of those have an ageing cause, and {placed.sum():,} of those "
-        "are linked to a cable. Check [observation], model.ageing_causes and the columns that place an "
-        "outage. Or give life curves: [model.life_curves.default] with shape and scale_years."
-    )
+def _fallback(fitted: FittedModels) -> PowerLawModel:
+    model = fitted.need(FALLBACK)
+    assert isinstance(model, PowerLawModel)
+    return model

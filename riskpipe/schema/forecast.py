@@ -1,16 +1,12 @@
 """What the forecast publishes."""
 
+from riskpipe.config.model import MODELS as _MODELS
 from riskpipe.schema.base import SHARE, YEAR, Column, Table
 
 MODEL_LABELS = {
     "oldest_first": "Oldest first",
     "most_failures_first": "Most past failures first",
-    "constant": "Constant rate",
-    "nhpp": "Power law",
-    "nhpp_frailty": "Power law with frailty",
-    "nhpp_extended": "Extended power law with frailty",
-    "cox": "Cox",
-    "life_curves": "Configured life curves",
+    **_MODELS,
     "kaplan_meier": "Kaplan-Meier",
 }
 """What people read for each model and ranking."""
@@ -261,7 +257,7 @@ BACKTEST_SCORES = Table(
         _MODEL,
         Column("selected", "boolean", "Selected", "Whether this model feeds the risk."),
         Column("test_years", "integer", "Years scored", "How many years after the cut-off.", "years"),
-        _OBSERVED,
+        Column("observed", "number", "Observed failures", "Ageing failures, scaled up for unplaced ones."),
         _FORECAST,
         Column("forecast_ratio", "number", "Forecast / observed", "1 is right; empty for a ranking."),
         Column("deviance", "number", "Deviance", "Poisson deviance over the cables; lower is better."),
@@ -269,6 +265,16 @@ BACKTEST_SCORES = Table(
         Column("capture_10", "number", "Capture at 10%", "Later failures on the worst 10% of length.", SHARE),
         Column("capture_20", "number", "Capture at 20%", "Later failures on the worst 20% of length.", SHARE),
         Column("capture_10_sd", "number", "Deviation at 10%", "Sampling deviation of capture at 10%.", SHARE),
+        Column("placed", "integer", "Placed failures", "Those of the observed with a cable or a feeder."),
+        Column(
+            "lead_on_rule_sd",
+            "number",
+            "Deviation of the lead",
+            "Sampling deviation of the lead in capture at 10% on most past failures first.",
+            SHARE,
+        ),
+        Column("worst_forecast", "number", "Forecast on the worst 3%", "On the 3% of length ranked worst."),
+        Column("worst_observed", "number", "Observed on the worst 3%", "On the 3% of length ranked worst."),
     ),
 )
 CAPTURE_CURVES = Table(
@@ -290,7 +296,7 @@ BACKTEST_CALIBRATION = Table(
         Column("band", "integer", "Band", "1 has the lowest forecast per metre."),
         _EXPOSURE,
         _FORECAST,
-        _OBSERVED,
+        BACKTEST_SCORES["observed"],
     ),
 )
 

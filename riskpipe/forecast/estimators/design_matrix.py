@@ -15,6 +15,9 @@ INSTALL_YEAR = "install_year"
 UNKNOWN = "unknown"
 LEAST_CABLES = 20
 LEAST_FAILURES = 5
+STUB_FAILURE_SHARE = 0.02
+"""Below the length under which this share of the failures lie, failures are in proportion to length. The log
+says next to nothing of such stubs, and an exponent under 1 would give them any rate per metre."""
 MOST_CLASSES = 15
 CLASS_DEVIATION = 1.5
 """Of the prior on each class's log rate, about the mean of the classes."""
@@ -37,7 +40,7 @@ class Number:
     marks_gaps: bool
 
     @classmethod
-    def learn(cls, values: pd.Series) -> Self | None:
+    def learn(cls, values: pd.Series, failures: Floats) -> Self | None:
         numbers = _transformed(values)
         known = numbers[np.isfinite(numbers)]
         if not len(known) or np.ptp(known) <= 1e-9 * np.abs(known).max():
@@ -46,6 +49,12 @@ class Number:
         low, high = np.quantile(known, [0.01, 0.99])
         reach = high - low if high > low else np.inf
         limits = max(low - reach, known.min()), min(high + reach, known.max())
+        if values.name == LENGTH and failures.any():
+            some = failures > 0
+            shortest = np.quantile(
+                numbers[some], STUB_FAILURE_SHARE, weights=failures[some], method="inverted_cdf"
+            )
+            limits = (shortest if shortest < known.max() else known.min(), np.inf)
         known = known.clip(*limits)
         spread = max(known.std(), np.ptp(known) / 10)
         return cls(str(values.name), known.mean(), spread, limits, len(numbers) - len(known) >= LEAST_CABLES)
@@ -78,8 +87,8 @@ class Number:
     def columns(self, values: pd.Series) -> list[Floats]:
         numbers = _transformed(values)
         gaps = ~np.isfinite(numbers)
-        # Twice the cable is never the same risk, and the Cox baseline offsets install year at every age.
-        numbers = numbers if self.name in (LENGTH, INSTALL_YEAR) else numbers.clip(*self.limits)
+        # The Cox baseline offsets install year at every age.
+        numbers = numbers if self.name == INSTALL_YEAR else numbers.clip(*self.limits)
         standard = np.where(gaps, 0, (numbers - self.centre) / self.spread)
         return [standard, gaps.astype(float)] if self.marks_gaps else [standard]
 
@@ -102,12 +111,12 @@ class Classes:
     pooled: list[str]
 
     @classmethod
-    def learn(cls, values: pd.Series, failures: Floats, own_class: str | None) -> Self | None:
+    def learn(cls, values: pd.Series, failures: Floats, own_classes: Collection[str]) -> Self | None:
         names, codes = values.cat.categories, values.cat.codes.to_numpy()
         cables, failed = np.bincount(codes, minlength=len(names)), np.bincount(codes, failures, len(names))
         order = np.lexsort((-cables, -failed))
         common = order[((cables >= LEAST_CABLES) | (failed >= LEAST_FAILURES))[order]][:MOST_CLASSES]
-        favoured = np.flatnonzero((names == own_class) & (cables > 0))
+        favoured = np.flatnonzero(names.isin(own_classes) & (cables > 0))
         kept = np.r_[common, np.setdiff1d(favoured, common)]
         rare = np.setdiff1d(np.flatnonzero(cables), kept)
         labels = [*names[kept], *(["rare classes"] if len(rare) else [])]
@@ -141,12 +150,12 @@ class Design:
     """Each candidate that is not among them, with the reason."""
 
     @classmethod
-    def learn(cls, frame: pd.DataFrame, failures: Floats, replacement_material: str | None = None) -> Self:
+    def learn(cls, frame: pd.DataFrame, failures: Floats, new_materials: Collection[str] = ()) -> Self:
         """Learn from the rows to be fitted. Text columns are categorical, with a class for unknown values."""
         found = {
-            name: Classes.learn(values, failures, replacement_material if name == "material" else None)
+            name: Classes.learn(values, failures, new_materials if name == "material" else ())
             if isinstance(values.dtype, pd.CategoricalDtype)
-            else Number.learn(values)
+            else Number.learn(values, failures)
             for name, values in frame.items()
         }
         return cls(
@@ -193,11 +202,19 @@ class Design:
         ]
         return np.array(columns).reshape(len(columns), len(frame)).T
 
-    def effects(self, frame: pd.DataFrame, coefficients: Floats) -> dict[str, Floats]:
-        """Each covariate's part of the log rate."""
+    def offset(self, frame: pd.DataFrame) -> Floats:
+        """The part of the log rate that is in proportion to length: all, or what lies below the stub length."""
+        log_length, known = _transformed(frame[LENGTH]), self.covariates.get(LENGTH)
+        return np.minimum(log_length - known.limits[0], 0) if isinstance(known, Number) else log_length
+
+    def effects(
+        self, frame: pd.DataFrame, coefficients: Floats, only: Collection[str] = ()
+    ) -> dict[str, Floats]:
+        """Each covariate's part of the log rate, or that of `only` some."""
         return {
             name: coefficients[self.columns_of([name])] @ np.array(covariate.columns(frame[name]))
             for name, covariate in self.covariates.items()
+            if name in only or not only
         }
 
     def prior(self) -> Prior:

@@ -1,58 +1,62 @@
-"""The models that can feed the risk, and how many failures each needs."""
+"""Find the models by name, and fit each at most once."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
+from importlib import import_module
 
 from riskpipe.arrays import Bools
+from riskpipe.config.model import MODELS
 from riskpipe.forecast.estimators.newton import NotConvergedError
 from riskpipe.forecast.fleet import Fleet
-from riskpipe.forecast.models.cox import CoxModel, fit_cox
-from riskpipe.forecast.models.extended import ExtendedModel, fit_extended
-from riskpipe.forecast.models.power_law import (
-    PowerLawModel,
-    fit_constant,
-    fit_with_frailty,
-    fit_without_frailty,
-)
+from riskpipe.forecast.models.protocol import Candidate, Model, NotFittedError
 
-DEFAULT = "nhpp_frailty"
-LEAST_FAILURES = {"constant": 1, "nhpp_frailty": 15, "nhpp": 15, "nhpp_extended": 50, "cox": 30}
+DEFAULT, FALLBACK, CONFIGURED = "nhpp_frailty", "constant", "life_curves"
 
-Fitted = PowerLawModel | ExtendedModel | CoxModel
-"""Each gives `expected(start, stop)` failures per cable, and the `effects` behind them."""
+
+def candidate(name: str) -> Candidate:
+    found: Candidate = import_module(f"{__package__}.{name}").CANDIDATE
+    return found
+
+
+def names_for(named: str | None, *roles: str) -> list[str]:
+    """The models with one of these roles, and the one that the user named."""
+    return [
+        name for name in MODELS if name != CONFIGURED and (name == named or candidate(name).role in roles)
+    ]
 
 
 @dataclass(frozen=True)
 class FittedModels:
-    models: dict[str, Fitted] = field(default_factory=dict)
+    fleet: Fleet
+    chosen: Bools
+    """The cables to fit on."""
+    models: dict[str, Model] = field(default_factory=dict)
     unfit: dict[str, str] = field(default_factory=dict)
     """The models that could not be fitted, each with the reason."""
 
-    def power_law(self, name: str) -> PowerLawModel:
-        """The named model if it is a plain power law, else the one that gives it its age curve."""
-        found = (self.models.get(candidate) for candidate in (name, DEFAULT, "constant"))
-        return next(model for model in found if isinstance(model, PowerLawModel))
+    def fit(self, *names: str) -> None:
+        for name in names:
+            if name not in self.models and name not in self.unfit:
+                try:
+                    self.models[name] = self._fit(candidate(name))
+                except NotConvergedError:
+                    self.unfit[name] = "the fit did not converge"
+                except NotFittedError as error:
+                    self.unfit[name] = str(error)
 
+    def need(self, name: str) -> Model:
+        """Return a model for another to build on."""
+        self.fit(name)
+        if name in self.unfit:
+            raise NotFittedError(self.unfit[name])
+        return self.models[name]
 
-def fit_candidates(fleet: Fleet, chosen: Bools) -> FittedModels:
-    """Fit every model that the failures allow. The power laws use the chosen cables; Cox uses the sample."""
-    found = FittedModels()
-    failures = int(fleet.history.failure_count[chosen].sum())
-
-    def attempt(name: str, fit: Callable[[], Fitted], needs: str | None = None) -> None:
-        if failures < LEAST_FAILURES[name]:
-            found.unfit[name] = f"it needs {LEAST_FAILURES[name]} failures, and the log has {failures}"
-        elif needs in found.unfit:
-            found.unfit[name] = found.unfit[needs]
-        else:
-            try:
-                found.models[name] = fit()
-            except NotConvergedError:
-                found.unfit[name] = "the fit did not converge"
-
-    attempt("constant", lambda: fit_constant(fleet, chosen))
-    attempt(DEFAULT, lambda: fit_with_frailty(fleet, chosen))
-    attempt("nhpp", lambda: fit_without_frailty(found.power_law(DEFAULT), chosen), needs=DEFAULT)
-    attempt("nhpp_extended", lambda: fit_extended(found.power_law(DEFAULT), chosen), needs=DEFAULT)
-    attempt("cox", lambda: fit_cox(fleet))
-    return found
+    def _fit(self, model: Candidate) -> Model:
+        log = self.fleet.log
+        failures = int(log.history.failure_count[self.chosen].sum())
+        failures += len(log.shared.cable) * model.uses_shared
+        if failures < model.least_failures:
+            where = " on known cables" * (failures < log.count and not model.uses_shared)
+            raise NotFittedError(
+                f"it needs {model.least_failures} failures{where}, and the log has {failures}"
+            )
+        return model.fit(self)

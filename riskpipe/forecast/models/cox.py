@@ -9,16 +9,21 @@ import pandas as pd
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.forecast.estimators.cox import Cox
 from riskpipe.forecast.estimators.cox_baseline import Baseline, smooth_baseline
-from riskpipe.forecast.estimators.design_matrix import INSTALL_YEAR, LENGTH, Design, Number
+from riskpipe.forecast.estimators.design_matrix import INSTALL_YEAR, LENGTH, Classes, Design, Number
+from riskpipe.forecast.estimators.hypothesis_tests import ChiSquareTest
 from riskpipe.forecast.estimators.newton import Maximum
 from riskpipe.forecast.estimators.risk_sets import RiskSets
 from riskpipe.forecast.fleet import LOADS, Fleet
-from riskpipe.forecast.models.power_law import FAILURES_PER_COLUMN
+from riskpipe.forecast.models.description import Description
+from riskpipe.forecast.models.protocol import Candidate
+from riskpipe.forecast.power_law.fitting import FAILURES_PER_COLUMN
+from riskpipe.forecast.validation.concordance import concordance
 
 MOST_CORRELATION = 0.8
 LEAST_TREND_YEARS = 10
 MOST_TREND_ERROR = 0.02
 """Install year is identified if the log is that long, and its error per year no larger than this."""
+MADE_FROM_FAILURES = ("earlier_outages", "repair_pieces", "joints", "age_spread_years", "quality_class")
 
 
 @dataclass(frozen=True)
@@ -55,19 +60,67 @@ class CoxModel:
         history = self.fleet.history
         return self.fleet.covariates_at(np.arange(len(history.laid)), np.full(len(history.laid), history.end))
 
+    @cached_property
+    def latest_ratio(self) -> Floats:
+        """With stubs in proportion to their length, and scaled for the failures that Cox was not fitted on."""
+        log = self.fleet.log
+        by_cable, by_year = log.recorded_share
+        placed = log.history.failures
+        scale = (log.weight / by_year[log.year_of(placed.time)]).mean() / log.placed_part / by_cable
+        stub = np.exp(self.design.offset(self.latest)) if LENGTH in self.design.covariates else 1
+        return self.ratio(self.latest) * stub * scale
+
     def _growth(self, start: float, stop: float) -> Floats:
         laid, end = self.fleet.history.laid, self.fleet.history.end
         return self.baseline.ahead(end - laid, start - laid, stop - laid)
 
     def expected(self, start: float, stop: float) -> Floats:
-        return self.ratio(self.latest) * self._growth(start, stop)
+        return self.latest_ratio * self._growth(start, stop)
 
     def effects(self, start: float, stop: float) -> dict[str, Floats]:
         """The parts of the log rate per km. Age and install year cannot be read apart."""
         effects = self.design.effects(self.latest, self.fit.estimate)
-        effects[LENGTH] = effects.get(LENGTH, 0) - np.log(self.fleet.history.length_km)
+        stub = self.design.offset(self.latest) * (LENGTH in effects)
+        effects[LENGTH] = effects.get(LENGTH, 0) + stub - np.log(self.fleet.history.length_km)
         effects["age"] = effects.pop(INSTALL_YEAR, 0) + np.log(np.maximum(self._growth(start, stop), 1e-300))
         return effects
+
+    def describe(self) -> Description:
+        rows, fit = self.rows, self.fit
+        matrix = self.design.matrix(rows.covariates)
+        likelihood = Cox(rows.sets, matrix)
+        gain = fit.log_likelihood - likelihood(np.zeros(len(fit.estimate)))[0]
+        ages = np.arange(len(self.baseline.yearly), dtype=float)
+        baseline = {
+            "cumulative_hazard": self.baseline.cumulative(ages),
+            "is_tail": ages > self.baseline.tail_age,
+        }
+        found = Description(
+            {
+                "failures": len(rows.sets.failures),
+                "parameters": len(fit.estimate),
+                "log_likelihood": fit.log_likelihood,
+                "aic": fit.aic,
+                "r_squared": -np.expm1(-2 * gain / len(np.unique(rows.cable))),
+                "note": f"Its concordance over all failures is {concordance(rows.sets, matrix @ fit.estimate):.3f}.",
+            },
+            tests=self._proportional_hazards(likelihood) if len(fit.estimate) else [],
+            tables={"cox_baseline": pd.DataFrame({"age_years": ages} | baseline)},
+        )
+        covariance = likelihood.clustered_covariance(fit, rows.cable, self.design.prior())
+        found.add_design(self.design, fit.estimate, covariance, self.fleet.covariates)
+        return found
+
+    def _proportional_hazards(self, likelihood: Cox) -> list[ChiSquareTest]:
+        groups = {name: np.flatnonzero(self.design.columns_of([name])) for name in self.design.covariates}
+        groups["all covariates"] = np.arange(len(self.fit.estimate))
+        statistics = likelihood.proportionality(self.fit, list(groups.values()))
+        yes = "The effect changes with age: its hazard ratio is an average."
+        no = "No clear change of the effect with age."
+        return [
+            ChiSquareTest("proportional hazards", name, statistic, len(columns), yes, no)
+            for (name, columns), statistic in zip(groups.items(), statistics, strict=True)
+        ]
 
 
 def make_rows(fleet: Fleet, cable: Ints, start: Floats, stop: Floats, failed: Bools) -> Rows:
@@ -94,7 +147,19 @@ def fit_cox(fleet: Fleet) -> CoxModel:
             design = design.without([INSTALL_YEAR], unidentified)
             fit = selection.fit(design)
     design, fit = selection.backward(design, fit)
+    while protective := [name for name in MADE_FROM_FAILURES if _protects(design, fit, name)]:
+        design = design.without(protective[:1], "it would make earlier failures lower the forecast")
+        design, fit = selection.backward(design, selection.fit(design))
     return CoxModel(fleet, rows, candidates, design, fit, fit_baseline(rows, design, fit))
+
+
+def _protects(design: Design, fit: Maximum, name: str) -> bool:
+    """Whether more of what failures leave behind would mean a lower rate. That is a flaw of the log."""
+    covariate, estimate = design.covariates.get(name), fit.estimate[design.columns_of([name])]
+    if isinstance(covariate, Classes):
+        effect = dict(zip(covariate.labels, np.r_[0, estimate], strict=True))
+        return bool(effect.get("low", np.inf) < effect.get("high", -np.inf))
+    return bool((estimate[:1] < 0).any())
 
 
 def fit_baseline(rows: Rows, design: Design, fit: Maximum) -> Baseline:
@@ -164,3 +229,8 @@ class _Selection:
 
 def _quadratic(vector: Floats, matrix: Floats, part: Bools) -> float:
     return float(vector[part] @ np.linalg.pinv(matrix[np.ix_(part, part)]) @ vector[part])
+
+
+CANDIDATE = Candidate(
+    lambda fitted: fit_cox(fitted.fleet), least_failures=30, role="reported", uses_shared=False
+)

@@ -36,6 +36,8 @@ def configured_curves(fleet: Fleet, given: dict[str, LifeCurve], start: float) -
         age=np.rint(start - history.laid[history.in_service]).astype(np.int64),
         curve=curve,
         level=length_km,
-        new_curve=np.full(len(curve), position(fleet.replacement_material)),
+        new_curve=np.array(list(map(position, fleet.levels.new_material)))[
+            fleet.levels.of_cable[history.in_service]
+        ],
         new_level=length_km,
     )

@@ -1,6 +1,6 @@
 """The chosen model's forecast for the cables in service, as columns and tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -10,10 +10,11 @@ from riskpipe.config.model import ModelSettings
 from riskpipe.findings import Findings
 from riskpipe.forecast.curves import FailureCurves
 from riskpipe.forecast.fleet import Fleet
-from riskpipe.forecast.models.candidates import Fitted
-from riskpipe.forecast.models.extended import ExtendedModel
 from riskpipe.forecast.models.life_curves import configured_curves
-from riskpipe.forecast.models.power_law import PowerLawModel
+from riskpipe.forecast.models.nhpp_frailty import PowerLawModel
+from riskpipe.forecast.models.protocol import Model
+from riskpipe.forecast.power_law.model import PowerLaw
+from riskpipe.forecast.prediction.curve_errors import curve_errors
 from riskpipe.forecast.prediction.drivers import describe_drivers
 from riskpipe.forecast.prediction.long_run import long_run_curves
 from riskpipe.forecast.prediction.uncertainty import (
@@ -29,13 +30,23 @@ from riskpipe.forecast.prediction.uncertainty import (
 class Prediction:
     expected: Floats
     curves: FailureCurves
+    labels: pd.DataFrame
+    """By curve."""
     drivers: pd.Series
-    uncertainty: Uncertainty | None
+    uncertainty: Uncertainty | None = None
     """Unknown for curves that the user gave."""
+    with_frailty: Floats | None = None
+    """The forecast that the uncertainty is about. It differs if the model in use has no frailty of its own."""
+    errors: dict[str, Floats] = field(default_factory=dict)
+    """By curve and age."""
 
     def cables(self) -> pd.DataFrame:
-        variance = self.uncertainty.total if self.uncertainty else np.zeros(len(self.expected))
-        low, high = gamma_limits(self.expected, variance) if self.uncertainty else (np.nan, np.nan)
+        variance, low, high = np.zeros(len(self.expected)), *np.full((2, len(self.expected)), np.nan)
+        if self.uncertainty and self.with_frailty is not None:
+            variance = self.uncertainty.total
+            below, above = gamma_limits(np.ones(len(variance)), variance)
+            low = np.minimum(self.expected, self.with_frailty) * below
+            high = np.maximum(self.expected, self.with_frailty) * np.maximum(above, 1)
         return pd.DataFrame(
             {
                 "expected_failures": self.expected,
@@ -57,6 +68,8 @@ class Prediction:
         curve, age = np.indices(curves.baselines.shape).reshape(2, -1)
         age_curves = pd.DataFrame(
             {"curve": curve, "age_years": age, "failures_per_year": curves.baselines.ravel()}
+            | {name: values.to_numpy()[curve] for name, values in self.labels.items()}
+            | {name: values.ravel() for name, values in self.errors.items()}
         )
         years = []
         for ahead in range(horizon_years):
@@ -69,26 +82,30 @@ class Prediction:
 
 
 def fitted_prediction(
-    model: Fitted,
-    base: PowerLawModel,
-    by_year: pd.DataFrame,
+    model: Model,
+    law: PowerLaw,
+    with_frailty: PowerLawModel,
+    scores: pd.DataFrame | None,
     settings: ModelSettings,
     first_year: int,
     horizon_years: int,
-    scale: float,
     findings: Findings,
 ) -> Prediction:
-    """Forecast with `model`. The power law `base` gives the long run and the relative uncertainty."""
-    history, stop = base.fleet.history, first_year + horizon_years
+    """Forecast with `model`. `law` gives the long run; `with_frailty` and the backtest's `scores` the limits."""
+    history, stop = law.fleet.history, first_year + horizon_years
     rows = history.in_service
-    expected = scale * model.expected(first_year, stop)[rows]
-    frailty_variance = (model if isinstance(model, ExtendedModel) else base).frailty_variance
+    expected = model.expected(first_year, stop)[rows]
     effects = {name: effect[rows] for name, effect in model.effects(first_year, stop).items()}
+    long_run = long_run_curves(law, expected, first_year, horizon_years, settings.life_curves, findings)
+    uncertainty = assess_uncertainty(with_frailty, scores, first_year, stop)
     return Prediction(
         expected,
-        long_run_curves(base, expected, first_year, horizon_years, scale, settings.life_curves, findings),
+        long_run.curves,
+        long_run.labels,
         describe_drivers(effects, history.length_km[rows]),
-        assess_uncertainty(base, frailty_variance, by_year, rows, first_year, stop),
+        uncertainty,
+        expected if model is with_frailty else with_frailty.expected(first_year, stop)[rows],
+        curve_errors(with_frailty.law, long_run, uncertainty, horizon_years),
     )
 
 
@@ -98,4 +115,4 @@ def configured_prediction(
     curves = configured_curves(fleet, settings.life_curves, first_year)
     expected = curves.old(horizon_years).sum(axis=1)
     drivers = describe_drivers({"age and material": np.log(expected / curves.level)}, curves.level)
-    return Prediction(expected, curves, drivers, None)
+    return Prediction(expected, curves, pd.DataFrame({"material": list(settings.life_curves)}), drivers)

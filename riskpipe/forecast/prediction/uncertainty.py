@@ -1,14 +1,21 @@
-"""How far the truth may lie from a forecast: frailty, the errors of the fit, and good and bad years."""
+"""How far the truth may lie from a forecast: frailty, the errors of the fit, the level, and hard and mild years."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import block_diag
 from scipy.special import gammaincinv, nbdtrik
 
-from riskpipe.arrays import Bools, Floats
-from riskpipe.forecast.models.power_law import PowerLawModel
+from riskpipe.arrays import Floats
+from riskpipe.forecast.models.nhpp_frailty import PowerLawModel
+from riskpipe.forecast.power_law.fitting import LOG_FRAILTY_PRIOR
+from riskpipe.forecast.power_law.model import PowerLaw
+from riskpipe.forecast.power_law.terms import CLASS_LEVEL, LEVEL, WEATHER
+from riskpipe.indexing import sums
 
+DRIFT_YEARS = 20
+"""The draws stand in for the level's random walk with a steady drift, which strays as far in so many years."""
 TAILS = (0.025, 0.975)
 
 
@@ -19,11 +26,14 @@ class Uncertainty:
     frailty: Floats
     """Each cable's own, independent of the others."""
     fit: Floats
-    """Each cable's, through the estimated parameters."""
+    """Each cable's, through the estimated parameters and the level."""
     shared: float
-    """The whole fleet's, through the estimated parameters."""
+    """The whole fleet's, through the same."""
     weather: float
     """The whole fleet's in a single year, beyond what Poisson counts would show."""
+    drift_sd: float
+    class_slopes: Floats
+    """The derivatives of the log of each ageing class's total, by the rows of `covariance_of_columns`."""
 
     @property
     def total(self) -> Floats:
@@ -35,39 +45,78 @@ class Uncertainty:
 
 
 def assess_uncertainty(
-    model: PowerLawModel,
-    frailty_variance: Floats,
-    by_year: pd.DataFrame,
-    rows: Bools,
-    start: float,
-    stop: float,
+    model: PowerLawModel, scores: pd.DataFrame | None, start: float, stop: float
 ) -> Uncertainty:
-    """Carry the parameters' covariance to the forecasts of the given cables, by the delta method."""
-    fit, history = model.fit, model.fleet.history
-    k, fitted = fit.frailty_shape, model.fitted[rows]
+    """Carry the parameters' doubt to the cables in service by the delta method, and add that of the level.
+
+    `scores` are the backtest's. If it missed the totals by more than this doubt explains, its miss stands.
+    """
+    law, exposure = model.law, model.law.fleet.exposure
+    rows, first = law.fleet.history.in_service, len(law.coefficients)
+    cohort, kind, covariance = (
+        exposure.cohort[rows],
+        law.fleet.classes.of_cable[rows],
+        covariance_of_columns(law),
+    )
+    past = law.slots.mean_columns(law.by_slot())
+    ahead = law.columns_ahead(
+        exposure.ageing_class, exposure.laid, (start + stop) / 2 - exposure.laid
+    ).toarray()
     # A higher rate would leave less to be put down to frailty, which takes back this share of it.
-    taken_back = fitted / (k + fitted)
-    slopes = [*(model.design.matrix(model.fleet.covariates[rows], intercept=True).T * (1 - taken_back))]
-    if fit.ageing:
-        early, late = (age[rows] for age in model.ages(start, stop))
-        seen = model.rate[rows] * fit.growth_slope(history.entry_age[rows], history.exit_age[rows])
-        slopes.append(fit.growth_slope(early, late) / fit.growth(early, late) - seen / (k + fitted))
-    if fit.frailty:
-        slopes.append(k / (k + history.failure_count[rows]) - k / (k + fitted))
-    gradient, covariance = np.array(slopes), fit.maximum.covariance
-    expected = model.expected(start, stop)[rows]
-    whole = gradient @ expected / expected.sum()
-    weather = _weather(by_year["observed"].to_numpy(), by_year["fitted"].to_numpy())
-    mean_weather = weather / max(history.end - history.start, 1)
-    each = np.einsum("ij,ij->j", covariance @ gradient, gradient) + mean_weather
-    shared = float(np.expm1(whole @ covariance @ whole + mean_weather))
-    return Uncertainty(frailty_variance[rows], np.expm1(np.minimum(each, 2)), shared, weather)
+    back = law.fitted[rows] / (law.frailty_shape + law.fitted[rows])
+    design = law.design.matrix(law.fleet.covariates[rows], intercept=True).T * (1 - back)
+
+    of_x, cross, of_time = covariance[:first, :first], covariance[:first, first:], covariance[first:, first:]
+    each = np.einsum("ij,ij->j", of_x @ design, design)
+    for row, with_ahead, with_past in zip(design, cross @ ahead.T, cross @ past.T, strict=True):
+        each += 2 * row * (with_ahead[cohort] - back * with_past[cohort])
+    for left, right, weight in ((ahead, ahead, 1), (ahead, past, -2 * back), (past, past, back**2)):
+        each += weight * np.einsum("ij,ij->i", left @ of_time, right)[cohort]
+
+    expected, count = model.expected(start, stop)[rows], len(law.shapes)
+    by_class = sums(kind, expected, count)
+    share, member = expected / by_class[kind], exposure.ageing_class == np.arange(count)[:, None]
+    to_ahead, to_past = (member * sums(cohort, values, len(past)) for values in (share, share * back))
+    by_x = np.array([sums(kind, share * row, count) for row in design]).T
+    slopes, mix = np.hstack([by_x, to_ahead @ ahead - to_past @ past]), by_class / by_class.sum()
+
+    common, own, weather = (law.deviations.get(name, 0) ** 2 for name in (LEVEL, CLASS_LEVEL, WEATHER))
+    walk, steps = common + own * mix @ mix, mean_square_walk(stop - start)
+    shared = mix @ slopes @ covariance @ slopes.T @ mix + walk * steps
+    missed = max(_backtest_miss(scores, weather) - shared, 0)
+    frailty = model.own.variance[rows] if model.own else np.full(len(each), np.exp(-LOG_FRAILTY_PRIOR[0]))
+    return Uncertainty(
+        frailty,
+        np.expm1(np.clip(each + (common + own) * steps + missed, 0, 2)),
+        float(np.expm1(min(shared + missed, 2))),
+        float(np.expm1(weather)),
+        float(np.sqrt(walk / DRIFT_YEARS)),
+        slopes,
+    )
 
 
-def _weather(observed: Floats, fitted: Floats) -> float:
-    """The moment estimate of the variance of a yearly factor."""
-    fitted = fitted * observed.sum() / fitted.sum()
-    return float(max(((observed - fitted) ** 2 - fitted).sum() / (fitted**2).sum(), 0))
+def covariance_of_columns(law: PowerLaw) -> Floats:
+    """Of β and of the coefficients of `Terms.columns`, as far as they last beyond the log."""
+    basis = law.terms.basis(law.doubted)
+    basis[:, law.terms.positions(law.doubted, 0).get(WEATHER, [])] = 0
+    to_columns = block_diag(np.eye(len(law.coefficients)), basis)
+    size = to_columns.shape[1]
+    return np.asarray(to_columns @ law.doubt[:size, :size] @ to_columns.T)
+
+
+def mean_square_walk(years: float) -> float:
+    """The variance of the mean of a random walk over its next years, if a step has variance 1."""
+    return (years + 1) * (2 * years + 1) / (6 * years)
+
+
+def _backtest_miss(scores: pd.DataFrame | None, weather: float) -> float:
+    """The mean square of the log of forecast over observed, less what chance and the weather give."""
+    own = None if scores is None else scores[scores["selected"]]
+    if own is None or own.empty:
+        return 0.0
+    return float(
+        (np.log(own["forecast_ratio"]) ** 2 - 1 / own["placed"] - weather / own["test_years"]).mean()
+    )
 
 
 def gamma_limits(mean: Floats, variance: Floats) -> tuple[Floats, Floats]:

@@ -23,6 +23,15 @@ class Ranking:
         """The share of the failures that lies on the worst given share of the length."""
         return np.asarray(np.interp(length_share, self.length_share, self.failure_share))
 
+    def inside(self, length_share: float) -> Floats:
+        """How much of each cable lies within the worst given share of the length."""
+        start, width = self.length_share[:-1], np.maximum(np.diff(self.length_share), 1e-300)
+        return np.clip((length_share - start) / width, 0, 1)[self.rank]
+
+    def captured(self, length_share: float) -> Floats:
+        """Each cable's part of `capture`."""
+        return self.failures * self.inside(length_share) / self.failures.sum()
+
     def capture_deviation(self, length_share: float) -> float:
         """Its standard deviation if the cables were drawn again, by linearising the ratio."""
         inside = self.length_share[self.rank + 1] <= length_share

@@ -1,0 +1,138 @@
+"""The likelihood of yearly failure counts, under a log-linear rate with a gamma frailty (Lawless 1987).
+
+Cables that share their dates and class form a *cohort*, and a cohort's time in one year is a *slot*. In slot
+s, cable i is expected to fail z(i) · exp(offset(i) + x(i) β + log_exposure(s) + c(s) θ) times. Whatever
+changes with time is thus worked out once for each slot, and not for each cable and year.
+
+The frailty z has mean 1 and shape k. Integrating it out leaves a negative binomial term for each cable's placed
+failures. Failures that a set of cables shares enter as a Poisson process on the sum of the set's rates.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from riskpipe.arrays import Floats, Ints
+from riskpipe.indexing import sums
+
+
+@dataclass(frozen=True)
+class Slots:
+    cohort: Ints
+    log_exposure: Floats
+    columns: sparse.csr_array
+    """c: (slots, columns)."""
+    basis: Floats
+    """θ = basis @ u, where u are the parameters: (columns, parameters)."""
+
+    def expected(self, parameters: Floats) -> Floats:
+        return np.exp(self.log_exposure + self.columns @ (self.basis @ parameters))
+
+    def mean_columns(self, expected: Floats) -> Floats:
+        """The derivative by θ of the log of each cohort's total: (cohorts, columns)."""
+        share = expected / np.bincount(self.cohort, expected)[self.cohort]
+        return (_summing(self.cohort, share) @ self.columns).toarray()
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """One row for each cable that a group of shared failures could be on. A group is a set in one year."""
+
+    group: Ints
+    cable: Ints
+    slot: Ints
+    failures: Floats
+    """By group."""
+
+    def shares(self, rate: Floats, by_slot: Floats) -> tuple[Floats, Floats]:
+        """Return each row's share of its group's rate, and each group's rate."""
+        own = rate[self.cable] * by_slot[self.slot]
+        total = sums(self.group, own, len(self.failures))
+        return own / total[self.group], total
+
+
+@dataclass(frozen=True)
+class YearlyCounts:
+    """The log-likelihood of (β, u), or with `beyond` of (β, u, log k), up to a constant."""
+
+    design: Floats
+    offset: Floats
+    cohort: Ints
+    failures: Floats
+    """Each cable's placed failures."""
+    slots: Slots
+    slot_failures: Floats
+    beyond: Floats | None
+    """Entry j counts the cables with more than j failures: Γ(k + n) / Γ(k) is a product over j < n."""
+    shared: Candidates | None = None
+    shared_part: float = 0.0
+    """Of the rate, the part whose failures are in `shared`."""
+
+    def __call__(self, parameters: Floats) -> tuple[float, Floats, Floats]:
+        design, slots, failures, p = self.design, self.slots, self.failures, self.design.shape[1]
+        own = slice(p, p + slots.basis.shape[1])
+        log_rate, by_slot = design @ parameters[:p] + self.offset, slots.expected(parameters[own])
+        rate, by_cohort = np.exp(log_rate), np.bincount(slots.cohort, by_slot)
+        whole, count = rate * by_cohort[self.cohort], len(by_cohort)
+        expected, rest = whole * (1 - self.shared_part), whole * self.shared_part
+        value = failures @ log_rate + self.slot_failures @ np.log(by_slot) - rest.sum()
+        gradient, information = np.zeros(len(parameters)), np.zeros((len(parameters), len(parameters)))
+        means = slots.mean_columns(by_slot)
+
+        # `pull` and `bend` are minus the first and second derivatives by the log of a cable's total.
+        if self.beyond is None:
+            value -= expected.sum()
+            pull = bend = whole
+        else:
+            k, steps = np.exp(parameters[-1]), np.arange(len(self.beyond))
+            inverse, log_terms = 1 / (k + expected), np.log1p(expected / k)
+            excess, damping = (expected - failures) * inverse, k * inverse
+            value += self.beyond @ np.log1p(steps / k) - (k + failures) @ log_terms
+            gradient[-1] = k * (self.beyond @ (1 / (k + steps)) - log_terms.sum() + excess.sum())
+            curve = expected @ inverse / k - self.beyond @ (k + steps) ** -2.0 - excess @ inverse
+            information[-1, -1] = -gradient[-1] - k**2 * curve
+            cross = damping * excess * expected
+            information[:p, -1] = cross @ design
+            information[own, -1] = sums(self.cohort, cross, count) @ means @ slots.basis
+            posterior = (k + failures) * inverse * expected
+            pull, bend = posterior + rest, posterior * damping + rest
+
+        pulls, bends = sums(self.cohort, pull, count), sums(self.cohort, bend, count)
+        slot_pull, bent = by_slot * (pulls / by_cohort)[slots.cohort], design.T * bend
+        by_x, by_xx = (failures - pull) @ design, bent @ design
+        by_xc = np.array([sums(self.cohort, row, count) for row in bent]) @ means
+        by_cc = (means.T * (bends - pulls)) @ means
+        if (shared := self.shared) is not None:
+            # Not knowing the cable takes the spread within each set off the information (Louis 1982).
+            share, totals = shared.shares(rate, by_slot)
+            value += shared.failures @ np.log(totals)
+            given = share * shared.failures[shared.group]
+            to_cable, groups = sums(shared.cable, given, len(rate)), len(totals)
+            mean_x = sparse.csr_array((share, (shared.group, shared.cable)), (groups, len(rate))) @ design
+            mean_c = sparse.csr_array((share, (shared.group, shared.slot)), (groups, len(by_slot)))
+            mean_c, weighted = mean_c @ slots.columns, mean_x.T * shared.failures
+            slot_x = (
+                sparse.csr_array((given, (shared.slot, shared.cable)), (len(by_slot), len(rate))) @ design
+            )
+            slot_pull = slot_pull - sums(shared.slot, given, len(by_slot))
+            by_x += to_cable @ design
+            by_xx += weighted @ mean_x - (design.T * to_cable) @ design
+            by_xc += weighted @ mean_c - slot_x.T @ slots.columns
+            by_cc += _squares(mean_c, shared.failures)
+        gradient[:p] = by_x
+        gradient[own] = (self.slot_failures - slot_pull) @ slots.columns @ slots.basis
+        information[:p, :p], information[:p, own] = by_xx, by_xc @ slots.basis
+        information[own, own] = slots.basis.T @ (by_cc + _squares(slots.columns, slot_pull)) @ slots.basis
+        return float(value), gradient, np.triu(information) + np.triu(information, 1).T
+
+
+def _summing(group: Ints, weight: Floats) -> sparse.csr_array:
+    """The matrix that sums weighted rows by group. The rows are sorted by group."""
+    return sparse.csr_array((weight, np.arange(len(group)), np.r_[0, np.cumsum(np.bincount(group))]))
+
+
+def _squares(rows: sparse.csr_array, weight: Floats) -> Floats:
+    weighted = rows.copy()
+    weighted.data *= np.repeat(weight, np.diff(rows.indptr))
+    return (rows.T @ weighted).toarray()
