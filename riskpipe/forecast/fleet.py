@@ -130,7 +130,7 @@ def _kin(
         "same material and era": [_groups(kind, (year + 0.5) / ERA_YEARS + shift) for shift in _SHIFTS],
     }
     for name in [name for name in covariates if name != "material"][:MOST_KIN_COVARIATES]:
-        kin[f"same material and {name}"] = [_groups(kind, _bands(covariates[name]))]
+        kin[f"same material and {name}"] = [_groups(kind, _bands(covariates[name], history.laid < history.start))]
     if history.network.max() > 0:
         kin["same network"] = [_groups(np.where(history.network < 0, np.nan, history.network))]
     if isinstance(cables, gpd.GeoDataFrame):
@@ -139,11 +139,12 @@ def _kin(
     return kin
 
 
-def _bands(values: pd.Series) -> Floats:
-    """A class's code, or a number's tenth of the cables; NaN where it is missing."""
+def _bands(values: pd.Series, first: Bools) -> Floats:
+    """A class's code, or a number's tenth among the cables that were there `first`; NaN where it is missing."""
     if isinstance(values.dtype, pd.CategoricalDtype):
         return values.cat.codes.to_numpy(float)
-    edges = values.iloc[:: len(values) // 10_000 + 1].quantile(np.arange(1, 10) / 10).to_numpy()
+    known = values[first] if first.any() else values
+    edges = known.iloc[:: len(known) // 10_000 + 1].quantile(np.arange(1, 10) / 10).to_numpy()
     return np.where(
         values.isna(), np.nan, np.searchsorted(edges, values) + np.searchsorted(edges, values, "right")
     )

@@ -62,9 +62,11 @@ def capture(forecast, length_m, failures):
 def score_town(folder, seed, cables=5500):
     """Forecast a generated town from its files, and compare with what the generator knows."""
     truth = write_town(folder, cables=cables, seed=seed).truth
-    prepared = prepare(load_config(folder / "riskpipe.toml"))
-    forecast, hazard = prepared.forecast(), truth.hazard
+    return score_against(truth, prepare(load_config(folder / "riskpipe.toml")))
 
+
+def score_against(truth, prepared, **settings):
+    forecast, hazard = prepared.forecast(**settings), truth.hazard
     true = truth.cables[truth.cables["removed"].isna()]
     cable_id = prepared.network.segments.set_index("segment_id")["cable_id"].loc[true["segment_id"]]
     ours = forecast.cables.set_index(prepared.cables["cable_id"]).reindex(cable_id)

@@ -32,15 +32,25 @@ class Case:
     cables: pd.DataFrame
     """With `laid`, and `truth`: the expected failures in 2020-2024."""
     failures: pd.DataFrame
-    """cable, time"""
+    """cable, time; optionally link_confidence, and cable_set: a network's number, where cable is -1"""
     pieces: pd.DataFrame | None = None
     """cable, time, is_repair_piece"""
     requested: tuple = ("material", "damp")
     period: Period = PERIOD
     scale: float = 1.0
+    unplaced: dict | None = None
+    """The fields of `Links` that give the scale by region and year."""
 
     def with_columns(self, *requested, **columns):
         return replace(self, cables=self.cables.assign(**columns), requested=self.requested + requested)
+
+    def by_feeder(self, share=1.0):
+        """A log in which this share of the failures name only their network."""
+        cable = self.failures["cable"].to_numpy()
+        coarse = np.random.default_rng(0).random(len(cable)) < share
+        feeder = self.cables["network_id"].astype(int).to_numpy()[cable]
+        changed = {"cable": np.where(coarse, -1, cable), "cable_set": np.where(coarse, feeder, -1)}
+        return replace(self, failures=self.failures.assign(**changed))
 
     def stages(self):
         cables = self.cables.assign(
@@ -54,12 +64,15 @@ class Case:
             installed=moments(segments["time"]), counted=segments["time"] < self.period.end_year
         )
         outages = self.failures.assign(started=moments(self.failures["time"]), is_ageing=True)
-        outages["counted"] = self.period.contains(outages["started"])
+        outages["counted"] = outages["is_failure"] = self.period.contains(outages["started"])
+        for name, default in (("cable_set", -1), ("link_confidence", 1.0)):
+            outages[name] = outages.get(name, pd.Series(default, outages.index)).fillna(default)
+        feeders = pd.DataFrame({"cable_set": cables["network_id"].astype(int), "cable": cables.index})
         none = pd.DataFrame()
         quality = pd.DataFrame({"quality_class": pd.Series(index=cables.index, dtype=TEXT)})
         return (
             Network(cables, segments, none, none, None, none, {}, none),
-            Links(outages, self.scale, none),
+            Links(outages, self.scale, none, feeders, **(self.unplaced or {})),
             Features(cables[list(self.requested)], list(self.requested), quality, {}, none),
             self.period,
         )
@@ -94,6 +107,7 @@ def simulate(count=3000, seed=0, shape=2.5, frailty_shape=1.2, rate=0.5, network
         {"cable_id": np.char.add("C", np.arange(count).astype(str)), "network_id": network.astype(str)}
         | {"laid": laid, "length_m": length_m, "material": material, "damp": damp, "level": level}
         | {"customers": random.poisson(20, count), "annual_kwh": np.nan, "install_estimated": False}
+        | {"voltage_kv": np.nan}
         | {"removed": np.full(count, np.datetime64("NaT", "s")), "truth": level * (due(2025) - due(2020))}
     )
     return Case(cables, pd.DataFrame({"cable": cable, "time": time}))

@@ -9,7 +9,7 @@ import pytest
 
 from riskpipe.errors import InputError
 from riskpipe.forecast.estimators.newton import NotConvergedError
-from riskpipe.forecast.models import candidates
+from riskpipe.forecast.models import cox, nhpp_frailty
 from riskpipe.period import Period
 from tests.forecast.simulated import curves_of, found, moments, simulate
 
@@ -72,7 +72,7 @@ def test_a_fit_that_does_not_converge_falls_back(case, monkeypatch, failing):
     def fail(*_):
         raise NotConvergedError
 
-    monkeypatch.setattr(candidates, failing, fail)
+    monkeypatch.setattr(cox if failing == "fit_cox" else nhpp_frailty, failing, fail)
     forecast = quick(case, name="cox" if failing == "fit_cox" else None)
     assert forecast.model == ("nhpp_frailty" if failing == "fit_cox" else "constant")
     assert "did not converge" in found(forecast, "could not be fitted")["value"].item()

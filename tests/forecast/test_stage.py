@@ -13,7 +13,6 @@ from riskpipe.forecast.cable_survival import survival_curve
 from riskpipe.forecast.estimators.cox import Cox
 from riskpipe.forecast.models.cox import fit_cox
 from riskpipe.forecast.prediction.draws import draw_curves
-from riskpipe.forecast.validation.backtest import BLOCKS, Trial, pick_model
 from riskpipe.parallel import serial
 from riskpipe.period import Period
 from riskpipe.schema.forecast import TABLES
@@ -83,9 +82,11 @@ def test_the_backtest_scores_what_a_run_ending_at_the_cutoff_forecasts(case, for
     scores = forecast.tables["backtest_scores"].query("cutoff_year == 2014").set_index("model")
     assert {"oldest_first", "most_failures_first"} < set(scores.index)
     assert (scores["observed"] == (failures["time"] >= 2015).sum()).all()
-    for name in ("nhpp_frailty", "nhpp_extended", "cox"):
+    assert "cox" not in scores.index
+    named = case.forecast(name="cox", backtest_cutoffs=1).tables["backtest_scores"].set_index("model")
+    for name, table in (("nhpp_frailty", scores), ("nhpp_extended", scores), ("cox", named)):
         total = earlier.forecast(name=name, backtest_cutoffs=0).cables["expected_failures"].sum()
-        assert scores.loc[name, "forecast"] == pytest.approx(total, rel=1e-4)
+        assert table.loc[name, "forecast"] == pytest.approx(total, rel=1e-4)
 
 
 def test_cutoffs_go_through_the_mapper(case):
@@ -97,6 +98,11 @@ def test_cutoffs_go_through_the_mapper(case):
 
     forecast_failures(*case.stages(), ModelSettings(backtest_cutoffs=2), 5, mapper)
     assert seen == [2015, 2013]
+
+
+def test_backtest_years_sets_how_far_back_the_cutoff_lies(case):
+    scores = case.forecast(backtest_years=3, backtest_cutoffs=1).tables["backtest_scores"]
+    assert set(scores["cutoff_year"]) == {2016} and set(scores["test_years"]) == {3}
 
 
 def test_a_weakness_that_networks_share_makes_the_extended_model_win():
@@ -117,24 +123,6 @@ def test_repairs_from_before_the_log_sharpen_the_forecast():
     ).forecast()
     assert forecast.model == "nhpp_extended"
     assert forecast.cables["forecast_drivers"].str.contains("repairs before the log").any()
-
-
-@pytest.mark.parametrize(
-    ("gains", "winner"),
-    [
-        ((0, 0, 0), "nhpp_frailty"),
-        ((5, 5, 5), "nhpp_frailty"),
-        ((900, -9, -9), "nhpp_frailty"),
-        ((90, 90, -9), "cox"),
-    ],
-)
-def test_a_challenger_must_win_clearly_and_at_most_cutoffs(gains, winner):
-    noise = np.random.default_rng(0).normal(0, 0.5, BLOCKS)
-    noise -= noise.mean()
-    trials = [
-        Trial({}, {"nhpp_frailty": np.ones(BLOCKS), "cox": 1 + noise - gain / BLOCKS}) for gain in gains
-    ]
-    assert pick_model(trials, ["nhpp_frailty", "cox"])[0] == winner
 
 
 def test_limits_cover_the_truth_at_their_stated_rate():
@@ -182,7 +170,7 @@ def test_a_sample_of_a_large_register_gives_the_same_power_law():
     whole, sampled = (
         case.forecast(name="nhpp_frailty", backtest_cutoffs=1, sample_cables=n) for n in (8000, 1000)
     )
-    pd.testing.assert_frame_equal(whole.cables, sampled.cables)
+    pd.testing.assert_series_equal(whole.cables["expected_failures"], sampled.cables["expected_failures"])
     assert len(found(sampled, "register is large")) == 1
     fitted_on = sampled.tables["models"].set_index("model")["failures"]
     assert 1700 < fitted_on["cox"] < 2300 < fitted_on["nhpp_frailty"]

@@ -21,7 +21,7 @@ YEARS_AHEAD, MOST_DATES, DATE_STEP_YEARS = 5, 8, 2
 LOG_DAMPING_RANGE, POWER_RANGE = (-3.0, 4.0), (0.5, 1.0)
 MOST_CABLES = 8000
 """Of those that failed, and as many again of the rest."""
-MARGIN = 1.28
+MARGIN = 1.0
 """By how many standard errors the gain must exceed nothing."""
 
 

@@ -15,7 +15,8 @@ from riskpipe.forecast.power_law.terms import CLASS_LEVEL, LEVEL, WEATHER
 from riskpipe.indexing import sums
 
 DRIFT_YEARS = 20
-"""The draws stand in for the level's random walk with a steady drift, which strays as far in so many years."""
+"""The draws stand in for the level's random walk with a steady drift, which strays as far in so many years.
+The log's own trend adds to it: it may go on, or it may show that what looks like ageing is vintage."""
 TAILS = (0.025, 0.975)
 
 
@@ -90,7 +91,7 @@ def assess_uncertainty(
         np.expm1(np.clip(each + (common + own) * steps + missed, 0, 2)),
         float(np.expm1(min(shared + missed, 2))),
         float(np.expm1(weather)),
-        float(np.sqrt(walk / DRIFT_YEARS)),
+        float(np.sqrt(walk / DRIFT_YEARS + mix @ law.trends**2)),
         slopes,
     )
 

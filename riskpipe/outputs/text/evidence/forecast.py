@@ -2,6 +2,10 @@
 
 import math
 
+import pandas as pd
+
+from riskpipe.forecast.notices import FEW_REPEATS
+from riskpipe.forecast.selection import MARGIN
 from riskpipe.outputs.text.evidence.check import Z_95, Check
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.wording import counted, number, percent, span
@@ -20,6 +24,9 @@ def failures(facts: Facts) -> Check:
         return Check("Failures", text, "the life curves are assumed")
     years = span(period.start.year, period.end.year)
     text = f"The forecast rests on {counted(count, 'ageing failure')} in {years}"
+    if (facts.finding_kinds["problem"] == FEW_REPEATS).any():
+        text += ". Hardly any cable has two, so the log may keep only each cable's last failure."
+        return Check("Failures", text, "the log seems to lack repeat failures")
     if count >= ENOUGH_FAILURES:
         return Check("Failures", f"{text}.")
     weakness = f"the log links only {counted(count, 'failure')}"
@@ -36,11 +43,16 @@ def ranking(facts: Facts) -> Check:
         f"In the backtest, the 10% of length ranked worst had {percent(ours['capture_10'])} of the later "
         f"failures; the oldest 10% had {percent(oldest['capture_10'])}."
     )
+    if (rule := facts.backtest("most_failures_first")) is not None:
+        text += f" Ranking by past failures alone found {percent(rule['capture_10'])}."
+        if rule["capture_10"] - ours["capture_10"] > MARGIN * ours["lead_on_rule_sd"]:
+            weakness = "the model ranks worse than past failures alone"
+            return Check("Ranking", f"{text} That is better than the model.", weakness)
     lead = ours["capture_10"] - oldest["capture_10"]
     if not lead > 0:
         return Check("Ranking", f"{text} The model is no better.", "the model does not beat oldest first")
-    if ours["observed"] < ENOUGH_TEST_FAILURES:
-        text += f" With only {counted(ours['observed'], 'later failure')}, that proves little."
+    if _placed(ours) < ENOUGH_TEST_FAILURES:
+        text += f" With only {counted(_placed(ours), 'later failure')}, that proves little."
         return Check("Ranking", text, "the backtest has few failures")
     if not lead > Z_95 * math.hypot(ours["capture_10_sd"], oldest["capture_10_sd"]):
         return Check(
@@ -54,26 +66,37 @@ def totals(facts: Facts) -> Check | None:
     if ours is None:
         return None
     forecast, observed = ours["forecast"], ours["observed"]
-    text = f"The backtest forecast {number(forecast, 2)} failures, and {number(observed)} happened."
+    text = f"The backtest forecast {number(forecast, 2)} failures, and {number(round(observed))} happened."
+    if observed >= _placed(ours) + 0.5:
+        text += f" That counts about {number(round(observed - _placed(ours)))} that could not be placed."
     error = forecast / observed - 1
     if abs(error) <= TOTALS_WITHIN:
-        if observed >= ENOUGH_TEST_FAILURES:
+        if _placed(ours) >= ENOUGH_TEST_FAILURES:
             return Check("Totals", text)
         return Check("Totals", f"{text} So few prove little.", "the backtest has few failures")
     miss = f"{percent(abs(error))} too {'high' if error > 0 else 'low'}"
-    by_chance = (forecast - observed) ** 2 <= Z_95**2 * forecast
+    by_chance = (forecast - observed) ** 2 <= Z_95**2 * forecast * observed / _placed(ours)
     cause = "though chance could explain it" if by_chance else "and the sums of money may be as far out"
-    return Check("Totals", f"{text} That is {miss}, {cause}.", f"the backtest's total was {miss}")
+    return Check("Totals", f"{text} The forecast was {miss}, {cause}.", f"the backtest's total was {miss}")
 
 
 def worst_cables(facts: Facts) -> Check | None:
     """The plan's benefit rests on the top of the ranking, which a right total does not vouch for."""
     forecast, observed = facts.calibration.tail(_WORST_BANDS)[["forecast", "observed"]].sum()
-    if not forecast >= ENOUGH_TEST_FAILURES:
+    ours, which = facts.backtest(), "cables"
+    scale = 1 if ours is None else ours["observed"] / _placed(ours)
+    if ours is not None and ours["worst_forecast"] >= ENOUGH_TEST_FAILURES * scale:
+        forecast, observed, which = ours["worst_forecast"], ours["worst_observed"], "3% of length"
+    if not forecast >= ENOUGH_TEST_FAILURES * scale:
         return None
-    text = f"For the cables ranked worst it forecast {number(forecast, 2)}, and {number(observed)} happened"
-    if abs(forecast - observed) <= max(TOTALS_WITHIN * observed, Z_95 * math.sqrt(forecast)):
+    text = f"For the {which} ranked worst it forecast {number(forecast, 2)}, and {number(round(observed))} happened"
+    if abs(forecast - observed) <= max(TOTALS_WITHIN * observed, Z_95 * math.sqrt(forecast * scale)):
         return Check("Worst cables", f"{text}.")
     way = "overstated" if forecast > observed else "understated"
     weakness = f"the backtest {way} the worst cables' failures"
     return Check("Worst cables", f"{text}: the risk removed may be {way}.", weakness)
+
+
+def _placed(scores: pd.Series) -> float:
+    """The later failures that the scores rest on. Folders of the first release counted only those."""
+    return float(scores["placed"] if scores["placed"] > 0 else scores["observed"])
