@@ -12,6 +12,12 @@ def survival_curve(tables: Mapping[str, pd.DataFrame], cable_id: str, years: int
     """Return the Cox model's chance that a cable reaches each coming age without a further failure.
 
     S = exp(-ratio × (H(age) - H(age now))), with its covariates held as they are at the end of the log.
+
+    >>> from riskpipe import open_results
+    >>> tables = open_results("results").tables
+    >>> curve = survival_curve(tables, tables["cables"]["cable_id"][0], years=10)
+    >>> len(curve), float(curve["survival"][0])
+    (11, 1.0)
     """
     if "cox_baseline" not in tables:
         raise InputError("This run has no Cox model; its table `models` says why.")

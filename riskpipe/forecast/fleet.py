@@ -130,7 +130,9 @@ def _kin(
         "same material and era": [_groups(kind, (year + 0.5) / ERA_YEARS + shift) for shift in _SHIFTS],
     }
     for name in [name for name in covariates if name != "material"][:MOST_KIN_COVARIATES]:
-        kin[f"same material and {name}"] = [_groups(kind, _bands(covariates[name], history.laid < history.start))]
+        kin[f"same material and {name}"] = [
+            _groups(kind, _bands(covariates[name], history.laid < history.start))
+        ]
     if history.network.max() > 0:
         kin["same network"] = [_groups(np.where(history.network < 0, np.nan, history.network))]
     if isinstance(cables, gpd.GeoDataFrame):

@@ -34,7 +34,26 @@ def forecast_failures(
     horizon_years: int,
     mapper: Mapper = serial,
 ) -> Forecast:
-    """Forecast the ageing failures of each cable in service, from the first plan year on."""
+    """Forecast the ageing failures of each cable in service, from the first plan year on.
+
+    Cable i of class c is expected to fail exp(x(i) β + vintage + level(c)) · age^(shape(c) - 1) times a year,
+    times a factor for its own failures; `power_law.model` has the whole formula. The result has one row for each
+    cable in service, with failures summed over `horizon_years`.
+
+    >>> from riskpipe.config.loading import load_config
+    >>> from riskpipe.features import build_features
+    >>> from riskpipe.inputs import read_cable_inputs
+    >>> from riskpipe.inputs.tables.map_layers import read_layers
+    >>> from riskpipe.network import build_network, link_outages
+    >>> config = load_config("town/riskpipe.toml")
+    >>> inputs = read_cable_inputs(config.inputs, config.observation)
+    >>> network = build_network(inputs, config.network, config.linking)
+    >>> links = link_outages(inputs, network, config.linking, ["ageing"])
+    >>> features = build_features(inputs, network, links, read_layers([], inputs.frame), ["material"])
+    >>> forecast = forecast_failures(network, links, features, inputs.period, ModelSettings(), 5)
+    >>> forecast.model, len(forecast.tables["fleet_forecast"])
+    ('nhpp_frailty', 5)
+    """
     if not network.cables["in_service"].any():
         raise InputError(
             f"No cable is in service on {period.end}. Check observation.end and the register's dates."

@@ -203,6 +203,13 @@ SURVIVAL_MEDIANS = Table(
         Column("median_years", "number", "Median", "Where the curve reaches one half.", "years"),
         Column("median_low_years", "number", "Median, low", "Lower 95% limit.", "years"),
         Column("median_high_years", "number", "Median, high", "Upper 95% limit.", "years"),
+        Column("start_age_years", "number", "From age", "The age at which the curve starts at 1.", "years"),
+        Column(
+            "stands_apart",
+            "boolean",
+            "Stands apart",
+            "The class was not seen at the age at which the others start, so it cannot be compared with them.",
+        ),
     ),
 )
 COX_BASELINE = Table(

@@ -63,7 +63,9 @@ def overwritten(count, seed):
     )
     is_new, laid = ended.notna().to_numpy(), np.floor(ended).fillna(cables["laid"])
     level = 0.5 * (cables["length_m"] / 100) ** 0.9 * np.exp(EFFECTS["XLPE"] + 0.4 * cables["damp"])
-    new = level.to_numpy()[:, None] * np.diff(((np.arange(2020, 2041) - laid.to_numpy()[:, None]) / 50) ** 2.5)
+    new = level.to_numpy()[:, None] * np.diff(
+        ((np.arange(2020, 2041) - laid.to_numpy()[:, None]) / 50) ** 2.5
+    )
     cables = cables.assign(laid=laid, material=cables["material"].mask(is_new, "XLPE"))
     return World(Case(cables, failures), np.where(is_new[:, None], new, plain.future))
 

@@ -21,8 +21,8 @@ YEARS_AHEAD, MOST_DATES, DATE_STEP_YEARS = 5, 8, 2
 LOG_DAMPING_RANGE, POWER_RANGE = (-3.0, 4.0), (0.5, 1.0)
 MOST_CABLES = 8000
 """Of those that failed, and as many again of the rest."""
-MARGIN = 1.0
-"""By how many standard errors the gain must exceed nothing."""
+MARGIN, FADING_MARGIN = 1.0, 1.645
+"""By how many standard errors a rule must gain. Fading needs more, since it throws evidence away."""
 
 
 class Rule(NamedTuple):
@@ -87,15 +87,20 @@ def _tried_in_the_log(law: PowerLaw, factor: Floats, lasting: Rule) -> Rule:
         logs, expected = forecast(rule.damping, rule.power, *past(rule.fading))
         return (later * logs - expected).sum(axis=0)
 
-    least, best, point = np.inf, lasting, np.array([np.clip(np.log(lasting.damping), *LOG_DAMPING_RANGE), 1])
+    least, rules = np.inf, []
+    point = np.array([np.clip(np.log(lasting.damping), *LOG_DAMPING_RANGE), 1])
     for fading in FADINGS:
         ranges = (LOG_DAMPING_RANGE, POWER_RANGE)
         found = minimize(loss, point, past(fading), jac=True, bounds=ranges, options={"ftol": 1e-4})
         if found.fun >= least:
             break
-        least, point, best = found.fun, found.x, Rule(float(np.exp(found.x[0])), fading, float(found.x[1]))
-    gain = scores(best) - scores(lasting)
-    return best if gain.sum() > MARGIN * np.linalg.norm(gain) else lasting
+        least, point = found.fun, found.x
+        rules.append(Rule(float(np.exp(point[0])), fading, float(point[1])))
+    best = lasting
+    for rule, margin in ((rules[0], MARGIN), (rules[-1], FADING_MARGIN)):
+        gain = scores(rule) - scores(best)
+        best = rule if gain.sum() > margin * np.linalg.norm(gain) else best
+    return best
 
 
 def _sample(law: PowerLaw) -> tuple[Ints, Floats]:

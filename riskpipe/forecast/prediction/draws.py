@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from riskpipe.arrays import Floats
+from riskpipe.arrays import Floats, Ints
 from riskpipe.forecast.curves import FailureCurves
 
 _ERRORS = ("level_sd", "own_shape_error", "shared_shape_error")
@@ -32,6 +32,17 @@ class SharedDraws:
         """Factors for each coming year: (draws, years)."""
         ahead = np.arange(years)
         return np.exp(self.drift[:, None] * ahead - (self.drift_sd * ahead) ** 2 / 2)
+
+    def totals(self, curve: Ints, age: Ints, amounts: Floats) -> Floats:
+        """Each draw's sum of `amounts` that are in proportion to failures: (cables, coming years).
+
+        `age` has the same shape, and `curve` one value for each cable.
+        """
+        draws, curves, ages = self.by_age.shape
+        years = amounts.shape[1]
+        cell = (curve[:, None] * ages + np.clip(age, 0, ages - 1)) * years + np.arange(years)
+        summed = np.bincount(cell.ravel(), amounts.ravel(), curves * ages * years).reshape(-1, years)
+        return (self.by_age.reshape(draws, -1) @ summed * self.by_year(years)).sum(axis=1)
 
 
 def draw_shared(tables: Mapping[str, pd.DataFrame], count: int, seed: int) -> SharedDraws:

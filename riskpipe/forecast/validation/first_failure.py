@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from riskpipe.arrays import Floats
+from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.forecast.estimators.cox import Cox
 from riskpipe.forecast.estimators.design_matrix import INSTALL_YEAR, MOST_CLASSES, Design
 from riskpipe.forecast.estimators.hypothesis_tests import ChiSquareTest
@@ -34,7 +34,8 @@ def survival_tables(
 ) -> tuple[dict[str, pd.DataFrame], list[ChiSquareTest]]:
     """Kaplan-Meier curves for all cables and by class, with a log-rank test for each grouping.
 
-    A curve starts at the first age with ten cables at risk: one failure among two would halve it for good.
+    A curve starts at the first age with ten cables at risk: one failure among two would halve it for good. The
+    curves of one grouping start at one age, or a class seen from an earlier age would look the worse for it.
     """
     failed = rows.failures > 0
     curves, medians, tests = [], [], []
@@ -46,11 +47,10 @@ def survival_tables(
         if grouping != "all" and len(names) < 2:
             continue
         group = np.asarray(pd.Categorical(values, list(names)).codes, np.int64)
-        for code, name in enumerate(names):
+        begins, is_common = _starting_ages(rows, failed, group, len(names))
+        for code, (name, begin) in enumerate(zip(names, begins, strict=True)):
             start, stop, ends = (column[group == code] for column in (rows.start, rows.stop, failed))
             entries, exits = np.sort(start), np.sort(stop)
-            present = np.arange(1, len(start) + 1) - np.searchsorted(exits, entries, side="right")
-            begin = entries[np.argmax(present >= LEAST_AT_RISK)]
             kept = stop > begin
             curve = kaplan_meier(RiskSets(np.maximum(start, begin)[kept], stop[kept], ends[kept]))
             ages = np.unique(np.r_[np.arange(np.ceil(begin), exits[-1]), begin, exits[-1]])
@@ -61,7 +61,8 @@ def survival_tables(
             limits = zip(
                 ("median_years", "median_low_years", "median_high_years"), curve.median(), strict=True
             )
-            medians.append(key | {"cables": kept.sum(), "failures": ends[kept].sum()} | dict(limits))
+            own = {"start_age_years": begin, "stands_apart": not is_common[code]}
+            medians.append(key | own | {"cables": kept.sum(), "failures": ends[kept].sum()} | dict(limits))
         if grouping != "all":
             known = group >= 0
             statistic, freedom = log_rank(
@@ -78,6 +79,30 @@ def survival_tables(
         "survival_curves": pd.concat(curves, ignore_index=True),
         "survival_medians": pd.DataFrame(medians),
     }, tests
+
+
+def _starting_ages(rows: Rows, failed: Bools, group: Ints, count: int) -> tuple[Floats, Bools]:
+    """Return the age at which each class's curve starts, and whether that is the common one.
+
+    That is the age from which the classes show most of their failures, by the sum of the logs: so it takes in
+    as many classes as it can. A class with too few cables at that age starts at its own first age.
+    """
+    members = [group == code for code in range(count)]
+    spans = [(np.sort(rows.start[own]), np.sort(rows.stop[own])) for own in members]
+
+    def is_seen(span: tuple[Floats, Floats], ages: Floats) -> Bools:
+        return (
+            np.searchsorted(span[0], ages, "right") - np.searchsorted(span[1], ages, "right") >= LEAST_AT_RISK
+        )
+
+    firsts = np.array([span[0][is_seen(span, span[0]).argmax()] for span in spans])
+    if not count:
+        return firsts, np.zeros(0, bool)
+    ages = np.sort(firsts)
+    seen = np.array([is_seen(span, ages) for span in spans])
+    later = np.array([(rows.stop[own & failed, None] > ages).sum(axis=0) for own in members])
+    best = (seen * np.log(2 + later)).sum(axis=0).argmax()
+    return np.where(seen[:, best], ages[best], firsts), seen[:, best] | (firsts == ages[best])
 
 
 def validation_tables(rows: Rows, cox: CoxModel) -> dict[str, pd.DataFrame]:

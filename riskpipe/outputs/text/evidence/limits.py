@@ -37,12 +37,10 @@ def long_run(facts: Facts) -> Check | None:
     draws, (count, ages) = draw_shared(tables, _DRAWS, seed=0), curves.baselines.shape
     today = np.bincount(curves.curve * ages + curves.age.clip(0, ages - 1), curves.level, count * ages)
     curve, age = np.divmod(np.flatnonzero(today), ages)
-    expected, drawn = 0.0, np.zeros(_DRAWS)
-    for ahead, by_year in enumerate(draws.by_year(LONG_RUN_YEARS).T):
-        failures = today[today > 0] * curves.baseline(curve, age + ahead)
-        expected += failures.sum()
-        drawn += by_year * (draws.by_age[:, curve, np.minimum(age + ahead, ages - 1)] @ failures)
-    low, high = np.quantile(drawn, [0.025, 0.975])
+    each_age = age[:, None] + np.arange(LONG_RUN_YEARS)
+    failures = today[curve * ages + age, None] * curves.baseline(curve[:, None], each_age)
+    expected = failures.sum()
+    low, high = np.quantile(draws.totals(curve, each_age, failures), [0.025, 0.975])
     text = (
         f"Over {LONG_RUN_YEARS} years the forecast is {rounded(expected)} failures, with 95% limits of "
         f"{number(low, 2)} and {number(high, 2)}."
