@@ -14,7 +14,7 @@ MODELS = {
     "cox": "Cox",
     "life_curves": "Configured life curves",
 }
-"""Each model's name, which is that of its module in `riskpipe.forecast.models`, and what people read for it."""
+"""By name, which is that of its module in `riskpipe.forecast.models`: what people read for each model."""
 
 if TYPE_CHECKING:
     ModelName = str
@@ -41,7 +41,8 @@ class ModelSettings(Section):
     name: ModelName | None = None
     """The model that feeds the risk and the policies. By default the backtest picks it."""
     replacement_material: str | None = None
-    """The material of new cables. By default, the one most laid on its voltage level in the last ten years."""
+    """The material of new cables. By default, the one most laid on its voltage level in the last ten
+    years."""
     replacement_material_by_level: dict[Voltage, str] = {}
     """The same for single voltage levels, such as `"11 kV" = "XLPE"`."""
     life_curves: dict[str, LifeCurve] = {}

@@ -2,13 +2,13 @@
 
 Reading order: `stage` runs it all. `fleet` and `failure_log` are the data as the models see them, and
 `materials` says which cables age alike. `power_law` is the rate behind the default model, `models` holds the
-candidates, `validation` scores them, and `selection` picks one. `prediction` turns it into limits and into the
-`curves` that later stages use. `estimators` is the statistics, and knows nothing of cables.
+candidates, `validation` scores them, and `selection` picks one. `prediction` turns it into limits and into
+the `curves` that later stages use. `estimators` is the statistics, and knows nothing of cables.
 
-Terms. *Shape*: the rate grows as age^(shape - 1). *Ageing class*: a material on a voltage level. *Vintage*: the
-year laid. *Level*: a factor by calendar year. *Frailty*: how much worse or better a cable is than its recorded
-properties say. *Placed* and *shared* failures: see `failure_log`. *Cut-off*: the end of the years that a
-backtest fits on.
+Terms. *Shape*: the rate grows as age^(shape - 1). *Ageing class*: a material on a voltage level. *Vintage*:
+the year laid. *Level*: a factor by calendar year. *Frailty*: how much worse or better a cable is than its
+recorded properties say. *Placed* and *shared* failures: see `failure_log`. *Cut-off*: the end of the years
+that a backtest fits on.
 """
 
 from riskpipe.forecast.result import Forecast

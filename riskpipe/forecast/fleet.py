@@ -142,7 +142,7 @@ def _kin(
 
 
 def _bands(values: pd.Series, first: Bools) -> Floats:
-    """A class's code, or a number's tenth among the cables that were there `first`; NaN where it is missing."""
+    """A class's code, or a number's tenth among the cables that were there `first`; NaN if missing."""
     if isinstance(values.dtype, pd.CategoricalDtype):
         return values.cat.codes.to_numpy(float)
     known = values[first] if first.any() else values

@@ -77,7 +77,7 @@ def find_material(name: str, known: Iterable[str]) -> str | None:
 def voltage_levels(
     voltage_kv: Floats, material: pd.Series, history: History, settings: ModelSettings, findings: Findings
 ) -> Levels:
-    """Give each level the replacement material that the user names, or else the one most laid there lately."""
+    """Give each level the replacement material that is named, or else the one most laid there lately."""
     levels_kv, level = np.unique(voltage_kv, return_inverse=True)
     setting = "model.replacement_material_by_level"
     named = by_level(settings.replacement_material_by_level, levels_kv, setting, findings)

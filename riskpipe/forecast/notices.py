@@ -36,7 +36,7 @@ def note_failures(fleet: Fleet, cables: pd.DataFrame, findings: Findings) -> Non
             "model",
             "The log has few failures",
             "The forecast is rough: read it with its limits",
-            value=f"{fleet.log.count} ageing failures on known cables{' or feeders' * bool(len(fleet.log.shared.cable))}",
+            value=f"{fleet.log.count} ageing failures on known cables or feeders",
         )
 
 
@@ -64,8 +64,8 @@ def note_power_law(law: PowerLaw, drift: ChiSquareTest | None, findings: Finding
         findings.add(
             "model",
             FEW_REPEATS,
-            "The log may keep only each cable's last failure, which hides the worst cables and makes the rate "
-            "seem to rise. Supply every failure if you can",
+            "The log may keep only each cable's last failure, which hides the worst cables and makes the "
+            "rate seem to rise. Supply every failure if you can",
             value=f"{observed:,} cables, where about {expected:,.0f} are expected",
         )
     _note_covariates(law, findings)

@@ -21,7 +21,7 @@ def select_model(
     outages: pd.DataFrame,
     findings: Findings,
 ) -> tuple[str, str]:
-    """Return the model to use and why: the named one, else the backtest's, else the best that the log allows."""
+    """Return the model to use and why: the named one, the backtest's, or the best that the log allows."""
     wanted = settings.name or DEFAULT
     if settings.name and (wanted == CONFIGURED or wanted in fitted.models):
         return wanted, "Named in the configuration."
@@ -50,8 +50,8 @@ def pick_model(trials: list[Trial], available: list[str]) -> tuple[str, str]:
     """Return the backtest's choice, and why.
 
     A model that ranks clearly worse than most past failures first is out. Of the rest, the default stays
-    unless another has the lower deviance at most cut-offs, and in total by more than chance would give. Errors
-    come from blocks of cables, since the scored years overlap.
+    unless another has the lower deviance at most cut-offs, and in total by more than chance would give.
+    Errors come from blocks of cables, since the scored years overlap.
     """
     if not trials:
         return DEFAULT, "The default, as there was no backtest."

@@ -37,8 +37,8 @@ def forecast_failures(
     """Forecast the ageing failures of each cable in service, from the first plan year on.
 
     Cable i of class c is expected to fail exp(x(i) β + vintage + level(c)) · age^(shape(c) - 1) times a year,
-    times a factor for its own failures; `power_law.model` has the whole formula. The result has one row for each
-    cable in service, with failures summed over `horizon_years`.
+    times a factor for its own failures; `power_law.model` has the whole formula. The result has one row for
+    each cable in service, with failures summed over `horizon_years`.
 
     >>> from riskpipe.config.loading import load_config
     >>> from riskpipe.features import build_features

@@ -208,7 +208,7 @@ SURVIVAL_MEDIANS = Table(
             "stands_apart",
             "boolean",
             "Stands apart",
-            "The class was not seen at the age at which the others start, so it cannot be compared with them.",
+            "The class was not seen at the others' starting age, so it cannot be compared with them.",
         ),
     ),
 )

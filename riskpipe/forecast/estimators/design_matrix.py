@@ -203,7 +203,7 @@ class Design:
         return np.array(columns).reshape(len(columns), len(frame)).T
 
     def offset(self, frame: pd.DataFrame) -> Floats:
-        """The part of the log rate that is in proportion to length: all, or what lies below the stub length."""
+        """The part of the log rate that is in proportion to length: all, or that below the stub length."""
         log_length, known = _transformed(frame[LENGTH]), self.covariates.get(LENGTH)
         return np.minimum(log_length - known.limits[0], 0) if isinstance(known, Number) else log_length
 

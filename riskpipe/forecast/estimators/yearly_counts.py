@@ -4,8 +4,9 @@ Cables that share their dates and class form a *cohort*, and a cohort's time in 
 s, cable i is expected to fail z(i) · exp(offset(i) + x(i) β + log_exposure(s) + c(s) θ) times. Whatever
 changes with time is thus worked out once for each slot, and not for each cable and year.
 
-The frailty z has mean 1 and shape k. Integrating it out leaves a negative binomial term for each cable's placed
-failures. Failures that a set of cables shares enter as a Poisson process on the sum of the set's rates.
+The frailty z has mean 1 and shape k. Integrating it out leaves a negative binomial term for each cable's
+placed failures. Failures that a set of cables shares enter as a Poisson process on the sum of the set's
+rates.
 """
 
 from dataclasses import dataclass

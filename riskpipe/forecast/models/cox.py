@@ -62,7 +62,7 @@ class CoxModel:
 
     @cached_property
     def latest_ratio(self) -> Floats:
-        """With stubs in proportion to their length, and scaled for the failures that Cox was not fitted on."""
+        """With stubs in proportion to their length, and scaled for the failures that are not placed."""
         log = self.fleet.log
         by_cable, by_year = log.recorded_share
         placed = log.history.failures
@@ -90,6 +90,7 @@ class CoxModel:
         matrix = self.design.matrix(rows.covariates)
         likelihood = Cox(rows.sets, matrix)
         gain = fit.log_likelihood - likelihood(np.zeros(len(fit.estimate)))[0]
+        ordered = concordance(rows.sets, matrix @ fit.estimate)
         ages = np.arange(len(self.baseline.yearly), dtype=float)
         baseline = {
             "cumulative_hazard": self.baseline.cumulative(ages),
@@ -102,7 +103,7 @@ class CoxModel:
                 "log_likelihood": fit.log_likelihood,
                 "aic": fit.aic,
                 "r_squared": -np.expm1(-2 * gain / len(np.unique(rows.cable))),
-                "note": f"Its concordance over all failures is {concordance(rows.sets, matrix @ fit.estimate):.3f}.",
+                "note": f"Its concordance over all failures is {ordered:.3f}.",
             },
             tests=self._proportional_hazards(likelihood) if len(fit.estimate) else [],
             tables={"cox_baseline": pd.DataFrame({"age_years": ages} | baseline)},

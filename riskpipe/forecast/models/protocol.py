@@ -30,7 +30,8 @@ class Candidate:
     """May raise `NotConvergedError` or `NotFittedError`, and may ask for other models to build on."""
     least_failures: int
     role: Literal["competes", "reported", "on request"] = "competes"
-    """Whether the backtest may pick it, it is fitted for its tables alone, or only if `model.name` names it."""
+    """Whether the backtest may pick it, it is fitted for its tables alone, or only if `model.name` names
+    it."""
     uses_shared: bool = True
     """Whether failures that are known only by their feeder or postcode count towards `least_failures`."""
 

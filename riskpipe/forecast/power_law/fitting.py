@@ -110,7 +110,7 @@ class _Problem:
         )
 
     def with_further_terms(self, law: PowerLaw) -> PowerLaw:
-        """Weigh the terms at the fit so far, fit again with those that count, and repeat until they settle."""
+        """Weigh the terms at the fit so far, fit again with those that count, and so on until settled."""
         names, first = list(self.terms.bases), self.counts.design.shape[1]
         groups, fixed = self.terms.positions(names[1:], first + 1), self._prior(names, {})
         spreads, used = dict.fromkeys(groups, Spread()), {}

@@ -1,4 +1,4 @@
-"""A fitted power law: what each cable is expected to do by its covariates and dates, its own history aside."""
+"""A fitted power law: each cable's rate by its covariates and dates, its own history aside."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -18,7 +18,8 @@ from riskpipe.indexing import sums
 
 TREND_YEARS, CARRIED_YEARS = 20, 2
 """A level that has moved is carried on a little along its trend, and then held. A trend seldom stops at once,
-and seldom lasts: two years' worth is what one that dies away by a fifth a year adds to a five-year forecast."""
+and seldom lasts: two years' worth is what one that dies away by a fifth a year adds to a five-year
+forecast."""
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 
@@ -100,7 +101,7 @@ class PowerLaw:
 
     @cached_property
     def failures(self) -> tuple[Ints, Ints, Floats]:
-        """The cable, year of the log and weight of each failure. A shared one is split by the cables' rates."""
+        """Each failure's cable, year of the log and weight. A shared one is split by the cables' rates."""
         log, shared = self.fleet.log, self.fleet.candidates
         known = (1 + log.placed / self.frailty_shape) / (
             1 + log.placed_part * self.fitted / self.frailty_shape

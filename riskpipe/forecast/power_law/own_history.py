@@ -1,10 +1,10 @@
 """What a cable's own failures say about its next ones.
 
-With n failures where μ were expected, its forecast is multiplied by ((k + n) / (k + μ))^γ. Under a lasting gamma
-frailty, k is the frailty's shape and γ is 1. But a weakness may pass, faults may trip in bursts, and the very
-worst cables seldom stay so bad. So the rule is tried inside the log: at several dates, on the years that
-followed. Where another k, a γ under 1, or letting n and μ fade by a factor w a year forecast those years clearly
-better, they are used. Whatever they are, a failure never lowers a forecast.
+With n failures where μ were expected, its forecast is multiplied by ((k + n) / (k + μ))^γ. Under a lasting
+gamma frailty, k is the frailty's shape and γ is 1. But a weakness may pass, faults may trip in bursts, and
+the very worst cables seldom stay so bad. So the rule is tried inside the log: at several dates, on the years
+that followed. Where another k, a γ under 1, or letting n and μ fade by a factor w a year forecast those years
+clearly better, they are used. Whatever they are, a failure never lowers a forecast.
 """
 
 from dataclasses import dataclass
@@ -42,7 +42,8 @@ class OwnHistory:
 
     @classmethod
     def of(cls, law: PowerLaw, factor: Floats, frailty_shape: float) -> Self:
-        """`factor` multiplies each cable's rate under the law; `frailty_shape` is what remains beyond that."""
+        """`factor` multiplies each cable's rate under the law; `frailty_shape` is what remains beyond
+        that."""
         k, fading, power = rule = _tried_in_the_log(law, factor, Rule(frailty_shape))
         ago = np.arange(len(law.fleet.log.years))[::-1]
         seen, due = law.weighted(np.array([fading**ago, ago == 0, ago >= 0], float))

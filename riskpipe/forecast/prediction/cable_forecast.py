@@ -36,7 +36,8 @@ class Prediction:
     uncertainty: Uncertainty | None = None
     """Unknown for curves that the user gave."""
     with_frailty: Floats | None = None
-    """The forecast that the uncertainty is about. It differs if the model in use has no frailty of its own."""
+    """The forecast that the uncertainty is about. It differs if the model in use has no frailty of its
+    own."""
     errors: dict[str, Floats] = field(default_factory=dict)
     """By curve and age."""
 
@@ -91,7 +92,7 @@ def fitted_prediction(
     horizon_years: int,
     findings: Findings,
 ) -> Prediction:
-    """Forecast with `model`. `law` gives the long run; `with_frailty` and the backtest's `scores` the limits."""
+    """Forecast with `model`. `law` gives the long run; `with_frailty` and `scores` give the limits."""
     history, stop = law.fleet.history, first_year + horizon_years
     rows = history.in_service
     expected = model.expected(first_year, stop)[rows]

@@ -84,7 +84,7 @@ def long_run_curves(
 
 
 def _age_curves(law: PowerLaw, findings: Findings) -> Floats:
-    """Each class's power law, level from 40 years past its oldest cable. A rate never falls with age for ever."""
+    """Each class's power law, level from 40 years past its oldest cable. None falls with age for ever."""
     classes, count = law.fleet.classes, len(law.shapes)
     oldest = np.zeros(count)
     np.maximum.at(oldest, classes.of_cable, law.fleet.history.exit_age)

@@ -1,4 +1,4 @@
-"""How far the truth may lie from a forecast: frailty, the errors of the fit, the level, and hard and mild years."""
+"""How far the truth may lie from a forecast: frailty, the errors of the fit, the level and the weather."""
 
 from dataclasses import dataclass
 

@@ -34,8 +34,9 @@ def survival_tables(
 ) -> tuple[dict[str, pd.DataFrame], list[ChiSquareTest]]:
     """Kaplan-Meier curves for all cables and by class, with a log-rank test for each grouping.
 
-    A curve starts at the first age with ten cables at risk: one failure among two would halve it for good. The
-    curves of one grouping start at one age, or a class seen from an earlier age would look the worse for it.
+    A curve starts at the first age with ten cables at risk: one failure among two would halve it for good.
+    The curves of one grouping start at one age, or a class seen from an earlier age would look the worse for
+    it.
     """
     failed = rows.failures > 0
     curves, medians, tests = [], [], []

@@ -89,7 +89,8 @@ def worst_cables(facts: Facts) -> Check | None:
         forecast, observed, which = ours["worst_forecast"], ours["worst_observed"], "3% of length"
     if not forecast >= ENOUGH_TEST_FAILURES * scale:
         return None
-    text = f"For the {which} ranked worst it forecast {number(forecast, 2)}, and {number(round(observed))} happened"
+    text = f"For the {which} ranked worst it forecast {number(forecast, 2)}, "
+    text += f"and {number(round(observed))} happened"
     if abs(forecast - observed) <= max(TOTALS_WITHIN * observed, Z_95 * math.sqrt(forecast * scale)):
         return Check("Worst cables", f"{text}.")
     way = "overstated" if forecast > observed else "understated"
