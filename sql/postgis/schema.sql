@@ -382,7 +382,9 @@ CREATE TABLE "survival_medians" (
     "failures" bigint,
     "median_years" double precision,
     "median_low_years" double precision,
-    "median_high_years" double precision
+    "median_high_years" double precision,
+    "start_age_years" double precision,
+    "stands_apart" boolean
 );
 CREATE INDEX ON "survival_medians" (run_id);
 
@@ -450,7 +452,11 @@ CREATE TABLE "backtest_scores" (
     "capture_5" double precision,
     "capture_10" double precision,
     "capture_20" double precision,
-    "capture_10_sd" double precision
+    "capture_10_sd" double precision,
+    "placed" bigint,
+    "lead_on_rule_sd" double precision,
+    "worst_forecast" double precision,
+    "worst_observed" double precision
 );
 CREATE INDEX ON "backtest_scores" (run_id);
 
