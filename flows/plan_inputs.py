@@ -45,7 +45,8 @@ class PlanInputs:
     def __init__(self, earlier: Results, before: Config, config: Config, given: dict[str, Any]) -> None:
         self._earlier, self._config = earlier, config
         self._frame = CoordinateFrame(**earlier.run["crs"])
-        stored = area_sources(before.plan, before.scenarios) if PLAN_INPUTS.name in earlier.tables else {}
+        self._rows: pd.DataFrame = earlier.tables.get(PLAN_INPUTS.name)
+        stored = {} if self._rows is None else area_sources(before.plan, before.scenarios)
         self.kept: dict[str, str] = {}
         """For each input that is not read again, by `area_key`, the key that it was stored under."""
         self.to_read: list[Source] = []
@@ -94,7 +95,7 @@ class PlanInputs:
         )
 
     def _stored_layer(self, key: str) -> pd.DataFrame:
-        table, stored = _DECLARED[key.rpartition(".")[2]], self._earlier.tables[PLAN_INPUTS.name]
+        table, stored = _DECLARED[key.rpartition(".")[2]], self._rows
         rows = stored[stored["setting"] == key].reset_index(drop=True)
         layer = rows[[*table.names, "file", "row"]]
         if not table.shape:

@@ -56,8 +56,8 @@ def test_replan_keeps_the_forecast_and_compare_names_only_what_was_changed(relea
     pd.testing.assert_frame_equal(new.tables["cable_areas"], old.tables["cable_areas"])
     assert 0 < new.tables["plan_years"]["cost"].max() <= 18_000
     causes = compare_runs(old, new)[1].splitlines()[1:]
-    changed = {override.partition("=")[0] for override in QUICK} | {"postgis"}
-    assert causes
+    changed = {override.partition("=")[0] for override in QUICK} | {"postgis", "the version of riskpipe"}
+    assert "  - the version of riskpipe" in causes
     assert [line for line in causes if not line.removeprefix("  - ").startswith(tuple(changed))] == []
     assert "mobilisation_cost" in riskpipe("compare", release / "results", release / "new").stdout
 

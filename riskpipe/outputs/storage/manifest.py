@@ -22,6 +22,7 @@ class _Outline(BaseModel):
     model_config = ConfigDict(strict=True)
     settings: dict[str, Any]
     settings_given: dict[str, Any] = {}
+    versions: dict[str, str] = {}
     inputs: dict[str, dict[str, str]] = {}
     database_reads: dict[str, str] = {}
     columns: dict[str, list[str]] = {}

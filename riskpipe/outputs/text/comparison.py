@@ -87,16 +87,22 @@ def _causes(old: Results, new: Results) -> str:
     """The settings, inputs and model that differ. A file counts by its content, wherever it lies."""
     # Through `config`, so that a setting which an earlier riskpipe lacked counts as at its default.
     before, after = (dict(_flattened(run.config.model_dump(mode="json"))) for run in (old, new))
+    given = {
+        key for run in (old, new) for key, _ in _flattened(run.run.get("settings_given", run.run["settings"]))
+    }
     lines = [
         f"  - {key}: {_shown(before.get(key))} -> {_shown(after.get(key))}"
         for key in before | after
         if before.get(key) != after.get(key)
+        and (key in given or None not in (before.get(key), after.get(key)))
         and not key.endswith(".path")
         and not key.startswith("execution.")
     ]
     hashes = [{key: sorted(files.values()) for key, files in run.run["inputs"].items()} for run in (old, new)]
     if inputs := [key for key in hashes[0] | hashes[1] if hashes[0].get(key) != hashes[1].get(key)]:
         lines.append(f"  - the data of {listed(inputs, 10)}")
+    if len({run.run.get("versions", {}).get("source") for run in (old, new)}) > 1:
+        lines.append("  - the version of riskpipe")
     if old.run["database_reads"] != new.run["database_reads"]:
         lines.append("  - the data read from the database")
     for key, label in (("observation", "the observation period"), ("model", "the failure model")):
