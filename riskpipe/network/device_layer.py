@@ -9,6 +9,7 @@ from riskpipe.arrays import Bools
 from riskpipe.findings import Findings
 from riskpipe.indexing import at, best_of, geometry_of, places, take
 from riskpipe.network.register import Register
+from riskpipe.network.topology.devices import has_two_nodes
 from riskpipe.network.topology.graph import Graph
 from riskpipe.network.topology.joints import Joints
 from riskpipe.schema.base import TEXT
@@ -73,8 +74,9 @@ def _report_unplaced(devices: pd.DataFrame, unplaced: Bools, findings: Findings)
         "its segment is not in service, or neither its node nor a point says where on it": given(
             "segment_id"
         ),
+        "neither of its two nodes leads to a cable in service": has_two_nodes(devices),
         "no cable in service is near enough to its point": ~shapely.is_missing(geometry_of(devices)),
-        "no cable in service meets its nodes": given("node", "from_node", "to_node"),
+        "no cable in service meets its node": given("node", "from_node", "to_node"),
         "it has no node, segment or point": np.ones(len(devices), bool),
     }
     for reason, applies in reasons.items():

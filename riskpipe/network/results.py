@@ -10,6 +10,19 @@ from riskpipe.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Network:
+    """The register as cables, with what feeds each and who depends on it.
+
+    >>> from pathlib import Path
+    >>> from riskpipe.config.loading import load_config
+    >>> from riskpipe.inputs import read_cable_inputs
+    >>> from riskpipe.network import build_network
+    >>> config = load_config(Path("town/riskpipe.toml"))
+    >>> inputs = read_cable_inputs(config.inputs, config.observation)
+    >>> network = build_network(inputs, config.network, config.linking)
+    >>> len(network.cables) < len(network.segments)  # a repair piece is part of its cable
+    True
+    """
+
     cables: pd.DataFrame
     """Every cable laid by the end of the period, removed ones too, sorted by `cable_id`.
 

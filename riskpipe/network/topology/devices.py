@@ -34,9 +34,13 @@ def kinds_of(devices: pd.DataFrame) -> Ints:
     return find(devices["kind"], pd.Series(DEVICE_KINDS, dtype=TEXT))
 
 
+def has_two_nodes(devices: pd.DataFrame) -> Bools:
+    return (devices["from_node"] != devices["to_node"]).to_numpy(bool, na_value=False)
+
+
 def single_node(devices: pd.DataFrame) -> pd.Series:
     """Return `node`, or else the only node among `from_node` and `to_node`."""
-    two = (devices["from_node"] != devices["to_node"]).fillna(False)
+    two = has_two_nodes(devices)
     return first_given(devices["node"], *(devices[side].mask(two) for side in ("from_node", "to_node")))
 
 
@@ -55,6 +59,9 @@ def place_devices(
     between = _between_nodes(devices, kind, level, nodes)
     left = np.ones(len(devices), bool)
     left[between["device"]] = False
+    if len(between):
+        # The nodes are the register's, so the rest really meet no line: their points must not say otherwise.
+        xy[has_two_nodes(devices)] = np.nan
 
     several_levels = at(nodes.in_use.sum(axis=1) > 1, name, False)
     names_segment = devices["segment_id"].notna().to_numpy() & ~((kind == TRANSFORMER) & several_levels)
@@ -63,7 +70,7 @@ def place_devices(
     left[on_segment["device"]] = False
     left &= ~names_segment | np.isfinite(xy[:, 0])
     name[names_segment] = -1
-    transformers = np.flatnonzero(left & (kind == TRANSFORMER))
+    transformers = np.flatnonzero(left & (kind == TRANSFORMER) & ((name >= 0) | np.isfinite(xy[:, 0])))
     left[transformers] = False
 
     at_node = _at_node(np.where(left, name, -1), level, nodes, register)
@@ -76,7 +83,13 @@ def place_devices(
     shared = shared[~(is_open[device] & (lines_met[device] > 1) & (np.diff(device, prepend=-1) != 0))]
 
     acts = (kind != LINK) | is_open
+    by_point = np.isin(np.arange(len(devices)), at_point["device"])
     for rows, problem, handling in (
+        (
+            by_point & single_node(devices).notna().to_numpy() & nodes.in_use.any(),
+            "no cable in service meets the device's node",
+            "placed by its point",
+        ),
         (
             (lines_met > 2) & acts,
             "the device is at a joint of three lines or more",

@@ -75,12 +75,20 @@ def test_each_device_that_cannot_be_placed_is_listed_with_its_reason():
     ]
     network = network_of(segments, None, [source("S", 0)], gear)
     reasons = column(found(network, "could not be placed")[["record_id", "problem"]], "problem")
-    words = {"far": "near enough", "nodes": "its nodes", "nothing": "no node", "wrong end": "where on it"}
+    words = {"far": "near enough", "nodes": "two nodes", "nothing": "no node", "wrong end": "where on it"}
     assert reasons.keys() == words.keys() and all(words[name] in reasons[name] for name in words)
     layer = network.tables["devices"].set_index("device_id")
     assert layer.index[layer["placed"]].tolist() == ["right", "o"]
     assert layer.geometry[["right", "o", "far"]].x.tolist() == [100, 105, 50]
     assert found(network_of(segments, None, None, gear[:1], device_max_m=7), "placed").empty
+
+
+def test_a_device_whose_nodes_meet_no_line_is_not_put_on_the_line_beside_it():
+    segments = [line("a", 0, 100, from_node="1", to_node="2")]
+    spare = device("spare", "fuse", 20, from_node="x", to_node="y", normally_open=True)
+    used = device("used", "breaker", from_node="bus", to_node="1")
+    assert feeding(network_of(segments, HOMES[:1], [source("S", 0)], [spare, used])) == {"h": "S"}
+    assert feeding(network_of(segments, HOMES[:1], [source("S", 0)], [spare])) == {"h": None}  # foreign ids
 
 
 @pytest.mark.parametrize(

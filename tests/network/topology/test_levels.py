@@ -1,10 +1,13 @@
 """Several voltage levels in one register."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from riskpipe.network.names import find_areas
 from riskpipe.schema.base import TEXT
+from riskpipe.schema.inputs import DEVICE_KINDS
+from riskpipe.schema.network import CUSTOMERS_BACK
 from tests.network.made import column, device, edge, found, house, line, network_of, pieces, source
 
 MV, LV = {"voltage_kv": 11}, {"voltage_kv": 0.4}
@@ -137,3 +140,42 @@ def test_a_name_gives_its_cables_and_all_whom_it_serves():
         (15, "M1 M2", "L1 L2 L3"),
         (15, "L1 L2 L3 M1 M2", ""),
     ]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_jumble_of_levels_and_devices_gives_counts_that_add_up(seed):
+    """Things of every kind, on a coarse lattice so that they coincide, by ids or points or neither."""
+    rng = np.random.default_rng(seed)
+
+    def place():
+        x, y = rng.integers(0, 3, 2)
+        by_point = {"x": 30.0 * x + rng.choice([0, 0, 1, 15]), "y": 30.0 * y}
+        return rng.choice([by_point, by_point, {"node": f"{x}{y}"}])
+
+    def voltage():
+        return {"voltage_kv": rng.choice([0.4, 0.4, 11, 11, 33, np.nan])}
+
+    lines = []
+    for number in range(14):
+        a, b = (divmod(spot, 3) for spot in rng.choice(9, 2, replace=False).tolist())
+        ids = {"from_node": "{}{}".format(*a), "to_node": "{}{}".format(*b)} if rng.random() < 0.5 else {}
+        gone = {"removed": pd.Timestamp("2010")} if rng.random() < 0.1 else {}
+        ends = (tuple(30.0 * np.array(end)) for end in (a, b))
+        lines.append(line(f"L{number}", *ends, normally_open=rng.random() < 0.1, **ids, **gone, **voltage()))
+    gear = []
+    for number in range(rng.integers(0, 12)):
+        a, b = (f"{rng.integers(4)}{rng.integers(3)}" for _ in "ab")
+        where = rng.choice([place(), {"from_node": a, "to_node": b}, {"segment_id": f"L{number}", **place()}])
+        flags = {"normally_open": rng.random() < 0.2, "remote": rng.random() < 0.3}
+        gear.append(device(f"D{number}", rng.choice([*DEVICE_KINDS, "transformer"]), **flags, **where))
+    homes = [house(f"H{number}", customers=2**number, **place(), **voltage()) for number in range(10)]
+    network = network_of(lines, homes, [source(f"S{n}", **place()) for n in range(rng.integers(1, 4))], gear)
+
+    supplied = network.connections.dropna(subset="source_id")["customers"].sum()
+    cables = network.cables.dropna(subset=CUSTOMERS_BACK)
+    assert cables[CUSTOMERS_BACK].sum(axis=1).tolist() == pytest.approx(cables["customers"].tolist())
+    assert (cables["customers"] <= supplied + 1e-6).all()
+    assert network.areas["customers"].max() <= 2**10 - 1
+    if gear:
+        layer = network.tables["devices"]
+        assert set(layer["device_id"][~layer["placed"]]) == set(found(network, "not be placed")["record_id"])
