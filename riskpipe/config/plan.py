@@ -146,7 +146,11 @@ class PlanSettings(PlanChoices):
     draws: int = Field(20, ge=0, le=10_000)
     """How often the forecast's uncertainty is drawn, to see which cables stay in the plan."""
     seed: int = Field(0, ge=0)
-    """The seed of those draws."""
+    """The seed of those draws, and of the renewal outlook's limits."""
+    outlook_years: int = Field(40, ge=0, le=100)
+    """How many years the renewal outlook covers, from the plan's first. 0 switches it off."""
+    sensitivity: bool = True
+    """Whether to try the plan at other discount rates, prices and age curves."""
 
     def under(self, scenario: Scenario) -> Self:
         """Return these settings as `scenario` changes them."""

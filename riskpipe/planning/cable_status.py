@@ -55,6 +55,7 @@ def cable_status(terms: Terms, choice: Ints, policies: CablePolicies, draw_share
         "draw_share": draw_share,
         "net_present_value": np.where(is_done, np.nan, own_value),
         "replaced_with": take(fleet.ids, np.where(terms.main_cable == cell[0], -1, terms.main_cable)),
+        "chosen_in_every_case": pd.NA,
     }
     return Table("cables", "", CABLE_COLUMNS).conform(pd.DataFrame(statuses))
 

@@ -24,12 +24,14 @@ from riskpipe.planning.analysis.budget_curve import (
 )
 from riskpipe.planning.analysis.oldest_first import oldest_first
 from riskpipe.planning.analysis.robustness import draw_shares
+from riskpipe.planning.analysis.sensitivity import sensitivity
 from riskpipe.planning.cable_status import cable_status, maintenance_plan
 from riskpipe.planning.model.area_overlay import AreaOverlay
 from riskpipe.planning.model.constraints import constraints_of
 from riskpipe.planning.model.fleet import PlanFleet, fleet_of
 from riskpipe.planning.model.joints import joints_of
 from riskpipe.planning.model.terms import Terms
+from riskpipe.planning.outlook.tables import renewal_outlook
 from riskpipe.planning.programme import Solution, solve
 from riskpipe.planning.result import Plan
 from riskpipe.planning.tables import plan_tables
@@ -45,11 +47,15 @@ def make_plan(
     config: Config,
     first_year: int,
     mapper: Mapper = serial,
+    with_outlook: bool = False,
 ) -> Plan:
     """Choose which cables to replace in which year. `tables` are those published by the earlier stages.
 
     `first_year` follows the observation period. The plan starts then or in `config.plan.first_year`, and
     `policies` must be solved for the year in which it does.
+
+    `with_outlook` adds the renewal outlook and the sensitivity cases. They need all the columns of the risk
+    stage, and `config.policy` must be what `policies` were solved with.
 
     Raises an `InfeasibleError` if the plan's constraints conflict. A scenario's conflict is only reported.
     """
@@ -69,7 +75,12 @@ def make_plan(
     plan = solve(main, joints)
     notices.report_on_search("plan", main, plan, findings)
     statuses = cable_status(main, plan.choice, policies, draw_shares(main, plan, joints, tables, mapper))
-    published = plan_tables(main, plan, cables, statuses)
+    published = {}
+    if with_outlook and config.plan.sensitivity and plan.choice.any():
+        published, statuses["chosen_in_every_case"] = sensitivity(
+            main, plan, joints, cables, config.policy, mapper
+        )
+    published |= plan_tables(main, plan, cables, statuses)
     notices.report_on_plan(main, published, findings)
 
     installed, spend = cables["install_year"].to_numpy(float), published["plan_years"]["cost"].to_numpy()
@@ -93,6 +104,10 @@ def make_plan(
     published[BUDGET_CURVE.name] = BUDGET_CURVE.conform(budget_curve(main, plan, joints, findings, mapper))
     if (schedule := policies.tables.get("maintenance_schedule")) is not None:
         published[MAINTENANCE_PLAN.name] = maintenance_plan(schedule, fleet, plan.choice)
+    if with_outlook and config.plan.outlook_years:
+        published |= renewal_outlook(
+            main, plan.choice, cables, tables, policies, config, first_year, float(customers), findings
+        )
     summary = _summary(main, plan, statuses, published)
     summary["worth_spending"] = worth_spending(main, plan, joints)
     return Plan(statuses, published, summary, findings.table())

@@ -73,7 +73,9 @@ def _projects(replacements: pd.DataFrame) -> pd.DataFrame:
     projects = grouped[list(_SUMMED)].sum().join(grouped[["year", "region", "below_cost"]].first())
     by_feeder = rows.groupby(["project_id", "feeder_id"], dropna=False, observed=True)["customers"].max()
     projects = projects.assign(
-        cables=grouped.size(), customers=by_feeder.groupby("project_id").sum(min_count=1)
+        chosen_in_every_case=grouped["chosen_in_every_case"].min(),
+        cables=grouped.size(),
+        customers=by_feeder.groupby("project_id").sum(min_count=1),
     )
     if not isinstance(replacements, gpd.GeoDataFrame):
         return projects.reset_index()

@@ -5,6 +5,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from riskpipe.arrays import Floats
+from riskpipe.config.risk import RiskSettings
+from riskpipe.findings import Findings
+from riskpipe.risk.costs import match_classes
 
 C = 1.087
 FLOOR = 4.0
@@ -17,6 +20,13 @@ def failures_per_km_year(score: ArrayLike, k: float) -> Floats:
     """K [1 + CH + (CH)²/2 + (CH)³/6], with the score H floored at 4."""
     x = C * np.maximum(score, FLOOR)
     return k * (1 + x + x**2 / 2 + x**3 / 6)
+
+
+def expected_lives(materials: pd.Series, settings: RiskSettings, findings: Findings) -> Floats:
+    """The expected life of each material, in years."""
+    lives = settings.expected_life_by_material
+    entry = match_classes(materials, lives, "risk.expected_life_by_material", findings)
+    return np.array([*lives.values(), settings.expected_life_years])[entry]
 
 
 def age_health_index(age_years: Floats, expected_life_years: Floats | float) -> Floats:

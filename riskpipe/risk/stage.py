@@ -14,7 +14,7 @@ from riskpipe.forecast.curves import FailureCurves
 from riskpipe.risk import health
 from riskpipe.risk.benefit import avoided_failures, discounted_years
 from riskpipe.risk.consequences import consequence_costs, replacement_gains
-from riskpipe.risk.costs import cable_costs, charged_lengths, match_classes
+from riskpipe.risk.costs import cable_costs, charged_lengths
 from riskpipe.risk.customers import customer_loss, customers_off_after, logged_outage_hours
 from riskpipe.risk.plan_start import PlanStart
 from riskpipe.schema.risk import BY_KIND
@@ -97,9 +97,7 @@ def assess_risk(
 def _bands(
     cables: pd.DataFrame, curves: FailureCurves, impact: Floats, settings: RiskSettings, findings: Findings
 ) -> dict[str, Floats | pd.Categorical]:
-    lives = settings.expected_life_by_material
-    entry = match_classes(cables["material"], lives, "risk.expected_life_by_material", findings)
-    life_years = np.array([*lives.values(), settings.expected_life_years])[entry]
+    life_years = health.expected_lives(cables["material"], settings, findings)
     by_age = health.age_health_index(curves.age.astype(float), life_years)
 
     length_km = cables["length_m"].to_numpy(float) / 1000

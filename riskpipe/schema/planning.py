@@ -1,6 +1,6 @@
 """What the planning stage reads and publishes."""
 
-from riskpipe.schema import features, forecast, maintenance, network, risk
+from riskpipe.schema import features, forecast, maintenance, network, outlook, risk
 from riskpipe.schema.base import MONEY, SHARE, YEAR, Column, Table
 
 _NAME = Column("name", "text", "Name", "What the area is called.")
@@ -127,6 +127,7 @@ CABLE_COLUMNS: tuple[Column, ...] = (
     Column(
         "replaced_with", "text", "Replaced with", "For a stub, the cable that it only goes together with."
     ),
+    outlook.IN_EVERY_CASE,
 )
 
 REPLACEMENTS = Table(
@@ -196,6 +197,7 @@ PROJECTS = Table(
         Column("customers", "number", "Customers", "Who depend on it; those of one feeder count once."),
         _VALUE,
         Column("below_cost", "boolean", "Loses money", "Its net present value is below 0."),
+        outlook.IN_EVERY_CASE,
     ),
     shape="line",
     file="plan",
@@ -325,4 +327,5 @@ TABLES: tuple[Table, ...] = (
     BUDGET_CURVE,
     CABLE_AREAS,
     MAINTENANCE_PLAN,
+    *outlook.TABLES,
 )
