@@ -81,7 +81,13 @@ def plan_cables(stages: Stages, config: Config, study: Study, areas: Areas | Non
     rate, years = config.risk.discount_rate, config.plan.years
     policies = stages.run("maintain", _policies, study, config.policy, rate, start, years, mapper=mapper)
     study = stages.join(extended, study, "maintain", policies)
-    choices = Config(plan=config.plan, scenarios=config.scenarios, risk=config.risk, costs=config.costs)
+    choices = Config(
+        plan=config.plan,
+        scenarios=config.scenarios,
+        risk=config.risk,
+        costs=config.costs,
+        policy=config.policy,
+    )
     plan = stages.run("select", _plan, study, policies, areas, choices, mapper=mapper)
     study = extended(extended(study, "areas", areas), "select", plan)
     return Study(
@@ -127,7 +133,16 @@ def _policies(
 
 def _plan(study: Study, policies: CablePolicies, areas: Areas, choices: Config, *, mapper: Mapper) -> Plan:
     tables = study.tables
-    return make_plan(tables["cables"], tables, policies, areas, choices, study.first_forecast_year, mapper)
+    return make_plan(
+        tables["cables"],
+        tables,
+        policies,
+        areas,
+        choices,
+        study.first_forecast_year,
+        mapper,
+        with_outlook=True,
+    )
 
 
 def _only(inputs: InputSettings, names: tuple[str, ...]) -> InputSettings:

@@ -23,6 +23,13 @@ YEARS = ("#14105e", "#2a45c0", "#1684d8", "#2bb3e6", "#6fdcf2")
 """From the first plan year to the last; see `ramp`. No hue is shared with `RISK`."""
 
 PLAN, OLDEST_FIRST, DO_NOTHING = BLUE, ORANGE, MUTED
+STRATEGIES = {
+    "do nothing": DO_NOTHING,
+    "this budget": PLAN,
+    "replace at age": OLDEST_FIRST,
+    "hold today's level": GREEN,
+    "economic optimum": PURPLE,
+}
 ACTIONS = {"replace": VERMILION, "renew": VERMILION, "maintain": ORANGE, "inspect": BLUE, "keep": GREY}
 QUALITY = {"low": VERMILION, "average": "#f0c560", "high": BLUE}
 LINK_METHODS = {

@@ -22,14 +22,24 @@ from riskpipe.outputs.report.sections.data_quality import data_section
 from riskpipe.outputs.report.sections.failures import failures_section
 from riskpipe.outputs.report.sections.maintenance import upkeep_section
 from riskpipe.outputs.report.sections.opening import opening
+from riskpipe.outputs.report.sections.outlook import outlook_section
 from riskpipe.outputs.report.sections.settings import settings_section
 from riskpipe.outputs.report.sections.survival import survival_section
+from riskpipe.outputs.report.sections.value import value_section
 from riskpipe.outputs.report.sections.work import leading_projects, work_section
 from riskpipe.outputs.text import wording
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.results import Results
 
-_OF_CABLES = (budget_section, work_section, backtest_section, failures_section, survival_section)
+_OF_CABLES = (
+    budget_section,
+    outlook_section,
+    work_section,
+    value_section,
+    backtest_section,
+    failures_section,
+    survival_section,
+)
 _OF_EVERY_RUN = (upkeep_section, data_section, settings_section)
 _SCRIPTS = ("assets.js", "canvas.js", "controls.js")
 

@@ -9,6 +9,7 @@ from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST
 from riskpipe.outputs.text import evidence
 from riskpipe.outputs.text.evidence.links import large_scale
 from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.outlook import budget_needed
 from riskpipe.outputs.text.readable import readable
 from riskpipe.outputs.text.wording import (
     capital,
@@ -39,6 +40,7 @@ def summary_lines(results: Results) -> list[str]:
             large_scale(facts),
             effect(facts),
             against_oldest_first(facts),
+            budget_needed(facts),
             forecast(facts),
         ]
         others = evidence.weaknesses(evidence.other_checks(facts))

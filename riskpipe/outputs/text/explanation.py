@@ -171,6 +171,9 @@ def _robustness(subject: Subject) -> str:
         words.append(
             f"With the forecast's uncertainty drawn {draws} times, it is chosen in {round(share * draws)}."
         )
+    if pd.notna(stays := subject.cable.chosen_in_every_case):
+        cases = "of the other discount rates, prices and age curves that were tried"
+        words.append(f"It stays in the plan at all {cases}." if stays else f"It drops out at some {cases}.")
     for row in subject.rows("scenario_replacements").itertuples():
         who = "Oldest first" if row.scenario == OLDEST_FIRST else f"The scenario '{clipped(row.scenario)}'"
         words.append(f"{who} would replace it in {row.year}.")

@@ -23,6 +23,10 @@ _GRID = {"visible": True, "line": {"color": palette.RULE, "width": 0.5}}
 
 def add_chart(book: Book, part: Placed) -> None:
     """Give a sheet its chart, if it has one and anything is spent."""
+    if part.listing.name == "renewal_outlook":
+        for place, (name, title) in enumerate([("spend", "Spend"), ("failures", "Expected failures")]):
+            chart = _by_strategy(book, part, name, f"{title} in each year")
+            part.sheet.insert_chart(FIRST_ROW, part.rows.shape[1] + 1, chart, {"y_offset": place * _HEIGHT})
     draw = {
         "spend_by_year": spend_by_year,
         "spend_by_region": _spend_by_region,
@@ -74,6 +78,21 @@ def _risk_by_year(book: Book, part: Placed, with_scenarios: bool = True) -> Char
             }
         )
     return _finish(chart, "Risk that remains in each year", _axis(), _value_axis(book, part, "risk"))
+
+
+def _by_strategy(book: Book, part: Placed, name: str, title: str) -> Chart:
+    chart = book.workbook.add_chart({"type": "line"})
+    for strategy, rows in part.rows.groupby("strategy", sort=False).indices.items():
+        first, last = int(rows[0]), int(rows[-1])
+        chart.add_series(
+            {
+                "name": f"={part.cells('strategy', first, first)}",
+                "categories": f"={part.cells('year', first, last)}",
+                "values": f"={part.cells(name, first, last)}",
+                "line": {"color": palette.STRATEGIES[strategy], "width": 1.75},
+            }
+        )
+    return _finish(chart, title, _axis(interval_unit=5), _value_axis(book, part, name))
 
 
 def _spend_by_region(book: Book, part: Placed) -> Chart:

@@ -10,6 +10,7 @@ from riskpipe.outputs import palette
 from riskpipe.outputs.text import digest, evidence
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.labels import heading
+from riskpipe.outputs.text.outlook import budget_needed
 from riskpipe.outputs.workbook import charts
 from riskpipe.outputs.workbook.book import LINE_POINTS, Book, write_text
 from riskpipe.outputs.workbook.cells import number_format
@@ -51,7 +52,7 @@ class SummarySheet:
         if facts.has("cables"):
             self._paragraph(digest.decision(facts), bold=True)
             self._paragraph(f"{digest.effect(facts)} {digest.against_oldest_first(facts)}")
-        for line in filter(None, [digest.circuits(facts), digest.masts(facts)]):
+        for line in filter(None, [budget_needed(facts), digest.circuits(facts), digest.masts(facts)]):
             self._paragraph(line)
         self._heading("In figures")
         for name, column, label, note in _FIGURES:

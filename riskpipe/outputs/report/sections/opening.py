@@ -8,6 +8,7 @@ from riskpipe.outputs.report.charts import Bar, Bars
 from riskpipe.outputs.text import digest, evidence
 from riskpipe.outputs.text.evidence.links import large_scale
 from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.outlook import budget_needed
 from riskpipe.outputs.text.wording import counted, number, percent, ratio, rounded
 
 
@@ -41,7 +42,7 @@ def opening(facts: Facts) -> Opening:
     warnings = int(facts.finding_kinds["is_warning"].sum())
     return Opening(
         digest.decision(facts),
-        f"{digest.effect(facts)} {large_scale(facts)}".strip(),
+        " ".join(filter(None, [digest.effect(facts), large_scale(facts), budget_needed(facts)])),
         _plan_tiles(facts) if facts.has("replacements") else _fleet_tiles(facts),
         _comparison(facts) if caption else None,
         "Customer minutes avoided" if facts.counts_minutes else "Risk removed",
