@@ -56,6 +56,7 @@ def gains_by_kind(cable: Any, money: Callable[[float], str]) -> str:
 def totals_by_kind(facts: Facts) -> pd.DataFrame:
     """Return the fleet's `risk` and the plan's discounted `benefit` in money, by each priced `kind`."""
     cables, planned = facts.published("cables"), facts.published("replacements")
+    planned = planned[planned["year"].isin(facts.plan_years)]
     own = cables.take(find(planned["cable_id"], cables["cable_id"]))
     risk = own["risk"].to_numpy(float)
     per_risk = np.divide(planned["risk_avoided"].to_numpy(float), risk, np.zeros(len(own)), where=risk > 0)

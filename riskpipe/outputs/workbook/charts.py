@@ -89,7 +89,7 @@ def _by_strategy(book: Book, part: Placed, name: str, title: str) -> Chart:
                 "name": f"={part.cells('strategy', first, first)}",
                 "categories": f"={part.cells('year', first, last)}",
                 "values": f"={part.cells(name, first, last)}",
-                "line": {"color": palette.STRATEGIES[strategy], "width": 1.75},
+                "line": {"color": palette.STRATEGIES.get(strategy, palette.GREY), "width": 1.75},
             }
         )
     return _finish(chart, title, _axis(interval_unit=5), _value_axis(book, part, name))

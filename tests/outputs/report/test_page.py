@@ -13,7 +13,18 @@ from tests.outputs.report.examples import Page, backtest, example, table
 from tests.support import run_directly
 
 MARKUP = '"><blink>{{ 7 * 7 }} $\\frac$ &amp;</script></svg><!--'
-OUR_WORDS = {"model", "grouping", "scenario", "action", "plan_status", "link_method", "severity", "test"}
+OUR_WORDS = {
+    "model",
+    "grouping",
+    "scenario",
+    "action",
+    "plan_status",
+    "link_method",
+    "severity",
+    "test",
+    "strategy",
+    "split",
+}
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +59,7 @@ def test_the_demo_opens_with_the_decision_and_has_every_part(demo, tmp_path):
     sections = [attributes["id"] for tag, attributes in page.tags if tag == "section"]
     assert (
         " ".join(sections)
-        == "decision map budget work backtest forecast survival maintenance data assumptions"
+        == "decision map budget outlook work value backtest forecast survival maintenance data assumptions"
     )
     for line in summary_lines(demo)[:4]:
         assert line in page.text.partition("How far it can be trusted")[0]

@@ -118,7 +118,7 @@ def test_the_towns_sheets_are_tables_with_real_values(demo_folder):
     assert isinstance(first["Next inspection"].value, datetime)
     assert first["Next inspection"].number_format == "yyyy-mm-dd"
     with zipfile.ZipFile(demo_folder / NAME) as archive:
-        assert sum(name.startswith("xl/charts/chart") for name in archive.namelist()) == 7
+        assert sum(name.startswith("xl/charts/chart") for name in archive.namelist()) == 9
 
 
 def test_next_cables_are_the_best_outside_the_plan_and_the_register_comes_on_request(demo_folder, tmp_path):

@@ -22,13 +22,14 @@ from riskpipe.schema.outlook import (
     THIS_BUDGET,
 )
 
+_MOST_ROWS = 150
 _WITH_LIMITS = (DO_NOTHING, THIS_BUDGET)
 
 
 def outlook_section(facts: Facts) -> ReportSection:
-    if not facts.has("renewal_outlook"):
-        return section("outlook", "", [], [])
     years = {name: outlook.strategy_years(facts, name) for name in STRATEGIES}
+    if any(rows.empty for rows in years.values()):
+        return section("outlook", "", [], [])
     says = (outlook.budget_needed, outlook.budget_needed_basis, outlook.this_budget, outlook.extrapolation)
     risk = in_money("Expected cost of failures per year", facts)
     return section(
@@ -111,4 +112,4 @@ def _summary(facts: Facts, table: str, keys: list[str], title: str) -> TableBloc
     columns += ["failures", "failures_low", "failures_high", "risk", "saifi", "saidi_min", "mean_age_years"]
     caption = f"Spend and length are means over {span(first, last)}. The other figures are of {year(last)}."
     ends = rows.assign(**means)[rows["year"] == last]
-    return listing(facts, table, columns, title, caption, rows=ends, most=len(ends), is_folded=len(keys) > 1)
+    return listing(facts, table, columns, title, caption, rows=ends, most=_MOST_ROWS, is_folded=len(keys) > 1)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from riskpipe.outputs import palette
 from riskpipe.outputs.report.blocks import Figure, ReportSection, listing, section
-from riskpipe.outputs.report.charts import Bar, Bars
+from riskpipe.outputs.report.charts import MOST_BARS, Bar, Bars
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.kinds import totals_by_kind
 from riskpipe.outputs.text.outlook import firmness
@@ -64,6 +64,6 @@ def value_section(facts: Facts) -> ReportSection:
 def _bars(title: str, caption: str, values: pd.Series, say: Callable[[float], str]) -> Figure | None:
     bars = [
         Bar(name, value, say(value), palette.NAVY if name.lower() == AS_PLANNED else palette.PLAN)
-        for name, value in values.dropna().items()
+        for name, value in values.dropna().head(MOST_BARS).items()
     ]
     return Figure(title, caption, Bars(bars)) if bars else None
