@@ -83,6 +83,7 @@ CREATE TABLE "cables" (
     "draw_share" double precision,
     "net_present_value" double precision,
     "replaced_with" text,
+    "chosen_in_every_case" boolean,
     "geom" geometry
 );
 CREATE INDEX ON "cables" (run_id);
@@ -642,6 +643,7 @@ CREATE TABLE "replacements" (
     "risk" double precision,
     "health_band" text,
     "net_present_value" double precision,
+    "chosen_in_every_case" boolean,
     "geom" geometry
 );
 CREATE INDEX ON "replacements" (run_id);
@@ -662,6 +664,7 @@ CREATE TABLE "projects" (
     "customers" double precision,
     "net_present_value" double precision,
     "below_cost" boolean,
+    "chosen_in_every_case" boolean,
     "geom" geometry
 );
 CREATE INDEX ON "projects" (run_id);
@@ -775,6 +778,56 @@ CREATE TABLE "maintenance_plan" (
     "cost" double precision
 );
 CREATE INDEX ON "maintenance_plan" (run_id);
+
+CREATE TABLE "renewal_outlook" (
+    row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
+    "strategy" text,
+    "year" bigint,
+    "spend" double precision,
+    "length_km" double precision,
+    "failures" double precision,
+    "failures_low" double precision,
+    "failures_high" double precision,
+    "risk" double precision,
+    "saifi" double precision,
+    "saidi_min" double precision,
+    "mean_age_years" double precision
+);
+CREATE INDEX ON "renewal_outlook" (run_id);
+
+CREATE TABLE "outlook_by_class" (
+    row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
+    "strategy" text,
+    "split" text,
+    "cable_class" text,
+    "year" bigint,
+    "spend" double precision,
+    "length_km" double precision,
+    "failures" double precision,
+    "failures_low" double precision,
+    "failures_high" double precision,
+    "risk" double precision,
+    "saifi" double precision,
+    "saidi_min" double precision,
+    "mean_age_years" double precision,
+    "in_service_km" double precision,
+    "failures_extrapolated" double precision
+);
+CREATE INDEX ON "outlook_by_class" (run_id);
+
+CREATE TABLE "sensitivity" (
+    row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
+    "assumption" text,
+    "change" text,
+    "cost" double precision,
+    "benefit" double precision,
+    "net_present_value" double precision,
+    "spend_kept" double precision
+);
+CREATE INDEX ON "sensitivity" (run_id);
 
 CREATE TABLE "plan_inputs" (
     row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
