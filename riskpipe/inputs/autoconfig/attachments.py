@@ -32,7 +32,8 @@ def attach(tables: list[Sighting], register: list[Sighting]) -> None:
         if one.role == "connections":
             _connection(one)
         if one.role in ("connections", "sources", "devices") and register and not _is_placed(one, register):
-            set_aside(one, f"looks like {one.role}, but nothing says where they meet the cables")
+            what = "service lines or busbars" if one.dimension == 1 and one.role == "devices" else one.role
+            set_aside(one, f"looks like {what}, but nothing says where they meet the cables")
     _settle_supply(tables, register, nodes)
     for role in ("connections", "sources", "devices"):
         for one in with_role(tables, role):
@@ -129,6 +130,8 @@ def _settle_supply(tables: list[Sighting], register: list[Sighting], nodes: pa.A
     sources = sorted(with_role(tables, "sources"), key=rank, reverse=True)
     for one in sources[1:]:
         if one.layout == sources[0].layout and ("node" in one.columns or levels != {"low", "medium"}):
+            continue
+        if one.is_titled("feeder") and "node" in one.columns:
             continue
         if levels == {"low", "medium"} and one.dimension == 0 and one.rows > 2 * sources[0].rows:
             one.role = "devices"

@@ -140,7 +140,7 @@ class Contents:
         pairs = parse_pairs(self.text.drop_null())
         return (
             pairs
-            if share(~np.isnan(pairs).any(axis=1)) >= 0.8 and self.distinct > min(len(pairs) / 20, 10)
+            if share(~np.isnan(pairs[:, 0])) >= 0.8 and self.distinct > min(len(pairs) / 20, 10)
             else None
         )
 

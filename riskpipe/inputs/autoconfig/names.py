@@ -154,7 +154,8 @@ def _key(things: str, against: str) -> Naming:
 NAMINGS: dict[str, dict[str, Naming]] = {
     "cables": {
         "segment_id": _key(
-            "segment|line|cable|asset", f"{_MEASURES} node foreign street feeder transformer region"
+            "segment|line|cable|asset",
+            f"{_MEASURES} node foreign street feeder transformer region ticket first",
         ),
         "installed": Naming(
             "installed, service date|year",
@@ -182,10 +183,10 @@ NAMINGS: dict[str, dict[str, Naming]] = {
             f"{_ID}|row",
             "ticket id number",
             f"{_MEASURES} cause reason customer connection asset cable line segment feeder foreign street "
-            "house postcode region source start end",
+            f"house postcode region source start end place {_UNITS}",
         ),
         "started": Naming(
-            "start, fault date|time, off",
+            "start, fault date|time|year, off",
             "reported, date, time, year",
             f"{_WHEN} fault off start",
             "end restored finished installed removed edited estimated planned asset",
@@ -197,7 +198,7 @@ NAMINGS: dict[str, dict[str, Naming]] = {
             "estimated start installed edited planned reported",
         ),
         "duration_min": Naming(
-            "duration",
+            "duration, fault|off minutes|hours|seconds|length",
             "minutes|hours|seconds",
             f"{_UNITS} fault time count number",
             "customer cml estimated start end",

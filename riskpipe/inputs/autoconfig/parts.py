@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from riskpipe.inputs.autoconfig.columns.amounts import written_kv
 from riskpipe.inputs.autoconfig.contents import Contents, found_in, share
-from riskpipe.inputs.autoconfig.sighting import TABLES, Sighting
+from riskpipe.inputs.autoconfig.sighting import Sighting
 from riskpipe.inputs.formats.raw import ROW_ID
 from riskpipe.inputs.parsing import text as tidy
 
@@ -47,13 +47,9 @@ def joined_files(tables: list[Sighting]) -> list[Sighting]:
     return kept
 
 
-def _id_of(one: Sighting) -> Contents | None:
-    return one.columns.get(TABLES[one.role or ""].names[0])
-
-
 def _shared_ids(one: Sighting, other: Sighting) -> tuple[int, bool]:
     """How many ids two tables share, and whether those rows describe the same things."""
-    ours, theirs = _id_of(one), _id_of(other)
+    ours, theirs = one.key, other.key
     if ours is None or theirs is None:
         return 0, False
     place = pc.index_in(tidy.id_key(ours.cells), tidy.id_key(theirs.cells), skip_nulls=True)

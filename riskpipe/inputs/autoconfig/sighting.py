@@ -78,6 +78,11 @@ class Sighting:
         return len(self.contents[0].cells) if self.contents else 0
 
     @property
+    def key(self) -> Contents | None:
+        """The column that is taken for its id."""
+        return self.columns.get(TABLES[self.role].names[0]) if self.role else None
+
+    @property
     def layout(self) -> set[str]:
         return {folded(column.header) for column in self.contents}
 

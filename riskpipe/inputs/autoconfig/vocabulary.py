@@ -37,7 +37,7 @@ CONCEPTS = {
     "subestacion poste slack ext external bron quelle fonte fuente",
     "transformer": "transformer transformers transformator transformatoren transformador transformadores "
     "transformateur transformateurs trafo trafos xfmr tr untr",
-    "feeder": "feeder feeders circuit circuits alimentador alimentadores circuito depart abgang strang "
+    "feeder": "feeder feeders fdr circuit circuits alimentador alimentadores circuito depart abgang strang "
     "streng richting ctmt ctat",
     "network": "network subnet subnetwork net netwerk netz ortsnetz rede red reseau grid",
     "switch": "switch switches switchgear disconnector disconnect isolator sectionalizer sectionaliser lbs "
@@ -49,12 +49,12 @@ CONCEPTS = {
     "leistungsschalter disjuntor disjuntores religador religadores disyuntor reconectador disjoncteur",
     "link": "busbar busbars jumper regulator regulators regulador reguladores rail sammelschiene "
     "barramento embarrado unre link links ramlig ramal ramais acometida acometidas branchement branchements",
-    "service": "service services servicio servico bedrijf betrieb operacao operacion",
+    "service": "service services servicio servico gebruik bedrijf betrieb operacao operacion",
     "device": "device devices dispositivo dispositivos appareil appareils",
     "node": "node nodes bus buses busbar knoop knooppunt knoten nodo nudo noeud barra pac junction terminal",
     "foreign": "structure structures subnet river rivers railway tree trees soil duct ducts conduit trench "
     "pole poles generator gen sgen res storage shunt capacitor profile profiles measurement coordinates "
-    "geodata plant valve valves hydrant hydrants lighting pip ugbt ugmt ugat uncr eq",
+    "geodata plant valve valves hydrant hydrants lighting pip ugbt ugmt ugat uncr eq eqse eqre eqme eqcr",
     # Time
     "date": "date dates dt dat datum data fecha day dag tag dia jour datetime timestamp zeitpunkt",
     "time": "time tijd tijdstip zeit uhrzeit hora horario heure hr",
@@ -68,11 +68,11 @@ CONCEPTS = {
     "aviso signalement detected discovered",
     "end": "end ended finish einde eind ende fim fin final termino",
     "restored": "restored restoration restore restoral hersteld herstel wiederversorgung restabelecimento "
-    "normalizacao reposicion restablecimiento retablissement energized",
+    "normalizacao normalizacion reposicion restablecimiento retablissement energized",
     "finished": "completed completion repaired repair fixed resolved closed opgelost behoben",
     "installed": "installed install installation installatie inst instal laid lay built build construction "
     "constructed const commissioned commissioning inservice vintage aanleg leg bouw bau verlege verlegung "
-    "einbau inbetriebnahme instalacao instalacion implantacao construcao construccion tendido pose "
+    "einbau errichtung inbetriebnahme instalacao instalacion implantacao construcao construccion tendido pose "
     "imobilizacao",
     "removed": "removed removal retired retirement decommissioned abandoned abandon verwijderd verwijder "
     "stillgelegt stilllegung ausserbetriebnahme ruckbau buiten retirada desativacao baja depose",
@@ -80,7 +80,7 @@ CONCEPTS = {
     "atualizacao actualizacion maj export extract geracao published status last",
     "estimated": "estimated estimate est etr expected prognose verwacht verwachte voraussichtlich previsao "
     "prevista previsto estimada prevue",
-    "duration": "duration dur duur dauer duracao duracion duree",
+    "duration": "duration dur elapsed duur dauer duracao duracion duree",
     # Units
     "minutes": "minutes minute min mins minuten minutos",
     "hours": "hours hour hrs h uur uren stunden std horas heures",
@@ -111,7 +111,7 @@ CONCEPTS = {
     "annual": "annual yearly jaar jahres anual annuelle",
     "cause": "cause causes oorzaak ursache anlass causa gerador",
     "reason": "reason reden grund motivo motif origine origem",
-    "planned": "planned scheduled gepland geplant programada programado programmee",
+    "planned": "planned prearranged scheduled gepland geplant programada programado programmee",
     "unplanned": "unplanned unscheduled forced ongepland ungeplant",
     "affected": "affected interrupted impacted lost getroffen betroffen betroffene afetados afetadas "
     "atingidos interrompidos afectados affectes impactes coupes",
@@ -146,7 +146,7 @@ CONCEPTS = {
     "condicion riesgo etat risque note",
     "filler": "of the in is has de do da del la le du van der des uni unidade unid tab txt val value full "
     "electric elec water wat ug oh underground overhead nominal nom operating gis resource mise puesta "
-    "entrada en em",
+    "entrada en em at",
 }
 """Each concept with its words."""
 

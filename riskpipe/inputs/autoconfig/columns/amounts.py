@@ -108,10 +108,10 @@ def find_customers(one: Sighting) -> None:
     """In a log, the number that an area serves is large and seldom changes, unlike the number cut off."""
 
     def is_served(column: Contents) -> bool:
-        return one.rows > 50 and column.uniqueness < 0.1 and np.nanquantile(column.numbers, 0.1) > 1000
+        return one.rows > 50 and column.uniqueness < 0.1 and bool(np.nanquantile(column.numbers, 0.1) > 1000)
 
     def is_serial(column: Contents) -> bool:
-        return column.is_key and (one.rows > 50 or np.nanmin(column.numbers) > 10_000)
+        return column.is_key and (one.rows > 50 or bool(np.nanmin(column.numbers) > 10_000))
 
     one.choose(
         "customers",
@@ -164,7 +164,7 @@ def find_voltage(one: Sighting) -> None:
     """Numbers must be nominal voltages, since many exports hold a code for the level."""
 
     def unit_kv(column: Contents) -> float | None:
-        given = column.numbers[column.numbers > 0]
+        given = column.numbers[(column.numbers > 0) & (column.numbers < 1e7)]
         if not column.is_numeric or not len(given):
             return None
         is_code = column.says("level") and not column.has_decimals and given.max() < 10

@@ -12,6 +12,8 @@ from riskpipe.inputs.autoconfig.sighting import TABLES, Sighting
 from riskpipe.inputs.formats.raw import ROW_ID, folded
 from riskpipe.inputs.parsing import text as tidy
 
+_ASSETS = "asset cable line segment"
+
 
 def keys_of(one: Sighting, role: str) -> list[Contents]:
     """The columns that could be its id, likeliest first. Numbers that a GIS gives out come last."""
@@ -26,6 +28,7 @@ def keys_of(one: Sighting, role: str) -> list[Contents]:
         if column.header == ROW_ID:
             return (-1, 0, 0)
         points = -3 if is_measure else 0.5 * bool(named) if is_automatic else named
+        points += 0.25 * column.says(_ASSETS)
         return (points + (column.uniqueness == 1) * 1.25, column.uniqueness, not is_automatic)
 
     keys = [
@@ -42,7 +45,10 @@ def find_id(one: Sighting) -> None:
     ours = TABLES[one.role].names[0]
     if ours in one.columns or not (keys := keys_of(one, one.role)):
         return
-    if keys[0].header == ROW_ID:
+    node = one.columns.get("node")
+    if keys[0].header == ROW_ID and one.role == "sources" and node and node.uniqueness == 1:
+        one.take(ours, node, "each is named after its node")
+    elif keys[0].header == ROW_ID:
         one.take(ours, keys[0], "no column identifies the rows, so they are numbered")
     else:
         one.take(ours, keys[0], "" if one.fit(keys[0], ours) >= PART else "it differs from row to row")
@@ -118,7 +124,7 @@ def match_assets(log: Sighting, register: list[Sighting], ours: str = "asset_id"
             is_named = log.fit(column, ours) >= PART or (
                 folded(column.header) == name and column.says(_ASSETS)
             )
-            is_evident = found > 0.25 and column.distinct > 1 and beyond_chance(column, known)
+            is_evident = column.distinct > 1 and beyond_chance(column, known)
             if name == ROW_ID and (found < 0.9 or not is_named):
                 continue
             if is_named or is_evident:
@@ -141,15 +147,12 @@ def match_assets(log: Sighting, register: list[Sighting], ours: str = "asset_id"
         log.doubt(ours, [*(c for c in columns if log.fit(c, ours) >= PART), *possible])
 
 
-_ASSETS = "asset cable line segment"
-
-
 def _id_names(register: list[Sighting]) -> set[str]:
     return {folded(key.header) for part in register for key in keys_of(part, "cables") if key.says(_ASSETS)}
 
 
 def match_connections(log: Sighting, connections: list[Sighting]) -> None:
-    ids = pooled([part.columns["connection_id"] for part in connections])
+    ids = pooled(part.key for part in connections if part.key)
     log.choose(
         "connection_id",
         lambda c: log.fit(c, "connection_id") == OWN or (c.is_label and found_in(c, ids) > 0.1),
@@ -160,12 +163,12 @@ def match_connections(log: Sighting, connections: list[Sighting]) -> None:
 
 def match_networks(logs: list[Sighting], register: list[Sighting], feeding: list[Sighting]) -> None:
     """A log's network is a name that the register, the sources or the devices have too."""
-    feeders = pooled([one.columns[TABLES[one.role or ""].names[0]] for one in feeding])
+    feeders = pooled(one.key for one in feeding if one.key)
     groups = [(part, c) for part in register for c in part.free("network_id") if _is_group(part, c)]
     for log in logs:
         _match_network(log, groups, feeders)
     for part in register:
-        part.choose("network_id", partial(_is_group, part), _fineness)
+        part.choose("network_id", partial(_is_group, part), partial(_lead_if_finest, part))
 
 
 def _match_network(log: Sighting, groups: list[tuple[Sighting, Contents]], feeders: pa.Array) -> None:
@@ -186,7 +189,7 @@ def _match_network(log: Sighting, groups: list[tuple[Sighting, Contents]], feede
     if chosen := log.choose(
         "network_id",
         lambda column: column.is_label,
-        lambda column: 2 * is_known(column) + _fineness(column),
+        lambda column: 2 * is_known(column) + _lead_if_finest(log, column),
         "the network has these names too",
     ):
         if not is_known(chosen):
@@ -204,6 +207,7 @@ def _is_group(part: Sighting, column: Contents) -> bool:
     return part.fit(column, "network_id") == OWN or (column.is_label and is_shared)
 
 
-def _fineness(column: Contents) -> float:
-    """A transformer is a closer place than a feeder, and that than a network."""
-    return 1.2 if column.says("transformer") else 0.6 if column.says("feeder") else 0
+def _lead_if_finest(one: Sighting, column: Contents) -> float:
+    """Of the columns that are named as a network, the one with most names is the closest place."""
+    named = [c for c in one.free("network_id") if one.fit(c, "network_id") >= PART and _is_group(one, c)]
+    return 1.5 * (column is max(named, key=lambda c: (c.distinct, one.fit(c, "network_id")), default=None))
