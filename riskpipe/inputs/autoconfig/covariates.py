@@ -15,7 +15,7 @@ _TELLING = 0.9
 
 
 def offered_covariates(register: list[Sighting], logs: list[Sighting]) -> tuple[list[str], dict[str, str]]:
-    """The usable columns, and the suspect ones with the reason."""
+    """The usable columns, and the suspect ones with the reason, unless that is their name."""
     usable = {"material": None} if any("material" in one.columns for one in register) else {}
     suspect = {}
     for one in register:
@@ -23,7 +23,7 @@ def offered_covariates(register: list[Sighting], logs: list[Sighting]) -> tuple[
             if column.distinct < 2 or column.is_wkt:
                 continue
             if column.says("outcome fault state"):
-                suspect[column.header] = "by its name"
+                suspect[column.header] = ""
             elif _counts_events(column):
                 suspect[column.header] = "it looks like a count of events"
             elif _describes(column):

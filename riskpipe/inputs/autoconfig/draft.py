@@ -112,7 +112,7 @@ def _column(one: Sighting, ours: str) -> Iterator[str]:
     candidates = candidates_for(one, ours)
     would_be_read = ours in TABLES[one.role or ""].names or (one.drawn is None and one.role != "cables")
     if ours == "installed" and not one.setting("constants", ours):
-        yield 'installed = ""  # TODO: `check` works without install years, but a run needs them'
+        yield 'installed = ""  # TODO: name it in this line. `check` works without it, but a run does not'
     elif would_be_read and any(one.fit(other, ours) == OWN and other.filled for other in one.unused()):
         yield f'{ours} = ""  # GUESS: the file\'s column of this name holds something else'
     elif ours in needed(one) and not candidates:
@@ -145,10 +145,10 @@ def _model(sightings: list[Sighting]) -> Iterator[str]:
     yield "[model]"
     yield f"# covariates = {written(usable)}  # keep those that no failure has changed, and add map layers"
     if suspect:
-        listed = ", ".join(f"{name} ({why})" for name, why in suspect.items())
+        listed = ", ".join(f"{name} ({why})" if why else name for name, why in suspect.items())
         yield from comment(
-            "Not offered, since a column that records past failures makes the backtest look better than the "
-            f"forecast is: {listed}"
+            "Not offered, since they may record past failures, which would make the backtest look better "
+            f"than the forecast is: {listed}"
         )
     causes: Counter[str] = Counter()
     for log in logs:

@@ -72,8 +72,8 @@ CONCEPTS = {
     "finished": "completed completion repaired repair fixed resolved closed opgelost behoben",
     "installed": "installed install installation installatie inst instal laid lay built build construction "
     "constructed const commissioned commissioning inservice vintage aanleg leg bouw bau verlege verlegung "
-    "einbau errichtung inbetriebnahme instalacao instalacion implantacao construcao construccion tendido pose "
-    "imobilizacao",
+    "einbau errichtung inbetriebnahme instalacao instalacion implantacao construcao construccion tendido "
+    "pose imobilizacao",
     "removed": "removed removal retired retirement decommissioned abandoned abandon verwijderd verwijder "
     "stillgelegt stilllegung ausserbetriebnahme ruckbau buiten retirada desativacao baja depose",
     "edited": "update updated edit edited modified modification changed mutatie gewijzigd anderung "
