@@ -1,5 +1,8 @@
 """Small input files, written for one test and read back."""
 
+import sqlite3
+from contextlib import closing
+
 import geopandas as gpd
 import pandas as pd
 import shapely
@@ -67,3 +70,24 @@ def content(table):
 
 def values(column):
     return [None if pd.isna(value) else value for value in column]
+
+
+def with_domains(path, **domains):
+    layer = path.stem
+    with closing(sqlite3.connect(path)) as database, database:
+        database.executescript("""
+            CREATE TABLE gpkg_data_columns (table_name TEXT, column_name TEXT, name TEXT, title TEXT,
+                description TEXT, mime_type TEXT, constraint_name TEXT);
+            CREATE TABLE gpkg_data_column_constraints (constraint_name TEXT, constraint_type TEXT, value TEXT,
+                min NUMERIC, min_is_inclusive BOOLEAN, max NUMERIC, max_is_inclusive BOOLEAN,
+                description TEXT)""")
+        for column, labels in domains.items():
+            database.execute(
+                "INSERT INTO gpkg_data_columns (table_name, column_name, constraint_name) VALUES (?, ?, ?)",
+                (layer, column, column),
+            )
+            database.executemany(
+                "INSERT INTO gpkg_data_column_constraints VALUES (?, 'enum', ?, NULL, NULL, NULL, NULL, ?)",
+                [(column, str(code), label) for code, label in labels.items()],
+            )
+    return path

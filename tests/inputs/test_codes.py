@@ -1,9 +1,7 @@
 """Recoding with `values`, coded-value domains, voltages, and optional columns that cannot be read."""
 
 import shutil
-import sqlite3
 import subprocess
-from contextlib import closing
 
 import geopandas as gpd
 import pyarrow as pa
@@ -14,7 +12,7 @@ from riskpipe.config.root import Config
 from riskpipe.errors import InputError
 from riskpipe.inputs.formats.domains import domains_in_definitions
 from riskpipe.outputs.reading import open_results
-from tests.inputs.files import found, line, lines, read, values, written
+from tests.inputs.files import found, line, lines, read, values, with_domains, written
 from tests.support import riskpipe, run_directly
 
 
@@ -92,27 +90,6 @@ def test_an_optional_column_with_another_meaning_does_not_stop_the_run(tmp_path)
     assert sorted(unread["column"]) == ["customer_minutes", "customers", "network_id", "voltage_kv"]
     with pytest.raises(InputError, match=r"'low' is not a voltage.*values = "):
         read(tmp_path, (cables, {"columns": {"voltage_kv": "Voltage kV"}}))
-
-
-def with_domains(path, **domains):
-    layer = path.stem
-    with closing(sqlite3.connect(path)) as database, database:
-        database.executescript("""
-            CREATE TABLE gpkg_data_columns (table_name TEXT, column_name TEXT, name TEXT, title TEXT,
-                description TEXT, mime_type TEXT, constraint_name TEXT);
-            CREATE TABLE gpkg_data_column_constraints (constraint_name TEXT, constraint_type TEXT, value TEXT,
-                min NUMERIC, min_is_inclusive BOOLEAN, max NUMERIC, max_is_inclusive BOOLEAN,
-                description TEXT)""")
-        for column, labels in domains.items():
-            database.execute(
-                "INSERT INTO gpkg_data_columns (table_name, column_name, constraint_name) VALUES (?, ?, ?)",
-                (layer, column, column),
-            )
-            database.executemany(
-                "INSERT INTO gpkg_data_column_constraints VALUES (?, 'enum', ?, NULL, NULL, NULL, NULL, ?)",
-                [(column, str(code), label) for code, label in labels.items()],
-            )
-    return path
 
 
 @pytest.fixture(params=["gpkg", "gdb"])

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from tests.inputs.autoconfig.exports import edit, init
+from tests.inputs.files import line, lines, with_domains
 
 CABLES = """\
 segment_id,installed,length_m,from_node,to_node
@@ -115,3 +116,21 @@ def test_customers_that_cannot_be_placed_are_left_out_with_the_reason(tmp_path):
     draft = init(tmp_path, lines=CABLES, customers={"id": ["K1", "K2"], "kwh": [2400, 3100]})
     assert "looks like connections, but nothing says where" in draft.printed
     assert "3 cables in service" in draft.check()
+
+
+def test_codes_with_a_domain_are_known_by_their_labels(tmp_path):
+    cables = lines([line(), line(100)], nominalvoltage=[120, 30])
+    cables.to_file(tmp_path / "ElectricLine.gpkg")
+    devices = cables[["geometry"]].assign(geometry=cables.centroid, ASSETGROUP=[37, 28], normalstatus=[1, 2])
+    devices.to_file(tmp_path / "ElectricDevice.gpkg")
+    inputs = init(
+        tmp_path,
+        with_domains(tmp_path / "ElectricLine.gpkg", nominalvoltage={120: "7.2 kV", 30: "240 V"}),
+        with_domains(
+            tmp_path / "ElectricDevice.gpkg",
+            ASSETGROUP={37: "Medium Voltage Switch", 28: "Medium Voltage Fuse"},
+            normalstatus={1: "Open", 2: "Closed"},
+        ),
+    ).read()
+    assert inputs.segments["voltage_kv"].tolist() == [7.2, 0.24]
+    assert inputs.devices[["kind", "normally_open"]].values.tolist() == [["switch", True], ["fuse", False]]
