@@ -85,7 +85,7 @@ def _stages(
     struck = find(outages["network_id"], ids)[outage]
     names = stages["name"].where(stages.groupby("outage")["name"].transform("nunique") > 1)
     if names.notna().any():
-        sets = of_networks(names, inputs.devices, network)
+        sets = of_networks(names, network)
         struck = np.where(sets.of_outage >= 0, find(network_ids(sets, network.cables), ids), struck)
         is_found = sums(outage, sets.of_outage >= 0, len(outages)) > 0
         beyond = names.notna().to_numpy() & (sets.of_outage < 0) & is_found[outage]

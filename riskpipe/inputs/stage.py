@@ -52,8 +52,9 @@ def read_cable_inputs(
     connections = read_attachments(settings.connections, CONNECTIONS, segments, frame, findings, devices)
     sources = read_attachments(settings.sources, SOURCES, segments, frame, findings, devices)
     outages, stages = read_outages(settings, segments, connections, frame, findings)
-    if outages is not None:
+    if outages is not None and stages is not None:
         resolve_area_names(outages, segments, devices, sources, findings)
+        resolve_area_names(stages, segments, devices, sources, Findings())
     period = observation_period(observation, outages, findings)
     fill_install_years(segments, period, findings)
     for working in {"written_id", "merged_ids"} & set(segments.columns):

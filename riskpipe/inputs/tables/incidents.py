@@ -14,7 +14,7 @@ from riskpipe.inputs.formats.raw import report_records
 
 Reading = Literal["stages", "updates"]
 
-STAGE_COLUMNS = ["outage_id", "duration_min", "customers", "customer_minutes", "network_id"]
+STAGE_COLUMNS = ["outage_id", "duration_min", "customers", "customer_minutes", "network_id", "file", "row"]
 _APART = pd.Timedelta(days=1)
 """An id that returns this long after its incident was over belongs to another incident."""
 _HEADERS: dict[Reading, str] = {

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.indexing import at, best_of, find, find_loosely, join, pair_numbers, ranges, sums, take
+from riskpipe.indexing import at, find, find_loosely, join, pair_numbers, ranges, sums, take
 from riskpipe.network.linking.recorded import Service
 from riskpipe.network.names import find_areas
 from riskpipe.network.results import Network
@@ -91,23 +91,17 @@ def whole_feeders(owner: Ints, branch: Ints, network: Network) -> tuple[Ints, In
     return owner[first][i], cable[j]
 
 
-def of_networks(names: pd.Series, devices: pd.DataFrame | None, network: Network) -> CableSets:
-    """The cables of a named network, feeder or transformer, or of each in a list of them.
-
-    A device may be named without the `id_prefix` of its part.
-    """
+def of_networks(names: pd.Series, network: Network) -> CableSets:
+    """The cables of a named network, feeder or transformer, or of each in a list of them."""
     code, distinct = names.factorize(sort=True)
     if not len(distinct):
         return CableSets.of(code, np.arange(0), np.arange(0))
     whole = pd.Series(distinct, dtype=names.dtype)
     listed = whole.str.split(r"\s*[;,|]\s*", regex=True).explode().astype(names.dtype)
-    prefixes = devices["id_prefix"].unique() if devices is not None and "id_prefix" in devices else []
-    readings = [whole, listed, *(prefix + listed for prefix in prefixes)]
-    areas = find_areas(network, pd.concat(readings, ignore_index=True))
-    owner = np.concatenate([reading.index for reading in readings]).astype(np.int64)
-    rank = np.repeat(np.minimum(np.arange(len(readings)), 2), [len(reading) for reading in readings])
-    best = best_of(len(whole), owner, rank, areas.area < 0, rank)
-    i, j = join(np.where(rank == best[owner], areas.area, -1), areas.cables["area"].to_numpy())
+    areas = find_areas(network, pd.concat([whole, listed], ignore_index=True))
+    owner = np.append(whole.index, listed.index).astype(np.int64)
+    is_used = (np.arange(len(owner)) < len(whole)) | (areas.area[owner] < 0)
+    i, j = join(np.where(is_used, areas.area, -1), areas.cables["area"].to_numpy())
     return CableSets.of(code, owner[i], areas.cables["cable"].to_numpy()[j])
 
 

@@ -44,7 +44,7 @@ def gather_context(
 
     branch: Ints = np.arange(0) if network.connections is None else network.connections["branch"].to_numpy()
     callers = find_callers(outages, decisions.open, inputs.connections, branch, settings.spatial_max_m / 2)
-    named = cable_sets.of_networks(outages["network_id"], inputs.devices, network)
+    named = cable_sets.of_networks(outages["network_id"], network)
     elsewhere = outside.unknown_names(outages["network_id"], named.of_outage >= 0, known, findings)
     named_network = cable_sets.network_ids(named, cables)
     named = named.only(decisions.open)

@@ -45,19 +45,11 @@ def _by_year(facts: Facts) -> Figure | None:
         f"customer off supply for {number(years['saidi_min'].mean(), 2)} minutes a year. The worst year "
         f"was {year(worst['year'])}."
     )
-    series = [
-        Series(
-            "On major event days" if days else "",
-            years["year"],
-            years["saidi_min"],
-            palette.ORANGE if days else palette.SKY,
-            "columns",
-        )
-    ]
+    series = [Series("All days" if days else "", years["year"], years["saidi_min"], palette.SKY, "columns")]
     if days:
         ordinary = years[_WITHOUT].fillna(years["saidi_min"])
         caption += f" Without {counted(days, 'major event day')}, the mean is {number(ordinary.mean(), 2)}."
-        series.append(Series("On other days", years["year"], ordinary, palette.SKY, "columns"))
+        series.append(Series("Without major event days", years["year"], ordinary, palette.NAVY, "dots"))
     return Figure(
         "Supply lost so far", caption, plot(series, "", "SAIDI (minutes per customer)", x_unit=YEAR)
     )
