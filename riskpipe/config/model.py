@@ -38,6 +38,8 @@ class ModelSettings(Section):
     """Register columns and layer names, beside the built-in ones. By default, material and every layer."""
     ageing_causes: list[str] | None = None
     """The causes that count as ageing. By default, every cause counts."""
+    quality_materials: list[str] = []
+    """Limit the networks' quality indicator to cables of these materials. By default, all cables count."""
     name: ModelName | None = None
     """The model that feeds the risk and the policies. By default the backtest picks it."""
     replacement_material: str | None = None

@@ -8,6 +8,7 @@ Joints are those that the known pieces made. The number of a cable's segments is
 it was laid with: today's register also shows the cuts of every later repair.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -16,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.features.quality import QUALITY_CLASSES, quality_classes, quality_indicator
+from riskpipe.features.quality import QUALITY_CLASSES, quality_classes, quality_indicator, rated_cables
 from riskpipe.network.results import Links, Network
 from riskpipe.period import Period, decimal_year
 
@@ -151,7 +152,9 @@ class History:
         return cable[1:][within], time[:-1][within], time[1:][within], failed[1:][within]
 
 
-def build_history(network: Network, links: Links, period: Period) -> History:
+def build_history(
+    network: Network, links: Links, period: Period, quality_materials: Sequence[str] = ()
+) -> History:
     """Gather the ageing failures and later pieces of every cable, up to the end of the period."""
     cables, start, end = network.cables, period.start_year, period.end_year
     outages = links.outages
@@ -176,7 +179,9 @@ def build_history(network: Network, links: Links, period: Period) -> History:
     unreviewed = History(
         start, end, laid, removed, length_km, networks, failures, repairs, renewals, no_reviews
     )
-    return replace(unreviewed, quality=_review_quality(unreviewed))
+    return replace(
+        unreviewed, quality=_review_quality(unreviewed, rated_cables(cables["material"], quality_materials))
+    )
 
 
 def _pieces(network: Network) -> tuple[Events, Events]:
@@ -188,12 +193,12 @@ def _pieces(network: Network) -> tuple[Events, Events]:
     return Events.sorted(cable[repair], year[repair] + 1), Events.sorted(cable[renewed], year[renewed] + 1)
 
 
-def _review_quality(history: History) -> Ints:
+def _review_quality(history: History, rated: Bools) -> Ints:
     """Class the networks at each anniversary of the log's start. One that is not yet known is `average`."""
     reviews = np.arange(history.start, history.end + MOMENT)
     count = history.network.max(initial=-1) + 1
     classes = np.full((len(reviews), count + 1), _AVERAGE)
-    network = np.where(history.network < 0, count, history.network)
+    network = np.where((history.network < 0) | ~rated, count, history.network)
 
     def total(values: Floats) -> Floats:
         return np.bincount(network, values, count + 1)[:count].astype(float)

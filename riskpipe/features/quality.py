@@ -3,12 +3,35 @@
 The functions take one value per network and know no dates, so they serve for any moment of the log.
 """
 
-import numpy as np
+from collections.abc import Sequence
 
-from riskpipe.arrays import Floats, Ints
+import numpy as np
+import pandas as pd
+
+from riskpipe.arrays import Bools, Floats, Ints
+from riskpipe.errors import InputError, suggestion
+from riskpipe.spelling import class_key
 
 QUALITY_CLASSES = ("high", "average", "low")
 LEAST_RELATIVE_AGE = 0.05
+
+
+def rated_cables(material: pd.Series, names: Sequence[str]) -> Bools:
+    """Return the cables that the indicator rests on: those of the named materials, or all if none is named.
+
+    The paper rates networks by their PILC alone, so that new cable does not hide the state of the old.
+    """
+    if not names:
+        return np.ones(len(material), bool)
+    present = {each: class_key(each) for each in material.dropna().unique()}
+    for name in names:
+        if class_key(name) not in present.values():
+            raise InputError(
+                f"model.quality_materials: no cable in the register is of '{name}'."
+                f"{suggestion(name, present)} Name some of: {', '.join(sorted(present)[:20])}."
+            )
+    wanted = set(map(class_key, names))
+    return material.isin([each for each, key in present.items() if key in wanted]).to_numpy(bool)
 
 
 def quality_indicator(failure_rate: Floats, mean_age_years: Floats) -> Floats:

@@ -80,7 +80,7 @@ def assemble_fleet(
     settings: ModelSettings,
     findings: Findings,
 ) -> Fleet:
-    cables, history = network.cables, build_history(network, links, period)
+    cables, history = network.cables, build_history(network, links, period, settings.quality_materials)
     material = _prepared(cables["material"])
     built_in = {name: cables[name].astype(float).where(cables["in_service"]) for name in LOADS}
     built_in[INSTALL_YEAR] = pd.Series(history.laid)

@@ -130,3 +130,9 @@ def score(made, **settings):
         ),
         "weak": weak_checks(made.case, forecast),
     }
+
+
+def is_near(scores):
+    """Within 15% over five years, and within 30% for the worst cables and for each material's long run."""
+    rest = [scores[name] for name in ("worst cables", "20 years, PILC", "20 years, XLPE")]
+    return abs(scores["5 years"] - 1) <= 0.15 and max(abs(each - 1) for each in rest) <= 0.3

@@ -31,6 +31,9 @@ RANGES = {
     VINTAGE: (0.03, 0.3),
 }
 """The deviations that each group may have; for a random walk, of one year's step in the log rate."""
+VINTAGE_SLOPE_SHARE = 0.25
+"""Later vintages that are steadily better look just like ageing with a falling level. The first reading would
+carry a few mild years on for ever, so the vintages' walk keeps only this share of its slope."""
 LEAST_AGE_YEARS = 0.25
 LEVEL_STEP_YEARS, VINTAGE_STEP_YEARS, MOST_VINTAGE_STEPS = 4, 8, 16
 
@@ -153,7 +156,7 @@ def _walk(weight: Floats, step_years: float) -> Floats:
 
 
 def _bends(weight: Floats, step_years: float) -> Floats:
-    """The same without its straight line, which the data could hardly tell from ageing."""
+    """The same with most of its straight line taken out."""
     walk, place = _walk(weight, step_years), np.arange(len(weight))
     line = place - weight @ place / weight.sum()
-    return walk - np.outer(line, (weight * line) @ walk / (weight @ line**2))
+    return walk - (1 - VINTAGE_SLOPE_SHARE) * np.outer(line, (weight * line) @ walk / (weight @ line**2))

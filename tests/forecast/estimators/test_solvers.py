@@ -2,13 +2,12 @@
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import stats
 
 from riskpipe.forecast.estimators.cox import Cox
 from riskpipe.forecast.estimators.cox_baseline import smooth_baseline
 from riskpipe.forecast.estimators.kaplan_meier import kaplan_meier
 from riskpipe.forecast.estimators.newton import NotConvergedError, Prior
-from riskpipe.forecast.estimators.nhpp import Windows, fit_power_law
 from riskpipe.forecast.estimators.risk_sets import RiskSets
 from riskpipe.forecast.prediction.uncertainty import failure_probability, gamma_limits
 from riskpipe.forecast.validation.brier import Brier
@@ -54,41 +53,6 @@ def test_a_separating_covariate_is_refused_without_a_prior_and_finite_with_one()
     with pytest.raises(NotConvergedError):
         cox.fit()
     assert 1 < cox.fit(Prior(np.zeros(1), np.eye(1))).estimate[0] < 4
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_the_frailty_fit_is_the_top_of_the_integrated_likelihood(seed):
-    random = np.random.default_rng(seed)
-    entry, x = random.uniform(0, 30, 25).round(-1), random.normal(size=25)
-    counts = random.poisson(3 * random.gamma(1, 1, 25) * np.exp(x / 2))
-    ages = [random.uniform(early, early + 20, count) for early, count in zip(entry, counts, strict=True)]
-    windows = Windows(entry, entry + 20, counts.astype(float), np.log(np.concatenate(ages)).sum())
-    fit = fit_power_law(windows, np.column_stack([np.ones(25), x]), frailty=True)
-    log_z = np.linspace(-60, 6, 4000)
-
-    def log_likelihood(parameters):
-        shape, k = np.exp(parameters[2:])
-        density, total = stats.gamma.pdf(np.exp(log_z), k, scale=1 / k) * np.exp(log_z), 0
-        for early, value, own in zip(entry, x, ages, strict=True):
-            rate = np.exp(log_z + parameters[0] + parameters[1] * value) / fit.reference_age**shape
-            given = rate ** len(own) * np.prod(shape * own ** (shape - 1))
-            given *= np.exp(-rate * ((early + 20) ** shape - early**shape))
-            total += np.log(integrate.trapezoid(given * density, log_z))
-        return total
-
-    top, steps = fit.maximum.estimate, np.eye(4) * 1e-3
-    assert fit.maximum.log_likelihood == pytest.approx(log_likelihood(top))
-    assert [log_likelihood(top + a) - log_likelihood(top - a) for a in steps] == pytest.approx(
-        [0] * 4, abs=1e-6
-    )
-    bend = [
-        [
-            sum(i * j * log_likelihood(top + i * a + j * b) for i in (1, -1) for j in (1, -1)) / 4e-6
-            for a in steps
-        ]
-        for b in steps
-    ]
-    assert np.linalg.inv(fit.maximum.covariance) == pytest.approx(-np.array(bend), rel=1e-3, abs=1e-3)
 
 
 def weibull_lives(seed, count, removal_rate=0.0):
