@@ -1,56 +1,69 @@
-"""The forecast's accuracy: on Kitchener's later years, and against the truth of synthetic towns.
+"""The forecast's accuracy: on the later years of two cities, and against the truth of synthetic towns.
 
-Each Kitchener forecast comes from the product's own stages with `observation.end` at the cut-off, so the
-model is also chosen on the earlier years alone.
+    python -m benchmarks.backtest [--quick] [cities] [towns] [large-towns]
+
+Each city's forecast comes from the product's own stages with `observation.end` at the cut-off, so the model
+is also chosen on the earlier years alone.
 """
 
 import sys
 import tempfile
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.boosting import boosted_forecast
 from benchmarks.figures import Figure, show
-from riskpipe.forecast.validation.scores import poisson_deviance
+from riskpipe.config.root import Config
+from riskpipe.findings import Findings
+from riskpipe.forecast.fleet import assemble_fleet
+from riskpipe.forecast.validation.backtest import WORST_SHARE
+from riskpipe.forecast.validation.scores import Ranking, poisson_deviance
+from tests.calgary import calgary_config
 from tests.forecast.real_stages import capture, prepare, score_town
 from tests.kitchener import FOLDER, kitchener_config
 
-CUTOFFS = (2006, 2009, 2011)
+CITIES = {
+    "Kitchener": (kitchener_config, (2006, 2009, 2011)),
+    "Calgary": (calgary_config, (1999, 2004, 2009)),
+}
+PARTS = ("cities", "towns", "large-towns")
 
 
-def measure_kitchener(cutoffs: tuple[int, ...], geometry: bool) -> list[Figure]:
-    whole, figures = prepare(kitchener_config(geometry=geometry)), []
+def measure_city(city: str, config: Callable[..., Config], cutoffs: tuple[int, ...]) -> list[Figure]:
+    whole, scores = prepare(config()), {}
     for year in cutoffs:
-        past = prepare(kitchener_config(year, geometry))
+        past = prepare(config(year))
         forecast, cables = past.forecast(), past.cables
-        later, length_m = whole.failures(cables["cable_id"], year + 1, year + 5), cables["length_m"]
+        later, length_m = (
+            whole.failures(cables["cable_id"], year + 1, year + 5),
+            cables["length_m"].to_numpy(),
+        )
         expected = forecast.cables["expected_failures"].to_numpy()
-        plain = past.forecast(name="nhpp_frailty", backtest_cutoffs=0).cables["expected_failures"].to_numpy()
-        rivals = {
-            "the power law with frailty": plain,
-            "most past failures first": past.failures(cables["cable_id"], 1997, year),
+        stages = past.network, past.links, past.features, past.period
+        boosted = boosted_forecast(assemble_fleet(*stages, past.config.model, Findings()))
+        worst = Ranking(expected / length_m, length_m, later).inside(WORST_SHARE)
+        rankings = {
+            "the forecast": expected,
+            "gradient boosting": boosted,
+            "most past failures first": past.failures(cables["cable_id"], 0, year),
             "oldest first": (pd.Timestamp(past.period.end) - cables["installed"]).dt.days * length_m,
         }
-        title, has_target = f"Kitchener{' with geometry' * geometry} to {year}", year == 2011
-        gain = (poisson_deviance(later, plain) - poisson_deviance(later, expected)).sum()
-        figures += [
-            Figure(f"{title}: later breaks", later.sum()),
-            Figure(
-                f"{title}: capture at 10%, {forecast.model} (chosen)",
-                capture(expected, length_m, later),
-                at_least=0.47 if has_target else None,
-            ),
-            *(
-                Figure(f"{title}: capture at 10%, {name}", capture(score, length_m, later))
-                for name, score in rivals.items()
-            ),
-            Figure(f"{title}: deviance gained on the power law with frailty", gain),
-            Figure(f"{title}: forecast / observed", expected.sum() / later.sum()),
-        ]
-        if has_target:
-            figures.append(Figure(f"{title}: error of the total", abs(figures[-1].value - 1), at_most=0.15))
-    return figures
+        scores[f"to {year} ({forecast.model})"] = {
+            "later breaks": later.sum(),
+            "forecast / observed": expected.sum() / later.sum(),
+            "the same on the worst 3% of length": worst @ expected / (worst @ later),
+            **{
+                f"capture at 10%, {name}": capture(score, length_m, later) for name, score in rankings.items()
+            },
+            "deviance, the forecast": poisson_deviance(later, expected).sum(),
+            "deviance, gradient boosting": poisson_deviance(later, boosted).sum(),
+        }
+    table = pd.DataFrame(scores)
+    table["mean"] = table.mean(axis=1)
+    return [Figure(f"{city}, {cutoff}: {name}", value) for (name, cutoff), value in table.stack().items()]
 
 
 def measure_towns(count: int, cables: int) -> list[Figure]:
@@ -75,18 +88,19 @@ def measure_towns(count: int, cables: int) -> list[Figure]:
     ]
 
 
-def measure(quick: bool = False) -> list[Figure]:
+def measure(quick: bool = False, parts: Sequence[str] = PARTS) -> list[Figure]:
     figures = []
-    if not FOLDER.exists():
-        print(f"{FOLDER} is missing, so Kitchener is left out.", file=sys.stderr)
-    elif quick:
-        figures += measure_kitchener(CUTOFFS[-1:], geometry=False)
-    else:
-        figures += measure_kitchener(CUTOFFS, geometry=False) + measure_kitchener(CUTOFFS, geometry=True)
-    if quick:
-        return figures + measure_towns(2, 5500)
-    return figures + measure_towns(30, 5500) + measure_towns(5, 25_000)
+    if "cities" in parts and not FOLDER.exists():
+        print(f"{FOLDER.parent} is missing, so the cities are left out.", file=sys.stderr)
+    elif "cities" in parts:
+        for city, (config, cutoffs) in CITIES.items():
+            figures += measure_city(city, config, cutoffs[-1:] if quick else cutoffs)
+    if "towns" in parts:
+        figures += measure_towns(2 if quick else 30, 5500)
+    if "large-towns" in parts and not quick:
+        figures += measure_towns(5, 25_000)
+    return figures
 
 
 if __name__ == "__main__":
-    show(measure("--quick" in sys.argv))
+    show(measure("--quick" in sys.argv, [part for part in PARTS if part in sys.argv] or PARTS))

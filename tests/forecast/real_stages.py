@@ -36,11 +36,7 @@ class Prepared:
 
     def failures(self, cable_ids, first_year, last_year):
         outages = self.links.outages
-        rows = (
-            outages["counted"]
-            & outages["is_ageing"]
-            & outages["started"].dt.year.between(first_year, last_year)
-        )
+        rows = outages["is_failure"] & outages["started"].dt.year.between(first_year, last_year)
         return outages.loc[rows, "cable_id"].value_counts().reindex(cable_ids, fill_value=0).to_numpy(float)
 
 

@@ -10,6 +10,7 @@ from shapely.ops import substring
 
 from riskpipe.config.loading import load_config
 from riskpipe.sample import write_town
+from tests.calgary import calgary_config
 from tests.forecast.real_stages import capture, prepare, score_town
 from tests.kitchener import kitchener_config
 from tests.support import shared
@@ -24,6 +25,16 @@ def test_kitchener_s_later_breaks_are_found_and_counted():
     later = prepare(kitchener_config()).failures(cables["cable_id"], 2012, 2016)
     assert capture(expected, cables["length_m"], later) >= 0.47
     assert 0.85 <= expected.sum() / later.sum() <= 1.15
+
+
+@pytest.mark.slow
+def test_calgary_s_falling_level_is_followed():
+    shared("data/calgary")
+    past = prepare(calgary_config(2004))
+    cables, expected = past.cables, past.forecast(backtest_cutoffs=0).cables["expected_failures"]
+    later = prepare(calgary_config()).failures(cables["cable_id"], 2005, 2009)
+    assert capture(expected, cables["length_m"], later) >= 0.53
+    assert 0.85 <= expected.sum() / later.sum() <= 1.2
 
 
 def test_a_town_s_truth_is_recovered(tmp_path):
