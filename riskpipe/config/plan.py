@@ -16,6 +16,7 @@ from riskpipe.config.inputs import Source
 from riskpipe.errors import suggestion
 
 PLAN, DO_NOTHING, OLDEST_FIRST = "plan", "do nothing", "oldest first"
+PAST_FAILURES_FIRST = "past failures first"
 """The names of the three alternatives that every run compares."""
 
 CableId = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) is int else given)]

@@ -12,6 +12,8 @@ from riskpipe.schema.forecast import MODEL_LABELS
 
 MARGIN = 1.645
 """How many standard errors make a difference more than chance: a one-sided test at 5%."""
+WINNING_MARGIN = 1.0
+"""By how many a model must beat the default. Taking one that is only as good costs little."""
 
 
 def select_model(
@@ -50,7 +52,7 @@ def pick_model(trials: list[Trial], available: list[str]) -> tuple[str, str]:
     """Return the backtest's choice, and why.
 
     A model that ranks clearly worse than most past failures first is out. Of the rest, the default stays
-    unless another has the lower deviance at most cut-offs, and in total by more than chance would give.
+    unless another has the lower deviance at most cut-offs, and in total by more than its standard error.
     Errors come from blocks of cables, since the scored years overlap.
     """
     if not trials:
@@ -64,7 +66,7 @@ def pick_model(trials: list[Trial], available: list[str]) -> tuple[str, str]:
             return name, "The power law with frailty ranked cables worse than their past failures alone did."
         gain = gains[name]
         wins, error = int((gain.sum(axis=1) > 0).sum()), gain.sum(axis=0).std() * np.sqrt(BLOCKS)
-        if 2 * wins > len(trials) and gain.sum() > MARGIN * error:
+        if 2 * wins > len(trials) and gain.sum() > WINNING_MARGIN * error:
             return name, (
                 f"It beat the power law with frailty at {wins} of {len(trials)} cut-offs of the backtest, by "
                 f"{gain.sum():,.0f} in deviance, with a standard error of {error:,.0f}."
@@ -74,7 +76,7 @@ def pick_model(trials: list[Trial], available: list[str]) -> tuple[str, str]:
             DEFAULT,
             "The default, though in the backtest every model ranked worse than past failures alone.",
         )
-    return DEFAULT, "The default: in the backtest, no other model beat it by more than chance."
+    return DEFAULT, "The default: in the backtest, no other model beat it clearly."
 
 
 def _nothing_to_fit(outages: pd.DataFrame) -> str:

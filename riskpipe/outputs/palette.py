@@ -22,7 +22,7 @@ RISK = ("#cfd4d9", "#f6c667", "#ee8a3a", "#cc3d2f", "#6e0f2c")
 YEARS = ("#14105e", "#2a45c0", "#1684d8", "#2bb3e6", "#6fdcf2")
 """From the first plan year to the last; see `ramp`. No hue is shared with `RISK`."""
 
-PLAN, OLDEST_FIRST, DO_NOTHING = BLUE, ORANGE, MUTED
+PLAN, OLDEST_FIRST, PAST_FAILURES_FIRST, DO_NOTHING = BLUE, ORANGE, GREEN, MUTED
 STRATEGIES = {
     "do nothing": DO_NOTHING,
     "this budget": PLAN,

@@ -5,8 +5,9 @@ Everything returned is plain text, and may hold users' text: whoever shows it as
 
 import pandas as pd
 
-from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST
+from riskpipe.config.plan import DO_NOTHING
 from riskpipe.outputs.text import evidence
+from riskpipe.outputs.text.against_rules import against_rules
 from riskpipe.outputs.text.evidence.links import large_scale
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.outlook import budget_needed
@@ -17,7 +18,6 @@ from riskpipe.outputs.text.wording import (
     counted,
     number,
     percent,
-    ratio,
     rounded,
     sentence,
     span,
@@ -39,7 +39,7 @@ def summary_lines(results: Results) -> list[str]:
             decision(facts),
             large_scale(facts),
             effect(facts),
-            against_oldest_first(facts),
+            *against_rules(facts),
             budget_needed(facts),
             forecast(facts),
         ]
@@ -113,6 +113,11 @@ def effect(facts: Facts) -> str:
     text = f"That removes {removed} of risk up to {facts.benefit_end_year} (discounted)"
     if total["risk_avoided"] < total["cost"]:
         text += ", which is less than it costs"
+    low, high, steady = (facts.plan.get(f"risk_avoided_{name}") for name in ("low", "high", "without_ageing"))
+    if low is not None and high is not None:
+        text += f". The 95% limits are {facts.money(low)} and {facts.money(high)}"
+    if steady is not None:
+        text += f"{'. If' if low is None else '; if'} nothing ages further, it is {facts.money(steady)}"
     if ours is not None and nothing is not None and nothing["risk"] > 0:
         cut = 1 - ours["risk"] / nothing["risk"]
         text += f". Risk in the plan years {'falls' if cut >= 0 else 'rises'} by {percent(abs(cut))}"
@@ -130,25 +135,6 @@ def _why_nothing(facts: Facts) -> str:
     if paying := int((~cables["below_cost"]).sum()):
         return f"It would pay to replace {counted(paying, 'cable')}, but the plan's settings fund none."
     return "No cable's replacement would pay for itself."
-
-
-def against_oldest_first(facts: Facts) -> str:
-    ours, oldest = facts.scenario(), facts.scenario(OLDEST_FIRST)
-    if ours is None or oldest is None or not facts.has("replacements"):
-        return ""
-    is_alike = abs(oldest["cost"] - ours["cost"]) <= 0.02 * ours["cost"]
-    spend = "the same money" if is_alike else facts.money(oldest["cost"])
-    column, verb = ("benefit", "avoid") if facts.counts_minutes else ("risk_avoided", "remove")
-    amount = facts.benefit(oldest[column]) if facts.counts_minutes else facts.money(oldest[column])
-    text = f"Spending {spend} on the oldest cables first would {verb} {amount}"
-    times = ratio(ours[column], oldest[column])
-    if abs(times - 1) <= _SAME_WITHIN:
-        return f"{text}: the plan does no better."
-    if ours[column] < oldest[column]:
-        return f"{text}, which is more than the plan does."
-    if times >= 2:
-        return f"{text}: by the forecast, the plan does {number(times, 2)} times as much."
-    return f"{text}: by the forecast, the plan does {percent(times - 1)} more." if times > 1 else f"{text}."
 
 
 def forecast(facts: Facts) -> str:

@@ -8,7 +8,7 @@ from riskpipe.outputs.report.blocks import Figure, ReportSection, TableBlock, li
 from riskpipe.outputs.report.charts import Series, plot
 from riskpipe.outputs.text import evidence
 from riskpipe.outputs.text.facts import Facts
-from riskpipe.outputs.text.wording import counted, percent, span, year
+from riskpipe.outputs.text.wording import counted, span, year
 from riskpipe.schema.base import SHARE, YEAR
 
 _BANDS_WITHIN = 0.8
@@ -38,7 +38,7 @@ def backtest_section(facts: Facts) -> ReportSection:
     cutoff = ours["cutoff_year"]
     lead = (
         f"The models were fitted again on the log up to {year(cutoff)}, and scored on the "
-        f"{counted(ours['observed'], 'failure')} of {span(cutoff + 1, cutoff + ours['test_years'])}."
+        f"{counted(round(ours['observed']), 'failure')} of {span(cutoff + 1, cutoff + ours['test_years'])}."
     )
     scores = facts.table("backtest_scores")
     is_latest = scores["cutoff_year"] == cutoff
@@ -48,7 +48,7 @@ def backtest_section(facts: Facts) -> ReportSection:
         [lead, _consistency(facts)],
         [
             _capture(facts, ours),
-            _calibration(facts),
+            _calibration(facts, ours),
             _scores(facts, scores[is_latest], f"Scores at the cut-off {year(cutoff)}", is_folded=False),
             _scores(facts, scores[~is_latest], "Scores at earlier cut-offs", is_folded=True),
         ],
@@ -76,29 +76,26 @@ def _capture(facts: Facts, ours: pd.Series) -> Figure | None:
     series = [Series("Chance", [0, 1], [0, 1], palette.GREY, "dashed")]
     colours = {
         "oldest_first": palette.OLDEST_FIRST,
-        "most_failures_first": palette.GREEN,
+        "most_failures_first": palette.PAST_FAILURES_FIRST,
         facts.model: palette.PLAN,
     }
     for model, colour in colours.items():
         part = curves[curves["model"] == model]
         name = "Model in use" if model == facts.model else facts.model_label(model)
         series.append(Series(name, part["length_share"], part["failure_share"], colour))
-    check, rival = evidence.ranking(facts), facts.backtest("most_failures_first")
-    caption = check.text
-    if rival is not None:
-        verdict = ", more than the model" if rival["capture_10"] > ours["capture_10"] else ""
-        caption += f" Ranking by past failures alone found {percent(rival['capture_10'])}{verdict}."
+    check = evidence.ranking(facts)
     chart = plot(
         series, "Share of length, worst first", "Share of later failures", x_unit=SHARE, y_unit=SHARE
     )
-    return Figure("Does it find the cables that fail?", caption, chart, bool(check.weakness))
+    return Figure("Does it find the cables that fail?", check.text, chart, bool(check.weakness))
 
 
-def _calibration(facts: Facts) -> Figure | None:
+def _calibration(facts: Facts, ours: pd.Series) -> Figure | None:
     bands, check = facts.calibration, evidence.totals(facts)
     if bands.empty or check is None:
         return None
-    forecast, margin = bands["forecast"], evidence.Z_95 * np.sqrt(bands["forecast"])
+    scale = ours["observed"] / ours["placed"] if ours["placed"] > 0 else 1
+    forecast, margin = bands["forecast"], evidence.Z_95 * np.sqrt(bands["forecast"] * scale)
     within = int(((bands["observed"] - forecast).abs() <= margin).sum())
     limits = ((forecast - margin).clip(lower=0), forecast + margin)
     series = [

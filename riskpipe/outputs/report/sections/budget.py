@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PLAN
+from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PAST_FAILURES_FIRST, PLAN
 from riskpipe.outputs import palette
 from riskpipe.outputs.report.blocks import Figure, ReportSection, in_money, listing, section
 from riskpipe.outputs.report.charts import Series, plot
@@ -14,6 +14,7 @@ _MINUTES = Column("customer_minutes", "number", "Customer minutes", "")
 _ALTERNATIVES = {
     DO_NOTHING: ("Do nothing", palette.DO_NOTHING),
     OLDEST_FIRST: ("Oldest first", palette.OLDEST_FIRST),
+    PAST_FAILURES_FIRST: ("Past failures first", palette.PAST_FAILURES_FIRST),
     PLAN: ("This plan", palette.PLAN),
 }
 
@@ -65,9 +66,10 @@ def _budget_curve(facts: Facts) -> Figure | None:
         Series("Other budgets", curve["cost"], curve["benefit"], palette.PLAN, "line dots"),
         Series("This plan", [total["cost"]], [total["benefit"]], palette.NAVY, "ring"),
     ]
-    if (oldest := facts.scenario(OLDEST_FIRST)) is not None:
-        point = [oldest["cost"]], [oldest["benefit"]]
-        series.append(Series("Oldest first", *point, palette.OLDEST_FIRST, "ring"))
+    for scenario in (PAST_FAILURES_FIRST, OLDEST_FIRST):
+        if (rule := facts.scenario(scenario)) is not None:
+            label, colour = _ALTERNATIVES[scenario]
+            series.append(Series(label, [rule["cost"]], [rule["benefit"]], colour, "ring"))
     if facts.config.plan.benefit == "risk":
         ends = [0, min(curve["cost"].max(), 1.5 * curve["benefit"].max())]
         series.insert(0, Series("Break-even", ends, ends, palette.GREY, "dashed"))
@@ -98,9 +100,10 @@ def _curve_caption(facts: Facts, curve: pd.DataFrame) -> str:
 def _risk_by_year(facts: Facts) -> Figure | None:
     years = facts.table("scenario_years")
     rows = {name: years[years["scenario"] == name].sort_values("year") for name in _ALTERNATIVES}
-    if any(part.empty for part in rows.values()) or not facts.has("replacements"):
+    quoted = [rows[name] for name in (DO_NOTHING, OLDEST_FIRST, PLAN)]
+    if any(part.empty for part in quoted) or not facts.has("replacements"):
         return None
-    nothing, oldest, plan = (part.iloc[-1] for part in rows.values())
+    nothing, oldest, plan = (part.iloc[-1] for part in quoted)
     caption = (
         f"In {year(plan['year'])} the plan leaves {percent(ratio(plan['risk'], nothing['risk']))} of the "
         f"risk of doing nothing, and oldest first {percent(ratio(oldest['risk'], nothing['risk']))}. That "
@@ -109,6 +112,7 @@ def _risk_by_year(facts: Facts) -> Figure | None:
     series = [
         Series(label, rows[name]["year"], rows[name]["risk"], colour, "line dots")
         for name, (label, colour) in _ALTERNATIVES.items()
+        if len(rows[name])
     ]
     chart = plot(series, "", in_money("Expected cost of failures per year", facts), x_unit=YEAR)
     return Figure("Risk that remains", caption, chart)

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from riskpipe.config.plan import OLDEST_FIRST
+from riskpipe.config.plan import OLDEST_FIRST, PAST_FAILURES_FIRST
 from riskpipe.outputs import palette
 from riskpipe.outputs.report.charts import Bar, Bars
 from riskpipe.outputs.text import digest, evidence
+from riskpipe.outputs.text.against_rules import against_rules
 from riskpipe.outputs.text.evidence.links import large_scale
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.outlook import budget_needed
@@ -38,7 +39,7 @@ def opening(facts: Facts) -> Opening:
     if not facts.has("cables"):
         headline, _, lead = (assets or ["There is nothing to plan."])[0].partition(". ")
         return Opening(headline.rstrip(".") + ".", " ".join([lead, *assets[1:]]).strip(), _asset_tiles(facts))
-    caption, checks = digest.against_oldest_first(facts), evidence.checks(facts)
+    caption, checks = " ".join(against_rules(facts)), evidence.checks(facts)
     warnings = int(facts.finding_kinds["is_warning"].sum())
     return Opening(
         digest.decision(facts),
@@ -75,17 +76,15 @@ def _plan_tiles(facts: Facts) -> list[Tile]:
             f"{payback} times the cost, up to {facts.benefit_end_year}",
         ),
     ]
-    ours, oldest = facts.scenario(), facts.scenario(OLDEST_FIRST)
-    if ours is not None and oldest is not None:
-        column, name = _measure(facts)
-        if (times := ratio(ours[column], oldest[column])) > 0:
-            tiles.append(
-                Tile(
-                    "Against oldest first",
-                    f"{number(times, 2 if times >= 2 else 3)} ×",
-                    f"the {name}, by the forecast",
-                )
-            )
+    ours, (column, name) = facts.scenario(), _measure(facts)
+    for scenario, label in (
+        (PAST_FAILURES_FIRST, "Against past failures first"),
+        (OLDEST_FIRST, "Against oldest first"),
+    ):
+        rule = facts.scenario(scenario)
+        if ours is not None and rule is not None and (times := ratio(ours[column], rule[column])) > 0:
+            figure = f"{number(times, 2 if times >= 2 else 3)} ×"
+            tiles.append(Tile(label, figure, f"the {name}, by the forecast"))
     return tiles
 
 
@@ -116,6 +115,7 @@ def _comparison(facts: Facts) -> Bars:
     say = rounded if facts.counts_minutes else facts.money
     rows = (
         ("This plan", facts.scenario(), palette.PLAN),
+        ("Past failures first", facts.scenario(PAST_FAILURES_FIRST), palette.PAST_FAILURES_FIRST),
         ("Oldest first", facts.scenario(OLDEST_FIRST), palette.OLDEST_FIRST),
     )
     return Bars(

@@ -39,6 +39,8 @@ def _survival(facts: Facts, grouping: str, title: str) -> Figure | None:
     oldest = curves[curves["at_risk"] >= _FEW_AT_RISK].groupby("class_name")["age_years"].max()
     curves = curves[curves["age_years"] <= curves["class_name"].map(oldest)]
     classes = facts.table("survival_medians").query("grouping == @grouping")
+    apart = list(classes.loc[classes["stands_apart"], "class_name"])
+    classes = classes[~classes["stands_apart"]]
     is_drawn = classes["median_years"] <= classes["class_name"].map(oldest)
     classes = classes.assign(median_years=classes["median_years"].where(is_drawn))
     if curves.empty or len(classes) < (1 if grouping == "all" else 2) or not classes["failures"].sum():
@@ -53,6 +55,10 @@ def _survival(facts: Facts, grouping: str, title: str) -> Figure | None:
         limits = (part["survival_low"], part["survival_high"])
         series.append(Series(name, part["age_years"], part["survival"], colour, "steps", limits))
     sentences = [_medians(shown, is_split=grouping != "all")]
+    if (start := classes["start_age_years"].max()) >= 1:
+        sentences.append(f"Failures are counted from age {start:.0f}, where every curve starts.")
+    if apart:
+        sentences.append(f"Not seen at the same ages, and so left out: {listed(apart)}.")
     if grouping == "quality_class":
         sentences.append("The classes are made from these same failures, so this proves nothing.")
     else:
@@ -92,6 +98,7 @@ def _details(facts: Facts) -> list[TableBlock | None]:
         "class_name",
         "cables",
         "failures",
+        "start_age_years",
         "median_years",
         "median_low_years",
         "median_high_years",
