@@ -11,6 +11,7 @@ from pathlib import Path
 from riskpipe.config.inputs import CABLE_INPUTS, InputSettings
 from riskpipe.config.labels import with_labels
 from riskpipe.config.maintenance import PolicySettings
+from riskpipe.config.restoration import RestorationSettings
 from riskpipe.config.risk import Costs, RiskSettings
 from riskpipe.config.root import Config
 from riskpipe.errors import InputError
@@ -76,7 +77,7 @@ def plan_cables(stages: Stages, config: Config, study: Study, areas: Areas | Non
     areas = areas or stages.run("areas", read_areas, config.plan, config.scenarios, study.frame)
     config = with_labels(config, study.tables["findings"], areas.findings)
     start = PlanStart.of(config.plan, study.first_forecast_year)
-    risk = stages.run("risk", _risk, study, config.risk, config.costs, start)
+    risk = stages.run("risk", _risk, study, config.risk, config.costs, start, config.restoration)
     study = stages.join(extended, study, "risk", risk)
     rate, years = config.risk.discount_rate, config.plan.years
     policies = stages.run("maintain", _policies, study, config.policy, rate, start, years, mapper=mapper)
@@ -114,8 +115,10 @@ def _plan_assets(stages: Stages, config: Config, study: Study) -> Study:
     return study
 
 
-def _risk(study: Study, settings: RiskSettings, costs: Costs, start: PlanStart) -> Risk:
-    return assess_risk(study.tables["cables"], study.tables, settings, costs, start)
+def _risk(
+    study: Study, settings: RiskSettings, costs: Costs, start: PlanStart, restoration: RestorationSettings
+) -> Risk:
+    return assess_risk(study.tables["cables"], study.tables, settings, costs, start, restoration)
 
 
 def _policies(

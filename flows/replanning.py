@@ -27,7 +27,17 @@ from .plan_inputs import PlanInputs
 from .publishing import check_destinations, publish
 from .study import FORECAST_CABLES, Study, reprojected
 
-CHANGEABLE = ("costs", "risk", "policy", "plan", "scenarios", "outputs", "postgis", "execution")
+CHANGEABLE = (
+    "costs",
+    "restoration",
+    "risk",
+    "policy",
+    "plan",
+    "scenarios",
+    "outputs",
+    "postgis",
+    "execution",
+)
 _REMADE = {
     table.name for table in (*risk.TABLES, *planning.TABLES, maintenance.MAINTENANCE_SCHEDULE, PLAN_INPUTS)
 }

@@ -21,6 +21,7 @@ _NAMING = {
     "model.life_curves": ("material",),
     "risk.expected_life_by_material": ("material",),
     "costs.classes": ("cost_class", "material"),
+    "costs.levels.*.classes": ("cost_class", "material"),
     "costs.customer_groups": ("customer_group",),
     "policy.end_of_life": ("material",),
     "policy.preventive.*.materials": ("material",),

@@ -5,7 +5,7 @@ from typing import Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
 
-from riskpipe.config.base import Money, Positive, Section
+from riskpipe.config.base import Money, Positive, Section, Voltage
 
 
 class RiskSettings(Section):
@@ -18,7 +18,8 @@ class RiskSettings(Section):
     discount_rate: float = Field(0.04, ge=0, lt=1)
     """The yearly real discount rate, for benefits and policies."""
     outage_hours: Positive | None = None
-    """How long a failure keeps customers off supply. By default the log's mean, or 2 hours if it has none."""
+    """How long a failure keeps customers off supply, where `restoration.repair_hours` is not set. By default
+    the log's mean, or 2 hours if it has none."""
     reference_impact: Positive | None = None
     """The impact against which criticality bands are set. By default, the fleet's mean."""
     expected_life_years: Positive = 80
@@ -42,6 +43,13 @@ class ClassCosts(Section):
     """A sum for each failure."""
     fault_location_per_km: Money | None = None
     """Finding a fault, per km of the failed cable."""
+
+
+class LevelCosts(ClassCosts):
+    """Costs for one voltage level. What is left out is as in `[costs.classes]`, or else in `[costs]`."""
+
+    classes: dict[str, ClassCosts] = {}
+    """Costs by `cost_class` or `material` within this level."""
 
 
 class GroupCosts(Section):
@@ -133,6 +141,8 @@ class Costs(Section):
     """Finding a fault, per km of the failed cable."""
     classes: dict[str, ClassCosts] = {}
     """Costs by the register's `cost_class`, or by `material` where it has none."""
+    levels: dict[Voltage, LevelCosts] = {}
+    """Costs by voltage level, such as `[costs.levels."11 kV"]`. They come before `classes`."""
     customer_groups: dict[str, GroupCosts] = {}
     """Interruption costs by `customer_group`. Other customers are priced at `customer_hour`."""
     consequences: list[Consequence] = []

@@ -14,6 +14,7 @@ from riskpipe.config.network import LinkingSettings, NetworkSettings
 from riskpipe.config.outputs import OutputSettings
 from riskpipe.config.plan import PlanSettings, Scenario
 from riskpipe.config.postgis import PostgisSettings
+from riskpipe.config.restoration import RestorationSettings
 from riskpipe.config.risk import Costs, RiskSettings
 
 
@@ -24,6 +25,7 @@ class Config(Section):
     network: NetworkSettings = NetworkSettings()
     linking: LinkingSettings = LinkingSettings()
     model: ModelSettings = ModelSettings()
+    restoration: RestorationSettings = RestorationSettings()
     risk: RiskSettings = RiskSettings()
     costs: Costs = Costs()
     policy: PolicySettings = PolicySettings()

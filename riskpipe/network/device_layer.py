@@ -58,8 +58,8 @@ def device_layer(
     if not isinstance(segments, gpd.GeoDataFrame):
         return layer
     # A link may be a service line, whose own point would show a customer's house.
-    own = np.where(devices["kind"].to_numpy(object) == "link", None, geometry_of(devices))
-    points = np.append(own, np.full(len(opened), None))
+    points = np.append(geometry_of(devices), np.full(len(opened), None))
+    points[layer["kind"].to_numpy(object) == "link"] = None
     blank = np.flatnonzero(shapely.is_missing(points) & (segment >= 0))
     lines = register.lines.geometry[segment[blank]]
     points[blank] = shapely.line_interpolate_point(lines, share[blank], normalized=True)

@@ -37,7 +37,8 @@ class Areas:
 
 def areas_of(cables: pd.DataFrame, attached: pd.DataFrame | None, graph: Graph) -> pd.DataFrame:
     """Return `Network.areas`. A customer counts for each name on its way from the source, once."""
-    steps, feeds = [], graph.feeds
+    feeds = graph.feeds
+    steps: list[tuple[Ints, Ints]] = []
     if attached is not None:
         node, edge = attached["node"].to_numpy(), attached["edge"].to_numpy()
         while not steps or (node >= 0).any():

@@ -26,6 +26,7 @@ from riskpipe.planning.analysis.oldest_first import oldest_first
 from riskpipe.planning.analysis.robustness import draw_shares
 from riskpipe.planning.analysis.sensitivity import sensitivity
 from riskpipe.planning.cable_status import cable_status, maintenance_plan
+from riskpipe.planning.levels import level_tables
 from riskpipe.planning.model.area_overlay import AreaOverlay
 from riskpipe.planning.model.constraints import constraints_of
 from riskpipe.planning.model.fleet import PlanFleet, fleet_of
@@ -36,6 +37,7 @@ from riskpipe.planning.programme import Solution, solve
 from riskpipe.planning.result import Plan
 from riskpipe.planning.tables import plan_tables
 from riskpipe.risk.plan_start import PlanStart
+from riskpipe.risk.restoration import customers_served
 from riskpipe.schema.planning import BUDGET_CURVE, MAINTENANCE_PLAN
 
 
@@ -99,7 +101,8 @@ def make_plan(
     alternatives += [
         _scenario(*each, findings) for each in zip(config.scenarios, others, solved, strict=True)
     ]
-    customers = tables["networks"]["customers"].sum() if "networks" in tables else 0
+    customers = customers_served(tables)
+    published |= level_tables({**tables, **published}, config.risk.horizon_years)
     published |= comparison(alternatives, main, float(customers))
     published[BUDGET_CURVE.name] = BUDGET_CURVE.conform(budget_curve(main, plan, joints, findings, mapper))
     if (schedule := policies.tables.get("maintenance_schedule")) is not None:

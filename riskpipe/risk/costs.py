@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Floats, Ints
-from riskpipe.config.risk import Costs
+from riskpipe.config.risk import ClassCosts, Costs
 from riskpipe.errors import InputError, suggestion
 from riskpipe.findings import Findings
 from riskpipe.indexing import components, find
+from riskpipe.risk.restoration import levels_of
 from riskpipe.spelling import class_key
+from riskpipe.voltage import by_level, level_label
 
 
 def match_classes(values: pd.Series, names: Iterable[str], setting: str, findings: Findings) -> Ints:
@@ -77,11 +79,39 @@ def cable_costs(
             severity="note",
         )
 
+    entries = [(entry, [*costs.classes.values()]), *_level_entries(cables, classes, entry, costs, findings)]
+
     def price(name: str) -> Floats:
-        own = [*(getattr(entry, name) for entry in costs.classes.values()), None]
-        return np.array([getattr(costs, name) if value is None else value for value in own], float)[entry]
+        prices = np.full(len(cables), getattr(costs, name), float)
+        for position, given in entries:
+            own = np.array([*(getattr(each, name) for each in given), None], float)[position]
+            prices = np.where(np.isnan(own), prices, own)
+        return prices
 
     length_m = cables["length_m"].to_numpy(float)
     repair = price("fault_location_per_km") * length_m / 1000 + price("repair")
     per_m = price("replacement_per_m") + price("installation_per_m")
     return repair, per_m * (length_m if charged_m is None else charged_m) + price("replacement_fixed")
+
+
+def _level_entries(
+    cables: pd.DataFrame, classes: pd.Series, entry: Ints, costs: Costs, findings: Findings
+) -> list[tuple[Ints, list[ClassCosts]]]:
+    """Return the prices of each level, and then those of its classes, with each cable's position in them."""
+    level, levels_kv = levels_of(cables)
+    given, entries = by_level(costs.levels, levels_kv, "costs.levels", findings), []
+    has_class = (entry >= 0) & cables["cost_class"].notna().to_numpy()
+    for number, voltage_kv in enumerate(levels_kv):
+        own = level == number
+        if prices := given.get(voltage_kv):
+            position = match_classes(classes.where(own), prices.classes, "costs.levels", findings)
+            entries += [(np.where(own, 0, -1), [prices]), (position, [*prices.classes.values()])]
+        elif number and voltage_kv > 0 and levels_kv[0] not in given and not has_class[own].all():
+            findings.add(
+                "costs",
+                "Cables of different voltage are priced alike",
+                "Give each level its own prices in costs.levels",
+                column="costs.levels",
+                value=level_label(voltage_kv),
+            )
+    return entries

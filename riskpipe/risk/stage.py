@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Floats
+from riskpipe.config.restoration import RestorationSettings
 from riskpipe.config.risk import Costs, RiskSettings
 from riskpipe.findings import Findings
 from riskpipe.forecast.curves import FailureCurves
@@ -15,8 +15,11 @@ from riskpipe.risk import health
 from riskpipe.risk.benefit import avoided_failures, discounted_years
 from riskpipe.risk.consequences import consequence_costs, replacement_gains
 from riskpipe.risk.costs import cable_costs, charged_lengths
-from riskpipe.risk.customers import customer_loss, customers_off_after, logged_outage_hours
+from riskpipe.risk.customers import customer_loss
+from riskpipe.risk.impact_check import check_impact
 from riskpipe.risk.plan_start import PlanStart
+from riskpipe.risk.restoration import logged_outages
+from riskpipe.risk.restoration_times import restoration_steps
 from riskpipe.schema.risk import BY_KIND
 
 _PLACEHOLDERS = ("replacement_per_m", "repair", "customer_hour")
@@ -26,7 +29,7 @@ _PLACEHOLDERS = ("replacement_per_m", "repair", "customer_hour")
 class Risk:
     cables: pd.DataFrame
     tables: dict[str, pd.DataFrame]
-    """`risk_matrix`, and `networks` with each one's risk."""
+    """`risk_matrix`, `impact_check`, and `networks` with each one's risk."""
     findings: pd.DataFrame
 
 
@@ -36,6 +39,7 @@ def assess_risk(
     settings: RiskSettings,
     costs: Costs,
     start: PlanStart | None = None,
+    restoration: RestorationSettings | None = None,
 ) -> Risk:
     """Price the forecast of each cable in service. `tables` are those published by the earlier stages."""
     findings = Findings()
@@ -43,7 +47,9 @@ def assess_risk(
         used = ", ".join(f"{name} = {getattr(costs, name):g}" for name in unset)
         findings.add("costs", "Not all prices are set", f"Placeholders are used ({used}). Set your own")
 
-    hours = settings.outage_hours or logged_outage_hours(tables["outages"], findings)
+    log, restoration = logged_outages(cables, tables["outages"]), restoration or RestorationSettings()
+    steps = restoration_steps(cables, log, restoration, settings.outage_hours, findings)
+    impact_check, steps = check_impact(cables, log, steps, restoration.calibrate, findings)
     charged_m = charged_lengths(cables, tables.get("cable_neighbours"), costs.shortest_job_m)
     repair, replacement = cable_costs(cables, costs, findings, charged_m)
     if stubs := int((charged_m > cables["length_m"].to_numpy(float)).sum()):
@@ -55,10 +61,9 @@ def assess_risk(
             value=f"{stubs:,} cables",
             severity="note",
         )
-    loss = customer_loss(cables, tables.get("supply_loads"), hours, costs, findings)
-    off_after = partial(customers_off_after, cables, tables["outages"], settings.outage_hours)
+    loss = customer_loss(cables, tables.get("supply_loads"), steps, costs, findings)
     impacts = {"repair": repair, "customers": loss}
-    impacts |= consequence_costs(cables, tables, costs, off_after, findings)
+    impacts |= consequence_costs(cables, tables, costs, steps.off_after, findings)
     gains = replacement_gains(cables, tables, costs, findings)
     impact, failures = np.sum([*impacts.values()], axis=0), cables["expected_failures"].to_numpy(float)
     risk = failures * impact
@@ -71,7 +76,7 @@ def assess_risk(
     added = pd.DataFrame(
         {
             "repair_cost": repair,
-            "customer_minutes": cables["customers"].to_numpy(float, na_value=0) * hours * 60,
+            **steps.columns(),
             "impact": impact,
             "risk": risk,
             "replacement_cost": replacement,
@@ -87,6 +92,7 @@ def assess_risk(
     return Risk(
         added,
         {
+            "impact_check": impact_check,
             "risk_matrix": health.risk_matrix(added.join(cables[["length_m", "expected_failures"]])),
             "networks": networks.assign(risk=by_network.reindex(networks["network_id"], fill_value=0).array),
         },

@@ -37,7 +37,14 @@ CABLE_COLUMNS: tuple[Column, ...] = (
     ),
     Column("network_id", "text", "Network", "Named after its sources or transformers, if traced."),
     Column("feeder_id", "text", "Feeder", "The feeder, named after its first cable. Empty if not traced."),
-    Column("voltage_kv", "number", "Voltage", "Its voltage level. Empty if the register gives none.", "kV"),
+    Column(
+        "voltage_kv",
+        "number",
+        "Voltage",
+        "Its voltage level. Empty if the register gives none.",
+        "kV",
+        listed=True,
+    ),
     Column("region", "text", "Region", "The register's region."),
     Column("cost_class", "text", "Cost class", "The register's cost class."),
     Column(

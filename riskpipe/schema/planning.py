@@ -2,6 +2,7 @@
 
 from riskpipe.schema import features, forecast, maintenance, network, outlook, risk
 from riskpipe.schema.base import MONEY, SHARE, YEAR, Column, Table
+from riskpipe.schema.levels import VOLTAGE_LEVELS
 
 _NAME = Column("name", "text", "Name", "What the area is called.")
 JOINT_WORKS = Table(
@@ -327,5 +328,6 @@ TABLES: tuple[Table, ...] = (
     BUDGET_CURVE,
     CABLE_AREAS,
     MAINTENANCE_PLAN,
+    VOLTAGE_LEVELS,
     *outlook.TABLES,
 )

@@ -1,6 +1,6 @@
 """What the risk stage publishes."""
 
-from riskpipe.schema.base import MONEY, Column, Table
+from riskpipe.schema.base import MONEY, SHARE, Column, Table
 
 _HEALTH_BAND = Column(
     "health_band",
@@ -98,6 +98,50 @@ CABLE_COLUMNS = (
         additive=True,
     ),
     *BY_KIND,
+    Column(
+        "energy_not_supplied_kwh", "number", "Energy not supplied", "In one failure, at mean load.", "kWh"
+    ),
+    Column("remote_hours", "number", "Time to remote switching", "Empty if it brings nobody back.", "h"),
+    Column("switching_hours", "number", "Time to manual switching", "Empty if it brings nobody back.", "h"),
+    Column("repair_hours", "number", "Time to repair", "How long the last customers are off.", "h"),
+    Column(
+        "customer_scale",
+        "number",
+        "Calibration of customers",
+        "What `restoration.calibrate` multiplies `customers` by, in the minutes, the impact and SAIFI.",
+    ),
+)
+
+IMPACT_CHECK = Table(
+    "impact_check",
+    "One row per voltage level whose logged ageing outages can be set beside the model, before calibration.",
+    (
+        Column(
+            "voltage_kv", "number", "Voltage", "The level. Empty if unknown, or for the whole grid.", "kV"
+        ),
+        Column("outages", "integer", "Outages", "The outages compared."),
+        *(
+            Column(
+                f"{name}_{part}", "number", f"{label}, {part}", meaning, unit if part != "margin" else SHARE
+            )
+            for name, label, unit in (("customers", "Customers", ""), ("minutes", "Customer minutes", "min"))
+            for part, meaning in (
+                ("logged", "The mean per outage in the log."),
+                ("modelled", "The mean that the model gives for those outages."),
+                ("margin", "How far the ratio of the two may be off by chance, at 95%."),
+            )
+        ),
+        Column(
+            "near_share",
+            "number",
+            "Within a factor of two",
+            "The outages whose modelled customers, after any calibration, are so near the logged.",
+            SHARE,
+        ),
+        Column("by_cable", "boolean", "By cable", "If not, each outage is set beside the fleet's mean."),
+        Column("by_stage", "boolean", "By stage", "If not, minutes are all customers × the longest time."),
+        Column("calibrated", "boolean", "Calibrated", "The level's impact is scaled to the log."),
+    ),
 )
 
 RISK_MATRIX = Table(
@@ -113,4 +157,7 @@ RISK_MATRIX = Table(
     ),
 )
 
-TABLES = (RISK_MATRIX,)
+TABLES = (
+    IMPACT_CHECK,
+    RISK_MATRIX,
+)

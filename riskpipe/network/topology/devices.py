@@ -107,7 +107,7 @@ def place_devices(
     return Placement(between, cuts, transformers, _bridges(alone, xy, nodes, register, settings))
 
 
-def _cuts(device: Ints, segment: Ints, share: Floats, end: Ints) -> pd.DataFrame:
+def _cuts(device: Ints, segment: Ints, share: Floats | Ints, end: Ints) -> pd.DataFrame:
     return pd.DataFrame({"device": device, "segment": segment, "share": share.astype(float), "end": end})
 
 

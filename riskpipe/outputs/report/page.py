@@ -20,6 +20,7 @@ from riskpipe.outputs.report.sections.backtest import backtest_section
 from riskpipe.outputs.report.sections.budget import budget_section
 from riskpipe.outputs.report.sections.data_quality import data_section
 from riskpipe.outputs.report.sections.failures import failures_section
+from riskpipe.outputs.report.sections.impact import impact_section
 from riskpipe.outputs.report.sections.maintenance import upkeep_section
 from riskpipe.outputs.report.sections.opening import opening
 from riskpipe.outputs.report.sections.outlook import outlook_section
@@ -35,6 +36,7 @@ _OF_CABLES = (
     budget_section,
     outlook_section,
     work_section,
+    impact_section,
     value_section,
     backtest_section,
     failures_section,

@@ -17,6 +17,7 @@ from riskpipe.schema.cable_lists import NEXT_CABLES, PLANNED_CABLES
 from riskpipe.schema.planning import REPLACEMENTS
 
 _AS_PUBLISHED = (
+    ("voltage_levels", "Voltage levels", "The fleet, its risk and the plan, by voltage level.", True),
     ("maintenance_plan", "Maintenance", "Preventive work on cables. It is paid outside the budget.", True),
     ("circuit_schedule", "Circuit inspections", "When each component of each HV circuit is next due.", False),
     (

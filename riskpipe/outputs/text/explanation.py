@@ -9,6 +9,7 @@ from riskpipe.errors import InputError
 from riskpipe.forecast.cable_survival import survival_curve
 from riskpipe.outputs.text.kinds import gained, gains_by_kind, impact_by_kind
 from riskpipe.outputs.text.reasons import Subject, why_in, why_out
+from riskpipe.outputs.text.restoration import restoration_story
 from riskpipe.outputs.text.wording import clipped, counted, listed, number, percent, sentence, span
 from riskpipe.planning.model.fleet import nearest_id
 from riskpipe.results import Results
@@ -42,6 +43,7 @@ def explain_cable(results: Results, given_id: str, with_survival: bool = False) 
     paragraphs = [_decision(subject), _identity(subject), _history(results, cable_id), _forecast(subject)]
     if with_survival:
         paragraphs.append(_survival(results, cable_id))
+    paragraphs.append(restoration_story(subject.cable))
     return [*preface, *filter(None, [*paragraphs, _worth(subject), _robustness(subject)])]
 
 

@@ -15,6 +15,7 @@ from riskpipe.indexing import find
 from riskpipe.maintenance.results import CablePolicies
 from riskpipe.risk.benefit import avoided_failures, yearly_gains
 from riskpipe.risk.costs import shortest_job_costs
+from riskpipe.risk.restoration import interruptions
 from riskpipe.schema.base import TEXT
 from riskpipe.spelling import class_key
 
@@ -133,14 +134,14 @@ def fleet_of(
     spelling, spellings = pd.factorize(regions, sort=True)
     folded = [class_key(name) for name in spellings]
     _, first, region = np.unique(np.array(folded, str), return_index=True, return_inverse=True)
-    losses = cables[["customers", "customer_minutes", "impact"]].astype(float).fillna(0).to_numpy()
+    losses = cables[["customer_minutes", "impact"]].astype(float).fillna(0).to_numpy()
     return PlanFleet(
         first_year,
         risk,
         ids,
         cables["length_m"].to_numpy(float),
         cables["replacement_cost"].to_numpy(float),
-        np.column_stack([np.ones(len(cables)), losses]),
+        np.column_stack([np.ones(len(cables)), interruptions(cables), losses]),
         np.append(region, -1)[spelling],
         list(spellings[first]),
         curves,

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from riskpipe.outputs.text.evidence.check import LEVEL, Z_95, Check
 from riskpipe.outputs.text.evidence.costs import customers, prices
 from riskpipe.outputs.text.evidence.forecast import ENOUGH_FAILURES, failures, ranking, totals, worst_cables
+from riskpipe.outputs.text.evidence.impact import impact
 from riskpipe.outputs.text.evidence.limits import level, long_run
 from riskpipe.outputs.text.evidence.links import ENOUGH_CONFIDENCE, linking
 from riskpipe.outputs.text.evidence.optimiser import optimality
@@ -41,6 +42,7 @@ OTHER_CHECKS: list[Callable[[Facts], Check | None]] = [
     linking,
     prices,
     customers,
+    impact,
     optimality,
 ]
 

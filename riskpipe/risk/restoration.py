@@ -1,0 +1,128 @@
+"""The steps in which supply returns: how many customers each brings back, and after how long."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from riskpipe.arrays import Floats, Ints
+from riskpipe.indexing import find
+from riskpipe.voltage import levels_in, match_level
+
+REMOTE, SWITCHED, REPAIRED = range(3)
+
+
+@dataclass(frozen=True)
+class Steps:
+    """Arrays of three columns are for remote switching, manual switching and the repair."""
+
+    level: Ints
+    """By cable: its position in `levels_kv`."""
+    levels_kv: Floats
+    customers: Floats
+    """(cables, 3): who is back at each step."""
+    load_kw: Floats
+    level_hours: Floats
+    """(levels, 3): how long after the fault each step is done."""
+    repair_spread: list[Floats]
+    """By level: the repair times that occur, as multiples of their mean."""
+    level_scale: Floats
+    """By level: what calibration multiplies the customers by, or NaN."""
+
+    @property
+    def hours(self) -> Floats:
+        return self.level_hours[self.level]
+
+    @property
+    def scale(self) -> Floats:
+        return np.nan_to_num(self.level_scale, nan=1)[self.level]
+
+    @property
+    def customer_hours(self) -> Floats:
+        return (self.customers * self.hours).sum(axis=1) * self.scale
+
+    def columns(self) -> dict[str, Floats]:
+        """Return what the `cables` layer says of the steps."""
+        hours = self.hours
+        return {
+            "customer_minutes": 60 * self.customer_hours,
+            "energy_not_supplied_kwh": (self.load_kw * hours).sum(axis=1) * self.scale,
+            "remote_hours": np.where(self.customers[:, REMOTE] > 0, hours[:, REMOTE], np.nan),
+            "switching_hours": np.where(self.customers[:, SWITCHED] > 0, hours[:, SWITCHED], np.nan),
+            "repair_hours": hours[:, REPAIRED],
+            "customer_scale": self.level_scale[self.level],
+        }
+
+    def off_after(self, hours: float) -> Floats:
+        """How many customers one failure of each cable is expected to keep off for more than `hours`.
+
+        A configured time is taken as exact. Else the log says how often a repair takes so long, which its
+        mean would not.
+        """
+        chance = (self.level_hours > hours).astype(float)
+        for level, spread in enumerate(self.repair_spread):
+            chance[level, REPAIRED] = (spread * self.level_hours[level, REPAIRED] > hours + 1e-9).mean()
+        return (self.customers * (chance[self.level] if hours else 1)).sum(axis=1) * self.scale
+
+
+def by_step(rows: pd.DataFrame, names: list[str], total: str, unknown: float = np.nan) -> Floats:
+    """Return (rows, 3) from the columns of the steps. Where those are empty, all wait for the repair."""
+    values = rows.reindex(columns=[*names, total]).to_numpy(float, na_value=np.nan)
+    waiting = np.nan_to_num(values[:, 3:], nan=unknown) * [0, 0, 1]
+    return np.where(np.isnan(values[:, :3]), waiting, values[:, :3])
+
+
+def levels_of(cables: pd.DataFrame) -> tuple[Ints, Floats]:
+    """Return each cable's level, and the levels' voltages. Of several, the last may be NaN, for unknown."""
+    voltage_kv = cables.reindex(columns=["voltage_kv"])["voltage_kv"].to_numpy(float)
+    levels = levels_in(voltage_kv)
+    if len(levels) < 2:
+        return np.zeros(len(cables), np.int64), levels if len(levels) else np.array([np.nan])
+    level = match_level(voltage_kv, levels)
+    return np.where(level < 0, len(levels), level), np.append(levels, [np.nan][: int((level < 0).any())])
+
+
+def logged_outages(cables: pd.DataFrame, outages: pd.DataFrame) -> pd.DataFrame:
+    """Return the period's ageing outages: cable (its row), customers, minutes, hours and mean_hours.
+
+    `hours` lasts until the last customer was back, and `mean_hours` is the mean over the customers.
+    """
+    rows = outages[(outages["counted"] & outages["is_ageing"]).to_numpy(bool, na_value=False)]
+    rows = rows.reindex(columns=["cable_id", "customers", "customer_minutes", "duration_min"])
+    customers, minutes, duration = rows.iloc[:, 1:].to_numpy(float, na_value=np.nan).T
+    customers = np.where(customers > 0, customers, np.nan)
+    minutes = np.where(np.isnan(minutes), customers * duration, minutes)
+    differs = ~np.isnan(minutes / customers) & ~np.isclose(minutes / customers, duration, rtol=0.01)
+    linked = rows["cable_id"].notna().any()
+    return pd.DataFrame(
+        {
+            "cable": find(rows["cable_id"], cables["cable_id"]) if linked else np.full(len(rows), -1),
+            "customers": customers,
+            "minutes": minutes,
+            "hours": duration / 60,
+            "mean_hours": np.where(differs, minutes / customers, duration) / 60,
+            "by_stage": differs | (~np.isnan(minutes) & np.isnan(customers * duration)),
+        }
+    )
+
+
+def records_stages(log: pd.DataFrame) -> bool:
+    """Whether a log's customer minutes are counted by stage, and not as customers × duration."""
+    return bool(log["by_stage"].mean() > 0.05)
+
+
+def interruptions(cables: pd.DataFrame) -> Floats:
+    """Return the customers that one failure of each published cable interrupts, after any calibration."""
+    customers, scale = cables.reindex(columns=["customers", "customer_scale"]).to_numpy(float).T
+    return np.nan_to_num(customers) * np.nan_to_num(scale, nan=1)
+
+
+def customers_served(tables: Mapping[str, pd.DataFrame]) -> float:
+    """Return the denominator of SAIFI and SAIDI, or 0.
+
+    A customer behind a transformer is served by a network at each level, but is one of the grid's.
+    """
+    served = float(tables["networks"]["customers"].sum()) if "networks" in tables else 0
+    in_grid = tables["system_years"]["customers"].dropna() if "system_years" in tables else []
+    return min([served, *in_grid])
