@@ -67,6 +67,11 @@ CREATE TABLE "cables" (
     "benefit_losses" double precision,
     "benefit_reinforcement" double precision,
     "benefit_other_gains" double precision,
+    "energy_not_supplied_kwh" double precision,
+    "remote_hours" double precision,
+    "switching_hours" double precision,
+    "repair_hours" double precision,
+    "customer_scale" double precision,
     "policy_action" text,
     "policy_year" bigint,
     "policy_schedule" text,
@@ -483,6 +488,24 @@ CREATE TABLE "backtest_calibration" (
 );
 CREATE INDEX ON "backtest_calibration" (run_id);
 
+CREATE TABLE "impact_check" (
+    row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
+    "voltage_kv" double precision,
+    "outages" bigint,
+    "customers_logged" double precision,
+    "customers_modelled" double precision,
+    "customers_margin" double precision,
+    "minutes_logged" double precision,
+    "minutes_modelled" double precision,
+    "minutes_margin" double precision,
+    "near_share" double precision,
+    "by_cable" boolean,
+    "by_stage" boolean,
+    "calibrated" boolean
+);
+CREATE INDEX ON "impact_check" (run_id);
+
 CREATE TABLE "risk_matrix" (
     row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
@@ -638,6 +661,7 @@ CREATE TABLE "replacements" (
     "reason" text,
     "below_cost" boolean,
     "draw_share" double precision,
+    "voltage_kv" double precision,
     "failures_observed" bigint,
     "expected_failures" double precision,
     "risk" double precision,
@@ -778,6 +802,27 @@ CREATE TABLE "maintenance_plan" (
     "cost" double precision
 );
 CREATE INDEX ON "maintenance_plan" (run_id);
+
+CREATE TABLE "voltage_levels" (
+    row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
+    "voltage_kv" double precision,
+    "cables" bigint,
+    "length_km" double precision,
+    "failures_observed" double precision,
+    "expected_failures" double precision,
+    "customers" double precision,
+    "customer_minutes" double precision,
+    "saifi" double precision,
+    "saidi_min" double precision,
+    "risk" double precision,
+    "cables_replaced" bigint,
+    "replaced_km" double precision,
+    "cost" double precision,
+    "risk_avoided" double precision,
+    "net_present_value" double precision
+);
+CREATE INDEX ON "voltage_levels" (run_id);
 
 CREATE TABLE "renewal_outlook" (
     row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
