@@ -22,6 +22,9 @@ SELECT * FROM replacements WHERE run_id = (SELECT max(run_id) FROM cables);
 CREATE VIEW latest_projects AS
 SELECT * FROM projects WHERE run_id = (SELECT max(run_id) FROM cables);
 
+CREATE VIEW latest_renewal_outlook AS
+SELECT * FROM renewal_outlook WHERE run_id = (SELECT max(run_id) FROM cables);
+
 CREATE VIEW latest_circuits AS
 SELECT * FROM circuits WHERE run_id = (SELECT max(run_id) FROM circuits);
 

@@ -183,7 +183,7 @@ def _relaxed_choice(problem: Problem, multipliers: Floats) -> Ints | None:
         return None
     if len(items):
         lagrangian = Lagrangian(part, multipliers)
-        dual = find_multipliers(lagrangian, multipliers, tolerance=5e-4, reach=0.3)
+        dual = find_multipliers(lagrangian, multipliers, tolerance=TIE_MARGIN / 50, reach=0.3)
         if dual.value < part.least_value():
             return None
         choice[items] = dual.mixed(lagrangian)

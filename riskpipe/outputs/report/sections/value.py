@@ -10,14 +10,14 @@ from riskpipe.outputs.report.charts import MOST_BARS, Bar, Bars
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.kinds import totals_by_kind
 from riskpipe.outputs.text.outlook import firmness
-from riskpipe.outputs.text.wording import capital, counted, percent
+from riskpipe.outputs.text.wording import counted, percent
 from riskpipe.schema.outlook import AS_PLANNED
 
 
 def value_section(facts: Facts) -> ReportSection:
     kinds, cases = totals_by_kind(facts), facts.table("sensitivity")
     kinds = kinds.set_index("kind")
-    cases = cases.set_index((cases["assumption"].map(capital) + " " + cases["change"]).str.strip())
+    cases = cases.set_index((cases["assumption"].str.capitalize() + " " + cases["change"]).str.strip())
     horizon = counted(facts.config.risk.horizon_years, "year")
     is_case = cases["assumption"] != AS_PLANNED
     return section(
