@@ -1,6 +1,6 @@
 """The renewal outlook and the sensitivity cases: their speed, and how right they are.
 
-`python -m benchmarks.outlook [--cables N] [--towns N]`. Times are CPU seconds; 0 leaves a part out.
+`python -m benchmarks.outlook [--no-sample] [--cables N] [--towns N]`. Times are CPU seconds.
 """
 
 import argparse
@@ -60,10 +60,14 @@ def _tables(config: Config) -> dict[str, pd.DataFrame]:
 def _timed(name: str, most_s: float | None, work: Callable[[], Any]) -> tuple[Any, Any, list[Figure]]:
     with _calls(stage, "renewal_outlook") as outlook, _calls(stage, "sensitivity") as cases:
         result = work()
-    return result, cases[0][0], [
-        Figure(f"Renewal outlook, {name}", outlook[0][1], "s", most_s),
-        Figure(f"Sensitivity cases, {name}", cases[0][1], "s"),
-    ]
+    return (
+        result,
+        cases[0][0],
+        [
+            Figure(f"Renewal outlook, {name}", outlook[0][1], "s", most_s),
+            Figure(f"Sensitivity cases, {name}", cases[0][1], "s"),
+        ],
+    )
 
 
 def measure_sample() -> list[Figure]:
@@ -87,7 +91,11 @@ def measure_sample() -> list[Figure]:
         full = sensitivity.sensitivity(*arguments)[0]["sensitivity"]
     errors = 100 * (tables["sensitivity"]["spend_kept"] - full["spend_kept"])[1:].abs()
     name = "Spend that stays, against full solves"
-    return [*figures, Figure(f"{name}: mean", errors.mean(), "points"), Figure(f"{name}: worst", errors.max(), "points")]
+    return [
+        *figures,
+        Figure(f"{name}: mean", errors.mean(), "points"),
+        Figure(f"{name}: worst", errors.max(), "points"),
+    ]
 
 
 def measure_fleet(cables: int) -> list[Figure]:
@@ -98,12 +106,16 @@ def measure_fleet(cables: int) -> list[Figure]:
 
 
 def _town(folder: Path, seed: int) -> pd.DataFrame:
-    """Each strategy's row of year 30, with the `truth`: what the town's own hazard expects after that work."""
+    """Each strategy's row of year 30, with the `truth`: what the town's hazard expects after that work."""
     truth = write_town(folder, cables=TOWN_CABLES, seed=seed, plain=True).truth
     config = load_config(folder / "riskpipe.toml", [*_BARE, "plan.gap=0.05", "plan.sensitivity=false"])
     with _calls(Cohorts, "totals") as calls:
         tables = _tables(config)
-    true, hazard, random = truth.cables[truth.cables["removed"].isna()], truth.hazard, np.random.default_rng(seed)
+    true, hazard, random = (
+        truth.cables[truth.cables["removed"].isna()],
+        truth.hazard,
+        np.random.default_rng(seed),
+    )
     ours = tables["segments"].set_index("segment_id")["cable_id"][true["segment_id"]]
     place = pd.Index(tables["cables"]["cable_id"]).get_indexer(ours)
     as_new = true["level"] * np.exp(hazard.material["XLPE"] - true["material"].map(hazard.material))
@@ -116,7 +128,9 @@ def _town(folder: Path, seed: int) -> pd.DataFrame:
         age = YEAR - np.where(is_new, laid[place], true["installed"] - PERIOD.end_year)
         level = np.where(is_new, as_new, true["level"] * true["frailty"])
         expected.append(level @ (hazard.baseline(age) - hazard.baseline(age - 1)))
-    return tables["renewal_outlook"].query(f"year == {PERIOD.end.year + YEAR}").assign(truth=expected, town=seed)
+    return (
+        tables["renewal_outlook"].query(f"year == {PERIOD.end.year + YEAR}").assign(truth=expected, town=seed)
+    )
 
 
 def measure_towns(towns: int) -> list[Figure]:
@@ -141,8 +155,8 @@ if __name__ == "__main__":
     parser.add_argument("--towns", type=int, default=40)
     parser.add_argument("--no-sample", action="store_true")
     given = parser.parse_args()
-    show(
-        ([] if given.no_sample else measure_sample())
-        + (measure_fleet(given.cables) if given.cables else [])
-        + (measure_towns(given.towns) if given.towns else [])
-    )
+    if not given.no_sample:
+        show(measure_sample())
+    for part, size in ((measure_fleet, given.cables), (measure_towns, given.towns)):
+        if size:
+            show(part(size))

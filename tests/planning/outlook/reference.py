@@ -91,7 +91,9 @@ def planned(tables, **settings):
         start.first_year,
         config.plan.years,
     )
-    plan = make_plan(cables, tables, policies, Areas({}), config, FIRST_YEAR, with_outlook=True)
+    plan = make_plan(
+        cables, tables | {"cables": cables}, policies, Areas({}), config, FIRST_YEAR, with_outlook=True
+    )
     cables = cables.assign(**policies.cables).assign(**plan.cables)
     return Planned({**tables, **plan.tables, "cables": cables}, config, plan.findings)
 
