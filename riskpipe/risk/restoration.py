@@ -29,6 +29,8 @@ class Steps:
     """By level: the repair times that occur, as multiples of their mean."""
     level_scale: Floats
     """By level: what calibration multiplies the customers by, or NaN."""
+    trips: Floats | None = None
+    """By cable: how often one failure interrupts its customers. None stands for once."""
 
     @property
     def hours(self) -> Floats:
@@ -36,7 +38,7 @@ class Steps:
 
     @property
     def scale(self) -> Floats:
-        return np.nan_to_num(self.level_scale, nan=1)[self.level]
+        return np.nan_to_num(self.level_scale, nan=1)[self.level] * (1 if self.trips is None else self.trips)
 
     @property
     def customer_hours(self) -> Floats:
@@ -52,6 +54,7 @@ class Steps:
             "switching_hours": np.where(self.customers[:, SWITCHED] > 0, hours[:, SWITCHED], np.nan),
             "repair_hours": hours[:, REPAIRED],
             "customer_scale": self.level_scale[self.level],
+            "trips_per_failure": np.full(len(hours), np.nan) if self.trips is None else self.trips,
         }
 
     def off_after(self, hours: float) -> Floats:
@@ -113,9 +116,9 @@ def records_stages(log: pd.DataFrame) -> bool:
 
 
 def interruptions(cables: pd.DataFrame) -> Floats:
-    """Return the customers that one failure of each published cable interrupts, after any calibration."""
-    customers, scale = cables.reindex(columns=["customers", "customer_scale"]).to_numpy(float).T
-    return np.nan_to_num(customers) * np.nan_to_num(scale, nan=1)
+    """Return the customers that one failure of each published cable interrupts, over all its trips."""
+    values = cables.reindex(columns=["customers", "customer_scale", "trips_per_failure"]).to_numpy(float)
+    return np.nan_to_num(values[:, 0]) * np.nan_to_num(values[:, 1:], nan=1).prod(axis=1)
 
 
 def customers_served(tables: Mapping[str, pd.DataFrame]) -> float:

@@ -1,7 +1,7 @@
 """Risk: expected failures × impact (Verweij, van Houwelingen and Prein, extended to repeat failures)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,7 @@ from riskpipe.risk.impact_check import check_impact
 from riskpipe.risk.plan_start import PlanStart
 from riskpipe.risk.restoration import logged_outages
 from riskpipe.risk.restoration_times import restoration_steps
+from riskpipe.risk.trips import trips_per_failure
 from riskpipe.schema.risk import BY_KIND
 
 _PLACEHOLDERS = ("replacement_per_m", "repair", "customer_hour")
@@ -50,6 +51,7 @@ def assess_risk(
     log, restoration = logged_outages(cables, tables["outages"]), restoration or RestorationSettings()
     steps = restoration_steps(cables, log, restoration, settings.outage_hours, findings)
     impact_check, steps = check_impact(cables, log, steps, restoration.calibrate, findings)
+    steps = replace(steps, trips=trips_per_failure(cables, tables["outages"], steps.level, findings))
     charged_m = charged_lengths(cables, tables.get("cable_neighbours"), costs.shortest_job_m)
     repair, replacement = cable_costs(cables, costs, findings, charged_m)
     if stubs := int((charged_m > cables["length_m"].to_numpy(float)).sum()):

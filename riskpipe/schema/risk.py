@@ -110,6 +110,12 @@ CABLE_COLUMNS = (
         "Calibration of customers",
         "What `restoration.calibrate` multiplies `customers` by, in the minutes, the impact and SAIFI.",
     ),
+    Column(
+        "trips_per_failure",
+        "number",
+        "Trips per failure",
+        "With `inputs.same_defect_days`: how often one failure interrupts its customers, by the log.",
+    ),
 )
 
 IMPACT_CHECK = Table(

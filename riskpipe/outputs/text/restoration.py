@@ -14,6 +14,11 @@ def restoration_story(cable: Any) -> str:
         if pd.notna(cable.customer_scale)
         else ""
     )
+    if pd.notna(cable.trips_per_failure):
+        scaled += (
+            f" A failure trips {number(cable.trips_per_failure, 3)} times on average, and each trip counts."
+        )
+    scaled = scaled.strip()
     if pd.isna(cable.protection) or pd.isna(cable.customers_back_repaired):
         return scaled
     trips = "trip" if cable.protection.endswith(" more") else "trips"
