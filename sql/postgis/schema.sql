@@ -72,6 +72,7 @@ CREATE TABLE "cables" (
     "switching_hours" double precision,
     "repair_hours" double precision,
     "customer_scale" double precision,
+    "trips_per_failure" double precision,
     "policy_action" text,
     "policy_year" bigint,
     "policy_schedule" text,
