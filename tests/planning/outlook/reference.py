@@ -34,6 +34,7 @@ def forecast_tables(count, seed):
             "cable_id": ids,
             "install_year": pd.array(FIRST_YEAR - age, "Int64"),
             "install_estimated": False,
+            "failures_observed": 0,
             "material": pd.array(MATERIALS, TEXT)[curve],
             "voltage_kv": np.where(street % 4, 0.4, 11),
             "length_m": length_m,
