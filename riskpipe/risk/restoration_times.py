@@ -111,13 +111,20 @@ class _Estimate:
         return float(hours[SWITCHED])
 
     def _from_minutes(self, hours: Floats, step: int) -> float:
-        """Return the time of one step at which the logged customers lose the logged minutes, or NaN."""
+        """Return the time of one step at which the logged customers lose the logged minutes, or NaN.
+
+        Those who wait are given each outage's own duration. With the mean, one large outage that was
+        repaired quickly would pass for quick switching.
+        """
         back = self._shares * self._log[["customers"]].to_numpy()
         known = ~np.isnan(back.sum(axis=1) + self._log["minutes"].to_numpy())
         if not records_stages(self._log) or (back[known, step] > 0).sum() < _ENOUGH_OUTAGES:
             return np.nan
-        total, others = back[known].sum(axis=0), np.arange(3) != step
-        return float((self._log["minutes"][known].sum() / 60 - total[others] @ hours[others]) / total[step])
+        others = np.tile(hours, (len(back), 1))
+        others[:, REPAIRED] = self._log["hours"].fillna(hours[REPAIRED])
+        others[:, step] = 0
+        left = self._log["minutes"][known].sum() / 60 - (back * others)[known].sum()
+        return float(left / back[known, step].sum())
 
     def _report(self, problem: str, handling: str, setting: str, severity: Severity = "warning") -> None:
         self._findings.add("outages", problem, handling, column=setting, value=self._label, severity=severity)

@@ -8,11 +8,13 @@ import pyogrio
 import pytest
 
 from riskpipe.outputs.text.explanation import explain_cable
-from tests.flows.quick import QUICK, replan
+from tests.flows import quick
+from tests.flows.quick import replan
 from tests.network.made import column
 from tests.support import ROOT, run_directly, shared
 
 pytestmark = pytest.mark.slow
+QUICK = (*quick.QUICK, "plan.outlook_years=0", "plan.sensitivity=false")
 
 RBTS = """
 [observation]

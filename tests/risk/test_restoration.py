@@ -97,6 +97,12 @@ def test_the_times_of_a_simulated_log_are_recovered(with_stages):
     assert "No time" not in warned(risk)
 
 
+def test_uneven_repairs_do_not_disturb_the_switching_time():
+    log = [(1, 500, repair, 450 * 45 + 50 * repair) for repair in (400, 500, 600)]
+    log += [(0, 500, repair, 100 * 3 + 300 * 45 + 100 * repair) for repair in (100, 150, 200)]
+    assert assess(log, {"remote_minutes": 3}).cables["switching_hours"][0] == pytest.approx(0.75)
+
+
 def test_a_log_of_times_to_repair_does_not_pass_for_the_switching_time():
     risk = assess([(cable, 500, 300, np.nan) for cable in [0, 1, 2] * 10], {})
     assert risk.cables.loc[0, ["remote_hours", "switching_hours", "repair_hours"]].tolist() == [0.05, 1, 5]

@@ -6,7 +6,7 @@ from riskpipe.indexing import at
 from riskpipe.outputs import palette
 from riskpipe.outputs.report.blocks import Figure, ReportSection, listing, section
 from riskpipe.outputs.report.charts import Bar, Bars, Series, plot
-from riskpipe.outputs.text.evidence.impact import impact
+from riskpipe.outputs.text.evidence.impact import impact, judge_level
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.wording import number, percent
 from riskpipe.risk.restoration import levels_of, logged_outages
@@ -24,7 +24,7 @@ def impact_section(facts: Facts) -> ReportSection:
         "Who loses supply",
         lead,
         [
-            *_outages(facts, is_weak),
+            *_outages(facts),
             _minutes(facts, is_weak),
             listing(
                 facts,
@@ -40,7 +40,7 @@ def impact_section(facts: Facts) -> ReportSection:
     )
 
 
-def _outages(facts: Facts, is_weak: bool) -> list[Figure]:
+def _outages(facts: Facts) -> list[Figure]:
     """A chart for each level, since their outages differ in size a hundredfold."""
     rows = facts.table("impact_check").query("by_cable and near_share >= 0")
     if rows.empty:
@@ -60,6 +60,7 @@ def _outages(facts: Facts, is_weak: bool) -> list[Figure]:
         caption = f"The model is within a factor of two of the log for {percent(row.near_share)} of them"
         caption += ", once it is scaled. The chart shows it unscaled." if row.calibrated else "."
         chart = plot(series, "Customers in the log", "Customers in the model")
+        is_weak = bool(judge_level(facts, row)[1])
         figures.append(Figure(f"Customers of each outage{where}", caption, chart, is_weak))
     return figures
 

@@ -16,6 +16,7 @@ WITHIN_BY_CHANCE = 1.5
 ENOUGH_NEAR = 2 / 3
 """The share of the outages whose modelled customers must lie within a factor of two of the logged."""
 _OPEN_POINTS = "open points are missing, so that the trace joins feeders which are run apart"
+_TIMES = "the times in [restoration] or risk.outage_hours differ from the log's, or switches are missing"
 
 
 def impact(facts: Facts) -> Check | None:
@@ -27,14 +28,16 @@ def impact(facts: Facts) -> Check | None:
             f"The log gives no customers to check the modelled ones against. It may be that {_OPEN_POINTS}."
         )
         return Check("Impact", text, "open points may be missing")
-    texts, weaknesses = zip(*(_of_level(facts, row) for row in levels), strict=True)
+    judged = (judge_level(facts, row) for row in levels)
+    texts, weaknesses = zip(*sorted(judged, key=lambda pair: bool(pair[1])), strict=True)
     weakness = next(filter(None, weaknesses), "")
     if weakness and not facts.config.restoration.calibrate:
         texts += ("Correct that, or set restoration.calibrate = true to scale the impact to the log.",)
     return Check("Impact", " ".join(texts), weakness)
 
 
-def _of_level(facts: Facts, row: Any) -> tuple[str, str]:
+def judge_level(facts: Facts, row: Any) -> tuple[str, str]:
+    """Return the sentences on one row of `impact_check`, and its weakness if it has one."""
     named = facts.has("voltage_levels") and row.by_cable
     figures = [
         f"{number(modelled, 2)} {words} (logged: {number(logged, 2)})"
@@ -67,9 +70,6 @@ def _of_level(facts: Facts, row: Any) -> tuple[str, str]:
         text += f" Only {percent(row.near_share)} of the outages are within a factor of two, so cables may be"
         return f"{text} ranked wrongly. The likely cause: {cause}.", "single cables' customers miss the log's"
     return text, ""
-
-
-_TIMES = "the times in [restoration] or risk.outage_hours differ from the log's, or switches are missing"
 
 
 def _is_meshed(facts: Facts) -> bool:
