@@ -76,7 +76,7 @@ def report_on_search(place: str, terms: Terms, plan: Solution, findings: Finding
     if plan.status == "time_limit":
         handling = f"{proven}. Another run may give another plan: raise plan.time_limit_s"
         findings.add(place, "The search for a plan ran out of time", handling)
-    if plan.status == "work_limit" and plan.gap > wanted_gap(terms):
+    if plan.status == "work_limit" and plan.gap > wanted_gap(terms, is_scenario=place != PLAN):
         severity: Severity = "warning" if plan.gap > 0.01 or settings.gap is not None else "note"
         handling = f"{proven}. Raise plan.effort to search longer"
         findings.add(

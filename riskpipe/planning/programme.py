@@ -13,10 +13,15 @@ from riskpipe.planning.model.check import broken
 from riskpipe.planning.model.constraints import Constraint, Limit, constraints_of
 from riskpipe.planning.model.formulation import formulate
 from riskpipe.planning.model.terms import Terms
-from riskpipe.planning.solver.selection import Effort, Status, rough_selection, select
+from riskpipe.planning.solver.search import Effort
+from riskpipe.planning.solver.selection import Status, rough_selection, select
 
 GAP, GAP_WITH_PROJECTS = 1e-4, 1e-3
 """Far below the errors of any forecast. Projects are coarser than cables, so less can be proven quickly."""
+SCENARIO_GAP_WITH_PROJECTS = 5e-3
+"""A scenario is only set beside the plan, and a run may have many."""
+BACKLOG_GAP = 0.01
+"""Urgency is a rough measure, so there is no point in maximising it finely."""
 
 
 @dataclass(frozen=True)
@@ -42,21 +47,28 @@ class Solution:
         return spread / max(abs(self.upper_bound), abs(self.lower_bound)) if spread else 0.0
 
 
-def wanted_gap(terms: Terms) -> float:
+def wanted_gap(terms: Terms, is_scenario: bool = False) -> float:
     if terms.settings.gap is not None:
         return terms.settings.gap
-    return GAP_WITH_PROJECTS if terms.has_projects else GAP
+    if not terms.has_projects:
+        return GAP
+    return SCENARIO_GAP_WITH_PROJECTS if is_scenario else GAP_WITH_PROJECTS
 
 
-def solve(terms: Terms, joints: sparse.csr_array | None) -> Solution:
+def solve(terms: Terms, joints: sparse.csr_array | None, is_scenario: bool = False) -> Solution:
     """Return the plan, or raise an `InfeasibleError`. `joints`, if given, saves working them out."""
-    constraints = constraints_of(terms)
-    effort = Effort(wanted_gap(terms), terms.settings.effort, terms.settings.time_limit_s)
+    constraints, settings = constraints_of(terms), terms.settings
+    effort = Effort(
+        wanted_gap(terms, is_scenario), settings.effort, settings.time_limit_s, is_thorough=not is_scenario
+    )
     found = select(formulate(terms, constraints, joints), effort)
     calls = found.solver_calls
     if found.choice is None and (due := end_of_life_rule(constraints)):
         constraints = [each for each in constraints if each is not due]
-        found = select(formulate(terms, constraints, joints, urgency(terms, due)), replace(effort, gap=0.01))
+        found = select(
+            formulate(terms, constraints, joints, urgency(terms, due)),
+            replace(effort, gap=BACKLOG_GAP, is_thorough=False),
+        )
         calls += found.solver_calls
         if found.choice is not None:
             constraints.append(eased_to(due, found.choice[terms.main_cable]))

@@ -146,7 +146,7 @@ def _solve_scenario(
 ) -> Solution | str:
     """Return the scenario's plan, or why it has none."""
     try:
-        return solve(Terms(fleet, *item), joints)
+        return solve(Terms(fleet, *item), joints, is_scenario=True)
     except InfeasibleError as error:
         return str(error)
 

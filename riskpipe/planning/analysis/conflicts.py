@@ -11,7 +11,8 @@ from riskpipe.planning.model.fleet import PlanFleet
 from riskpipe.planning.model.formulation import formulate
 from riskpipe.planning.model.rules import Rule, barred_options
 from riskpipe.planning.model.terms import Terms
-from riskpipe.planning.solver.selection import Effort, select
+from riskpipe.planning.solver.search import Effort
+from riskpipe.planning.solver.selection import select
 
 Part = TypeVar("Part")
 MOST_NAMED = 12
@@ -31,7 +32,7 @@ def describe_conflict(
             return True
         if all(isinstance(each, Rule) for each in kept):
             return False
-        any_plan = replace(effort, gap=1, any_plan=True)
+        any_plan = replace(effort, gap=1, any_plan=True, is_thorough=False)
         return select(formulate(terms, kept, joints), any_plan).status == "infeasible"
 
     names = list(dict.fromkeys(each.setting for each in constraints))

@@ -17,7 +17,7 @@ from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import Solution
 from riskpipe.planning.solver.lagrangian import Lagrangian
 from riskpipe.planning.solver.problem import Problem, smallest
-from riskpipe.planning.solver.project_floors import trimmed
+from riskpipe.planning.solver.projects.floors import trimmed
 from riskpipe.planning.solver.selection import open_part
 
 FEWEST_CABLES, CABLES_PER_PLANNED = 20_000, 4

@@ -37,6 +37,13 @@ def memberships(joints: sparse.csr_array) -> tuple[Ints, Ints]:
     return np.repeat(np.arange(joints.shape[0]), np.diff(joints.indptr)), joints.indices.astype(np.int64)
 
 
+def joints_by_option(joints: sparse.csr_array, cable: Ints, option: Ints) -> sparse.csr_array:
+    """Return the joints of pairs of cable and option. Two pairs meet where their cables do, in one year."""
+    row, joint = memberships(joints[cable])
+    meeting = np.unique(joint * (option.max(initial=0) + 1) + option[row], return_inverse=True)[1]
+    return sparse.csr_array((np.ones(len(row)), (row, meeting)), (len(cable), meeting.max(initial=0) + 1))
+
+
 def project_labels(joints: sparse.csr_array, choice: Ints) -> Ints:
     """Number the connected sets of cables with one choice, from 0. A cable with choice 0 gets -1."""
     chosen = np.flatnonzero(choice)

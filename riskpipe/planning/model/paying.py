@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from riskpipe.arrays import Bools, Floats
-from riskpipe.planning.model.joints import memberships
+from riskpipe.planning.model.joints import joints_by_option
 from riskpipe.planning.solver.tree_dp import SpanningTrees
 
 
@@ -22,11 +22,8 @@ def worth_replacing(value: Floats, mobilisation: Floats, joints: sparse.csr_arra
     most_saved = np.maximum(np.diff(joints.indptr) - 1, 0)[:, None] * mobilisation
     cable, year = np.nonzero(value >= -most_saved)
     # All years are solved at once, each on its own copy of the network, in units of its mobilisation.
-    row, joint = memberships(joints[cable])
-    meeting = np.unique(joint * len(mobilisation) + year[row], return_inverse=True)[1]
-    copies = sparse.csr_array((np.ones(len(row)), (row, meeting)), (len(cable), meeting.max(initial=0) + 1))
     gain = value[cable, year] / mobilisation[year]
-    trees = SpanningTrees(copies, gain, options=2)
+    trees = SpanningTrees(joints_by_option(joints, cable, year), gain, options=2)
     is_taken = trees.best(np.column_stack([np.zeros(len(gain)), gain]), np.array([0.0, 1.0]))[0] > 0
     is_worth[cable[is_taken], year[is_taken]] = True
     return is_worth

@@ -8,13 +8,17 @@ from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.planning.solver.lagrangian import DualSolution, Lagrangian, find_multipliers, first_multipliers
 from riskpipe.planning.solver.local_search import exchanged, rounded
 from riskpipe.planning.solver.problem import Problem, smallest
-from riskpipe.planning.solver.project_floors import trimmed
-from riskpipe.planning.solver.project_reduction import blocks_of, project_ends
+from riskpipe.planning.solver.projects.floors import trimmed
+from riskpipe.planning.solver.projects.reduction import blocks_of, project_ends
 
+BREADTH = 200
+"""The moves among which the local search looks for pairs. Its work grows with the square."""
 FEWEST_CANDIDATES = 300
+"""A shorter list saves no time, and leaves the local search too little to choose from."""
 EASINGS = (1, 0.6, 0.8, 0.93, 1.05, 1.15)
 """Projects are drawn up at multipliers eased by these factors, so that each comes in several sizes."""
 MOST_TRIMS = 3
+"""Each takes a cable off the projects' ends. A plan that is further over its limits needs other projects."""
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,11 @@ from riskpipe.planning.solver.problem import Problem
 from riskpipe.planning.solver.tree_dp import SpanningTrees
 
 MOST_STEPS = 300
+"""The search takes some tens of steps. This only ends one that rounding keeps from settling."""
 SAMPLE_ITEMS = 5000
+"""Enough for first multipliers within a few percent, at a cost that does not grow with the fleet."""
 SUBGROUPS = 6
+"""A plane for each of several parts of the fleet saves steps; many parts make each step slow."""
 
 
 class Lagrangian:

@@ -10,12 +10,16 @@ from riskpipe.arrays import Floats, Ints
 from riskpipe.planning.solver.problem import ROUNDING, Problem, smallest
 
 MOST_MOVES = 5000
-FIRST_FINE, FINE_GROWTH, FINE_ROUNDS = 1.5, 3, 12
-"""Passing a limit costs its multiplier times a factor, which grows each time the search ends beyond it."""
+"""The rounding's linear programme grows up to this, which still takes under a second."""
+FIRST_PENALTY, PENALTY_GROWTH, PENALTY_ROUNDS = 1.5, 3, 12
+"""Passing a limit costs its multiplier times a factor, which grows each time the search ends beyond it.
+
+It starts just above 1, where passing stops being worth it, and ends where no gain could outweigh it.
+"""
 
 
 @dataclass(frozen=True)
-class _Fines:
+class _Penalties:
     rate: Floats
     least: Floats
     """Any excess counts as this much more, or a tiny one would be left for ever."""
@@ -78,7 +82,7 @@ def _varied(regret: Floats, choice: Ints, count: int) -> Ints:
 def exchanged(problem: Problem, multipliers: Floats, choice: Ints, breadth: int) -> Ints:
     """Change one or two items at a time, first to meet the limits and then to use up what is left of them.
 
-    Pairs are sought among `breadth` options. Fines that grow get the search out of dead ends
+    Pairs are sought among `breadth` options. Penalties that grow get the search out of dead ends
     (Morris 1993), but the result breaks a limit if every choice on the way did.
     """
     relaxed = problem.relaxed(multipliers)
@@ -89,18 +93,20 @@ def exchanged(problem: Problem, multipliers: Floats, choice: Ints, breadth: int)
     near = smallest(np.where(regret > 0, regret, np.inf).ravel(), 4 * breadth + 40 * len(multipliers))
     tied = np.flatnonzero((regret == 0).sum(axis=1) > 1)[: 4 * breadth]
     room = problem.limit + ROUNDING / 2 * np.abs(problem.limit) - problem.use_of(choice).sum(axis=0)
-    menders = [_menders(problem, choice, regret, limit) for limit in np.flatnonzero(room < 0).tolist()]
-    items = np.unique(np.concatenate([astray, tied, near // problem.options, *menders]))
+    relieving = [
+        _relieving_items(problem, choice, regret, limit) for limit in np.flatnonzero(room < 0).tolist()
+    ]
+    items = np.unique(np.concatenate([astray, tied, near // problem.options, *relieving]))
 
     part, result = problem.take(items), choice.copy()
-    fine, own = FIRST_FINE * (multipliers + 0.05 * problem.multiplier_scale()), choice[items]
+    rate, own = FIRST_PENALTY * (multipliers + 0.05 * problem.multiplier_scale()), choice[items]
     entries = np.bincount(part.use.indices, minlength=len(multipliers))
     least = 0.1 * abs(part.use).sum(axis=0) / np.maximum(entries, 1)
     kept, kept_value = (own.copy(), part.value_of(own).sum()) if (room >= 0).all() else (own, -np.inf)
-    for attempt in range(FINE_ROUNDS):
-        fines = _Fines(fine, least * (attempt > 0))
+    for attempt in range(PENALTY_ROUNDS):
+        penalties = _Penalties(rate, least * (attempt > 0))
         for _ in range(100 + 10 * len(multipliers)):
-            step = _best_step(part, multipliers, own, room, fines, breadth)
+            step = _best_step(part, multipliers, own, room, penalties, breadth)
             if not len(step):
                 break
             room = room - _effects(part, own, step)[1].sum(axis=0)
@@ -109,12 +115,12 @@ def exchanged(problem: Problem, multipliers: Floats, choice: Ints, breadth: int)
                 kept, kept_value = own.copy(), value
         if (room >= 0).all():
             break
-        fine = np.where(room < 0, FINE_GROWTH * fine, fine)
+        rate = np.where(room < 0, PENALTY_GROWTH * rate, rate)
     result[items] = kept
     return result
 
 
-def _menders(problem: Problem, choice: Ints, regret: Floats, limit: int) -> Ints:
+def _relieving_items(problem: Problem, choice: Ints, regret: Floats, limit: int) -> Ints:
     """The items that can take most off one limit's use for the least regret."""
     use = (problem.use @ np.eye(1, len(problem.limit), limit)[0]).reshape(regret.shape)
     relief = use[np.arange(len(problem)), choice, None] - use
@@ -130,36 +136,36 @@ def _effects(problem: Problem, choice: Ints, moves: Ints) -> tuple[Floats, spars
 
 
 def _best_step(
-    problem: Problem, multipliers: Floats, choice: Ints, room: Floats, fines: _Fines, breadth: int
+    problem: Problem, multipliers: Floats, choice: Ints, room: Floats, penalties: _Penalties, breadth: int
 ) -> Ints:
-    """The move, or else the pair of moves, that most raises the value less the fines for broken limits."""
+    """The move, or else the pair, that most raises the value less the penalties for broken limits."""
     is_move = np.isfinite(problem.value)
     is_move[np.arange(len(problem)), choice] = False
     moves = np.flatnonzero(is_move)
     if not len(moves):
         return moves
     gain, change = _effects(problem, choice, moves)
-    fined, limit = fines.of(np.arange(len(room)), -room), change.indices
-    more_fine = fines.of(limit, change.data - room[limit]) - fined[limit]
+    penalised, limit = penalties.of(np.arange(len(room)), -room), change.indices
+    more_penalty = penalties.of(limit, change.data - room[limit]) - penalised[limit]
     move = np.repeat(np.arange(len(moves)), np.diff(change.indptr))
-    merit = gain - np.bincount(move, more_fine, len(moves))
-    noise = 1e-9 * float(np.abs(gain).mean()) + 1e-13 * float(np.abs(more_fine).max(initial=0))
+    merit = gain - np.bincount(move, more_penalty, len(moves))
+    noise = 1e-9 * float(np.abs(gain).mean()) + 1e-13 * float(np.abs(more_penalty).max(initial=0))
     if merit.max() > noise:
         return moves[[merit.argmax()]]
 
     loss = change @ multipliers - gain
-    mends = np.bincount(move, more_fine < 0, len(moves)) > 0
+    mends = np.bincount(move, more_penalty < 0, len(moves)) > 0
     few = np.union1d(smallest(loss, breadth), smallest(np.where(mends, loss, np.inf), breadth // 4))
     moves, gain, by_limit = moves[few], gain[few], change[few].toarray().T
     item = moves // problem.options
     both = np.where(item[:, None] == item, -np.inf, gain[:, None] + gain)
     alone = np.zeros(len(moves))
     for index in np.flatnonzero(2 * by_limit.max(axis=1, initial=0) > room).tolist():
-        # Two moves' fines add up, unless both touch the limit.
-        own = fines.of(index, by_limit[index] - room[index]) - fined[index]
+        # Two moves' penalties add up, unless both touch the limit.
+        own = penalties.of(index, by_limit[index] - room[index]) - penalised[index]
         alone += own
         touch = np.flatnonzero(by_limit[index])
-        together = fines.of(index, by_limit[index, touch, None] + by_limit[index, touch] - room[index])
-        both[np.ix_(touch, touch)] -= together - fined[index] - own[touch, None] - own[touch]
+        together = penalties.of(index, by_limit[index, touch, None] + by_limit[index, touch] - room[index])
+        both[np.ix_(touch, touch)] -= together - penalised[index] - own[touch, None] - own[touch]
     both -= alone[:, None] + alone
     return moves[list(np.unravel_index(both.argmax(), both.shape))] if both.max() > noise else moves[:0]

@@ -8,9 +8,9 @@ import numpy as np
 import pulp
 
 from riskpipe.arrays import Bools, Ints
-from riskpipe.planning.solver.milp_projects import FloorCuts, add_project_counts, linear_sum
 from riskpipe.planning.solver.problem import Problem
-from riskpipe.planning.solver.project_floors import trimmed
+from riskpipe.planning.solver.projects.floors import trimmed
+from riskpipe.planning.solver.projects.milp_rows import FloorCuts, add_project_counts, linear_sum
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from scipy.optimize import LinearConstraint, milp
 
 from riskpipe.planning import programme
 from riskpipe.planning.model.joints import joints_of, project_labels
-from riskpipe.planning.solver import selection
+from riskpipe.planning.solver import search, selection
 from riskpipe.planning.solver.problem import Problem
 from riskpipe.planning.solver.tree_dp import SpanningTrees
 from tests.planning.fleets import EveryPlan, made_up_case
@@ -93,8 +93,8 @@ def test_with_loops_the_bound_holds_and_projects_are_never_undercounted(seed, mo
 @pytest.mark.parametrize("seed", range(10))
 def test_the_method_for_large_plans_brackets_the_true_optimum(seed, monkeypatch):
     monkeypatch.setattr(selection, "SMALL_OPTIONS", 0)
-    monkeypatch.setattr(selection, "MODEST_OPTIONS", 0)
-    monkeypatch.setattr(selection, "CORE_OPTIONS", 2)
+    monkeypatch.setattr(search, "MODEST_OPTIONS", 0)
+    monkeypatch.setattr(search, "CORE_OPTIONS", 2)
     case, mobilisation = made_up_case(seed, count=8, nodes=6), 3000 * (seed % 3)
     every = EveryPlan(case, mobilisation)
     plan = case.plan(budget_per_year=20_000, mobilisation_cost=mobilisation)
@@ -129,7 +129,7 @@ def test_thousands_of_equal_cables_are_spread_over_the_years():
         np.full(3, 200 * cost),
         np.zeros(count, int),
     )
-    found = selection.select(problem, selection.Effort(gap=1e-4))
+    found = selection.select(problem, search.Effort(gap=1e-4))
     assert np.bincount(found.choice).tolist() == [2400, 200, 200, 200]
 
 
@@ -148,9 +148,9 @@ def test_a_search_that_runs_out_of_time_says_so():
 
 
 def test_a_search_that_runs_out_of_nodes_is_not_optimal_and_can_be_repeated(monkeypatch):
-    monkeypatch.setattr(selection, "MODEST_OPTIONS", 0)
-    monkeypatch.setattr(selection, "CORE_NODES", 1)
-    monkeypatch.setattr(selection, "CORE_OPTIONS", 40)
+    monkeypatch.setattr(search, "MODEST_OPTIONS", 0)
+    monkeypatch.setattr(search, "CORE_NODES", 1)
+    monkeypatch.setattr(search, "CORE_OPTIONS", 40)
     case = made_up_case(1, count=150, years=5)
     first, second = (case.plan(budget_per_year=40_000, gap=0) for _ in range(2))
     assert first.summary["status"] == "work_limit"

@@ -11,7 +11,7 @@ from scipy import sparse
 from riskpipe.arrays import Floats, Ints
 from riskpipe.planning.model.joints import memberships, project_labels
 from riskpipe.planning.solver.problem import Problem
-from riskpipe.planning.solver.project_floors import barred_changes, extended, trimmed
+from riskpipe.planning.solver.projects.floors import barred_changes, extended, trimmed
 
 
 @dataclass(frozen=True)

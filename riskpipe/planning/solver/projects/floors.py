@@ -7,7 +7,7 @@ from scipy import sparse
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.indexing import best_rows, components
-from riskpipe.planning.model.joints import memberships
+from riskpipe.planning.model.joints import joints_by_option, memberships
 from riskpipe.planning.solver.problem import Problem
 
 MOST_TRIMS = 60
@@ -23,8 +23,7 @@ def without_hopeless(problem: Problem) -> Problem:
     value = problem.value.copy()
     item, option = np.nonzero(np.isfinite(value[:, 1:]))
     option += 1
-    cell, joint = memberships(problem.joints[item])
-    meeting = np.unique(joint * problem.options + option[cell], return_inverse=True)[1]
+    cell, meeting = memberships(joints_by_option(problem.joints, item, option))
     cluster = components(len(item) + len(meeting), cell, len(item) + meeting)[: len(item)]
     for floor in problem.project_floors:
         weight = floor.weight[item, option]
@@ -32,6 +31,22 @@ def without_hopeless(problem: Problem) -> Problem:
         is_hopeless = floor.surplus(at_best, option) < 0
         value[item[is_hopeless], option[is_hopeless]] = -np.inf
     return replace(problem, value=value)
+
+
+def with_mean_sizes(problem: Problem) -> Problem:
+    """Add a limit for each floor on size: the mean project reaches it, since each one does.
+
+    It bars no plan, but lets the multipliers and the bound take account of the floor.
+    """
+    for floor in problem.project_floors:
+        if (floor.weight >= 0).all() and problem.start_use is not None:
+            problem = replace(
+                problem,
+                use=sparse.hstack([problem.use, -floor.weight.reshape(-1, 1)], format="csr"),
+                limit=np.append(problem.limit, 1e-6 * floor.least.max()),  # room for rounding
+                start_use=np.column_stack([problem.start_use, floor.least]),
+            )
+    return problem
 
 
 def trimmed(problem: Problem, choice: Ints, merit: Floats) -> Ints:

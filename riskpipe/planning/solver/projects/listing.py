@@ -1,0 +1,91 @@
+"""Listing the projects that a plan could be made of: all of them if they are few, or else promising ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from riskpipe.arrays import Bools, Floats, Ints
+from riskpipe.indexing import best_rows
+from riskpipe.planning.model.joints import joints_by_option, project_labels
+from riskpipe.planning.solver.problem import Problem
+
+MOST_LISTED = 100_000
+"""Listing so many takes about a third of a second. A town of 5,000 cables has 20,000 that might pay."""
+MOST_ITEMS = 40
+"""Promising projects are grown up to so many items. Longer ones come about where listed ones adjoin."""
+
+
+@dataclass(frozen=True)
+class _Cells:
+    """The open pairs of item and option, and which of them adjoin in the same year."""
+
+    item: Ints
+    option: Ints
+    adjoining: sparse.csr_array
+    weights: Floats
+    """By cell and floor."""
+
+
+def every_project(problem: Problem) -> sparse.csr_array | None:
+    """Return each project that meets the floors, as a row over `value.ravel()`; None if too many."""
+    return _grown(problem, _cells(problem, np.isfinite(problem.value)), None)
+
+
+def promising_projects(problem: Problem, is_open: Bools, multipliers: Floats) -> sparse.csr_array:
+    """From each open option, add the best neighbour again and again, and list each stage of that growth."""
+    cells = _cells(problem, is_open)
+    merit = problem.relaxed(multipliers)[cells.item, cells.option]
+    listed = _grown(problem, cells, (merit, problem.relaxed_start(multipliers)))
+    assert listed is not None
+    return listed
+
+
+def projects_of(problem: Problem, choice: Ints) -> sparse.csr_array:
+    assert problem.joints is not None
+    project, chosen = project_labels(problem.joints, choice), np.flatnonzero(choice)
+    places = (project[chosen], chosen * problem.options + choice[chosen])
+    return sparse.csr_array((np.ones(len(chosen)), places), (project.max() + 1, problem.value.size))
+
+
+def _cells(problem: Problem, is_open: Bools) -> _Cells:
+    assert problem.joints is not None
+    item, option = np.nonzero(is_open & (np.arange(problem.options) > 0))
+    joints = joints_by_option(problem.joints, item, option)
+    weights = np.array([floor.weight[item, option] for floor in problem.project_floors]).reshape(
+        -1, len(item)
+    )
+    return _Cells(item, option, (joints @ joints.T).tocsr(), weights.T)
+
+
+def _grown(problem: Problem, cells: _Cells, guide: tuple[Floats, Floats] | None) -> sparse.csr_array | None:
+    """Grow connected sets by one cell a round, in every way; or in one, by a `guide` of merit and start cost.
+
+    A guided set that meets the floors stops once it has lost more than a start since it was at its best.
+    """
+    count, floors = len(cells.item), problem.project_floors
+    one, mark = sparse.eye_array(count, format="csr"), np.random.default_rng(0).integers(2**62, size=count)
+    is_cap = (cells.weights <= 0).all(axis=0)
+    sets, option, fingerprint, lost, listed, total = one, cells.option, mark, np.zeros(count), [], count
+    while sets.shape[0]:
+        sums = sets @ cells.weights
+        meets = np.array([floor.surplus(sums[:, k], option) >= 0 for k, floor in enumerate(floors)], bool)
+        meets = meets.reshape(len(floors), len(option))
+        listed.append(sets[np.flatnonzero(meets.all(axis=0))])
+        grows = meets[is_cap].all(axis=0)
+        if guide is not None:
+            grows &= (len(listed) < MOST_ITEMS) & ((lost <= guide[1][option]) | ~meets.all(axis=0))
+        row, cell = (((sets @ cells.adjoining).sign() - sets) > 0).nonzero()
+        row, cell = row[grows[row]], cell[grows[row]]
+        if guide is not None:
+            best = best_rows(row, -guide[0][cell], cell)
+            row, cell = row[best], cell[best]
+        fingerprint, first = np.unique(fingerprint[row] + mark[cell], return_index=True)
+        row, cell, total = row[first], cell[first], total + len(first)
+        if guide is None and total > MOST_LISTED:
+            return None
+        sets, option = sets[row] + one[cell], option[row]
+        lost = lost[row] if guide is None else np.maximum(lost[row] - guide[0][cell], 0)
+    found = sparse.vstack(listed, format="csr")
+    places = (cells.item * problem.options + cells.option)[found.indices]
+    return sparse.csr_array((found.data, places, found.indptr), (found.shape[0], problem.value.size))
