@@ -229,3 +229,11 @@ def test_a_scenario_changes_only_what_it_names_even_after_being_stored():
     config = Config.model_validate(stored)
     changed = config.plan.under(config.scenarios[0]).model_dump(exclude_defaults=True)
     assert changed == {"budget_per_year": 5, "mobilisation_cost": 7, "risk_limit_share": 0.5}
+
+
+def test_a_yearly_gain_is_benefit_but_not_risk_avoided():
+    case = made_up_case(0)
+    case.cables["yearly_gain"] = [np.nan, 0, 300, 0, 0, 0, 0]
+    planned = case.plan(budget_per_year=1e9, committed={"c0002": 2031}).tables["replacements"]
+    gained = (planned["benefit"] - planned["risk_avoided"]).set_axis(planned["cable_id"])
+    assert gained["c0002"] == gained.sum() == pytest.approx(300 * sum(1.04**-year for year in range(1, 20)))

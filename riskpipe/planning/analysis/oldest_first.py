@@ -12,6 +12,7 @@ from riskpipe.planning.model.rules import barred_options
 from riskpipe.planning.model.terms import Terms
 
 MOST_SKIPS = 1000
+"""Once so many cables did not fit, what is left of a year's money is too little to matter."""
 
 
 def oldest_first(terms: Terms, constraints: Sequence[Constraint], installed: Floats, spend: Floats) -> Ints:

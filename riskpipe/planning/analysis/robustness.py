@@ -17,12 +17,14 @@ from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import Solution
 from riskpipe.planning.solver.lagrangian import Lagrangian
 from riskpipe.planning.solver.problem import Problem, smallest
-from riskpipe.planning.solver.projects.floors import trimmed
 from riskpipe.planning.solver.selection import open_part
 
 FEWEST_CABLES, CABLES_PER_PLANNED = 20_000, 4
+"""A cable ranked below four times the plan's size is hardly ever drawn into it. So many cost little time."""
 DRAWS_PER_CHUNK, MOST_CHUNKS = 10, 20
+"""A task is sent its own copy of the fleet, so it gets several draws to do."""
 MULTIPLIER_STEPS, FIRST_STEP = 12, 0.15
+"""The first step, in the logarithm of the multipliers, is about the uncertainty of the fleet's level."""
 
 
 @dataclass(frozen=True)
@@ -98,11 +100,7 @@ def _chosen(problem: Problem, multipliers: Floats, scaled: Bools) -> Bools:
     allowed = float(weight @ problem.limit)
 
     def attempt(log_factor: float) -> tuple[float, Bools]:
-        tried = multipliers * np.exp(log_factor * scaled)
-        choice, leaders = lagrangian.best(tried)
-        if problem.project_floors:
-            choice = trimmed(problem, choice, problem.relaxed(tried))
-            leaders = problem.leaders(choice)
+        choice, leaders = lagrangian.best(multipliers * np.exp(log_factor * scaled))
         used = problem.use_of(choice).sum(axis=0)
         if problem.start_use is not None:
             used = used + problem.start_use[choice[leaders]].sum(axis=0)

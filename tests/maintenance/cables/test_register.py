@@ -215,3 +215,17 @@ def test_a_short_horizon_is_lengthened_with_a_notice():
 def test_methods_cannot_detect_more_than_all_failures():
     with pytest.raises(InputError, match=r"'XLPE' detect 120%"):
         solve(*fleet(20), preventive=[METHOD, METHOD | {"detection": 0.7, "materials": ["XLPE"]}])
+
+
+@pytest.mark.parametrize("credit", [True, False])
+def test_a_yearly_gain_counts_like_so_many_more_failures_of_the_old_cable(credit):
+    cables, curves = fleet(40)
+    gain, rows = np.linspace(0, 900, 40), np.arange(40)
+    solved = solve(cables.assign(yearly_gain=gain), curves, credit_remaining_life=credit)
+    own = curves.level[:, None] * curves.baselines[curves.curve] + (gain / cables["impact"].to_numpy())[:, None]
+    baselines, one = np.vstack([own, curves.baselines[2]]), np.ones(40)
+    worse = FailureCurves(baselines, curves.age, rows, one, np.full(40, 40), curves.new_level)
+    expected = solve(cables, worse, credit_remaining_life=credit)
+    pd.testing.assert_frame_equal(solved.cables, expected.cables)
+    np.testing.assert_allclose(solved.cost_if_replaced, expected.cost_if_replaced)
+    assert not solved.cables.equals(solve(cables, curves, credit_remaining_life=credit).cables)

@@ -3,7 +3,8 @@
 Neither understates the number of projects, so a choice that meets the restated limits meets the real ones.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -12,6 +13,9 @@ from riskpipe.arrays import Floats, Ints
 from riskpipe.planning.model.joints import memberships, project_labels
 from riskpipe.planning.solver.problem import Problem
 from riskpipe.planning.solver.projects.floors import barred_changes, extended, trimmed
+
+BATCH_ITEMS = 10_000
+"""With fewer items than this, finding projects takes less time than calling SciPy for it does."""
 
 
 @dataclass(frozen=True)
@@ -42,23 +46,22 @@ def blocks_of(
         ways += [
             np.where((choice > 0) & allowed[:, year], year, elsewhere) for year in range(1, problem.options)
         ]
-    ways = list({way.tobytes(): way for way in ways}.values())
+    table = _distinct(np.array(ways))
     if problem.project_floors:
-        merit = problem.relaxed(multipliers)
-        ways += [extended(problem, way, merit) for way in ways[1:]]
-        ways = [trimmed(problem, way, merit) for way in {way.tobytes(): way for way in ways}.values()]
-    leaders = [problem.leaders(way) for way in ways]
-    table = np.array(ways)
+        table = _distinct(_mended(problem, table, problem.relaxed(multipliers)))
     block = project_labels(problem.joints, np.sign(table.max(axis=0)))
     cables, blocks = np.flatnonzero(block >= 0), int(block.max()) + 1
 
     way, cable = np.nonzero(table)
-    cell, option = block[cable] * len(ways) + way, cable * problem.options + table[way, cable]
-    takes = sparse.csr_array((np.ones(len(cell)), (cell, option)), (blocks * len(ways), problem.value.size))
-    way, cable = np.repeat(np.arange(len(ways)), [len(each) for each in leaders]), np.concatenate(leaders)
-    start = (block[cable] * len(ways) + way, table[way, cable])
-    starts = sparse.csr_array((np.ones(len(way)), start), (blocks * len(ways), problem.options))
-    value = (takes @ problem.value.ravel() + starts @ problem.start_value).reshape(-1, len(ways))
+    cell, option = block[cable] * len(table) + way, cable * problem.options + table[way, cable]
+    takes = sparse.csr_array((np.ones(len(cell)), (cell, option)), (blocks * len(table), problem.value.size))
+    leaders = [
+        first * len(problem) + copies.leaders(part) for first, copies, part in _batches(problem, table)
+    ]
+    way, cable = np.divmod(np.concatenate(leaders), len(problem))
+    start = (block[cable] * len(table) + way, table[way, cable])
+    starts = sparse.csr_array((np.ones(len(way)), start), (blocks * len(table), problem.options))
+    value = (takes @ problem.value.ravel() + starts @ problem.start_value).reshape(-1, len(table))
     required = cables[np.isinf(problem.value[cables, 0])]
     way, cable = np.nonzero(table[:, required] == 0)
     value[block[required[cable]], way] = -np.inf
@@ -74,6 +77,33 @@ def blocks_of(
     can_fit = np.isfinite(fitting).any(axis=1)
     value[can_fit] = fitting[can_fit]
     return BlockProblem(blocked, block, table)
+
+
+def _distinct(ways: Ints) -> Ints:
+    return np.array(list({way.tobytes(): way for way in ways}.values()))
+
+
+def _mended(problem: Problem, ways: Ints, merit: Floats) -> Ints:
+    """Bring each way above the floors. Too small a project is dropped in one way, and grown in another."""
+    mended = []
+    for _, copies, choice in _batches(problem, ways):
+        merits = np.tile(merit, (len(copies) // len(problem), 1))
+        mended.append(trimmed(copies, choice, merits))
+        if any((floor.weight >= 0).all() for floor in problem.project_floors):
+            mended.append(trimmed(copies, extended(copies, choice, merits), merits))
+    return np.concatenate(mended).reshape(-1, len(problem))
+
+
+def _batches(problem: Problem, ways: Ints) -> Iterator[tuple[int, Problem, Ints]]:
+    """Lay several ways side by side, each on its own copy of the items. Yield the first one's number too."""
+    size = max(BATCH_ITEMS // len(problem), 1)
+    for first in range(0, len(ways), size):
+        count = len(part := ways[first : first + size])
+        copies = problem
+        if count > 1:
+            joints = sparse.csr_array(sparse.kron(sparse.eye_array(count), problem.joints, format="csr"))
+            copies = replace(problem.take(np.tile(np.arange(len(problem)), count)), joints=joints)
+        yield first, copies, part.ravel()
 
 
 def project_ends(problem: Problem, choice: Ints) -> Problem:
