@@ -71,7 +71,7 @@ class PlanStart:
         new_material = tables["cable_curves"]["new_curve"].map(by_curve.first()).astype(TEXT).array
         return cables.assign(
             replaced_in=year,
-            install_year=cables["install_year"].mask(is_new, year),
+            install_year=cables["install_year"].mask(is_new, np.nan_to_num(year).astype(np.int64)),
             material=cables["material"].astype(TEXT).mask(is_new, new_material),
             yearly_gain=yearly_gains(cables) * ~is_new,
         )

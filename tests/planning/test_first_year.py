@@ -23,8 +23,14 @@ def test_the_cables_age_and_earlier_work_makes_one_new():
     planned = plan.tables["replacements"].set_index("cable_id")
     avoided = (case.failures(2, None, 23)[3:] - CURVE[:20]) @ 1.04 ** -np.arange(20.0)
     assert planned.loc["c0002", "benefit"] == pytest.approx(avoided * case.cables["impact"][2])
-    assert "c0001" not in planned.index and "c0001" not in set(plan.tables["scenario_replacements"]["cable_id"])
-    assert plan.cables.loc[1, ["action", "action_year", "plan_status"]].tolist() == ["replace", 2031, "required"]
+    assert "c0001" not in planned.index and "c0001" not in set(
+        plan.tables["scenario_replacements"]["cable_id"]
+    )
+    assert plan.cables.loc[1, ["action", "action_year", "plan_status"]].tolist() == [
+        "replace",
+        2031,
+        "required",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -45,8 +51,11 @@ def test_years_that_make_no_sense_are_refused(settings, message):
 @pytest.mark.slow
 def test_every_stage_after_the_forecast_follows_the_first_year(small_town, tmp_path):
     before = open_results(small_town / "results")
-    worst, year = before.tables["cables"].nsmallest(1, "rank")["cable_id"].item(), before.period.first_plan_year
-    later = (f"plan.first_year={year + 2}", f"plan.committed.{worst}={year}", "plan.draws=0")
+    worst, year = (
+        before.tables["cables"].nsmallest(1, "rank")["cable_id"].item(),
+        before.period.first_plan_year,
+    )
+    later = (f"plan.first_year={year + 2}", f"plan.committed.{worst}={year}", "plan.draws=0", "plan.sensitivity=false")
     results = run_directly(small_town / "riskpipe.toml", tmp_path, *later)
     cables, planned = results.tables["cables"].set_index("cable_id"), results.tables["replacements"]
     assert results.run["first_plan_year"] == planned["year"].min() == cables["policy_year"].min() == year + 2

@@ -14,8 +14,10 @@ from tests.support import run_directly
 
 def street(lengths_m, **columns):
     """Cables in a row, of one age and material."""
-    case = made_up_case(0, count=len(lengths_m))
-    case.cables = case.cables.assign(length_m=lengths_m, replacement_cost=np.multiply(lengths_m, 110.0), **columns)
+    case = made_up_case(0, count=len(lengths_m), nodes=9)
+    case.cables = case.cables.assign(
+        length_m=lengths_m, replacement_cost=np.multiply(lengths_m, 110.0), **columns
+    )
     ids = case.cables["cable_id"].array
     case.tables["cable_neighbours"] = pd.DataFrame({"cable_id": ids[:-1], "neighbour_id": ids[1:]})
     case.tables["cable_curves"] = case.tables["cable_curves"].assign(age_years=60, level=2.0)
@@ -32,14 +34,15 @@ def test_centimetres_that_never_failed_do_not_lead_the_ranking(tmp_path):
     random = np.random.default_rng(3)
     length_m = np.append([0.04, 0.12], np.tile([6, 12, 25, 50, 100, 200, 400], 20))
     cables = pd.DataFrame({"segment_id": range(len(length_m)), "length_m": length_m})
-    cables.assign(installed=np.append([1958, 1962], random.integers(1958, 1990, 140))).to_csv(tmp_path / "cables.csv")
-    failed = np.repeat(cables["segment_id"], random.poisson(0.25 * length_m**0.45) * (length_m > 1))
-    days = pd.Timestamp("2001-01-01") + pd.to_timedelta(7300 * random.random(len(failed)) ** 0.6, "D")
+    installed = np.append([1942, 1945], random.integers(1940, 1995, 140))
+    cables.assign(installed=installed).to_csv(tmp_path / "cables.csv")
+    failed = np.repeat(cables["segment_id"], random.poisson(0.3 * length_m**0.45 * ((2010 - installed) / 45) ** 2) * (length_m > 1))
+    days = pd.Timestamp("2001-01-01") + pd.to_timedelta(7300 * random.random(len(failed)) ** 0.8, "D")
     pd.DataFrame({"asset_id": failed.array, "started": days.date}).to_csv(tmp_path / "log.csv")
     (tmp_path / "run.toml").write_text(
         "[observation]\nstart = 2001-01-01\nend = 2020-12-31\n"
         '[inputs.cables]\npath = "cables.csv"\n[inputs.outages]\npath = "log.csv"\n'
-        "[plan]\nbudget_per_year = 3000\ndraws = 0\nbudget_curve = []\n"
+        "[plan]\nbudget_per_year = 3000\ndraws = 0\noutlook_years = 0\nsensitivity = false\nbudget_curve = []\n"
     )
     results = run_directly(tmp_path / "run.toml", tmp_path / "out")
     stubs = results.tables["cables"].query("length_m < 1")
@@ -49,8 +52,12 @@ def test_centimetres_that_never_failed_do_not_lead_the_ranking(tmp_path):
 
 
 def test_only_stubs_that_reach_no_other_cable_are_charged_more():
-    cables = pd.DataFrame({"cable_id": pd.array([*"abcdefgh"], TEXT), "length_m": [0.1, 1, 2, 0, 0.5, 80, 3, 4]})
-    pairs = pd.DataFrame([*map(list, ["bc", "de", "ef", "gh"])], columns=["cable_id", "neighbour_id"], dtype=TEXT)
+    cables = pd.DataFrame(
+        {"cable_id": pd.array([*"abcdefgh"], TEXT), "length_m": [0.1, 1, 2, 0, 0.5, 80, 3, 4]}
+    )
+    pairs = pd.DataFrame(
+        [*map(list, ["bc", "de", "ef", "gh"])], columns=["cable_id", "neighbour_id"], dtype=TEXT
+    )
     assert charged_lengths(cables, pairs, Costs().shortest_job_m).tolist() == [5, 2, 3, 0, 0.5, 80, 3, 4]
     assert charged_lengths(cables, None, 2).tolist() == [2, 2, 2, 2, 2, 80, 3, 4]
 
@@ -102,14 +109,21 @@ def test_named_cables_and_closed_areas_go_before_an_end_of_life():
 def test_a_required_cable_may_lose_money_but_carries_no_other():
     case = street([50.0] * 3)
     case.policies.cost_if_replaced[:] = case.policies.cost_if_deferred[:, None] - [[-900], [-50], [700]]
-    plan = case.plan(budget_per_year=1e6, mobilisation_cost=3000, fund_below_cost=False, must_replace=["c0002"])
+    plan = case.plan(
+        budget_per_year=1e6, mobilisation_cost=3000, fund_below_cost=False, must_replace=["c0002"]
+    )
     assert planned(plan) == [2] and plan.summary["net_present_value"] == pytest.approx(700 - 3000)
     assert plan.tables["projects"]["below_cost"].item()
 
 
 def test_what_is_worth_spending_is_what_a_plan_of_paying_projects_costs():
     case = street([50.0] * 4)
-    case.policies.cost_if_replaced[:] = case.policies.cost_if_deferred[:, None] - [[900], [-50], [700], [-4000]]
+    case.policies.cost_if_replaced[:] = case.policies.cost_if_deferred[:, None] - [
+        [900],
+        [-50],
+        [700],
+        [-4000],
+    ]
     summary = case.plan(budget_per_year=1e6, mobilisation_cost=1000).summary
     assert summary["cables"] == 4 and summary["net_present_value"] == pytest.approx(-3450)
     assert summary["worth_spending"] == pytest.approx(3 * 5500 + 1000)

@@ -21,7 +21,7 @@ def main_cables(fleet: PlanFleet, barred: Bools) -> Ints:
     both_ways = np.hstack([fleet.pairs, fleet.pairs[::-1]])
     stub, other = both_ways[:, is_stub[both_ways[0]]]
     # Ties are scattered: if they went to the first, a row of equal stubs would all join one another.
-    scatter = other * (np.sqrt(5) - 1) / 2 % 1
+    scatter = np.random.default_rng(0).random(count)[other]
     is_unlike = fleet.material[stub] != fleet.material[other]
     order = np.lexsort((scatter, -length_m[other], np.abs(age[stub] - age[other]), is_unlike))
     stub, other = stub[order], other[order]

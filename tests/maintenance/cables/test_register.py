@@ -222,7 +222,9 @@ def test_a_yearly_gain_counts_like_so_many_more_failures_of_the_old_cable(credit
     cables, curves = fleet(40)
     gain, rows = np.linspace(0, 900, 40), np.arange(40)
     solved = solve(cables.assign(yearly_gain=gain), curves, credit_remaining_life=credit)
-    own = curves.level[:, None] * curves.baselines[curves.curve] + (gain / cables["impact"].to_numpy())[:, None]
+    own = (
+        curves.level[:, None] * curves.baselines[curves.curve] + (gain / cables["impact"].to_numpy())[:, None]
+    )
     baselines, one = np.vstack([own, curves.baselines[2]]), np.ones(40)
     worse = FailureCurves(baselines, curves.age, rows, one, np.full(40, 40), curves.new_level)
     expected = solve(cables, worse, credit_remaining_life=credit)

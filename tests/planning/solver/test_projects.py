@@ -43,7 +43,10 @@ def small_problem(seed):
     for choice in itertools.product(range(3), repeat=COUNT):
         by_year = [parts[tuple(option == year for option in choice)] for year in (1, 2)]
         spend = [sum(cost[part].sum() + 1 for part in year) for year in by_year]
-        if all(weight[part].sum() >= least for year in by_year for part in year) and (spend <= problem.limit).all():
+        if (
+            all(weight[part].sum() >= least for year in by_year for part in year)
+            and (spend <= problem.limit).all()
+        ):
             worth[choice] = value[range(COUNT), choice].sum() - len(by_year[0]) - len(by_year[1]) / 2
     return problem, graph, {choice: each for choice, each in worth.items() if np.isfinite(each)}
 
@@ -106,7 +109,9 @@ def test_trimming_leaves_no_project_below_its_floor():
 def test_a_large_plan_keeps_every_project_rule(mobilisation):
     case = made_up_case(7, count=160, years=2, nodes=190)
     sizes = {"smallest_project_m": 70, "largest_project_m": 220}
-    plan = case.plan(budget_per_year=90_000, mobilisation_cost=mobilisation, fund_below_cost=False, gap=0.02, **sizes)
+    plan = case.plan(
+        budget_per_year=90_000, mobilisation_cost=mobilisation, fund_below_cost=False, gap=0.02, **sizes
+    )
     projects = plan.tables["projects"]
     assert projects["length_m"].between(70, 220).all() and (projects["net_present_value"] >= 0).all()
     assert plan.summary["cost"] > 150_000 and plan.summary["gap"] <= 0.02
