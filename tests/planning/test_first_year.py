@@ -55,7 +55,12 @@ def test_every_stage_after_the_forecast_follows_the_first_year(small_town, tmp_p
         before.tables["cables"].nsmallest(1, "rank")["cable_id"].item(),
         before.period.first_plan_year,
     )
-    later = (f"plan.first_year={year + 2}", f"plan.committed.{worst}={year}", "plan.draws=0", "plan.sensitivity=false")
+    later = (
+        f"plan.first_year={year + 2}",
+        f"plan.committed.{worst}={year}",
+        "plan.draws=0",
+        "plan.sensitivity=false",
+    )
     results = run_directly(small_town / "riskpipe.toml", tmp_path, *later)
     cables, planned = results.tables["cables"].set_index("cable_id"), results.tables["replacements"]
     assert results.run["first_plan_year"] == planned["year"].min() == cables["policy_year"].min() == year + 2

@@ -36,13 +36,17 @@ def test_centimetres_that_never_failed_do_not_lead_the_ranking(tmp_path):
     cables = pd.DataFrame({"segment_id": range(len(length_m)), "length_m": length_m})
     installed = np.append([1942, 1945], random.integers(1940, 1995, 140))
     cables.assign(installed=installed).to_csv(tmp_path / "cables.csv")
-    failed = np.repeat(cables["segment_id"], random.poisson(0.3 * length_m**0.45 * ((2010 - installed) / 45) ** 2) * (length_m > 1))
+    failed = np.repeat(
+        cables["segment_id"],
+        random.poisson(0.3 * length_m**0.45 * ((2010 - installed) / 45) ** 2) * (length_m > 1),
+    )
     days = pd.Timestamp("2001-01-01") + pd.to_timedelta(7300 * random.random(len(failed)) ** 0.8, "D")
     pd.DataFrame({"asset_id": failed.array, "started": days.date}).to_csv(tmp_path / "log.csv")
     (tmp_path / "run.toml").write_text(
         "[observation]\nstart = 2001-01-01\nend = 2020-12-31\n"
         '[inputs.cables]\npath = "cables.csv"\n[inputs.outages]\npath = "log.csv"\n'
-        "[plan]\nbudget_per_year = 3000\ndraws = 0\noutlook_years = 0\nsensitivity = false\nbudget_curve = []\n"
+        "[plan]\nbudget_per_year = 3000\ndraws = 0\n"
+        "outlook_years = 0\nsensitivity = false\nbudget_curve = []\n"
     )
     results = run_directly(tmp_path / "run.toml", tmp_path / "out")
     stubs = results.tables["cables"].query("length_m < 1")

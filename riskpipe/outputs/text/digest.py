@@ -27,6 +27,7 @@ from riskpipe.results import Results
 MOST_WARNINGS = 8
 _MOST_ROWS = 10
 _SAME_WITHIN = 0.005
+_WHOLE_BUDGET = 0.99
 
 
 def summary_lines(results: Results) -> list[str]:
@@ -111,7 +112,7 @@ def effect(facts: Facts) -> str:
     total, ours, nothing = facts.totals, facts.scenario(), facts.scenario(DO_NOTHING)
     removed = facts.money(total["risk_avoided"])
     text = f"That removes {removed} of risk up to {facts.benefit_end_year} (discounted)"
-    if total["risk_avoided"] < total["cost"]:
+    if total["risk_avoided"] < total["cost"] and "net_present_value" not in facts.plan:
         text += ", which is less than it costs"
     low, high, steady = (facts.plan.get(f"risk_avoided_{name}") for name in ("low", "high", "without_ageing"))
     if low is not None and high is not None:
@@ -125,7 +126,19 @@ def effect(facts: Facts) -> str:
         text += f". The plan is chosen to avoid customer minutes, and avoids {rounded(total['benefit'])}"
     elif facts.config.plan.benefit == "life_cycle":
         text += f". The plan is chosen for its life-cycle saving, which is {facts.money(total['benefit'])}"
-    return f"{text}."
+    return " ".join(filter(None, [f"{text}.", _gain_over_waiting(facts)]))
+
+
+def _gain_over_waiting(facts: Facts) -> str:
+    value, worth, budget = (facts.plan.get(key) for key in ("net_present_value", "worth_spending", "budget"))
+    if value is None:
+        return ""
+    outcome = f"{'gains' if value >= 0 else 'loses'} {facts.money(abs(value))}"
+    text = f"Against waiting until after {facts.plan_years[-1]}, the plan {outcome} (net present value)."
+    if worth is None or not budget:
+        return text
+    amount = "all" if worth >= _WHOLE_BUDGET * budget else facts.money(worth) if worth else "none"
+    return f"{text} Of the budget of {facts.money(budget)}, {amount} is worth spending."
 
 
 def _why_nothing(facts: Facts) -> str:
@@ -133,6 +146,9 @@ def _why_nothing(facts: Facts) -> str:
     if plan.chosen_programme == "risk_limit":
         return "The risk limit is met without any replacement."
     if paying := int((~cables["below_cost"]).sum()):
+        if plan.mobilisation_cost and not facts.plan.get("worth_spending", 1):
+            cables_text = f"It would pay to replace {counted(paying, 'cable')}"
+            return f"{cables_text}, but no project within the plan's limits would cover its mobilisation."
         return f"It would pay to replace {counted(paying, 'cable')}, but the plan's settings fund none."
     return "No cable's replacement would pay for itself."
 

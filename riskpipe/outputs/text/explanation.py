@@ -1,4 +1,4 @@
-"""One cable's story in plain words: the decision, its reason, and the evidence behind it."""
+"""One cable in plain words: the decision, its reason, and the evidence behind it."""
 
 from typing import Any
 
@@ -40,6 +40,12 @@ def explain_cable(results: Results, given_id: str, with_survival: bool = False) 
             gone = f"Cable {clipped(cable_id)} was no longer in service on {results.period.end}, so it has no"
             return [*preface, f"{gone} forecast and no place in the plan.", _history(results, cable_id)]
     subject = Subject(results, cable_id)
+    if subject.planned is None and subject.cable.action == "replace":
+        done = (
+            f"Cable {clipped(cable_id)} is replaced in {subject.cable.action_year}, before the plan starts."
+        )
+        done += " That work is committed, and is not paid from the plan's budget."
+        return [*preface, done, _identity(subject), _history(results, cable_id)]
     paragraphs = [_decision(subject), _identity(subject), _history(results, cable_id), _forecast(subject)]
     if with_survival:
         paragraphs.append(_survival(results, cable_id))

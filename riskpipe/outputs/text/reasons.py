@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Floats
-from riskpipe.forecast.curves import FailureCurves
 from riskpipe.outputs.text.wording import clipped, counted, listed, money, number
 from riskpipe.planning.model.area_overlay import CLOSED, JOINT
 from riskpipe.results import Results
-from riskpipe.risk.benefit import avoided_failures
+from riskpipe.risk.benefit import avoided_failures, discounted_years, yearly_gains
+from riskpipe.risk.plan_start import PlanStart
 from riskpipe.schema.published import PUBLISHED
 
 
@@ -58,6 +58,10 @@ def why_in(subject: Subject) -> list[str]:
         words.append("The work is already committed, so the optimiser had no choice.")
     elif row.reason == "must replace":
         words.append("It is listed in plan.must_replace, so the optimiser chose only its year.")
+    elif row.reason == "end of life":
+        words.append(f"It reaches its end of life in {subject.cable.end_of_life_year}, so it must go.")
+    elif row.reason == "stub":
+        words.append(_as_stub(subject))
     elif floors := subject.binding("min"):
         words.append(f"It is among the best ways to meet the floor {listed(floors)}.")
     elif plan["objective"] == "least cost":
@@ -77,9 +81,38 @@ def why_in(subject: Subject) -> list[str]:
         words.append(f"{project}{shared if row.mobilisation_cost else ''}.")
     elif row.mobilisation_cost:
         words.append(f"It is project {row.project_id} by itself; the cost includes its mobilisation.")
-    if row.below_cost:
-        words.append("Its benefit is below its cost, so it is flagged.")
-    return words
+    return [*words, *_whether_it_pays(subject)]
+
+
+def _whether_it_pays(subject: Subject) -> list[str]:
+    row, projects = subject.planned, subject.table("projects")
+    value = projects["net_present_value"][projects["project_id"] == row.project_id].sum(min_count=1)
+    if pd.isna(value):  # results from before there was a net present value
+        return ["Its benefit is below its cost, so it is flagged."] * bool(row.below_cost)
+    outcome = f"{'loses' if row.below_cost else 'gains'} {subject.money(abs(value))}"
+    text = f"Against waiting until after {subject.plan['last_year']}, its project {outcome}"
+    return [f"{text} (net present value){', so it is flagged' * bool(row.below_cost)}."]
+
+
+def _as_stub(subject: Subject) -> str:
+    return f"It is a stub, and is only replaced with cable {clipped(subject.cable.replaced_with)}."
+
+
+def _why_it_does_not_pay(subject: Subject) -> str:
+    """Empty if it pays, or if the plan does not mind."""
+    cable, settings, value = subject.cable, subject.config.plan, subject.cable.net_present_value
+    if settings.fund_below_cost and subject.plan["objective"] != "most benefit less cost":
+        return ""
+    rule = "." if settings.fund_below_cost else ", and plan.fund_below_cost is false."
+    if pd.isna(value):  # results from before there was a net present value
+        is_below = cable.below_cost and not len(subject.areas(JOINT))
+        return f"Its benefit is below its cost{rule}" if is_below else ""
+    if cable.below_cost:
+        return f"In every plan year, replacing it would lose money against waiting{rule}"
+    if 0 <= value < settings.mobilisation_cost:
+        gain = f"It would gain {subject.money(value)} over waiting"
+        return f"{gain}, too little for a mobilisation of its own. No project that it could share was chosen."
+    return ""
 
 
 def why_out(subject: Subject) -> list[str]:
@@ -87,6 +120,10 @@ def why_out(subject: Subject) -> list[str]:
     closed = subject.areas(CLOSED)
     if cable.plan_status == "excluded":
         return ["It is listed in plan.must_not_replace."]
+    if pd.notna(cable.replaced_with):
+        return [_as_stub(subject)]
+    if cable.length_m > (settings.largest_project_m or np.inf):
+        return ["It is longer than plan.largest_project_m."]
     if len(closed) == settings.years:
         return ["It lies in an area that is closed to digging in every plan year."]
     words = [f"Its ground is closed to digging in {listed([*closed['year'].astype(str)], 30)}."] * bool(
@@ -94,7 +131,10 @@ def why_out(subject: Subject) -> list[str]:
     )
     budgets = subject.table("plan_years")["budget"].fillna(np.inf).clip(upper=settings.budget_total)
     cost = _cost_by_year(subject)
-    if plan["programme"] == "joint_works" and not len(subject.areas(JOINT)):
+    is_due = pd.notna(cable.end_of_life_year) and cable.end_of_life_year <= plan["last_year"]
+    if is_due and "net_present_value" in plan:
+        reason = "The plan's limits do not leave room for all the cables that reach their end of life."
+    elif plan["programme"] == "joint_works" and not len(subject.areas(JOINT)):
         reason = "The plan is confined to joint works, and it lies in none."
     elif cable.benefit <= 0 and plan["benefit_measure"] != "life_cycle":
         reason = "A new cable is not forecast to fail less often, so replacing it would gain nothing."
@@ -102,12 +142,12 @@ def why_out(subject: Subject) -> list[str]:
         reason = "It costs more than any one year's budget."
     elif plan["objective"] == "least cost":
         reason = "The risk limit is met more cheaply with other cables."
-    elif cable.below_cost and not settings.fund_below_cost and not len(subject.areas(JOINT)):
-        reason = "Its benefit is below its cost, and plan.fund_below_cost is false."
-    elif plan["objective"] == "most benefit less cost" and cable.below_cost:
-        reason = "It does not pay for itself: its benefit is below its cost."
+    elif losing := _why_it_does_not_pay(subject):
+        reason = losing
     elif plan["objective"] == "most benefit less cost":
-        reason = "Its benefit covers its own cost, but not the mobilisation or the limits that come with it."
+        reason = "It pays by itself, but not with the mobilisation or the limits that come with it."
+    elif cable.length_m < (settings.smallest_project_m or 0):
+        reason = "It is shorter than plan.smallest_project_m, and no project that it could join was chosen."
     else:
         reason = _outbid(subject, cost, closed)
     caps = subject.binding("max")
@@ -125,11 +165,17 @@ def _outbid(subject: Subject, cost: Floats, closed: pd.DataFrame) -> str:
     price = years["marginal_benefit"].to_numpy()
     if settings.benefit == "life_cycle" or not (price > 0).all() or not (cost > 0).all():
         return "Other cables bring more benefit within the plan's limits."
-    curves = FailureCurves.from_tables(subject.rows("cable_curves"), subject.table("age_curves"))
+    curves = PlanStart.of(settings, subject.results.period.first_plan_year).curves(
+        {"cable_curves": subject.rows("cable_curves"), "age_curves": subject.table("age_curves")}
+    )
     per_failure, unit = (
         (cable.impact, "") if settings.benefit == "risk" else (cable.customer_minutes, " minutes")
     )
     benefit = avoided_failures(curves, settings.years, subject.config.risk)[0] * per_failure
+    if settings.benefit == "risk":
+        benefit += yearly_gains(subject.rows("cables")) * discounted_years(
+            settings.years, subject.config.risk
+        )
     best = int(np.where(years["year"].isin(closed["year"]), -np.inf, benefit / cost / price).argmax())
     own, alone = benefit[best] / cost[best], benefit[best] / (cost[best] + settings.mobilisation_cost)
     returns = (

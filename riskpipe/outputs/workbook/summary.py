@@ -26,6 +26,12 @@ _FIGURES = (
     ("spend_by_year", "budget", "Budget", "The sum of the yearly budgets."),
     ("planned_cables", "benefit", "Benefit", "The {benefit}, discounted."),
     ("planned_cables", "risk_avoided", "Risk avoided", "The cost of the failures prevented, discounted."),
+    (
+        "spend_by_year",
+        "net_present_value",
+        "Net present value",
+        "The gain over waiting until after the plan.",
+    ),
     ("spend_by_year", "cables", "Cables replaced", ""),
     ("spend_by_year", "length_km", "Length replaced", ""),
     ("spend_by_year", "projects", "Projects", "Sets of adjoining cables that are replaced in one year."),

@@ -37,6 +37,7 @@ class AreaOverlay:
     def __init__(self, cables: pd.DataFrame, areas: Areas, findings: Findings) -> None:
         self._cables, self._areas, self._findings = cables, areas, findings
         self._overlaps: dict[tuple[str, float], _Overlap] = {}
+        self._savings: dict[tuple[str, float, float], list[pd.DataFrame]] = {}
 
     def regions(self, settings: PlanSettings) -> pd.Series:
         """The register's region, or else that of the area that holds most of the cable."""
@@ -55,7 +56,10 @@ class AreaOverlay:
         """One row per cable, plan year and kind of area that it lies in, with the area's name and saving."""
         parts = []
         if settings.joint_works is not None:
-            parts += self._joint(area_key("joint_works", scenario), settings, calendar, scenario is None)
+            key = (area_key("joint_works", scenario), settings.joint_within_m, settings.joint_saving)
+            if key not in self._savings:
+                self._savings[key] = self._joint(key[0], settings, calendar, scenario is None)
+            parts += self._savings[key]
         if settings.closed_areas is not None:
             parts += self._closed(area_key("closed_areas", scenario), calendar)
         typed = [part.reindex(columns=list(_COLUMNS)).astype(_COLUMNS) for part in parts or [pd.DataFrame()]]

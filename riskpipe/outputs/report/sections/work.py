@@ -24,7 +24,7 @@ def work_section(facts: Facts) -> ReportSection:
             listing(
                 facts,
                 "projects",
-                ["project_id", "year", "region", "cables", *costs],
+                ["project_id", "year", "region", "cables", *costs, *_value_column(facts)],
                 "Projects with the most benefit",
                 "A project is a set of adjoining cables that are replaced in one year.",
                 rows=_ranked_projects(facts),
@@ -53,6 +53,10 @@ def leading_projects(facts: Facts) -> list[tuple[str, str]]:
     ]
 
 
+def _value_column(facts: Facts) -> list[str]:
+    return ["net_present_value"] * ("net_present_value" in facts.plan)
+
+
 def _ranked_projects(facts: Facts) -> pd.DataFrame:
     return facts.published("projects").sort_values("benefit", ascending=False, kind="stable")
 
@@ -65,7 +69,7 @@ def _by_year(facts: Facts) -> TableBlock | None:
     rows = rows.assign(year=[*map(year, years["year"]), "Total"], is_total=rows.index == len(years))
     label = Column("year", "text", "Year", "")
     columns: list[str | Column] = [label, "cables", "projects", "length_km", "budget", "cost"]
-    columns += benefit_columns(facts)
+    columns += [*benefit_columns(facts), *_value_column(facts)]
     return listing(facts, "plan_years", columns, "By year", rows=rows, strong="is_total")
 
 
@@ -86,6 +90,9 @@ def _below_cost(facts: Facts) -> str:
     costs = planned.loc[planned["below_cost"].to_numpy(bool, na_value=False), "cost"]
     if costs.empty:
         return ""
+    if losing := int(facts.table("projects")["below_cost"].sum()):
+        projects = f"{losing:,} of its {counted(len(facts.table('projects')), 'project')}"
+        return f"The plan spends {facts.money(costs.sum())} on {projects} that would be cheaper to put off."
     cables = counted(len(costs), "cable")
     return f"The plan spends {facts.money(costs.sum())} on {cables} whose benefit is below the cost."
 
