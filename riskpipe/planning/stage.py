@@ -102,7 +102,7 @@ def make_plan(
         _scenario(*each, findings) for each in zip(config.scenarios, others, solved, strict=True)
     ]
     customers = customers_served(tables)
-    published |= level_tables({**tables, **published}, config.risk.horizon_years)
+    published |= level_tables({"cables": cables, **tables, **published}, config.risk.horizon_years)
     published |= comparison(alternatives, main, float(customers))
     published[BUDGET_CURVE.name] = BUDGET_CURVE.conform(budget_curve(main, plan, joints, findings, mapper))
     if (schedule := policies.tables.get("maintenance_schedule")) is not None:

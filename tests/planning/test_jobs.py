@@ -135,7 +135,7 @@ def test_what_is_worth_spending_is_what_a_plan_of_paying_projects_costs():
 
 def test_joint_works_without_a_saving_of_their_own_take_the_setting():
     case = street([50.0])
-    case.add_areas("joint_works", [0], year=FIRST_YEAR, saving=np.nan)
+    case.add_areas("joint_works", [0], inside=9, year=FIRST_YEAR, saving=np.nan)
     plan = case.plan(budget_per_year=1e6, joint_saving=0.4)
     own = case.policies.cost_if_deferred[0] - case.policies.cost_if_replaced[0, 0]
     assert (plan.summary["cost"], plan.summary["net_present_value"]) == pytest.approx((3300, own + 2200))
