@@ -44,14 +44,19 @@ def resolve_references(
     best = pairs.drop_duplicates("record")
     tied = pairs.merge(best[["record", *evidence]]).groupby("record")[["part", "target"]].nunique()
     undecided = np.isin(np.arange(len(records)), tied.index[(tied > 1).all(axis=1)])
-    choices = pairs.groupby("record")["target"].nunique()
-    chosen = np.isin(np.arange(len(records)), choices.index[choices > 1]) & ~undecided
+    choices = pairs.groupby("record")[["part", "target"]].nunique().reindex(range(len(records))) > 1
+    chosen, across_parts = choices["target"].to_numpy() & ~undecided, choices["part"].to_numpy()
 
     thing = "segments" if ids[0] == "segment_id" else "records"
     who = "outage" if name == "outages" else "row"
     for which, problem, handling in (
         (
-            chosen,
+            chosen & across_parts,
+            f"Several parts have the id that the {who} names",
+            "Given to the one that its node, voltage, network, point or date fits best",
+        ),
+        (
+            chosen & ~across_parts,
             f"Several {thing} have the id that the {who} names",
             "Given to the nearest or oldest then in service",
         ),

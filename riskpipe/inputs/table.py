@@ -134,6 +134,9 @@ def _files(
         spare += [SPARE_COLUMNS.pattern] if declaration.name == "outages" else []
         request = replace(request, wanted=wanted, spare=re.compile("|".join(spare)) if spare else None)
     tables = list(raw_tables(request))
+    if (len(tables) > 1 or request.part) and not request.window:
+        empty = [table.file for table in tables if not len(table.rows)]
+        request.findings.add(request.name, "The file has no rows", "The others are used", file=empty)
     for places in map_files(tables, columns, request):
         if declaration.name == "outages":
             add_time_columns(tables[0], places, request)

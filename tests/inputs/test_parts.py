@@ -8,7 +8,9 @@ import shapely
 from riskpipe.config.loading import load_config
 from riskpipe.errors import InputError
 from riskpipe.flows.cache.fingerprints import sources_in
+from riskpipe.inputs import read_cable_inputs
 from tests.inputs.files import X, Y, found, line, lines, read, values
+from tests.support import ROOT
 
 MV = "ID,year,km,a,b,cable\n1,1970,0.5,n1,n2,K\n2,1980,0.25,n2,n3,K\n"
 LV = "code;laid;length_m;from_node;to_node\n1;1990;40,5;n4;n5\n3;2000;20;n5;n6\n"
@@ -76,6 +78,7 @@ def test_a_log_names_assets_with_or_without_their_prefix(tmp_path):
     inputs = read(tmp_path, PREFIXED, outages=log("MV1,", "02,", "3,", "K,", "1,400 V", "1,10.5", "1,", "9,"))
     assert values(inputs.outages["asset_id"]) == ["MV1", "MV2", "LV3", "MVK", "LV1", "MV1", None, "9"]
     assert found(inputs, "nothing says which is meant")["row"].tolist() == [8]
+    assert inputs.findings.query("handling.str.contains('fits best')")["row"].tolist() == [6, 7]
 
 
 @pytest.mark.parametrize(("prefixes", "ids"), [(("MV", "LV"), ["MVS0", "LVS0"]), (("", ""), ["S0", "S0#2"])])
@@ -149,3 +152,31 @@ def test_a_transformer_keeps_its_id_and_the_log_finds_it(tmp_path, prefix, ids):
     assert by_kind["device_id"][["transformer", "switch"]].tolist() == ids
     assert by_kind["segment_id"]["switch"] == "LV1" and found(inputs, "share an id").empty
     assert inputs.outages["network_id"].tolist() == [ids[0], "F7"]
+
+
+def test_an_empty_part_is_warned_of_and_an_unknown_length_follows_its_own_part(tmp_path):
+    parts = [*PREFIXED, "segment_id,installed,length_m\n"]
+    parts[0] = (MV + "3,1990,,n3,n7,L\n", parts[0][1])
+    inputs = read(tmp_path, parts)
+    assert inputs.segments.set_index("segment_id")["length_m"]["MV3"] == 375
+    assert found(inputs, "has no rows")["file"].tolist() == ["cables3.csv"]
+
+
+def test_the_manual_s_example(tmp_path):
+    page = (ROOT / "docs" / "inputs.md").read_text(encoding="utf-8")
+    (tmp_path / "riskpipe.toml").write_text(page.split("```toml")[1].split("```")[0])
+    for layer, row in {
+        "mv": {"NR": 7, "LAID": 1968, "KM": 1.25, "VOLT": "11 kV"},
+        "lv": {"NR": 7, "LAID": 1984, "TYPE": 2, "STATUS": "in use"},
+    }.items():
+        gpd.GeoDataFrame([row], geometry=[line()], crs=28992).to_file(tmp_path / "grid.gpkg", layer=layer)
+    (tmp_path / "log.csv").write_text("Date,Time,Hours,Cable,Volts\n14/03/2022,06:10,1.5,7,400\n")
+    config = load_config(tmp_path / "riskpipe.toml")
+    inputs = read_cable_inputs(config.inputs, config.observation)
+    assert inputs.segments[["segment_id", "length_m", "voltage_kv"]].values.tolist() == [
+        ["LV7", 100, 0.4],
+        ["MV7", 1250, 11],
+    ]
+    assert inputs.outages[["started", "duration_min", "asset_id"]].values.tolist() == [
+        [pd.Timestamp("2022-03-14 06:10"), 90, "LV7"]
+    ]

@@ -39,10 +39,16 @@ def report_assumed_cp1252(table: RawTable, request: Request) -> None:
     """Say that cp1252 was assumed if that shows in a column that was read; stop if it gives nonsense."""
     origin = Origin(request, table.file, table.rows)
     example = None
-    for place, column in table.columns.items():
+    for place, column in list(table.columns.items()):
         if not (pa.types.is_string(column.type) or pa.types.is_large_string(column.type)):
             continue
-        if (odd := matches(column, _NOT_WESTERN)).any() and request.needs(table.header[place]):
+        odd = matches(column, _NOT_WESTERN)
+        if odd.any() and not request.needs(table.header[place]):
+            problem = "An optional column is neither UTF-8 nor Western European text"
+            origin.notice(problem, "The run goes on without it. Set `encoding`", column=table.header[place])
+            del table.columns[place]
+            continue
+        if odd.any():
             raise origin.error(
                 f"'{column[odd.argmax()]}' is neither UTF-8 nor Western European text. Set `encoding` in "
                 "{section} to the file's code page, such as cp1250, or save it as UTF-8.",

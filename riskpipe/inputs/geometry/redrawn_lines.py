@@ -105,7 +105,7 @@ def merge_phases(segments: pd.DataFrame, drawn_m: Floats, findings: Findings) ->
     others = lines["segment_id"][~is_first].set_axis(first[~is_first]).dropna()
     named = (others + ID_SEPARATOR).astype(object).groupby(level=0).sum().str[:-1]
     segments.loc[named.index, "merged_ids"] = named.to_numpy()
-    for name in ("customers", "normally_open"):
+    for name in ("customers", "normally_open", "length_m"):
         segments.loc[first[is_first], name] = lines[name].groupby(group).transform("max")[is_first].array
     merged = _mask(len(segments), lines["place"].to_numpy()[~is_first])
     standing_for = segments["segment_id"].copy()
@@ -127,7 +127,8 @@ def _routes(segments: pd.DataFrame, drawn_m: Floats, is_phase: Bools, findings: 
     nodes[rows] = np.sort(ends.reshape(2, -1).T, axis=1)
 
     undrawn = rows[~(drawn_m[rows] > 0) & (nodes[rows, 0] >= 0)]
-    alike = pd.DataFrame(nodes[undrawn]).assign(length=segments["length_m"].to_numpy()[undrawn].round())
+    length_m = np.where(is_phase, 0, segments["length_m"].round())  # named phases may be measured apart
+    alike = pd.DataFrame(nodes[undrawn]).assign(length_m=length_m[undrawn])
     a, b = undrawn, pd.Series(undrawn).groupby(_groups(alike, list(alike))).transform("first").to_numpy()
     if len(drawn := rows[drawn_m[rows] > 0]):
         near = _side_by_side(segments["geometry"].to_numpy(), drawn, is_phase)

@@ -113,7 +113,7 @@ def _refuse_shared_cable_ids(segments: pd.DataFrame) -> None:
 
 
 def _lengths(segments: pd.DataFrame, drawn_m: Floats, findings: Findings) -> Floats:
-    """The stated length, else the line's, else the register's median."""
+    """The stated length, else the line's, else the median of its part of the register."""
     stated_m = segments["length_m"].to_numpy()
     is_stated, is_drawn = (stated_m > 0) & (stated_m < LONGEST_M), drawn_m > 0
     lengths = np.where(is_stated, stated_m, drawn_m)
@@ -139,7 +139,9 @@ def _lengths(segments: pd.DataFrame, drawn_m: Floats, findings: Findings) -> Flo
     is_link = (
         unknown & (stated_m == 0) & (segments["from_node"].notna() & segments["to_node"].notna()).to_numpy()
     )
-    lengths[unknown] = np.where(is_link[unknown], LINK_LENGTH_M, np.median(lengths[~unknown]))
+    known = pd.Series(np.where(unknown, np.nan, lengths))
+    usual = known.groupby(segments["part"].to_numpy()).transform("median").fillna(known.median())
+    lengths[unknown] = np.where(is_link, LINK_LENGTH_M, usual)[unknown]
     report(is_link, "The segment joins two nodes, but has no length", "Kept, with a nominal length", lengths)
     report(
         unknown & ~is_link,

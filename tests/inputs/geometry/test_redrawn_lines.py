@@ -99,10 +99,11 @@ def test_cables_in_one_trench_are_not_phases(tmp_path, columns, count, warning):
 
 
 def test_phases_in_a_table_without_lines(tmp_path):
-    rows = ["a,R,1,2", "b,S,2,1", "c,T,1,2", "d,R,2,3"]
-    text = "segment_id,phase,from_node,to_node\n" + "\n".join(rows)
-    inputs = read(tmp_path, (text, {"constants": {"installed": 1970, "length_m": 80}}), attributes=["phase"])
+    rows = ["a,R,1,2,", "b,S,2,1,80.4", "c,T,1,2,80.6", "d,R,2,3,9"]
+    text = "segment_id,phase,from_node,to_node,length_m\n" + "\n".join(rows)
+    inputs = read(tmp_path, (text, {"constants": {"installed": 1970}}), attributes=["phase"])
     assert inputs.segments["segment_id"].tolist() == ["a", "d"] and inputs.attributes["phase"].tolist() == [
         "R",
         "R",
     ]
+    assert inputs.segments["length_m"].tolist() == [80.6, 9]
