@@ -1,7 +1,7 @@
 """Would the plan have met Kitchener's later breaks? Run it with `python -m benchmarks.planning_backtest`.
 
 The whole pipeline runs on the log up to 2011, and plans 2012-2016. The breaks of those years are then looked
-up on the mains that the plan, and oldest first at the same cost, would have replaced.
+up on the mains that the plan, and each simple rule at the same cost, would have replaced.
 """
 
 import tempfile
@@ -11,7 +11,7 @@ import pandas as pd
 from rich.console import Console
 
 from benchmarks.figures import Figure, show
-from riskpipe.config.plan import OLDEST_FIRST, PLAN
+from riskpipe.config.plan import OLDEST_FIRST, PAST_FAILURES_FIRST, PLAN
 from riskpipe.flows.executor import Executor
 from riskpipe.flows.pipeline import run_pipeline
 from tests.kitchener import kitchener_config
@@ -34,7 +34,7 @@ def measure(quick: bool = False) -> list[Figure]:
     figures = [Figure(f"Breaks after {CUT_OFF} on mains then in service, one a day at most", len(breaks))]
     for name, replaced in (
         (PLAN, tables["replacements"]),
-        (OLDEST_FIRST, others[others["scenario"] == OLDEST_FIRST]),
+        *((rule, others[others["scenario"] == rule]) for rule in (PAST_FAILURES_FIRST, OLDEST_FIRST)),
     ):
         met = breaks.merge(replaced[["cable_id", "year"]])
         figures += [

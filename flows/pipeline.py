@@ -62,7 +62,15 @@ def _forecast_cables(stages: Stages, config: Config) -> Study:
     links = stages.run("link", link_outages, inputs, network, config.linking, model.ageing_causes)
     carried = config.register_columns
     features = stages.run(
-        "features", build_features, inputs, network, links, layers, model.covariates, carried
+        "features",
+        build_features,
+        inputs,
+        network,
+        links,
+        layers,
+        model.covariates,
+        carried,
+        model.quality_materials,
     )
     years = config.risk.horizon_years
     forecast = stages.run(

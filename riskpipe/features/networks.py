@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from riskpipe.arrays import Floats, Ints
+from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.features.major_events import major_event_days
 from riskpipe.features.quality import QUALITY_CLASSES, quality_classes, quality_indicator
 from riskpipe.features.reliability import interruptions, stages_of, totals, with_indices
@@ -22,7 +22,13 @@ from riskpipe.schema.base import TEXT
 
 
 def indicator_tables(
-    inputs: CableInputs, network: Network, links: Links, failures: Ints, period: Period, findings: Findings
+    inputs: CableInputs,
+    network: Network,
+    links: Links,
+    failures: Ints,
+    rated: Bools,
+    period: Period,
+    findings: Findings,
 ) -> dict[str, pd.DataFrame]:
     """Return `networks` (without its risk), `network_years`, `system_years` and `major_event_days`.
 
@@ -32,7 +38,9 @@ def indicator_tables(
     ids = cables.loc[cables["in_service"], "network_id"].dropna().drop_duplicates().astype(TEXT)
     ids = ids.sort_values().reset_index(drop=True)
     member = find(cables["network_id"], ids)
-    networks = _quality(cables, member, len(ids), failures + _coarse_failures(cables, links), links, period)
+    networks = _quality(
+        cables, member, len(ids), failures + _coarse_failures(cables, links), rated, links, period
+    )
     served, all_served = _customers_served(network, member, ids, findings)
 
     outages = links.outages.assign(coarse_date=flag(links.outages, "coarse_date"))
@@ -114,7 +122,13 @@ def _coarse_failures(cables: pd.DataFrame, links: Links) -> Floats:
 
 
 def _quality(
-    cables: pd.DataFrame, member: Ints, count: int, failures: Floats, links: Links, period: Period
+    cables: pd.DataFrame,
+    member: Ints,
+    count: int,
+    failures: Floats,
+    rated: Bools,
+    links: Links,
+    period: Period,
 ) -> pd.DataFrame:
     def total(values: ArrayLike) -> Floats:
         return sums(member + 1, values, count + 1)[1:]
@@ -127,15 +141,19 @@ def _quality(
     first_entry = np.full(count + 1, period.end_year)
     np.minimum.at(first_entry, member + 1, entry)
 
-    length_km = total(km * in_service)
-    mean_age = ratio(total(km * in_service * (period.end_year - installed)), length_km)
-    exposure = total(km * np.maximum(leaving - entry, 0))
+    years, km_age = np.maximum(leaving - entry, 0), km * in_service * (period.end_year - installed)
+    length_km, exposure = total(km * in_service), total(km * years)
+    mean_age = ratio(total(km_age), length_km)
     scale: Floats | float = links.unplaced_scale
     if links.region_scale is not None:
         scale = links.region_scale[links.unplaced_region]
     rate = ratio(total(failures * scale), exposure)
-    indicator = quality_indicator(rate, mean_age)
-    classes = quality_classes(indicator, mean_age, length_km)
+    rated_km = total(km * in_service * rated)
+    rated_age = ratio(total(km_age * rated), rated_km)
+    indicator = quality_indicator(
+        ratio(total(failures * scale * rated), total(km * years * rated)), rated_age
+    )
+    classes = quality_classes(indicator, rated_age, rated_km)
     return pd.DataFrame(
         {
             "cables": total(in_service).astype(np.int64),

@@ -1,6 +1,6 @@
 """The features stage."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ import pandas as pd
 from riskpipe.errors import InputError
 from riskpipe.features.covariates import static_covariates
 from riskpipe.features.networks import indicator_tables
+from riskpipe.features.quality import rated_cables
 from riskpipe.features.register_values import register_value_tables
 from riskpipe.features.result import Features
 from riskpipe.findings import Findings
@@ -24,11 +25,13 @@ def build_features(
     layers: Layers,
     covariates: list[str] | None,
     carried: Mapping[str, str] | None = None,
+    quality_materials: Sequence[str] = (),
 ) -> Features:
     """Return each cable's covariates, and the indicators of each network.
 
     `covariates` names register columns and layers; None stands for the material and every layer. `carried`
     has the register columns to publish in `register_values`, each with the setting that names it.
+    `quality_materials` limits the quality indicator to those materials.
 
     >>> from riskpipe.config.loading import load_config
     >>> from riskpipe.inputs import read_cable_inputs
@@ -50,7 +53,8 @@ def build_features(
     outages = links.outages
     is_failure = (outages["is_failure"] & (outages["cable"] >= 0)).to_numpy(bool)
     failures = np.bincount(outages["cable"].to_numpy("int64")[is_failure], minlength=len(network.cables))
-    tables = indicator_tables(inputs, network, links, failures, inputs.period, findings)
+    rated = rated_cables(network.cables["material"], quality_materials)
+    tables = indicator_tables(inputs, network, links, failures, rated, inputs.period, findings)
     tables |= register_value_tables(inputs, network, carried or {})
 
     networks = tables["networks"]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PLAN, PlanSettings, Scenario
+from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PAST_FAILURES_FIRST, PLAN, PlanSettings, Scenario
 from riskpipe.config.root import Config
 from riskpipe.errors import InfeasibleError, InputError
 from riskpipe.findings import Findings
@@ -16,6 +16,7 @@ from riskpipe.maintenance.results import CablePolicies
 from riskpipe.parallel import Mapper, serial
 from riskpipe.planning import notices
 from riskpipe.planning.analysis.alternatives import Alternative, changes_of, comparison
+from riskpipe.planning.analysis.benefit_limits import benefit_limits
 from riskpipe.planning.analysis.budget_curve import (
     budget_curve,
     marginal_benefit,
@@ -23,6 +24,7 @@ from riskpipe.planning.analysis.budget_curve import (
     worth_spending,
 )
 from riskpipe.planning.analysis.oldest_first import oldest_first
+from riskpipe.planning.analysis.past_failures_first import past_failures_first
 from riskpipe.planning.analysis.robustness import draw_shares
 from riskpipe.planning.analysis.sensitivity import sensitivity
 from riskpipe.planning.cable_status import cable_status, maintenance_plan
@@ -94,6 +96,12 @@ def make_plan(
             oldest_first(main, plan.constraints, installed, spend),
             note="At the plan's cost",
         ),
+        Alternative(
+            PAST_FAILURES_FIRST,
+            main,
+            past_failures_first(main, plan.constraints, cables, tables, spend),
+            note="By past failures × impact ÷ cost, at the plan's cost",
+        ),
         Alternative(PLAN, main, plan.choice, plan.status, plan.gap),
     ]
     items = [(terms.settings, terms.areas) for terms in others]
@@ -112,6 +120,7 @@ def make_plan(
             main, plan.choice, cables, tables, policies, config, first_year, float(customers), findings
         )
     summary = _summary(main, plan, statuses, published)
+    summary |= benefit_limits(main, plan.choice, tables)
     summary["worth_spending"] = worth_spending(main, plan, joints)
     return Plan(statuses, published, summary, findings.table())
 

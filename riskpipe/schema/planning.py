@@ -36,7 +36,10 @@ INPUT_TABLES = (JOINT_WORKS, CLOSED_AREAS, REGION_AREAS)
 _CABLE = Column("cable_id", "text", "Cable", "The cable.")
 _YEAR = Column("year", "integer", "Year", "The plan year.", YEAR)
 _SCENARIO = Column(
-    "scenario", "text", "Scenario", "`do nothing`, `oldest first`, `plan` or a scenario's name."
+    "scenario",
+    "text",
+    "Scenario",
+    "`do nothing`, `oldest first`, `past failures first`, `plan` or a scenario's name.",
 )
 _PROJECT = Column("project_id", "text", "Project", "The year, and the project's rank by benefit in it.")
 _REGION = Column("region", "text", "Region", "From the register, or from `plan.region_areas`.")
@@ -235,7 +238,7 @@ PLAN_LIMITS = Table(
 )
 SCENARIOS = Table(
     "scenarios",
-    "One row per alternative: doing nothing, oldest first at the plan's cost, the plan, and each scenario. "
+    "One row per alternative: doing nothing, two simple rules at the plan's cost, the plan, and scenarios. "
     "Failures, minutes and risk are summed over the plan years. An infeasible scenario has only a note.",
     (
         _SCENARIO,
@@ -274,7 +277,7 @@ SCENARIO_YEARS = Table(
 )
 SCENARIO_REPLACEMENTS = Table(
     "scenario_replacements",
-    "The cables that oldest first and each scenario replace.",
+    "The cables that the simple rules and each scenario replace.",
     (_SCENARIO, _CABLE, _YEAR),
     file="plan",
 )

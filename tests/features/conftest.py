@@ -5,9 +5,10 @@ from tests.features.small_grid import CABLES, CONNECTIONS, OUTAGES, SOURCES, fea
 
 @pytest.fixture
 def run(tmp_path):
-    def run(covariates=None, start="2010-01-01", **changed):
+    def run(covariates=None, start="2010-01-01", model="", **changed):
         tables = {"cables": CABLES, "outages": OUTAGES, "connections": CONNECTIONS, "sources": SOURCES}
         lines = [f"[observation]\nstart = {start}\nend = 2019-12-31\n[model]\nageing_causes = ['ageing']"]
+        lines.append(model)
         for name, text in (tables | changed).items():
             if text:
                 (tmp_path / f"{name}.csv").write_text(text, encoding="utf-8")

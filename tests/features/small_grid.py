@@ -44,7 +44,9 @@ def features_of(path, covariates=None):
     layers = read_layers(config.covariate_layers, inputs.frame)
     network = build_network(inputs, config.network, config.linking)
     links = link_outages(inputs, network, config.linking, config.model.ageing_causes)
-    return network, build_features(inputs, network, links, layers, covariates)
+    return network, build_features(
+        inputs, network, links, layers, covariates, None, config.model.quality_materials
+    )
 
 
 def column(features, table, name):

@@ -26,6 +26,16 @@ def test_failure_rates_and_quality(run):
     assert features.cables["quality_class"].tolist() == ["average"] * 3 + ["low", "high"]
 
 
+def test_the_quality_indicator_can_rest_on_one_material(run):
+    features = run(model="quality_materials = ['pilc']")
+    # A's PILC had 3 failures in 1 km over ten years and 0.5 km over five. No other network has any.
+    indicator = column(features, "networks", "quality_indicator")
+    assert indicator == pytest.approx([3 / 12.5, np.nan, np.nan], rel=1e-3, nan_ok=True)
+    assert column(features, "networks", "failure_rate")[0] == pytest.approx(3 / 22.5, rel=1e-4)
+    with pytest.raises(InputError, match=r"quality_materials.*Did you mean 'PILC'"):
+        run(model="quality_materials = ['PLIC']")
+
+
 def test_rates_are_scaled_for_outages_that_cannot_be_placed(run):
     features = run(outages=OUTAGES + "o9,2018-01-01,,ageing,10,3\n")
     assert column(features, "networks", "failure_rate")[1] == pytest.approx(0.2 * 5 / 4)

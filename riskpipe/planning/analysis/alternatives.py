@@ -1,4 +1,4 @@
-"""Doing nothing, oldest first, the plan and each scenario, side by side."""
+"""Doing nothing, the simple rules, the plan and each scenario, side by side."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
