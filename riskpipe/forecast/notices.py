@@ -42,13 +42,13 @@ def note_failures(fleet: Fleet, cables: pd.DataFrame, findings: Findings) -> Non
 
 def note_power_law(law: PowerLaw, drift: ChiSquareTest | None, findings: Findings) -> None:
     if drift and drift.p_value < 0.001:
-        follows = "The forecast follows the level of the last years, and holds it. " * (LEVEL in law.names)
+        follows = "The forecast follows the level of the last years. " * (LEVEL in law.names)
         findings.add(
             "model",
             "Failures drift over the log in a way that age does not explain",
             f"{follows}Check in `fitted_by_year` that the log is complete from observation.start to "
             "observation.end",
-            value=drift.if_significant,
+            value=drift.if_significant.removesuffix("."),
         )
     if CLASS_SHAPE in law.names:
         shapes = zip(law.fleet.classes.labels, law.shapes, strict=True)

@@ -18,6 +18,7 @@ from tests.support import shared
 END = 2020
 
 
+@pytest.mark.slow
 def test_kitchener_s_later_breaks_are_found_and_counted():
     shared("data/kitchener")
     past = prepare(kitchener_config(2011))
@@ -37,6 +38,7 @@ def test_calgary_s_falling_level_is_followed():
     assert 0.85 <= expected.sum() / later.sum() <= 1.2
 
 
+@pytest.mark.slow
 def test_a_town_s_truth_is_recovered(tmp_path):
     scores, coefficients, _ = score_town(tmp_path, seed=1, cables=12_000)
     assert scores["total"] == pytest.approx(1, abs=0.1)

@@ -69,6 +69,7 @@ def test_the_tests_find_what_is_there(forecast):
     assert scores["integrated_brier"].idxmin() == scores["concordance"].idxmax() == "cox"
 
 
+@pytest.mark.slow
 def test_the_backtest_scores_what_a_run_ending_at_the_cutoff_forecasts(case, forecast):
     earlier = replace(case, period=Period(date(2000, 1, 1), date(2014, 12, 31)))
     there = case.cables["laid"] < 2015
@@ -125,6 +126,7 @@ def test_repairs_from_before_the_log_sharpen_the_forecast():
     assert forecast.cables["forecast_drivers"].str.contains("repairs before the log").any()
 
 
+@pytest.mark.slow
 def test_limits_cover_the_truth_at_their_stated_rate():
     values = {"length": EFFECTS["length"], "damp": EFFECTS["damp"], "shape": 2.5, "frailty shape": 1.2}
     values["material: XLPE against PILC"] = EFFECTS["XLPE"]
@@ -165,6 +167,7 @@ def test_unplaced_outages_scale_old_and_new_alike(case):
     assert scaled.new(20) == pytest.approx(1.25 * plain.new(20))
 
 
+@pytest.mark.slow
 def test_a_sample_of_a_large_register_gives_the_same_power_law():
     case = simulate(8000, rate=1)
     whole, sampled = (

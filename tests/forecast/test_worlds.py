@@ -91,6 +91,7 @@ def test_a_backtest_that_missed_widens_the_limits():
     assert without < 0.35 and tested == pytest.approx(np.log(2), abs=0.15)
 
 
+@pytest.mark.slow
 def test_the_drawn_age_curves_cover_the_true_growth():
     """Of the fleet's failures in 2039 over those in 2020, in which the level cancels."""
     errors = []

@@ -69,6 +69,8 @@ class YearlyCounts:
     shared: Candidates | None = None
     shared_part: float = 0.0
     """Of the rate, the part whose failures are in `shared`."""
+    shared_weight: float = 1.0
+    """Under 1 if the sets' counts scatter more than Poisson counts, and so say less."""
 
     def __call__(self, parameters: Floats) -> tuple[float, Floats, Floats]:
         design, slots, failures, p = self.design, self.slots, self.failures, self.design.shape[1]
@@ -76,7 +78,7 @@ class YearlyCounts:
         log_rate, by_slot = design @ parameters[:p] + self.offset, slots.expected(parameters[own])
         rate, by_cohort = np.exp(log_rate), np.bincount(slots.cohort, by_slot)
         whole, count = rate * by_cohort[self.cohort], len(by_cohort)
-        expected, rest = whole * (1 - self.shared_part), whole * self.shared_part
+        expected, rest = whole * (1 - self.shared_part), whole * self.shared_part * self.shared_weight
         value = failures @ log_rate + self.slot_failures @ np.log(by_slot) - rest.sum()
         gradient, information = np.zeros(len(parameters)), np.zeros((len(parameters), len(parameters)))
         means = slots.mean_columns(by_slot)
@@ -84,7 +86,7 @@ class YearlyCounts:
         # `pull` and `bend` are minus the first and second derivatives by the log of a cable's total.
         if self.beyond is None:
             value -= expected.sum()
-            pull = bend = whole
+            pull = bend = expected + rest
         else:
             k, steps = np.exp(parameters[-1]), np.arange(len(self.beyond))
             inverse, log_terms = 1 / (k + expected), np.log1p(expected / k)
@@ -107,12 +109,13 @@ class YearlyCounts:
         if (shared := self.shared) is not None:
             # Not knowing the cable takes the spread within each set off the information (Louis 1982).
             share, totals = shared.shares(rate, by_slot)
-            value += shared.failures @ np.log(totals)
-            given = share * shared.failures[shared.group]
+            counts = shared.failures * self.shared_weight
+            value += counts @ np.log(totals)
+            given = share * counts[shared.group]
             to_cable, groups = sums(shared.cable, given, len(rate)), len(totals)
             mean_x = sparse.csr_array((share, (shared.group, shared.cable)), (groups, len(rate))) @ design
             mean_c = sparse.csr_array((share, (shared.group, shared.slot)), (groups, len(by_slot)))
-            mean_c, weighted = mean_c @ slots.columns, mean_x.T * shared.failures
+            mean_c, weighted = mean_c @ slots.columns, mean_x.T * counts
             slot_x = (
                 sparse.csr_array((given, (shared.slot, shared.cable)), (len(by_slot), len(rate))) @ design
             )
@@ -120,7 +123,7 @@ class YearlyCounts:
             by_x += to_cable @ design
             by_xx += weighted @ mean_x - (design.T * to_cable) @ design
             by_xc += weighted @ mean_c - slot_x.T @ slots.columns
-            by_cc += _squares(mean_c, shared.failures)
+            by_cc += _squares(mean_c, counts)
         gradient[:p] = by_x
         gradient[own] = (self.slot_failures - slot_pull) @ slots.columns @ slots.basis
         information[:p, :p], information[:p, own] = by_xx, by_xc @ slots.basis

@@ -40,6 +40,9 @@ def fit_with_frailty(fleet: Fleet, chosen: Bools) -> PowerLaw:
     design = design.without_gap_marks(optional).within(failures.sum() / FAILURES_PER_COLUMN)
     problem = _Problem.of(fleet, chosen, design, ageing=True, frailty=True)
     law = problem.fit({})
+    if problem.counts.shared:
+        problem = replace(problem, counts=replace(problem.counts, shared_weight=1 / _scatter_of_sets(law)))
+        law = problem.fit({}, law.maximum.estimate)
     while optional := [name for name in optional if name in problem.design.covariates]:
         estimate, covariance = law.maximum.estimate, law.maximum.covariance
         wald = (estimate**2 / covariance.diagonal())[[1 + law.design.owners.index(n) for n in optional]]
@@ -51,6 +54,17 @@ def fit_with_frailty(fleet: Fleet, chosen: Bools) -> PowerLaw:
         problem = replace(problem, design=law.design.without(weakest, "no clear effect"), counts=counts)
         law = problem.fit({}, estimate[np.r_[kept, True, True]])
     return problem.with_further_terms(law)
+
+
+def _scatter_of_sets(law: PowerLaw) -> float:
+    """The variance of the sets' counts over their mean: what frailty gives, or what is seen if that is
+    more."""
+    log = law.fleet.log
+    due = law.fitted * (1 - log.placed_part)
+    by_frailty = 1 + due @ due / due.sum() / law.frailty_shape
+    seen, of_sets = np.bincount(log.shared.cable, minlength=log.members.shape[0]), log.members @ due
+    seen, of_sets = seen[of_sets > 0], of_sets[of_sets > 0] * seen.sum() / of_sets.sum()
+    return float(max(by_frailty, ((seen - of_sets) ** 2).sum() / seen.sum()))
 
 
 @dataclass(frozen=True)

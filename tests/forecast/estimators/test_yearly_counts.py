@@ -61,7 +61,7 @@ def test_the_slopes_and_the_information_are_those_of_the_value(seed, has_frailty
     if has_sets:
         cable, group = random.integers(0, 12, 15), np.arange(15) // 3
         shared = Candidates(group, cable, 4 * (cable % 3) + group % 4, random.integers(1, 4, 5).astype(float))
-        likelihood = replace(likelihood, shared=shared, shared_part=0.3)
+        likelihood = replace(likelihood, shared=shared, shared_part=0.3, shared_weight=0.6)
     point = random.normal(0, 0.3, 4 + has_frailty)
     _, gradient, information = likelihood(point)
     for row, step in enumerate(1e-5 * np.eye(len(point))):

@@ -67,7 +67,7 @@ def totals(facts: Facts) -> Check | None:
         return None
     forecast, observed = ours["forecast"], ours["observed"]
     text = f"The backtest forecast {number(forecast, 2)} failures, and {number(round(observed))} happened."
-    if observed >= _placed(ours) + 0.5:
+    if observed >= 1.05 * _placed(ours):
         text += f" That counts about {number(round(observed - _placed(ours)))} that could not be placed."
     error = forecast / observed - 1
     if abs(error) <= TOTALS_WITHIN:

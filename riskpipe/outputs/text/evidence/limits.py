@@ -53,4 +53,5 @@ def long_run(facts: Facts) -> Check | None:
 
 def _has_errors(facts: Facts) -> bool:
     """Life curves have none, nor have the folders of the first release."""
-    return bool(facts.published("age_curves")["drift_sd"].notna().any())
+    drift_sd = facts.published("age_curves")["drift_sd"]
+    return bool(len(drift_sd) and drift_sd.notna().all())
