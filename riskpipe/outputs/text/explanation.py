@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from riskpipe.config.plan import OLDEST_FIRST
+from riskpipe.config.plan import OLDEST_FIRST, PAST_FAILURES_FIRST
 from riskpipe.errors import InputError
 from riskpipe.forecast.cable_survival import survival_curve
 from riskpipe.outputs.text.kinds import gained, gains_by_kind, impact_by_kind
@@ -183,6 +183,7 @@ def _robustness(subject: Subject) -> str:
         cases = "of the other discount rates, prices and age curves that were tried"
         words.append(f"It stays in the plan at all {cases}." if stays else f"It drops out at some {cases}.")
     for row in subject.rows("scenario_replacements").itertuples():
-        who = "Oldest first" if row.scenario == OLDEST_FIRST else f"The scenario '{clipped(row.scenario)}'"
+        is_rule = row.scenario in (OLDEST_FIRST, PAST_FAILURES_FIRST)
+        who = row.scenario.capitalize() if is_rule else f"The scenario '{clipped(row.scenario)}'"
         words.append(f"{who} would replace it in {row.year}.")
     return " ".join(words)
