@@ -11,12 +11,15 @@ from riskpipe.arrays import Bools, Ints
 from riskpipe.findings import Findings
 from riskpipe.indexing import best_rows, sums
 from riskpipe.inputs.formats.raw import report_records
+from riskpipe.inputs.tables.coarse_dates import coarse_dates
 
 Reading = Literal["stages", "updates"]
 
 STAGE_COLUMNS = ["outage_id", "duration_min", "customers", "customer_minutes", "network_id", "file", "row"]
 _APART = pd.Timedelta(days=1)
 """An id that returns this long after its incident was over belongs to another incident."""
+_APART_IF_REUSED, _FEW_RETURNS = pd.Timedelta(hours=4), 5
+"""The same in a log whose ids often return, as they do if each day's or week's are numbered anew."""
 _HEADERS: dict[Reading, str] = {
     "stages": r"(restoration|restore)?(stage|step|etappe|etapa|etape|stufe|stap)(no|nr|num|number|id)?",
     "updates": r"(record)?(version|versie|revision|snapshot|update)(no|nr|num|number|id|time|date)?",
@@ -33,7 +36,7 @@ def merge_incidents(
 
     `rows` are in the order of their files. Both results number the incidents in `incident`.
     """
-    rows = rows.assign(incident=_incidents(rows))
+    rows = rows.assign(incident=_incidents(rows, place))
     shared = np.bincount(rows["incident"])[rows["incident"]] > 1
     parts = pd.DataFrame(rows[shared]).assign(place=place[shared])
     if parts.empty:
@@ -64,18 +67,22 @@ def merge_incidents(
     return incidents.reset_index(drop=True), stages
 
 
-def _incidents(rows: pd.DataFrame) -> Ints:
+def _incidents(rows: pd.DataFrame, place: pd.Series) -> Ints:
     """Number the incidents. Rows that are set aside join only others that are set aside for that reason."""
     incident = np.arange(len(rows))
     repeated = rows["outage_id"].duplicated(keep=False) & rows["outage_id"].notna() & rows["started"].notna()
     if not repeated.any():
         return incident
     some = pd.DataFrame(rows.loc[repeated, ["outage_id", "set_aside", "started", "duration_min"]])
-    some["key"] = some.groupby(["outage_id", "set_aside"], dropna=False).ngroup()
+    # A shared month or year cannot show that two places failed together.
+    some["place"] = place.where(coarse_dates(rows["started"], place))
+    some["key"] = some.groupby(["outage_id", "set_aside", "place"], dropna=False).ngroup()
     some["ends"] = some["started"] + pd.to_timedelta(some["duration_min"].fillna(0).round(), unit="min")
     some = some.sort_values(["key", "started"], kind="stable")
     over = some.groupby("key")["ends"].cummax().groupby(some["key"]).shift()
-    begins = ~(some["started"] - over < _APART).to_numpy()
+    gap = some["started"] - over
+    is_reused = (gap >= _APART).sum() > max(gap.between(_APART_IF_REUSED, _APART).sum(), _FEW_RETURNS)
+    begins = ~(gap < (_APART_IF_REUSED if is_reused else _APART)).to_numpy()
     incident[some.index] = some.index[begins][np.cumsum(begins) - 1]
     return incident
 

@@ -141,3 +141,18 @@ def test_calgary_loses_only_exact_copies_of_breaks_dated_by_day(tmp_path):
     lost = set(outages["row"][outages["set_aside"].notna()] - 2)
     assert set(breaks.index[copies]) <= lost <= set(breaks.index[breaks.duplicated()])
     assert len(lost) < copies.sum() + 20
+
+
+def test_ids_that_start_again_each_day_join_nothing(tmp_path):
+    hours = [(day, 8 + 10 * (day % 4 == 0)) for day in range(2, 27)]
+    rows = [
+        f"1,2020-03-{day:02} {hour:02}:10,2020-03-{day:02} {hour:02}:50,{day},A\n"
+        for day, hour in hours
+        if day % 3
+    ]
+    assert len(incidents(read(tmp_path, outages=HEADER + "".join(rows)))) == len(rows)
+
+
+def test_a_work_order_for_two_assets_in_one_year_is_two_faults(tmp_path):
+    outages = read(tmp_path, outages="outage_id,started,asset_id\nW,2019,A\nW,2019,B\nV,2020,A\n").outages
+    assert sorted(outages["asset_id"][outages["set_aside"].isna()]) == ["A", "A", "B"]
