@@ -10,6 +10,8 @@ from riskpipe.network.results import Links
 _DOUBTFUL = 0.5
 _MANY = 0.1
 """From this share of the ageing outages on, those that are missing or doubtful are a warning."""
+_SEVERAL = 5
+"""A region's scale is worth telling once it stands for this many outages."""
 
 
 def report_links(outages: pd.DataFrame, scale: float, findings: Findings) -> None:
@@ -64,7 +66,11 @@ def link_figures(links: Links) -> dict[str, int | float]:
     outages = links.outages
     sets = outages["cable_set"][outages["counted"] & (outages["cable_set"] >= 0)].to_numpy()
     sizes = np.bincount(links.cable_sets["cable_set"])[sets]
-    scales = [links.unplaced_scale] if links.region_scale is None else links.region_scale
+    scales = [links.unplaced_scale]
+    if links.region_scale is not None and links.unplaced_region is not None:
+        cable = outages["cable"][outages["is_failure"] & (outages["cable"] >= 0)]
+        linked = np.bincount(links.unplaced_region[cable], minlength=len(links.region_scale))
+        scales += list(links.region_scale[linked * (links.region_scale - 1) >= _SEVERAL])
     return {
         "outside": int((outages["outside"] & outages["in_period"]).sum()),
         "cables_per_set": round(float(np.median(sizes))) if len(sizes) else 0,

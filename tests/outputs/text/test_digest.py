@@ -163,7 +163,8 @@ def test_key_tables_are_readable():
 
 
 def test_the_digest_imports_nothing_that_draws():
-    code = "import sys, riskpipe.outputs.digest; sys.exit(bool({'matplotlib', 'jinja2'} & set(sys.modules)))"
+    code = "import sys, riskpipe.outputs.text.digest\n"
+    code += "sys.exit(bool({'matplotlib', 'jinja2'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

@@ -38,21 +38,22 @@ def linking(facts: Facts) -> Check | None:
         text += f"; {percent(links.asset_gone / links.outages)} name an asset that is gone"
     if links.coarse >= _FEW * links.outages:
         text += f"; {percent(links.coarse / links.outages)} are placed only by network, postcode or region"
-    if links.outside:
-        text += f". Left out: {counted(links.outside, 'outage')} outside the register"
+    remark, weakness = _weakness(facts)
+    left_out = f"Left out: {counted(links.outside, 'outage')} outside the register." if links.outside else ""
+    return Check("Linking", " ".join(filter(None, [f"{text}.", remark, left_out])), weakness)
+
+
+def _weakness(facts: Facts) -> tuple[str, str]:
+    """A sentence to add, and the weakness in a few words. Either may be empty."""
+    links = facts.linking
     if links.linked < ENOUGH_LINKED * links.outages:
         if 2 * links.coarse > links.outages - links.linked:
-            return Check(
-                "Linking", f"{text}. {_what_sets_tell(facts)}", "the log does not tell which cables failed"
-            )
-        if 2 * links.asset_gone > links.outages - links.linked:
-            text += ". The models learn only from the cables that remain"
-        return Check("Linking", f"{text}.", "many outages are unlinked")
+            return _what_sets_tell(facts), "the log does not tell which cables failed"
+        mostly_gone = 2 * links.asset_gone > links.outages - links.linked
+        return "The models learn only from the cables that remain." * mostly_gone, "many outages are unlinked"
     if links.mean_confidence < ENOUGH_CONFIDENCE:
-        return Check("Linking", f"{text}. Many may blame the wrong cable.", "the links are unsure")
-    if large_scale(facts):
-        return Check("Linking", f"{text}.", "rates are scaled up for many unplaced outages")
-    return Check("Linking", f"{text}.")
+        return "Many may blame the wrong cable.", "the links are unsure"
+    return "", "rates are scaled up for many unplaced outages" if large_scale(facts) else ""
 
 
 def _what_sets_tell(facts: Facts) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from riskpipe.inputs.parsing import text
+from riskpipe.network.linking.report import link_figures
 from tests.network.made import column, found, house, line, links_of, network_of, outage, source
 
 SOURCES = [source("S", 0)]
@@ -126,6 +127,7 @@ def test_the_scale_follows_the_region_and_the_year():
         [1, 2, 1], rel=0.06
     )
     assert links.region_scale[links.unplaced_region[[east, west]]] == pytest.approx([80 / 60, 1])
+    assert link_figures(links)["highest_region_scale"] == pytest.approx(80 / 60)
 
 
 def test_an_unknown_postcode_has_the_region_of_those_like_it():
