@@ -3,6 +3,7 @@
 import json
 import time
 from collections.abc import Callable
+from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from riskpipe.outputs.text.evidence import verdicts
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.workbook import write_workbook
 from riskpipe.results import FORMAT_VERSION, Results
+from riskpipe.risk.band_scale import BandScale
 from riskpipe.schema.published import PUBLISHED
 
 from .cache.fingerprints import FileHashes, sources_in, versions
@@ -71,6 +73,8 @@ def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder) -
         "reused": stages.reused,
         "columns": column_record(tables),
     }
+    if "cables" in tables:
+        run["band_scale"] = asdict(BandScale.of(tables["cables"], config.risk))
     results = Results(tables, run)
     run["evidence"] = verdicts(Facts(results))
     with folder.replacing(stages.hashes.paths) as new:

@@ -19,6 +19,10 @@ Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, such as costs.repair=4000."),
 ]
+BandsFrom = Annotated[
+    Path | None,
+    typer.Option(metavar="OLD_DIR", help="Keep that run's scale for the health and criticality bands."),
+]
 
 
 def demo(
@@ -39,11 +43,13 @@ def run(
     ] = None,
     direct: Direct = False,
     overrides: Overrides = None,
+    bands_from: BandsFrom = None,
 ) -> None:
     """Forecast failures, price the risk and make the plan."""
     from riskpipe.config.loading import load_config
 
-    settings = load_config(config, overrides or ())
+    overrides = [*_scale_of(bands_from), *(overrides or ())]
+    settings = load_config(config, overrides)
     out = out or config.parent / "results"
 
     from ..executor import Executor
@@ -68,6 +74,7 @@ def replan(
     direct: Annotated[
         bool, typer.Option("--direct", help="Stay on this machine, even if --set names a Dask scheduler.")
     ] = False,
+    bands_from: BandsFrom = None,
 ) -> None:
     """Plan again from a finished run, with other budgets, costs or constraints, without refitting."""
     from riskpipe.outputs.reading import open_results
@@ -76,7 +83,7 @@ def replan(
     from ..replanning import replan_config, replan_pipeline
     from ..summary import Summary
 
-    overrides = overrides or []
+    overrides = [*_scale_of(bands_from), *(overrides or ())]
     if direct or not replan_config(open_results(folder), folder, overrides).execution.dask_scheduler:
         summary = Summary.of(replan_pipeline(folder, out, overrides, Executor(console)))
     else:
@@ -85,6 +92,15 @@ def replan(
 
             summary = replan_flow(str(folder.resolve()), str(out.resolve()), overrides)
     summary.show(out)
+
+
+def _scale_of(folder: Path | None) -> list[str]:
+    if folder is None:
+        return []
+    from riskpipe.outputs.reading import open_results
+    from riskpipe.risk.band_scale import BandScale
+
+    return BandScale.of_run(open_results(folder)).overrides()
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from riskpipe.config.risk import Costs, RiskSettings
 from riskpipe.findings import Findings
 from riskpipe.forecast.curves import FailureCurves
 from riskpipe.risk import health
+from riskpipe.risk.band_scale import BandScale
 from riskpipe.risk.benefit import avoided_failures, discounted_years
 from riskpipe.risk.consequences import consequence_costs, replacement_gains
 from riskpipe.risk.costs import cable_costs, charged_lengths
@@ -108,21 +109,13 @@ def _bands(
     life_years = health.expected_lives(cables["material"], settings, findings)
     by_age = health.age_health_index(curves.age.astype(float), life_years)
 
-    length_km = cables["length_m"].to_numpy(float) / 1000
-    per_year = cables["expected_failures"].to_numpy(float) / settings.horizon_years
-    k = settings.health_k or health.calibrated_k(by_age, length_km, per_year)
-    reference = settings.reference_impact or float(impact.mean())
+    scored = cables[["length_m", "expected_failures"]].assign(age_health_index=by_age, impact=impact)
+    scale = BandScale.of(scored, settings)
     findings.add(
         "risk",
         "The health and criticality bands need a scale",
-        f"K is {k:.3g} failures per km-year, and the reference impact {reference:,.0f}",
+        f"K is {scale.health_k:.3g} failures per km-year, "
+        f"and the reference impact {scale.reference_impact:,.0f}",
         severity="note",
     )
-    rate = np.divide(per_year, length_km, out=np.zeros_like(per_year), where=length_km > 0)
-    index = health.health_index(rate, by_age, k)
-    return {
-        "age_health_index": by_age,
-        "health_index": index,
-        "health_band": health.health_band(index),
-        "criticality_band": health.criticality_band(impact, reference),
-    }
+    return {"age_health_index": by_age, **scale.bands(scored, settings.horizon_years)}
