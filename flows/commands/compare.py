@@ -14,7 +14,7 @@ def compare(
     most: Annotated[int, typer.Option(min=0, help="How many cables to list of each kind; 0 for all.")] = 25,
 ) -> None:
     """Say what changed between two runs: which cables entered the plan, left it or moved, and why."""
+    from riskpipe.outputs.comparison.printed import compare_runs
     from riskpipe.outputs.reading import open_results
-    from riskpipe.outputs.text.comparison import compare_runs
 
     console.print("\n\n".join(compare_runs(open_results(old), open_results(new), most or None)))

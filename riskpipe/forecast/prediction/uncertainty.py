@@ -136,17 +136,22 @@ def failure_probability(mean: Floats, variance: Floats) -> Floats:
     return -np.expm1(-np.log1p(mean * variance) / variance)
 
 
+def count_limits(mean: Floats | float, variance: Floats | float) -> tuple[Floats, Floats]:
+    """The 95% limits of a count that is Poisson with mean × a gamma factor of this variance."""
+    low, high = (np.ceil(nbdtrik(tail, 1 / variance, 1 / (1 + variance * mean))) for tail in TAILS)
+    return low, high
+
+
 def fleet_limits(expected: Floats, uncertainty: Uncertainty) -> dict[str, float]:
     """One year's total of the cables' forecasts, with limits for its truth and for the count."""
     total = expected.sum()
     variance = uncertainty.shared + expected**2 @ uncertainty.frailty / total**2
     low, high = gamma_limits(total, variance)
-    shape = 1 / (variance + uncertainty.weather)
-    count_low, count_high = np.ceil(nbdtrik(TAILS, shape, shape / (shape + total)))
+    count_low, count_high = count_limits(total, variance + uncertainty.weather)
     return {
         "expected_failures": total,
         "expected_low": float(low),
         "expected_high": float(high),
-        "count_low": count_low,
-        "count_high": count_high,
+        "count_low": float(count_low),
+        "count_high": float(count_high),
     }

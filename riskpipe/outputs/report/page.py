@@ -6,16 +6,12 @@ Users' text reaches the page only through Jinja's autoescaping, or as JSON that 
 
 import base64
 import hashlib
-from importlib.resources import files
 from pathlib import Path
 
-import jinja2
-
-from riskpipe import __version__
-from riskpipe.outputs import palette
 from riskpipe.outputs.gis.layers import not_written
 from riskpipe.outputs.report.blocks import ReportSection
 from riskpipe.outputs.report.map.data import map_data
+from riskpipe.outputs.report.rendering import render, template
 from riskpipe.outputs.report.sections.backtest import backtest_section
 from riskpipe.outputs.report.sections.budget import budget_section
 from riskpipe.outputs.report.sections.data_quality import data_section
@@ -56,26 +52,16 @@ def write_report(results: Results, folder: Path) -> None:
 
 
 def _render(facts: Facts) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(_template),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["number"] = wording.number
-    script = "\n".join(map(_template, _SCRIPTS))
-    return environment.get_template("page.html").render(
+    script = "\n".join(map(template, _SCRIPTS))
+    return render(
+        "page.html",
         title=_title(facts),
         period=facts.results.period if facts.has("cables") else None,
         created=str(facts.results.run.get("created", ""))[:10],
-        version=__version__,
         opening=opening(facts),
         map=map_data(facts),
         projects=leading_projects(facts),
         sections=_sections(facts),
-        palette=palette,
-        style=_template("page.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
@@ -92,7 +78,3 @@ def _title(facts: Facts) -> str:
     if not facts.has("cables") and outputs.title == type(outputs).model_fields["title"].default:
         return "Inspection and renewal plan"
     return wording.clipped(outputs.title)
-
-
-def _template(name: str) -> str:
-    return (files(__package__) / "templates" / name).read_text(encoding="utf-8")

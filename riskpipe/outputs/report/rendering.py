@@ -1,0 +1,27 @@
+"""The templates that every page is made from."""
+
+from importlib.resources import files
+
+import jinja2
+
+from riskpipe import __version__
+from riskpipe.outputs import palette
+from riskpipe.outputs.text import wording
+
+
+def render(name: str, **values: object) -> str:
+    """Fill a template. All text is escaped, unless the template marks it as safe."""
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(template),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["number"] = wording.number
+    shared = {"version": __version__, "palette": palette, "style": template("page.css")}
+    return environment.get_template(name).render(shared | values)
+
+
+def template(name: str) -> str:
+    return (files(__package__) / "templates" / name).read_text(encoding="utf-8")
