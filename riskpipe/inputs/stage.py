@@ -19,7 +19,7 @@ from riskpipe.inputs.tables.unread_voltages import VOLTAGE_NAMES, report_unread_
 from riskpipe.schema.inputs import CABLES, CONNECTIONS, SOURCES
 
 _ALSO_OWN = ("voltage_kv", "phase")
-"""Our columns that serve as attributes too: as we read them or, failing that, as the file has them."""
+"""Our columns that serve as attributes too. Each is as the file has it, but a readable voltage is in kV."""
 
 
 def read_cable_inputs(
@@ -46,7 +46,7 @@ def read_cable_inputs(
         index=segments.index,
     )
     for name in _ALSO_OWN:
-        if name in own and segments[name].notna().any():
+        if name in own and segments[name].notna().any() and (name == "voltage_kv" or name not in attributes):
             attributes[name] = segments[name]
     devices = read_devices(settings.devices, segments, frame, findings)
     connections = read_attachments(settings.connections, CONNECTIONS, segments, frame, findings, devices)

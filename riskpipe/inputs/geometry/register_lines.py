@@ -95,6 +95,7 @@ def report_stacked(segments: gpd.GeoDataFrame, lengths: Floats, findings: Findin
     )
     problem, handling = "The line lies exactly on another", "Both are kept, as cables in one trench"
     report_records(findings, "cables", segments, stacked, problem, handling, severity="note")
-    if 2 * stacked.sum() > len(segments) and (likeness[stacked].value_counts() >= 3).mean() > 0.5:
+    stacks = segments[stacked].groupby([likeness[stacked], "installed"], dropna=False).size()
+    if 2 * stacks[stacks.isin([3, 4, 6, 8])].sum() > len(segments):  # with or without a neutral
         handling = "Each counts as a cable. If they are phases, name `phase` or `cable_id` under `columns`"
         findings.add("cables", "Most lines lie on each other in threes or more", handling)
