@@ -22,6 +22,7 @@ _NAMING = {
     "risk.expected_life_by_material": ("material",),
     "costs.classes": ("cost_class", "material"),
     "costs.levels.*.classes": ("cost_class", "material"),
+    "model.quality_materials": ("material",),
     "costs.customer_groups": ("customer_group",),
     "policy.end_of_life": ("material",),
     "policy.preventive.*.materials": ("material",),

@@ -15,7 +15,6 @@ from riskpipe.inputs.tables.install_years import fill_install_years
 from riskpipe.inputs.tables.observation import observation_period
 from riskpipe.inputs.tables.outages import read_outages
 from riskpipe.inputs.tables.segments import read_segments
-from riskpipe.inputs.tables.unread_voltages import VOLTAGE_NAMES, report_unread_voltages
 from riskpipe.schema.inputs import CABLES, CONNECTIONS, SOURCES
 
 _ALSO_OWN = ("voltage_kv", "phase")
@@ -38,8 +37,7 @@ def read_cable_inputs(
     """
     findings = Findings()
     own = [name for name in dict.fromkeys(attribute_names) if name not in CABLES.names or name in _ALSO_OWN]
-    segments, frame, header = read_segments(settings, list(dict.fromkeys([*own, *VOLTAGE_NAMES])), findings)
-    report_unread_voltages(segments, own, findings)
+    segments, frame, header = read_segments(settings, own, findings)
     taken = {name: f"own_{name}" if name in (*RESERVED, *_ALSO_OWN) else name for name in own}
     attributes = pd.DataFrame(
         {name: segments.pop(column) for name, column in taken.items() if column in segments},

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -14,6 +15,7 @@ from pyproj import CRS
 
 from riskpipe.arrays import Objects
 from riskpipe.config.inputs import Input, InputSettings, parts_of
+from riskpipe.errors import InputError
 from riskpipe.findings import Findings
 from riskpipe.inputs.column_mapping import check_names, find_column, map_files, rows_to_keep
 from riskpipe.inputs.formats.raw import SHAPEFILE_NAME_LENGTH, Origin, RawTable, Request, folded
@@ -46,6 +48,7 @@ def read_table(
     may_be_wider: bool = False,
     placeholder_years: Collection[int] = tuple(InputSettings().placeholder_years),
     with_outlines: bool = False,
+    spare: Sequence[str] = (),
 ) -> pd.DataFrame:
     """Read an input's rows, in the order of its parts and their files.
 
@@ -60,6 +63,7 @@ def read_table(
     `bounds`. With `near_register`, points far from the register are set aside; if the table
     `may_be_wider` than the register, `far_away` is 1 in their rows. `with_outlines` adds `outline`, as WKT,
     if any point is drawn as a polygon. If any part has an `id_prefix`, the result has that column too.
+    The `spare` columns are added as plain text where the file has them, and never cause an error.
     """
     frame = frame if frame and frame.has_geometry else None
     shape = None if any_shape else declaration.shape
@@ -77,9 +81,10 @@ def read_table(
         request = Request(part, name, findings, None, spatial, window)
         request = replace(request, part=number if isinstance(source, list) else None)
         check_names([*declaration.columns, *located_by], request)
-        for typed in _files(request, declaration, [*declaration.columns, *usable], extra):
+        for typed in _files(request, declaration, [*declaration.columns, *usable], extra, spare):
             header += [name for name in typed.table.header if name and name not in header]
             data = typed.declared(declaration, placeholder_years) | _extra_columns(typed, declaration, extra)
+            data |= _spare_columns(typed.table, spare)
             pieces.append(pd.DataFrame({**data, "row": typed.table.rows, "part": number}, copy=False))
             pieces[-1].attrs["file"] = typed.table.file
             has_labels |= bool(typed.table.labels)
@@ -121,18 +126,22 @@ def read_table(
 
 
 def _files(
-    request: Request, declaration: Table, columns: Sequence[Column], extra: Sequence[str] | Literal["all"]
+    request: Request,
+    declaration: Table,
+    columns: Sequence[Column],
+    extra: Sequence[str] | Literal["all"],
+    spare: Sequence[str],
 ) -> Iterator[TypedColumns]:
     """The kept rows of each file of one part."""
     source = request.source
     if extra != "all":
         named = [header for name in source.columns for header in source.headers(name)]
-        dispensable = DISPENSABLE.get(request.name, ())
+        dispensable = [*DISPENSABLE.get(request.name, ()), *spare]
         ours = [column.name for column in columns if column.name not in dispensable]
         wanted = {folded(name) for name in [*ours, *named, *source.keep, *source.values, *extra] if name}
-        spare = [f"^(?:{folded(name)}|{folded(name[:SHAPEFILE_NAME_LENGTH])})$" for name in dispensable]
-        spare += [SPARE_COLUMNS.pattern] if declaration.name == "outages" else []
-        request = replace(request, wanted=wanted, spare=re.compile("|".join(spare)) if spare else None)
+        patterns = [f"^(?:{folded(name)}|{folded(name[:SHAPEFILE_NAME_LENGTH])})$" for name in dispensable]
+        patterns += [SPARE_COLUMNS.pattern] if declaration.name == "outages" else []
+        request = replace(request, wanted=wanted, spare=re.compile("|".join(patterns)) if patterns else None)
     tables = list(raw_tables(request))
     if (len(tables) > 1 or request.part) and not request.window:
         empty = [table.file for table in tables if not len(table.rows)]
@@ -167,6 +176,15 @@ def _extra_columns(
         for name, place in places.items()
         if place is not None
     }
+
+
+def _spare_columns(table: RawTable, names: Sequence[str]) -> dict[str, pd.Series]:
+    found = {}
+    for name in names:
+        with suppress(InputError):  # the file has it twice
+            if (place := find_column(table, name)) is not None:
+                found[name] = tidy.series(table.labels.get(place, tidy.as_text(table.columns[place])))
+    return found
 
 
 def _cleaned(drawn: Objects, shape: Shape | None, named: str | None, origin: Origin) -> Objects | None:

@@ -171,6 +171,7 @@ def test_settings_that_name_codes_mean_their_labels(tmp_path, coded):
         "model": {"replacement_material": "2"},
         "costs": {
             "classes": {"1": {"repair": 1}, "2": {"repair": 2}, "xlpe": {"repair": 3}},
+            "levels": {"0.4": {"classes": {"1": {"repair": 4}}}},
             "gains": [{"kind": "losses", "class_column": "status", "classes": {"b": 5}}],
         },
         "policy": {"preventive": [{"name": "test", "cost": 1, "detection": 0.5, "materials": ["1"]}]},
@@ -186,6 +187,7 @@ def test_settings_that_name_codes_mean_their_labels(tmp_path, coded):
     assert config.costs.gains[0].classes == {"Proposed": 5} and config.policy.preventive[0].materials == [
         "PILC"
     ]
+    assert [list(level.classes) for level in config.costs.levels.values()] == [["PILC"]]
     assert list(config.scenarios[0].regions) == ["North"]
     assert config.scenarios[0].model_fields_set == {"name", "regions"}
 
@@ -230,3 +232,8 @@ def test_a_run_in_parts_prices_and_counts_by_codes_and_so_does_replan(tmp_path):
     assert "read" in run_directly(config, tmp_path / "out").run["reused"]
     written(tmp_path, "air", lines([line(0, 99, 300)], material="ACSR"))
     assert run_directly(config, tmp_path / "out").tables["cables"]["length_m"][0] == 300
+
+
+def test_a_voltage_column_that_is_only_looked_at_cannot_stop_the_run(tmp_path):
+    inputs = read(tmp_path, register("Spanning;k V;K-V", "10.000;1;2", "400;3;4"))
+    assert values(found(inputs, "several voltages")["column"]) == ["spanning"]

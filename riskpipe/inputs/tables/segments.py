@@ -19,6 +19,7 @@ from riskpipe.inputs.parsing import text as tidy
 from riskpipe.inputs.parsing.ids import fingerprints, shares_id, sorted_by_id, with_unique_ids, without_copies
 from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import read_table
+from riskpipe.inputs.tables.unread_voltages import VOLTAGE_NAMES, report_unread_voltages
 from riskpipe.schema.inputs import CABLES
 
 LONGEST_M = 999_999
@@ -43,6 +44,7 @@ def read_segments(
         findings,
         name="cables",
         extra=attribute_names,
+        spare=[name for name in VOLTAGE_NAMES if name not in attribute_names],
         placeholder_years=settings.placeholder_years,
     )
     header = segments.attrs.pop("header")
@@ -50,6 +52,7 @@ def read_segments(
         raise InputError(
             f"{files_in(segments)} has no rows. Check the export, and `keep` in [inputs.cables]."
         )
+    report_unread_voltages(segments, attribute_names, findings)
     segments = without_copies(sorted_by_id(segments), findings, "cables")
     _refuse_shared_cable_ids(segments)
     segments["written_id"] = segments["segment_id"]
