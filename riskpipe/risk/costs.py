@@ -99,7 +99,8 @@ def _level_entries(
 ) -> list[tuple[Ints, list[ClassCosts]]]:
     """Return the prices of each level, and then those of its classes, with each cable's position in them."""
     level, levels_kv = levels_of(cables)
-    given, entries = by_level(costs.levels, levels_kv, "costs.levels", findings), []
+    given = by_level(costs.levels, levels_kv, "costs.levels", findings)
+    entries: list[tuple[Ints, list[ClassCosts]]] = []
     has_class = (entry >= 0) & cables["cost_class"].notna().to_numpy()
     for number, voltage_kv in enumerate(levels_kv):
         own = level == number

@@ -57,9 +57,9 @@ def test_the_demo_opens_with_the_decision_and_has_every_part(demo, tmp_path):
     page = Page(demo, tmp_path)
     assert_reads_well(page)
     sections = [attributes["id"] for tag, attributes in page.tags if tag == "section"]
-    assert (
-        " ".join(sections)
-        == "decision map budget outlook work value backtest forecast survival maintenance data assumptions"
+    assert " ".join(sections) == (
+        "decision map budget outlook work impact value backtest forecast survival "
+        "maintenance data assumptions"
     )
     for line in summary_lines(demo)[:4]:
         assert line in page.text.partition("How far it can be trusted")[0]
