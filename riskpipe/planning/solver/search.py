@@ -36,6 +36,8 @@ LISTED_PER_PLANNED, FEWEST_LISTED = 24, 2000
 """The options that promising projects grow from: five years of about five cables for each one planned."""
 PACKING_TRIALS, PACKED_PROJECTS, PACKING_NODES = 20, 300, 50
 """Further trials mostly find the same projects, and most of HiGHS's gain comes before it branches at all."""
+GROUP_NODES = 300
+"""A region's limits hold only a few projects each, and there branching does pay."""
 
 
 @dataclass(frozen=True)
@@ -132,23 +134,21 @@ def searched_projects(
     if is_complete:
         best = replace(best, bound=min(best.bound, packing.bound))
     target = _aim(effort, gap_between(problem.score(best.choice), best.bound))
+    allowance = 0.99 * target * abs(best.bound)
     has_groups = len(np.unique(problem.group)) > LAST_GROUPS + 1
+    if has_groups and gap_between(problem.score(best.choice), best.bound) > max(target, WIDE_GAP / 2):
+        stop = Stop(np.inf, allowance / 2, GROUP_NODES * effort.work, effort.seconds)
+        outcome = packing.by_group(PACKING_TRIALS // 2, PACKED_PROJECTS * effort.work, stop)
+        return _better(problem, best, _polished(problem, multipliers, outcome)), is_complete
     for attempt in range(MOST_ROUNDS if effort.is_thorough else 1):
         gap = gap_between(problem.score(best.choice), best.bound)
         if best.timed_out or gap <= max(effort.gap if attempt else target, EXACT):
             break
-        work, allowance = effort.work * 2**attempt, 0.99 * target * abs(best.bound)
-        stop = Stop(best.bound - allowance, allowance * is_complete, PACKING_NODES * work, effort.seconds)
-        if has_groups and not attempt and gap > WIDE_GAP / 2:
-            outcome = packing.by_group(
-                PACKING_TRIALS // 2, PACKED_PROJECTS * work, replace(stop, within=allowance)
-            )
-        else:
-            outcome = packing.searched(PACKING_TRIALS, PACKED_PROJECTS * (effort.work - 1 + attempt), stop)
+        nodes = PACKING_NODES * effort.work * 2**attempt
+        stop = Stop(best.bound - allowance, allowance * is_complete, nodes, effort.seconds)
+        outcome = packing.searched(PACKING_TRIALS, PACKED_PROJECTS * (effort.work - 1 + attempt), stop)
         outcome = outcome if is_complete else replace(outcome, bound=np.inf)
         best = _better(problem, best, _polished(problem, multipliers, outcome))
-        if has_groups and not attempt and gap > WIDE_GAP / 2:
-            break
     return best, is_complete
 
 

@@ -121,4 +121,5 @@ def barred_changes(problem: Problem, choice: Ints) -> Bools:
         is_needed = (surplus[own] >= 0) & (surplus[own] < floor.weight[chosen, option])
         barred[chosen[is_needed & (np.bincount(own)[own] > 1)]] = True
     barred[chosen, option] = barred[choice == 0, 0] = False
+    barred[(barred | np.isinf(problem.value)).all(axis=1)] = False  # a required item has to go somewhere
     return barred

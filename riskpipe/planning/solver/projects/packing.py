@@ -90,10 +90,9 @@ class Packing:
         groups, multipliers = np.unique(self._group), self._lp.solve(room)[0]
         pressure = (multipliers * np.abs(room))[: len(self._problem.limit)]
         order = sorted(groups, key=lambda group: -pressure[owner[: len(pressure)] == group].sum())
-        self._try_other_limits(room, trials)
         for part in [*([each] for each in order[:-LAST_GROUPS]), order[-LAST_GROUPS:]]:
             is_member, is_last = np.isin(self._group, part), order[-1] in part
-            self._try_other_limits(room, trials * is_last)
+            self._try_other_limits(room, trials * len(part))
             multipliers, regret, used = self._lp.solve(room)
             regret[~is_member] = np.inf
             core = np.unique(np.concatenate([self._used, used, smallest(regret, count)]))
