@@ -8,20 +8,22 @@ the horizon acts as if the programme went on without end, also when nothing is d
 import numpy as np
 
 from riskpipe.arrays import Floats, Ints
-from riskpipe.maintenance.cables.problem import PricedCables
+from riskpipe.forecast.curves import FailureCurves
 
 LONGEST_LIFE_YEARS = 100
 """The most that a new cable is expected to serve, and how far past the horizon an old one is followed."""
 
 
-def economic_life(cables: PricedCables, discount: float) -> tuple[Ints, Floats]:
+def economic_life(
+    curves: FailureCurves, impact: Floats, replacement_cost: Floats, discount: float
+) -> tuple[Ints, Floats]:
     """Return the new cable's life that minimises g = (replacement + Σ γ^t risk(t)) / Σ γ^t, and that g."""
-    curves, ages = cables.curves, np.arange(LONGEST_LIFE_YEARS)
+    ages = np.arange(LONGEST_LIFE_YEARS)
     weights = discount**ages
     failures = (curves.baseline(np.arange(len(curves.baselines))[:, None], ages) * weights).cumsum(axis=1)
     yearly = failures[curves.new_curve]
-    yearly *= (curves.new_level * cables.impact)[:, None]
-    yearly += cables.replacement_cost[:, None]
+    yearly *= (curves.new_level * impact)[:, None]
+    yearly += replacement_cost[:, None]
     yearly /= weights.cumsum()
     best = yearly.argmin(axis=1)
     return best + 1, yearly[np.arange(len(best)), best]

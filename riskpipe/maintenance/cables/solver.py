@@ -49,7 +49,9 @@ class PolicySolver:
         self._maintained = bool(np.isfinite(cables.preventive_cost).any())
         self.old = self._old_induction(rules.max_rejuvenation_years if self._maintained or every_state else 0)
         if rules.credit_remaining_life:
-            self._life, self._yearly_cost = economic_life(cables, rules.discount)
+            self._life, self._yearly_cost = economic_life(
+                cables.curves, cables.impact, cables.replacement_cost, rules.discount
+            )
         self._spent, self._at_horizon = self._horizon_values()
         self._has_shortcut = rules.renews_at_economic_life and not every_state
         self.new_decisions: list[Decisions] = []

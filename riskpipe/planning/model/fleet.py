@@ -1,7 +1,8 @@
 """The cables in service, as the arrays that planning needs."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -12,6 +13,7 @@ from riskpipe.config.risk import Costs, RiskSettings
 from riskpipe.errors import suggestion
 from riskpipe.forecast.curves import FailureCurves
 from riskpipe.indexing import find
+from riskpipe.maintenance.cables.horizon_credit import economic_life
 from riskpipe.maintenance.results import CablePolicies
 from riskpipe.risk.benefit import avoided_failures, yearly_gains
 from riskpipe.risk.costs import shortest_job_costs
@@ -20,6 +22,8 @@ from riskpipe.schema.base import TEXT
 from riskpipe.spelling import class_key
 
 MEASURES = ("failures", "interruptions", "customer_minutes", "risk")
+_YEARS_AFTER_PLAN = 20
+"""A cable that is best kept for longer than this loses money in every plan year anyway."""
 
 
 @dataclass(frozen=True)
@@ -84,9 +88,8 @@ class PlanFleet:
         place = np.full(len(self), -1)
         place[cables] = np.arange(len(cables))
         pairs = place[self.pairs]
-        arrays = [
-            name for name, value in vars(self).items() if isinstance(value, np.ndarray) and name != "pairs"
-        ]
+        named = (field.name for field in fields(self) if field.name != "pairs")
+        arrays = [name for name in named if isinstance(getattr(self, name), np.ndarray)]
         return replace(
             self,
             ids=self.ids.take(cables).reset_index(drop=True),
@@ -96,10 +99,30 @@ class PlanFleet:
         )
 
     def with_curves(self, curves: FailureCurves) -> Self:
-        """The fleet under another forecast. Life-cycle savings change by as much as the risk avoided."""
+        """The fleet under another forecast.
+
+        Life-cycle savings change by as much as they would without maintenance, and with the same yearly cost
+        of a new cable. That takes a small part of the time of solving the policy again.
+        """
+        saving = self.life_cycle_saving + self._plain_saving(curves) - self._own_plain_saving
         avoided = avoided_failures(curves, self.years, self.risk)
-        saving = self.life_cycle_saving + (avoided - self.avoided) * self.impact[:, None]
         return replace(self, curves=curves, avoided=avoided, life_cycle_saving=saving)
+
+    def _plain_saving(self, curves: FailureCurves) -> Floats:
+        """What the old cable costs more than new ones, from each plan year to its best later one."""
+        ahead = np.arange(self.years + _YEARS_AFTER_PLAN, dtype=float)
+        excess = curves.old(len(ahead)) * self.impact[:, None] + (self.yearly_gain - self._new_cost)[:, None]
+        excess *= (1 + self.risk.discount_rate) ** -ahead
+        after = excess[:, self.years :].cumsum(axis=1).min(axis=1, initial=0, keepdims=True)
+        return excess[:, self.years - 1 :: -1].cumsum(axis=1)[:, ::-1] + after
+
+    @cached_property
+    def _own_plain_saving(self) -> Floats:
+        return self._plain_saving(self.curves)
+
+    @cached_property
+    def _new_cost(self) -> Floats:
+        return economic_life(self.curves, self.impact, self.cost, 1 / (1 + self.risk.discount_rate))[1]
 
     def outcomes(self, years: int) -> Floats:
         """The sum of each of `MEASURES` (columns) in each coming year (rows), if nothing is replaced.
