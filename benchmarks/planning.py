@@ -78,7 +78,7 @@ def measure(quick: bool = False) -> list[Figure]:
     figures += _worst(projects, 100_000, seeds, 120, 1, projects=True, regions=True)
     if not quick:
         figures += _worst("Budget plan", 1_000_000, 1, 60, 0.01)
-        figures += _worst(projects, 10_000, seeds, None, None, projects=True, regions=True)
+        figures += _worst(projects, 10_000, seeds, None, 0.5, projects=True, regions=True)
     return figures
 
 

@@ -32,6 +32,8 @@ def measure(quick: bool = False) -> list[Figure]:
     others, totals = tables["scenario_replacements"], tables["scenarios"].set_index("scenario")
 
     figures = [Figure(f"Breaks after {CUT_OFF} on mains then in service, one a day at most", len(breaks))]
+    short = tables["projects"]["length_m"] < 2
+    figures.append(Figure(f"Projects under 2 m, of {len(short)}", 100 * short.mean(), "%", at_most=2))
     for name, replaced in (
         (PLAN, tables["replacements"]),
         *((rule, others[others["scenario"] == rule]) for rule in (PAST_FAILURES_FIRST, OLDEST_FIRST)),

@@ -87,7 +87,12 @@ class CaseCosts(Section):
 
 
 class PolicyCase(Section):
-    """One cable."""
+    """One cable.
+
+    >>> import riskpipe
+    >>> riskpipe.load_model("examples/cable_policy.toml", PolicyCase).model
+    'immediate'
+    """
 
     model: PolicyModel = "immediate"
     """`immediate`: a failure is repaired at once. `published`: the slower model of Sachan and Zhou (2019)."""

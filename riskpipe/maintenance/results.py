@@ -13,6 +13,13 @@ class CablePolicies:
 
     The costs are discounted to the start of the first plan year, and are comparable with `policy_cost`. They
     let a cable serve past its end of life at its forecast risk, so for such a cable they can lie below it.
+
+    Replacing in a plan year saves the difference between the two costs:
+
+    >>> import numpy as np
+    >>> policies = CablePolicies(pd.DataFrame(), np.array([[900, 950]]), np.array([1000]), {}, pd.DataFrame())
+    >>> policies.cost_if_deferred[:, None] - policies.cost_if_replaced
+    array([[100,  50]])
     """
 
     cables: pd.DataFrame

@@ -62,6 +62,17 @@ def make_plan(
     stage, and `config.policy` must be what `policies` were solved with.
 
     Raises an `InfeasibleError` if the plan's constraints conflict. A scenario's conflict is only reported.
+
+    >>> import riskpipe
+    >>> from riskpipe.forecast.curves import FailureCurves
+    >>> from riskpipe.maintenance import solve_cable_policies
+    >>> tables = riskpipe.open_results("results").tables
+    >>> config = Config.model_validate({"plan": {"budget_per_year": 20_000, "draws": 0, "budget_curve": []}})
+    >>> curves = FailureCurves.from_tables(tables["cable_curves"], tables["age_curves"])
+    >>> policies = solve_cable_policies(tables["cables"], curves, config.policy, 0.04, 2026, 5)
+    >>> plan = make_plan(tables["cables"], tables, policies, Areas({}), config, 2026)
+    >>> plan.summary["last_year"], 90_000 < plan.summary["cost"] <= 100_000
+    (2030, True)
     """
     findings = Findings()
     notices.check_names(config.scenarios)

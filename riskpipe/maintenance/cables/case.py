@@ -50,7 +50,13 @@ class CasePolicy:
 
 
 def solve_policy_case(case: PolicyCase) -> CasePolicy:
-    """Solve one cable. A case's rules are the papers' own, unless it sets others."""
+    """Solve one cable. A case's rules are the papers' own, unless it sets others.
+
+    >>> import riskpipe
+    >>> policy = solve_policy_case(riskpipe.load_model("examples/cable_policy.toml", PolicyCase))
+    >>> round(policy.expected_cost), policy.actions[:3]
+    (21390, ['maintain', 'maintain', 'keep'])
+    """
     life = end_of_life_age(case.end_of_life) if case.end_of_life else None
     if case.end_of_life_age:
         life = math.ceil(case.end_of_life_age)

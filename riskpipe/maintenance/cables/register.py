@@ -57,7 +57,17 @@ def solve_cable_policies(
 ) -> CablePolicies:
     """Find when each cable is best kept, maintained or replaced, with no limit on money.
 
-    `cables` has `cable_id`, `material`, `length_m`, `impact`, `repair_cost` and `replacement_cost`.
+    `cables` has `cable_id`, `material`, `length_m`, `impact`, `repair_cost` and `replacement_cost`, and may
+    have `yearly_gain`. `curves` give the ages at the start of `first_year`. `PolicySolver` has the formula.
+
+    A cable that fails every other year is replaced at once, and one that seldom does is kept:
+
+    >>> prices = {"impact": 5000.0, "repair_cost": 3500.0, "replacement_cost": 11_000.0}
+    >>> cables = pd.DataFrame({"cable_id": ["bad", "good"], "material": "PILC", "length_m": 100.0, **prices})
+    >>> flat, age, curve = np.ones((1, 1)), np.array([60, 60]), np.array([0, 0])
+    >>> curves = FailureCurves(flat, age, curve, np.array([0.5, 0.02]), curve, np.array([0.01, 0.01]))
+    >>> solve_cable_policies(cables, curves, PolicySettings(), 0.04, 2026, 5).cables["policy_action"].tolist()
+    ['replace', 'keep']
     """
     findings = Findings()
     priced, methods = price_cables(cables, curves, settings, findings)
