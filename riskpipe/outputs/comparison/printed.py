@@ -1,12 +1,12 @@
-"""What changed between two runs, in plain words."""
+"""What `compare` prints: the two plans, what differs between the runs, and the planned cables by id."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
 from riskpipe.errors import InputError
+from riskpipe.outputs.comparison.differences import changed_inputs, changed_settings, versions_differ
 from riskpipe.outputs.text.wording import clipped, counted, listed, number, span
 from riskpipe.results import Results
 
@@ -67,8 +67,13 @@ def plan_changes(old: Results, new: Results) -> pd.DataFrame:
 
 
 def _totals(old: dict[str, Any], new: dict[str, Any]) -> str:
-    rows = [
-        ("", "Old", "New"),
+    rows = [("", "Old", "New"), *plan_totals(old, new)]
+    return "\n".join(f"{label:<28}{before:>16}{after:>16}" for label, before, after in rows)
+
+
+def plan_totals(old: dict[str, Any], new: dict[str, Any]) -> list[tuple[str, ...]]:
+    """Rows of a label and each plan's figure."""
+    rows: list[tuple[str, ...]] = [
         ("Years", *(span(plan["first_year"], plan["last_year"]) for plan in (old, new))),
     ]
     labels = {"cables": "Cables", "projects": "Projects", "length_km": "Length (km)", "cost": "Cost"}
@@ -80,47 +85,31 @@ def _totals(old: dict[str, Any], new: dict[str, Any]) -> str:
     if old["benefit_measure"] == new["benefit_measure"] != "risk":
         labels["benefit"] = f"Benefit ({old['benefit_measure'].replace('_', ' ')})"
     rows += [(label, number(old[key]), number(new[key])) for key, label in labels.items()]
-    return "\n".join(f"{label:<28}{before:>16}{after:>16}" for label, before, after in rows)
+    return rows
 
 
 def _causes(old: Results, new: Results) -> str:
-    """The settings, inputs and model that differ. A file counts by its content, wherever it lies."""
-    # Through `config`, so that a setting which an earlier riskpipe lacked counts as at its default.
-    before, after = (dict(_flattened(run.config.model_dump(mode="json"))) for run in (old, new))
-    given = {
-        key for run in (old, new) for key, _ in _flattened(run.run.get("settings_given", run.run["settings"]))
-    }
-    lines = [
-        f"  - {key}: {_shown(before.get(key))} -> {_shown(after.get(key))}"
-        for key in before | after
-        if before.get(key) != after.get(key)
-        and (key in given or None not in (before.get(key), after.get(key)))
-        and not key.endswith(".path")
-        and not key.startswith("execution.")
-    ]
-    hashes = [{key: sorted(files.values()) for key, files in run.run["inputs"].items()} for run in (old, new)]
-    if inputs := [key for key in hashes[0] | hashes[1] if hashes[0].get(key) != hashes[1].get(key)]:
-        lines.append(f"  - the data of {listed(inputs, 10)}")
-    if len({run.run.get("versions", {}).get("source") for run in (old, new)}) > 1:
-        lines.append("  - the version of riskpipe")
-    if old.run["database_reads"] != new.run["database_reads"]:
-        lines.append("  - the data read from the database")
-    for key, label in (("observation", "the observation period"), ("model", "the failure model")):
-        if old.run.get(key) != new.run.get(key):
-            lines.append(f"  - {label}: {_shown(old.run.get(key))} -> {_shown(new.run.get(key))}")
+    lines = [f"  - {line}" for line in what_differs(old, new)]
     return (
         "\n".join(["What differs between the runs:", *lines]) if lines else "Their settings and inputs agree."
     )
 
 
-def _flattened(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
-    if isinstance(value, list) and all(isinstance(each, dict) and "name" in each for each in value):
-        value = {each["name"]: {name: each[name] for name in each if name != "name"} for each in value}
-    if not isinstance(value, dict):
-        yield key, value
-        return
-    for name, inner in value.items():
-        yield from _flattened(inner, f"{key}.{name}" if key else name)
+def what_differs(old: Results, new: Results) -> list[str]:
+    """The settings, inputs, version and model that differ."""
+    lines = [
+        f"{key}: {_shown(was)} -> {_shown(has)}" for key, (was, has) in changed_settings(old, new).items()
+    ]
+    if inputs := changed_inputs(old, new):
+        lines.append(f"the data of {listed(inputs, 10)}")
+    if versions_differ(old, new):
+        lines.append("the version of riskpipe")
+    if old.run["database_reads"] != new.run["database_reads"]:
+        lines.append("the data read from the database")
+    for key, label in (("observation", "the observation period"), ("model", "the failure model")):
+        if old.run.get(key) != new.run.get(key):
+            lines.append(f"{label}: {_shown(old.run.get(key))} -> {_shown(new.run.get(key))}")
+    return lines
 
 
 def _shown(value: Any) -> str:

@@ -104,4 +104,4 @@ def test_the_commands_read_a_finished_run(town, first, second, ranked):
     explained = CliRunner().invoke(app, ["explain", str(town / "first"), ranked[0]])
     assert explained.output.split() == told(first, ranked[0]).split()
     compared = CliRunner().invoke(app, ["compare", str(town / "first"), str(town / "second"), "--most", "0"])
-    assert compared.output.split() == " ".join(compare_runs(first, second)).split()
+    assert compared.stdout.split() == " ".join(compare_runs(first, second)).split()

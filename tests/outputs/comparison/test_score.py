@@ -1,0 +1,89 @@
+"""The earlier forecast against the failures since, and the earlier plan against the register."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from riskpipe.forecast.prediction.uncertainty import Uncertainty, fleet_limits
+from riskpipe.outputs.comparison.page.layout import comparison_page
+from riskpipe.outputs.comparison.result import compare_cycles
+from riskpipe.outputs.comparison.score import published_variances
+from tests.outputs.comparison.plain_grid import NEXT_YEAR, faults
+
+
+def first_year(results):
+    """Each cable's forecast for 2026."""
+    rows = results.tables["cable_curves"].merge(results.tables["age_curves"], on=["curve", "age_years"])
+    return (rows["level"] * rows["failures_per_year"]).set_axis(rows["cable_id"])
+
+
+@pytest.mark.parametrize(
+    ("mean", "lasting", "weather"), [(50, 0.01, 0), (400, 0.004, 0.03), (9000, 0.001, 0.01)]
+)
+def test_the_variances_behind_published_limits_are_recovered(mean, lasting, weather):
+    doubt = Uncertainty(np.zeros(1), np.zeros(1), lasting, weather, 0, np.zeros(1))
+    rows = pd.DataFrame({"year": t} | fleet_limits(np.array([mean * 1.03**t]), doubt) for t in range(5))
+    shape = 1 / (lasting + weather)
+    assert rows.loc[0, ["count_low", "count_high"]].tolist() == list(
+        stats.nbinom.ppf([0.025, 0.975], shape, shape / (shape + mean))
+    )
+    assert published_variances(rows) == pytest.approx((lasting, weather), rel=0.05, abs=1e-5)
+
+
+def test_a_whole_year_has_the_published_forecast_and_limits(grid, base):
+    cables = base.tables["cables"].set_index("cable_id")
+    ranked = (cables["expected_failures"] / cables["length_m"]).sort_values(ascending=False).index
+    dug = faults(["K1", "K2"], cause="excavation", month="2026-06")
+    added = pd.concat([faults([*ranked[:3], ranked[-1], None, "K999"]), dug])
+    comparison = compare_cycles(
+        base, grid.run(NEXT_YEAR, 'model.ageing_causes=["ageing", "excavation"]', added=added)
+    )
+    score, published = comparison.score, base.tables["fleet_forecast"].iloc[0]
+    assert score.total[["forecast", "low", "high"]].tolist() == pytest.approx(
+        published[["expected_failures", "count_low", "count_high"]].tolist()
+    )
+    assert (score.total["observed"], score.placed, score.unplaced, score.left_out) == pytest.approx(
+        (5, 4, 1, 1)
+    )
+    assert score.course["observed"].round().tolist() == [0, 0, *[5] * 10]
+    assert score.rankings["forecast"].capture(0.1) == 0.75
+    assert score.groups["observed"].sum() == pytest.approx(5)
+    assert "which is below the limits" in comparison_page(comparison, ("a", "b"))
+
+
+def test_part_of_a_year(grid, base):
+    comparison = compare_cycles(base, grid.run("observation.end=2026-03-14", added=faults([None] * 20)))
+    assert comparison.score.total["forecast"] == pytest.approx(first_year(base).sum() * 73 / 365)
+    assert comparison.score.total["observed"] == pytest.approx(14)
+    assert "overdue" not in set(comparison.work["status"])
+    page = comparison_page(comparison, ("a", "b"))
+    assert "knows no seasons" in page and "cannot be scored" in page
+
+
+@pytest.mark.parametrize("keep_removed", [True, False])
+def test_replaced_cables(grid, base, keep_removed):
+    plan = base.tables["replacements"].set_index("cable_id")["year"]
+    due, early = plan.index[plan == 2026], plan.index[plan == 2028][0]
+    other = next(name for name in grid.cables["segment_id"] if name not in plan)
+    relaid = [*due[1:], early, other]
+    added = pd.concat([faults([due[0], due[1]]), faults([f"N{other}"], ["2026-12-31 12:00"])])
+    new = grid.run(NEXT_YEAR, cables=grid.relaid(relaid, 2026, keep_removed=keep_removed), added=added)
+    comparison, rates = compare_cycles(base, new), first_year(base)
+
+    score = comparison.score
+    assert score.total["forecast"] == pytest.approx(
+        rates.sum() - rates[relaid].sum() * (0.5 if keep_removed else 1)
+    )
+    assert score.total["observed"] == 1 + keep_removed
+    assert score.unscored_cables == (0 if keep_removed else len(relaid))
+    expected = dict.fromkeys(plan.index, "not yet due") | {due[0]: "overdue"}
+    expected |= dict.fromkeys(relaid, "done" if keep_removed else "gone from the register")
+    expected[other] = "done unplanned" if keep_removed else "gone, and not planned"
+    assert comparison.work.set_index("cable_id")["status"].to_dict() == expected
+
+
+def test_no_time_has_passed(base):
+    comparison = compare_cycles(base, base)
+    assert comparison.score is None
+    assert "no later failures" in comparison_page(comparison, ("a", "b"))
