@@ -65,7 +65,9 @@ def examine(config: Config) -> Examination:
 
 def _examine_cables(config: Config, result: Examination, findings: Findings) -> None:
     settings = _with_stand_in_years(config.inputs, findings)
-    result.inputs = inputs = read_cable_inputs(settings, config.observation, config.attribute_names)
+    result.inputs = inputs = read_cable_inputs(
+        settings, config.observation, config.attribute_names, config.shown_names
+    )
     tables = {
         "cables": inputs.segments,
         "outages": inputs.outages,

@@ -54,7 +54,9 @@ def run_pipeline(config: Config, out: Path, executor: Executor) -> Results:
 
 def _forecast_cables(stages: Stages, config: Config) -> Study:
     sources = _only(config.inputs, CABLE_INPUTS)
-    inputs = stages.run("read", read_cable_inputs, sources, config.observation, config.attribute_names)
+    inputs = stages.run(
+        "read", read_cable_inputs, sources, config.observation, config.attribute_names, config.shown_names
+    )
     assert inputs.period is not None  # there is an outage log
     model, mapper = with_labels(config, inputs.findings).model, stages.mapper
     layers = stages.run("layers", read_layers, config.covariate_layers, inputs.frame)

@@ -12,11 +12,13 @@ from riskpipe.config.root import Config
 from riskpipe.outputs.gis.geodatabase import write_geodatabase
 from riskpipe.outputs.gis.geopackage import write_geopackages
 from riskpipe.outputs.gis.postgis import check_postgis, publish_to_postgis
+from riskpipe.outputs.projects import described_projects
 from riskpipe.outputs.qgis import write_qgis_project
 from riskpipe.outputs.report import write_report
 from riskpipe.outputs.storage.folder import OutputFolder, file_names
 from riskpipe.outputs.storage.manifest import MANIFEST
 from riskpipe.outputs.storage.migration import column_record
+from riskpipe.outputs.tables.carried import with_carried_names
 from riskpipe.outputs.tables.csv_files import write_csv_files
 from riskpipe.outputs.text.evidence import verdicts
 from riskpipe.outputs.text.facts import Facts
@@ -71,8 +73,10 @@ def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder) -
         "database_reads": {**study.facts.get("database_reads", {}), **stages.database_reads},
         "timings": dict(stages.timings),
         "reused": stages.reused,
-        "columns": column_record(tables),
     }
+    tables |= described_projects(Facts(Results(tables, run)))
+    tables = {name: tables[name] for name in PUBLISHED if name in tables}
+    run["columns"] = with_carried_names(column_record(tables), config)
     if "cables" in tables:
         run["band_scale"] = asdict(BandScale.of(tables["cables"], config.risk))
     results = Results(tables, run)

@@ -12,6 +12,7 @@ from riskpipe.config.inputs import Source
 from riskpipe.config.loading import validate_settings
 from riskpipe.config.root import Config
 from riskpipe.errors import InputError
+from riskpipe.features.register_values import OUR_COLUMNS, register_column
 from riskpipe.outputs.reading import open_results
 from riskpipe.outputs.storage.folder import locked_folder
 from riskpipe.outputs.storage.migration import without_callers
@@ -75,6 +76,11 @@ def _settings(
             f"replan cannot change {changed[0]}, which needs the inputs or a new forecast. "
             "Use `riskpipe run` with the same --set: it reuses the stages that stay the same."
         )
+    for name in after.outputs.carried:
+        if name not in OUR_COLUMNS:
+            register_column(
+                earlier.tables["cables"].head(0), earlier.tables, name, after.register_columns[name]
+            )
     return before, after, given
 
 

@@ -1,10 +1,17 @@
 """What a run writes."""
 
-from typing import Literal
+import re
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from riskpipe.config.base import Section
+
+ColumnName = Annotated[str, Field(min_length=1, max_length=100, pattern=r"^[^\x00-\x1f]+$")]
+_STREET = re.compile(
+    r"(?<![a-z])(?:street|road|straat|stra(?:ss|ß)e|rue|voie|rua|logradouro|calle|via|ulica|vej|gade|gata|katu)"
+    r"(?:[ _]?(?:name|naam|nom|nome|nombre|navn|namn|nm))?$"
+)
 
 
 class OutputSettings(Section):
@@ -24,3 +31,16 @@ class OutputSettings(Section):
     """With `;`, numbers get a decimal comma, as Excel expects in most of Europe."""
     geodatabase: bool = False
     """Also write every table to the File Geodatabase `riskpipe.gdb`, for ArcGIS."""
+    carry: list[ColumnName] = Field([], max_length=30)
+    """Columns of the register to show, under their own names, wherever cables are listed."""
+    street_column: ColumnName | None = None
+    """The register's column after which projects are named; it is carried too. By default, the first in
+    `carry` that is called street or road, in English or another European language."""
+
+    @property
+    def carried(self) -> list[str]:
+        return list(dict.fromkeys(filter(None, [*self.carry, self.street_column])))
+
+    @property
+    def street(self) -> str | None:
+        return self.street_column or next((name for name in self.carry if _STREET.search(name.lower())), None)

@@ -40,12 +40,21 @@ class Config(Section):
     @property
     def register_columns(self) -> dict[str, str]:
         """The register columns to carry into the results, each with a setting that names it."""
-        return self.costs.register_columns
+        carry = self.outputs.carry
+        shown = {
+            name: f"outputs.{'carry' if name in carry else 'street_column'}" for name in self.outputs.carried
+        }
+        return shown | self.costs.register_columns
+
+    @property
+    def shown_names(self) -> list[str]:
+        """The register columns that are only shown, and so are read as text."""
+        return [name for name in self.outputs.carried if name not in self.costs.register_columns]
 
     @property
     def attribute_names(self) -> list[str]:
         """The columns to read from the register beside ours."""
-        return [*(self.model.covariates or []), *self.register_columns]
+        return [*(self.model.covariates or []), *self.costs.register_columns]
 
     @model_validator(mode="after")
     def _benefits_outlast_the_plan(self) -> Self:

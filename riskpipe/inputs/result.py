@@ -65,3 +65,5 @@ class CableInputs:
     restoration_stages: pd.DataFrame | None = None
     """Of the outages that have several: outage_id, duration_min, customers, customer_minutes, network_id."""
     same_defect_days: float = 0
+    shown: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The register's columns that are only shown, as text, in the order of `segments`."""

@@ -8,7 +8,7 @@ from riskpipe.config.inputs import InputSettings, Observation
 from riskpipe.findings import Findings
 from riskpipe.inputs.references import resolve_area_names
 from riskpipe.inputs.result import CableInputs
-from riskpipe.inputs.table import RESERVED
+from riskpipe.inputs.table import RESERVED, SHOWN
 from riskpipe.inputs.tables.connections import read_attachments
 from riskpipe.inputs.tables.devices import read_devices
 from riskpipe.inputs.tables.install_years import fill_install_years
@@ -22,12 +22,16 @@ _ALSO_OWN = ("voltage_kv", "phase")
 
 
 def read_cable_inputs(
-    settings: InputSettings, observation: Observation, attribute_names: Sequence[str] = ()
+    settings: InputSettings,
+    observation: Observation,
+    attribute_names: Sequence[str] = (),
+    shown_names: Sequence[str] = (),
 ) -> CableInputs:
     """Read and clean the register, and whichever of the log, connections and sources are configured.
 
     `attribute_names` are further columns to take from the register; those that it lacks are passed over.
     One of our own names means our column, even if the register has an unrelated one of that name.
+    `shown_names` are read as plain text, and change nothing else.
 
     >>> from riskpipe.config.loading import load_config
     >>> config = load_config("town/riskpipe.toml")
@@ -37,7 +41,10 @@ def read_cable_inputs(
     """
     findings = Findings()
     own = [name for name in dict.fromkeys(attribute_names) if name not in CABLES.names or name in _ALSO_OWN]
-    segments, frame, header = read_segments(settings, own, findings)
+    segments, frame, header = read_segments(settings, own, findings, shown_names)
+    shown = pd.DataFrame(
+        {name: segments.pop(SHOWN + name) for name in shown_names if SHOWN + name in segments}
+    )
     taken = {name: f"own_{name}" if name in (*RESERVED, *_ALSO_OWN) else name for name in own}
     attributes = pd.DataFrame(
         {name: segments.pop(column) for name, column in taken.items() if column in segments},
@@ -77,4 +84,5 @@ def read_cable_inputs(
         devices=devices,
         restoration_stages=stages,
         same_defect_days=settings.same_defect_days,
+        shown=shown,
     )

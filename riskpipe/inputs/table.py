@@ -32,6 +32,7 @@ from riskpipe.schema.base import TEXT, Column, Shape, Table
 from riskpipe.schema.inputs import DISPENSABLE, GEOMETRY_COLUMNS
 
 RESERVED = ("file", "row", "part", "id_prefix", "merged_ids", "geometry")
+SHOWN = "shown: "
 
 
 def read_table(
@@ -49,6 +50,7 @@ def read_table(
     placeholder_years: Collection[int] = tuple(InputSettings().placeholder_years),
     with_outlines: bool = False,
     spare: Sequence[str] = (),
+    shown: Sequence[str] = (),
 ) -> pd.DataFrame:
     """Read an input's rows, in the order of its parts and their files.
 
@@ -56,7 +58,7 @@ def read_table(
     and those of the `extra` columns that the file has, as numbers or text. An extra column whose name is
     taken gets the prefix `own_`. A required column must exist, but may have empty cells. Beside each date
     and time whose offset from UTC is known stands `<column>_offset_min`. `attrs["header"]` lists the files'
-    columns.
+    columns. Those of the `shown` columns that a file has come as plain text, with the prefix `SHOWN`.
 
     If the declaration has a shape (or `any_shape`) and any row has a geometry, the result is a GeoDataFrame
     in the frame's working CRS; with no frame, in the first file's. A GIS layer may leave out what lies beyond
@@ -77,16 +79,19 @@ def read_table(
     systems: list[CRS | None] = [parse_crs(frame.working_crs or LOCAL)] if frame else []
     header: list[str] = []
     has_labels = False
+    texts: list[pd.DataFrame] = []
+    wanted = extra if extra == "all" else [*extra, *shown]
     for number, part in enumerate(parts_of(source), 1):
         request = Request(part, name, findings, None, spatial, window)
         request = replace(request, part=number if isinstance(source, list) else None)
         check_names([*declaration.columns, *located_by], request)
-        for typed in _files(request, declaration, [*declaration.columns, *usable], extra, spare):
+        for typed in _files(request, declaration, [*declaration.columns, *usable], wanted, spare):
             header += [name for name in typed.table.header if name and name not in header]
             data = typed.declared(declaration, placeholder_years) | _extra_columns(typed, declaration, extra)
             data |= _spare_columns(typed.table, spare)
             pieces.append(pd.DataFrame({**data, "row": typed.table.rows, "part": number}, copy=False))
             pieces[-1].attrs["file"] = typed.table.file
+            texts.append(_shown_columns(typed, shown))
             has_labels |= bool(typed.table.labels)
             drawn, named = drawn_shapes(typed, shape) if spatial else (None, None)
             geometry = None if drawn is None else _cleaned(drawn, shape, named, typed.origin)
@@ -111,6 +116,8 @@ def read_table(
     records = unify_classes(_stacked(pieces), declaration, findings, name)
     if has_labels:
         note_bare_codes(records, findings, name)
+    for column, values in pd.concat(texts).items():
+        records[column] = values.astype(TEXT).array
     if any(prefixes := [part.id_prefix for part in parts_of(source)]):
         records["id_prefix"] = pd.Categorical(prefixes).take(records["part"].to_numpy() - 1)
     if any(geometry is not None for geometry in geometries):
@@ -176,6 +183,12 @@ def _extra_columns(
         for name, place in places.items()
         if place is not None
     }
+
+
+def _shown_columns(typed: TypedColumns, names: Sequence[str]) -> pd.DataFrame:
+    places = {name: place for name in names if (place := find_column(typed.table, name)) is not None}
+    texts = {SHOWN + name: typed.cells_at(place, name=name).as_written() for name, place in places.items()}
+    return pd.DataFrame(texts, index=range(len(typed.table.rows)))
 
 
 def _spare_columns(table: RawTable, names: Sequence[str]) -> dict[str, pd.Series]:

@@ -5,7 +5,8 @@ Read in this order:
 1. `gis/`: the GeoPackages, which hold the results in full; the File Geodatabase and PostGIS.
 2. `reading`: from a folder back to `Results`.
 3. `storage/`: replacing a folder's files safely, and opening older folders and other people's.
-4. `text/` and `tables/`: the sentences and lists that several outputs share.
+4. `text/` and `tables/`: the sentences and lists that several outputs share. `projects/` names and
+   describes the plan's projects.
 5. `report/`, `workbook/` and `qgis/`: what people open. `palette` has their colours.
 6. `cases/`: tables and plots for a single cable, fleet of circuits or mast.
 

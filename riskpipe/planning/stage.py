@@ -40,7 +40,7 @@ from riskpipe.planning.result import Plan
 from riskpipe.planning.tables import plan_tables
 from riskpipe.risk.plan_start import PlanStart
 from riskpipe.risk.restoration import customers_served
-from riskpipe.schema.planning import BUDGET_CURVE, MAINTENANCE_PLAN
+from riskpipe.schema.planning import MAINTENANCE_PLAN
 
 
 def make_plan(
@@ -123,7 +123,7 @@ def make_plan(
     customers = customers_served(tables)
     published |= level_tables({"cables": cables, **tables, **published}, config.risk.horizon_years)
     published |= comparison(alternatives, main, float(customers))
-    published[BUDGET_CURVE.name] = BUDGET_CURVE.conform(budget_curve(main, plan, joints, findings, mapper))
+    published |= budget_curve(main, plan, joints, findings, mapper)
     if (schedule := policies.tables.get("maintenance_schedule")) is not None:
         published[MAINTENANCE_PLAN.name] = maintenance_plan(schedule, fleet, plan.choice)
     if with_outlook and config.plan.outlook_years:

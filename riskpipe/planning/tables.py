@@ -11,6 +11,7 @@ from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import Solution
 from riskpipe.schema.base import TEXT
 from riskpipe.schema.planning import CABLE_AREAS, PLAN_LIMITS, PLAN_YEARS, PROJECTS, REPLACEMENTS
+from riskpipe.schema.projects import DESCRIPTION
 
 _SUMMED = ("length_m", "cost", "mobilisation_cost", "benefit", "risk_avoided", "net_present_value")
 
@@ -75,6 +76,7 @@ def _projects(replacements: pd.DataFrame) -> pd.DataFrame:
     projects = projects.assign(
         chosen_in_every_case=grouped["chosen_in_every_case"].min(),
         cables=grouped.size(),
+        **dict.fromkeys(column.name for column in DESCRIPTION),
         customers=by_feeder.groupby("project_id").sum(min_count=1),
     )
     if not isinstance(replacements, gpd.GeoDataFrame):

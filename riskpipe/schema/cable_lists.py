@@ -15,7 +15,7 @@ def _then_listed(first: str) -> tuple[str, ...]:
 
 PLANNED_CABLES = _then_listed(
     "cable_id year project_id region material install_year length_m customers cost benefit risk_avoided "
-    "failures_observed expected_failures risk health_band rank reason below_cost draw_share"
+    "failures_observed expected_failures risk health_band rank reason below_cost draw_share project_name"
 )
 NEXT_CABLES = _then_listed(
     "cable_id rank region material install_year length_m customers replacement_cost benefit "
@@ -23,7 +23,7 @@ NEXT_CABLES = _then_listed(
     "below_cost draw_share"
 )
 MAP_DETAILS = _then_listed(
-    "cable_id action action_year plan_status project_id rank material install_year install_estimated "
-    "length_m customers failures_observed failure_probability impact risk replacement_cost benefit "
-    "cost_of_waiting forecast_drivers"
+    "cable_id action action_year plan_status project_id project_name rank material install_year "
+    "install_estimated length_m customers failures_observed failure_probability impact risk replacement_cost "
+    "benefit cost_of_waiting forecast_drivers"
 )

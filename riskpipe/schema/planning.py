@@ -1,6 +1,6 @@
 """What the planning stage reads and publishes."""
 
-from riskpipe.schema import features, forecast, maintenance, network, outlook, risk
+from riskpipe.schema import features, forecast, maintenance, network, outlook, projects, risk
 from riskpipe.schema.base import MONEY, SHARE, YEAR, Column, Table
 from riskpipe.schema.levels import VOLTAGE_LEVELS
 
@@ -174,6 +174,7 @@ REPLACEMENTS = Table(
         ),
         _BELOW_COST,
         _DRAW_SHARE,
+        projects.PROJECT_NAME,
     ),
     shape="line",
     file="plan",
@@ -202,6 +203,7 @@ PROJECTS = Table(
         _VALUE,
         Column("below_cost", "boolean", "Loses money", "Its net present value is below 0."),
         outlook.IN_EVERY_CASE,
+        *projects.DESCRIPTION,
     ),
     shape="line",
     file="plan",
@@ -333,4 +335,5 @@ TABLES: tuple[Table, ...] = (
     MAINTENANCE_PLAN,
     VOLTAGE_LEVELS,
     *outlook.TABLES,
+    *projects.TABLES,
 )

@@ -22,6 +22,9 @@ SELECT * FROM replacements WHERE run_id = (SELECT max(run_id) FROM cables);
 CREATE VIEW latest_projects AS
 SELECT * FROM projects WHERE run_id = (SELECT max(run_id) FROM cables);
 
+CREATE VIEW latest_register_values AS
+SELECT * FROM register_values WHERE run_id = (SELECT max(run_id) FROM cables);
+
 CREATE VIEW latest_renewal_outlook AS
 SELECT * FROM renewal_outlook WHERE run_id = (SELECT max(run_id) FROM cables);
 

@@ -145,6 +145,10 @@ class Cells:
         self._report(parsed.against_order, problem, "Read in the only order possible", text)
         return parsed
 
+    def as_written(self) -> pd.Series:
+        """A column that is only shown: text, whatever it looks like."""
+        return tidy.series(self._known(tidy.BLANKS))
+
     def undeclared(self) -> pd.Series:
         """A column of the user's own: numbers if nine in ten of its values are, else classes."""
         if self._is_numeric:

@@ -18,7 +18,7 @@ from riskpipe.inputs.geometry.register_lines import in_working_crs, report_stack
 from riskpipe.inputs.parsing import text as tidy
 from riskpipe.inputs.parsing.ids import fingerprints, shares_id, sorted_by_id, with_unique_ids, without_copies
 from riskpipe.inputs.result import CoordinateFrame
-from riskpipe.inputs.table import read_table
+from riskpipe.inputs.table import SHOWN, read_table
 from riskpipe.inputs.tables.unread_voltages import VOLTAGE_NAMES, report_unread_voltages
 from riskpipe.schema.inputs import CABLES
 
@@ -28,12 +28,12 @@ LINK_LENGTH_M = 0.1
 
 
 def read_segments(
-    settings: InputSettings, attribute_names: Sequence[str], findings: Findings
+    settings: InputSettings, attribute_names: Sequence[str], findings: Findings, shown: Sequence[str] = ()
 ) -> tuple[pd.DataFrame, CoordinateFrame, list[str]]:
     """The segments, the frame and the register's own column names.
 
-    The attributes, `written_id` and any `merged_ids` are among the segments' columns, and install dates may
-    be missing.
+    The attributes, `shown`, `written_id` and any `merged_ids` are among the segments' columns, and install
+    dates may be missing.
     """
     if settings.cables is None:
         raise InputError("The configuration names no cable register. Add [inputs.cables] with its `path`.")
@@ -46,8 +46,12 @@ def read_segments(
         extra=attribute_names,
         spare=[name for name in VOLTAGE_NAMES if name not in attribute_names],
         placeholder_years=settings.placeholder_years,
+        shown=shown,
     )
     header = segments.attrs.pop("header")
+    # What is only shown must have no say in which rows are copies or phases of each other.
+    texts = pd.DataFrame({name: segments.pop(name) for name in list(segments) if name.startswith(SHOWN)})
+    texts.index = _origins(segments)
     if segments.empty:
         raise InputError(
             f"{files_in(segments)} has no rows. Check the export, and `keep` in [inputs.cables]."
@@ -74,7 +78,14 @@ def read_segments(
     segments["normally_open"] = segments["normally_open"].fillna(False).astype(bool)
     drop_negative(segments, "customers", findings, "cables")
     _check_removals(segments, findings)
+    for name, values in texts[~texts.index.duplicated()].items():
+        segments[name] = values.reindex(_origins(segments)).array
     return segments, frame, header
+
+
+def _origins(segments: pd.DataFrame) -> pd.Index:
+    """A number for each row of each file."""
+    return pd.Index(segments["row"].to_numpy(np.int64) * 2**16 + segments["file"].cat.codes.to_numpy())
 
 
 def files_in(records: pd.DataFrame) -> str:

@@ -12,6 +12,7 @@ from riskpipe.config.root import Config
 from riskpipe.outputs.gis.layers import GEOMETRY, not_written, write_layer
 from riskpipe.outputs.gis.views import add_view, views_of
 from riskpipe.outputs.qgis import embed_styles
+from riskpipe.outputs.tables.carried import as_written
 from riskpipe.outputs.text.labels import with_benefit_unit
 from riskpipe.results import Results
 from riskpipe.schema.base import Table
@@ -25,7 +26,7 @@ def write_geopackages(results: Results, folder: Path) -> None:
     """Write every table to the GeoPackage that its declaration names. One with no table is not made."""
     for file in ("risk", "plan"):
         contents = [
-            (table, results.tables[name])
+            as_written(results, name)
             for name, table in PUBLISHED.items()
             if table.file == file and name in results.tables
         ]

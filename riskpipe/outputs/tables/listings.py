@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from riskpipe.outputs.tables.carried import CABLE_LAYERS, with_carried
 from riskpipe.outputs.text.labels import with_benefit_unit
 from riskpipe.results import Results
 from riskpipe.schema.base import Column
@@ -60,6 +61,8 @@ def listing_of(
         for name in names or declared.names
         if name != "risk_avoided" or results.config.plan.benefit != "risk"
     )
+    if table in CABLE_LAYERS:
+        columns, frame = with_carried(results, columns, frame)
     shown = [column.name for column in columns]
     totals = frozenset(column.name for column in columns if summed and column.additive)
     return Listing(title, note, columns, pd.DataFrame(frame[shown]).reset_index(drop=True), totals)

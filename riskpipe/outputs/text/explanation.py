@@ -7,6 +7,7 @@ import pandas as pd
 from riskpipe.config.plan import OLDEST_FIRST, PAST_FAILURES_FIRST
 from riskpipe.errors import InputError
 from riskpipe.forecast.cable_survival import survival_curve
+from riskpipe.outputs.tables.carried import with_carried
 from riskpipe.outputs.text.kinds import gained, gains_by_kind, impact_by_kind
 from riskpipe.outputs.text.reasons import Subject, why_in, why_out
 from riskpipe.outputs.text.restoration import restoration_story
@@ -109,7 +110,14 @@ def _identity(subject: Subject) -> str:
     network = f", in network {clipped(cable.network_id)}" if pd.notna(cable.network_id) else ""
     pieces = int(segments["is_repair_piece"].sum())
     repairs = f" It holds {counted(pieces, 'repair piece')}." if pieces else ""
-    return f"It is {number(cable.length_m)} m{material}, laid {laid}{network}.{repairs}"
+    return f"It is {number(cable.length_m)} m{material}, laid {laid}{network}.{repairs}{_carried(subject)}"
+
+
+def _carried(subject: Subject) -> str:
+    columns, rows = with_carried(subject.results, (), subject.rows("cables")[["cable_id"]])
+    values = [(column.name, rows[column.name].iloc[0]) for column in columns]
+    known = [f"{clipped(name)}: {clipped(str(value))}" for name, value in values if pd.notna(value)]
+    return f" The register gives {'; '.join(known)}." if known else ""
 
 
 def _history(results: Results, cable_id: str) -> str:

@@ -75,12 +75,13 @@ def why_in(subject: Subject) -> list[str]:
         works = f"the joint works '{clipped(names.iloc[0])}'" if len(names) else "joint works"
         words.append(f"Sharing the trench of {works} saves {money(row.joint_saving)}.")
     others = int((subject.table("replacements")["project_id"] == row.project_id).sum()) - 1
+    name = f" ({clipped(row.project_name)})" if pd.notna(row.project_name) else ""
     if others:
         shared = f", which share one mobilisation of {money(subject.config.plan.mobilisation_cost)}"
-        project = f"It forms project {row.project_id} with {counted(others, 'other cable')}"
+        project = f"It forms project {row.project_id}{name} with {counted(others, 'other cable')}"
         words.append(f"{project}{shared if row.mobilisation_cost else ''}.")
     elif row.mobilisation_cost:
-        words.append(f"It is project {row.project_id} by itself; the cost includes its mobilisation.")
+        words.append(f"It is project {row.project_id}{name} by itself; the cost includes its mobilisation.")
     return [*words, *_whether_it_pays(subject)]
 
 

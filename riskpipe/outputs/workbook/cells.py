@@ -35,6 +35,8 @@ def number_format(column: Column, values: pd.Series) -> str:
         return "0"
     if column.unit == SHARE:
         return f"0{_zeros(min(decimals((100 * values).round(6)), 3))}%"
+    if column.name in ("x", "y", "latitude", "longitude"):
+        return f"0{_zeros(decimals(values, 9))}"
     places = decimals(values)
     if column.unit == MONEY and places == 1:
         places = 2 if values.abs().max() < 100 else 0

@@ -10,6 +10,7 @@ from riskpipe.arrays import Floats, Ints
 from riskpipe.findings import Findings
 from riskpipe.parallel import Mapper
 from riskpipe.planning.analysis.alternatives import totals
+from riskpipe.planning.analysis.budget_points import point_tables
 from riskpipe.planning.model.constraints import MUST_PAY, Constraint, Limit
 from riskpipe.planning.model.formulation import formulate
 from riskpipe.planning.model.terms import Terms
@@ -18,6 +19,7 @@ from riskpipe.planning.solver.heuristic import shortlist
 from riskpipe.planning.solver.lagrangian import Lagrangian, first_multipliers
 from riskpipe.planning.solver.problem import Problem
 from riskpipe.planning.solver.selection import rough_selection
+from riskpipe.schema.planning import BUDGET_CURVE
 
 MOST_CABLES = 20_000
 """In a larger fleet, only the cables that come near to being chosen with the largest budget take part."""
@@ -69,7 +71,7 @@ def worth_spending(terms: Terms, plan: Solution, joints: sparse.csr_array | None
 
 def budget_curve(
     terms: Terms, plan: Solution, joints: sparse.csr_array | None, findings: Findings, mapper: Mapper
-) -> pd.DataFrame:
+) -> dict[str, pd.DataFrame]:
     """Each point is a checked plan of most benefit under the plan's constraints, but for its risk limit.
 
     The point at 0 is doing nothing. The one at 1 is the plan itself, where that seeks most benefit.
@@ -104,14 +106,17 @@ def budget_curve(
 
     untouched = terms.fleet.outcomes(terms.fleet.years)
     rows = [{"budget_factor": 0.0, "budget": 0.0} | totals(terms, np.zeros_like(plan.choice), untouched)]
+    choices = {0.0: np.zeros_like(plan.choice)}
     for factor, (choice, multiplier) in sorted(found.items()):
-        row = totals(terms, choice, untouched)
+        row, choices[factor] = totals(terms, choice, untouched), choice
         if len(rows) > 1 and factor != 1 and row["benefit"] < rows[-1]["benefit"]:
             row = rows[-1]  # the plan for a smaller budget fits this one too
+            choices[factor] = choices[row["budget_factor"]]
         rows.append(
             row | {"budget_factor": factor, "budget": budget * factor, "marginal_benefit": multiplier or 0}
         )
-    return pd.DataFrame(rows).reindex(columns=[*rows[0], "marginal_benefit"])
+    curve = BUDGET_CURVE.conform(pd.DataFrame(rows).reindex(columns=BUDGET_CURVE.names))
+    return {BUDGET_CURVE.name: curve, **point_tables(terms, choices)}
 
 
 def _is_risk_limit(constraint: Constraint) -> bool:

@@ -15,6 +15,7 @@ from riskpipe.outputs.report.map import styles as map_styles
 from riskpipe.outputs.report.map.fields import GRID_COUNTS, detail_columns, fields
 from riskpipe.outputs.report.map.shapes import UNITS_PER_M, Plane, encode, grid_cells, main_extent
 from riskpipe.outputs.report.map.styles import Colouring
+from riskpipe.outputs.tables.carried import with_carried
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.wording import counted, number
 
@@ -110,8 +111,10 @@ def _encoded(
     columns = detail_columns(facts, layer.table)
     rows = layer.rows[[column.name for column in columns if column.name in layer.rows]].iloc[shown]
     if layer.table == "cables":
-        projects = facts.published("replacements")[["cable_id", "project_id"]].drop_duplicates("cable_id")
-        rows = rows.merge(projects, how="left", on="cable_id")
+        projects = facts.published("replacements")[["cable_id", "project_id", "project_name"]]
+        projects = projects.drop_duplicates("cable_id")
+        listed, rows = with_carried(facts.results, columns, rows.merge(projects, how="left", on="cable_id"))
+        columns = [listed[0], *listed[len(columns) :], *columns[1:]]
     noun = _NOUNS[layer.table]
     return {
         "noun": noun[0].upper() + noun[1:],
