@@ -662,6 +662,7 @@ CREATE TABLE "replacements" (
     "reason" text,
     "below_cost" boolean,
     "draw_share" double precision,
+    "project_name" text,
     "voltage_kv" double precision,
     "failures_observed" bigint,
     "expected_failures" double precision,
@@ -690,6 +691,13 @@ CREATE TABLE "projects" (
     "net_present_value" double precision,
     "below_cost" boolean,
     "chosen_in_every_case" boolean,
+    "project_name" text,
+    "x" double precision,
+    "y" double precision,
+    "latitude" double precision,
+    "longitude" double precision,
+    "failures_observed" bigint,
+    "why_now" text,
     "geom" geometry
 );
 CREATE INDEX ON "projects" (run_id);
@@ -874,6 +882,49 @@ CREATE TABLE "sensitivity" (
     "spend_kept" double precision
 );
 CREATE INDEX ON "sensitivity" (run_id);
+
+CREATE TABLE "project_failures" (
+    row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
+    "project_id" text,
+    "outage_id" text,
+    "started" timestamp,
+    "cable_id" text,
+    "cause" text,
+    "customers" double precision,
+    "duration_min" double precision,
+    "link_confidence" double precision,
+    "geom" geometry
+);
+CREATE INDEX ON "project_failures" (run_id);
+CREATE INDEX ON "project_failures" USING gist (geom);
+
+CREATE TABLE "budget_curve_replacements" (
+    row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
+    "budget_factor" double precision,
+    "project_rank" bigint,
+    "year" bigint,
+    "cable_id" text
+);
+CREATE INDEX ON "budget_curve_replacements" (run_id);
+
+CREATE TABLE "budget_curve_projects" (
+    row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
+    "budget_factor" double precision,
+    "project_rank" bigint,
+    "year" bigint,
+    "project_id" text,
+    "project_name" text,
+    "cables" bigint,
+    "length_m" double precision,
+    "cost" double precision,
+    "benefit" double precision,
+    "risk_avoided" double precision,
+    "net_present_value" double precision
+);
+CREATE INDEX ON "budget_curve_projects" (run_id);
 
 CREATE TABLE "plan_inputs" (
     row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
