@@ -90,7 +90,7 @@ def make_plan(
     plan = solve(main, joints)
     notices.report_on_search("plan", main, plan, findings)
     statuses = cable_status(main, plan.choice, policies, draw_shares(main, plan, joints, tables, mapper))
-    published = {}
+    published: dict[str, pd.DataFrame] = {}
     if with_outlook and config.plan.sensitivity and plan.choice.any():
         published, statuses["chosen_in_every_case"] = sensitivity(
             main, plan, joints, cables, config.policy, mapper

@@ -22,7 +22,7 @@ class ProjectFloor:
     least: Floats
     """By option."""
 
-    def surplus(self, total: Floats, option: Ints) -> Floats:
+    def surplus(self, total: Floats | Ints, option: Ints) -> Floats:
         return total - self.least[option] + ROUNDING * np.abs(self.least[option])
 
 

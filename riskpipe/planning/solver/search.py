@@ -118,7 +118,7 @@ def searched_projects(
     problem: Problem, best: Incumbent, multipliers: Floats, regret: Floats, effort: Effort
 ) -> tuple[Incumbent, bool]:
     """Pack whole projects. Also return whether all were listed, in which case the bound is tightened."""
-    planned = np.count_nonzero(regret.argmin(axis=1) if best.choice is None else best.choice)
+    planned = int(np.count_nonzero(regret.argmin(axis=1) if best.choice is None else best.choice))
     if planned > MOST_PACKED * effort.work:
         return best, False
     listed = every_project(problem) if problem.project_floors else None

@@ -61,7 +61,7 @@ def trimmed(problem: Problem, choice: Ints, merit: Floats) -> Ints:
         project, surplus = problem.surpluses(choice)
         if (surplus >= 0).all():
             break
-        items = np.flatnonzero((project >= 0) & (surplus < 0).any(axis=0)[project])
+        items = np.flatnonzero((project >= 0) & (surplus.min(axis=0) < 0)[project])
         own, option = project[items], choice[items]
         weights = np.array([floor.weight[items, option] for floor in problem.project_floors])
         burden = -weights[(surplus < 0).argmax(axis=0)[own], np.arange(len(items))]
@@ -85,7 +85,7 @@ def extended(problem: Problem, choice: Ints, merit: Floats) -> Ints:
         project, surplus = problem.surpluses(choice)
         if (surplus >= 0).all():
             break
-        items = np.flatnonzero((project >= 0) & (surplus < 0).any(axis=0)[project])
+        items = np.flatnonzero((project >= 0) & (surplus.min(axis=0) < 0)[project])
         member, neighbour = (problem.joints[items] @ problem.joints.T).nonzero()
         own, option = project[items[member]], choice[items[member]]
         weights = np.array([floor.weight[neighbour, option] for floor in problem.project_floors])

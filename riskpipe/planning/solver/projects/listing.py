@@ -72,7 +72,7 @@ def _grown(problem: Problem, cells: _Cells, guide: tuple[Floats, Floats] | None)
         meets = np.array([floor.surplus(sums[:, k], option) >= 0 for k, floor in enumerate(floors)], bool)
         meets = meets.reshape(len(floors), len(option))
         listed.append(sets[np.flatnonzero(meets.all(axis=0))])
-        grows = meets[is_cap].all(axis=0)
+        grows = np.asarray(meets[is_cap].all(axis=0))
         if guide is not None:
             grows &= (len(listed) < MOST_ITEMS) & ((lost <= guide[1][option]) | ~meets.all(axis=0))
         row, cell = (((sets @ cells.adjoining).sign() - sets) > 0).nonzero()
