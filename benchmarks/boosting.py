@@ -1,7 +1,7 @@
 """Poisson gradient boosting with history: what a general-purpose learner makes of the same log."""
 
 import numpy as np
-from sklearn.ensemble import HistGradientBoostingRegressor
+from sklearn.ensemble import HistGradientBoostingRegressor  # type: ignore[import-untyped]
 
 from riskpipe.arrays import Floats
 from riskpipe.forecast.fleet import Fleet

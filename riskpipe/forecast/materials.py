@@ -51,7 +51,9 @@ class AgeingClasses:
         count = len(levels.labels)
         if material is None:
             each, name = np.arange(count), "all materials"
-            return cls(levels.of_cable, [levels.named(name, i) for i in each], [name] * count, each, each)
+            return cls(
+                levels.of_cable, [levels.named(name, i) for i in range(count)], [name] * count, each, each
+            )
         names = [*dict.fromkeys([*material.cat.categories, *levels.new_material]), OTHERS]
         kind = material.cat.codes.to_numpy(np.int64) * count + levels.of_cable
         failed = sums(kind, failures, len(names) * count)

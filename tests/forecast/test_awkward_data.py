@@ -10,6 +10,7 @@ import pytest
 from riskpipe.errors import InputError
 from riskpipe.forecast.estimators.newton import NotConvergedError
 from riskpipe.forecast.models import cox, nhpp_frailty
+from riskpipe.forecast.power_law import fitting
 from riskpipe.period import Period
 from tests.forecast.simulated import curves_of, found, moments, simulate
 
@@ -89,6 +90,52 @@ def test_any_small_fleet_gets_a_sane_forecast(seed):
     assert_sane(
         replace(case, period=Period(start, date(2019, int(random.choice([9, 12])), 30))).forecast(name=name)
     )
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_any_mix_of_levels_removals_and_coarse_links_gets_a_sane_forecast(seed):
+    random = np.random.default_rng(seed)
+    count = int(random.choice([8, 90, 400]))
+    case = with_failures(
+        simulate(count, seed, random.uniform(0.5, 4), rate=random.choice([0.5, 8])), [0], [2019.5]
+    )
+    last = (
+        case.failures.groupby("cable")["time"]
+        .max()
+        .reindex(range(count))
+        .fillna(case.cables["laid"].clip(2000))
+    )
+    is_gone = (random.random(count) < 0.2) & (last < 2019) & (np.arange(count) > 0)
+    cables = case.cables.assign(
+        removed=pd.Series(moments(last + 0.5)).where(is_gone),
+        voltage_kv=random.choice([0.4, 10, np.nan], count, p=[0.8, 0.17, 0.03]),
+        network_id=(np.arange(count) // 7).astype(str),
+    )
+    failures = case.failures.assign(link_confidence=random.uniform(0, 1.5, len(case.failures)).clip(max=1))
+    period = Period(date(int(random.choice([2000, 2014])), 4, 1), date(2019, int(random.choice([8, 12])), 20))
+    case = replace(case, cables=cables, failures=failures, period=period).by_feeder(
+        [0, 0.3, 0.7, 1][seed // 4]
+    )
+    forecast = case.forecast(name=[None, "cox", "nhpp", "nhpp_extended"][seed % 4], backtest_cutoffs=1)
+    assert_sane(forecast)
+    assert forecast.cables.notna().all(axis=None) and forecast.tables["age_curves"].notna().all(axis=None)
+    lately = failures["time"].between(2015, period.end_year) & ~is_gone[failures["cable"]].to_numpy()
+    assert 0.3 * lately.sum() - 3 < forecast.cables["expected_failures"].sum() < 3 * lately.sum() + 6
+
+
+def test_further_terms_that_do_not_converge_leave_the_plain_fit(case, monkeypatch):
+    fit = fitting._Problem.fit
+
+    def only_plain(problem, deviations, start=None):
+        if deviations:
+            raise NotConvergedError
+        return fit(problem, deviations, start)
+
+    monkeypatch.setattr(fitting._Problem, "fit", only_plain)
+    forecast = quick(replace(case, failures=case.failures.query("time > 2008")))
+    assert_sane(forecast)
+    assert forecast.model == "nhpp_frailty"
+    assert "follows" not in found(forecast, "drift")["handling"].item()
 
 
 def test_one_vintage_of_equal_cables_is_forecast(case):

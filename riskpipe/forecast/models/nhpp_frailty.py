@@ -7,7 +7,7 @@ import numpy as np
 from riskpipe.arrays import Floats
 from riskpipe.forecast.estimators.design_matrix import LENGTH
 from riskpipe.forecast.models.candidates import DEFAULT, FittedModels
-from riskpipe.forecast.models.description import Description
+from riskpipe.forecast.models.description import Description, Row
 from riskpipe.forecast.models.protocol import Candidate
 from riskpipe.forecast.power_law.fitting import fit_with_frailty
 from riskpipe.forecast.power_law.model import PowerLaw
@@ -33,7 +33,7 @@ class PowerLawModel:
 
     def describe(self) -> Description:
         law, fit, columns = self.law, self.law.maximum, slice(1, len(self.law.coefficients))
-        row = {"failures": law.fleet.log.count, "parameters": len(fit.estimate)}
+        row: Row = {"failures": law.fleet.log.count, "parameters": len(fit.estimate)}
         if further := law.names[1:]:  # effects that are shrunk together are not parameters in AIC's sense
             row = {"failures": law.fleet.log.count, "note": f"It allows for: {'; '.join(further)}."}
         found = Description(

@@ -7,7 +7,7 @@ from scipy.linalg import block_diag
 
 from riskpipe.arrays import Bools, Floats
 from riskpipe.forecast.estimators.design_matrix import INSTALL_YEAR, Design
-from riskpipe.forecast.estimators.newton import Prior, maximise
+from riskpipe.forecast.estimators.newton import NotConvergedError, Prior, maximise
 from riskpipe.forecast.estimators.variance_components import Spread, weigh_groups
 from riskpipe.forecast.estimators.yearly_counts import Slots, YearlyCounts
 from riskpipe.forecast.fleet import LOADS, Fleet
@@ -127,7 +127,8 @@ class _Problem:
         """Weigh the terms at the fit so far, fit again with those that count, and so on until settled."""
         names, first = list(self.terms.bases), self.counts.design.shape[1]
         groups, fixed = self.terms.positions(names[1:], first + 1), self._prior(names, {})
-        spreads, used = dict.fromkeys(groups, Spread()), {}
+        spreads = dict.fromkeys(groups, Spread())
+        used: dict[str, float] = {}
         for turn in range(MOST_ROUNDS + 1):
             point = np.zeros(len(fixed.mean))
             point[law.positions_among(names)] = law.maximum.estimate
@@ -142,7 +143,10 @@ class _Problem:
             if before.keys() == used.keys() and all(abs(np.log(used[n] / before[n])) < 0.2 for n in used):
                 break
             kept = np.r_[np.arange(first + 1), *(groups[name] for name in used), len(point) - 1]
-            law = self.fit(used, point[kept])
+            try:
+                law = self.fit(used, point[kept])
+            except NotConvergedError:  # the simpler fit stands, and its limits still doubt these terms
+                break
         plausible = {name: max(spread.plausible, 1e-4) for name, spread in spreads.items()}
         doubt = _inverse(information + self._prior(names, plausible | used).precision)
         return replace(law, doubted=names, doubt=doubt, deviations=plausible | used)

@@ -124,7 +124,7 @@ class PowerLaw:
         place = np.full(len(self.rate), -1)
         place[cables] = np.arange(len(rate))
         kept = place[self.failures[0]] >= 0
-        cable, year, weight = (each[kept] for each in self.failures)
+        cable, year, weight = self.failures[0][kept], self.failures[1][kept], self.failures[2][kept]
         seen = np.array([sums(place[cable], weight * row[year], len(rate)) for row in by_year])
         due = np.array([exposure.by_cohort(by_slot * row[exposure.slot_year]) for row in by_year])
         return seen, due[:, exposure.cohort[cables]] * rate

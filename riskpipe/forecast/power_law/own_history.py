@@ -61,7 +61,7 @@ def _tried_in_the_log(law: PowerLaw, factor: Floats, lasting: Rule) -> Rule:
     if not len(dates):
         return lasting
     cables, stands_for = _sample(law)
-    later, due_later = law.weighted(1.0 * ((years >= dates) & (years < dates + YEARS_AHEAD)), cables)
+    later, due_later = law.weighted(((years >= dates) & (years < dates + YEARS_AHEAD)).astype(float), cables)
     later, due_later = later * stands_for, due_later * stands_for * factor[cables] + 1e-300
     total = later.sum(axis=1, keepdims=True)
 

@@ -80,7 +80,7 @@ class _Later:
 
     def deviance(self, forecast: Floats) -> Floats:
         """By block. Shared failures are scored set by set, since no more is known of them."""
-        counts = self.scale * np.bincount(self.shared.cable, minlength=self.log.members.shape[0])
+        counts = self.scale * sums(self.shared.cable, None, self.log.members.shape[0])
         part = counts.sum() / (counts.sum() + self.placed.sum())
         own = poisson_deviance(self.placed[self.scored], (1 - part) * forecast) + 2 * part * forecast
         of_sets = part * (self.log.members @ self._of_fleet(forecast))

@@ -56,7 +56,7 @@ def frailty_test(name: str, law: PowerLaw) -> ChiSquareTest:
     log = law.fleet.log
     due = law.fitted * log.placed_part
     excess = ((log.placed - due) ** 2).sum() - log.weight @ log.weight
-    statistic = max(excess, 0) ** 2 / max(2 * due @ due, 1e-300)
+    statistic = max(excess, 0) ** 2 / max(2 * float(due @ due), 1e-300)
     yes = "A cable that has failed is more likely to fail again."
     return ChiSquareTest("frailty", name, statistic, 1, yes, "No clear sign that failures repeat.", tail=0.5)
 
