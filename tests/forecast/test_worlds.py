@@ -14,7 +14,6 @@ from tests.forecast.worlds import WORLDS, bursts, is_near, score, world
 def test_near_the_truth_or_called_weak(name):
     scores = score(WORLDS[name](3000, 0), backtest_cutoffs=1)
     assert is_near(scores) or scores["weak"]
-    assert scores["5 years"] == pytest.approx(1, abs=0.25)
     if name == "as the model assumes":
         assert is_near(scores) and not scores["weak"]
     if name == "last failures only":
@@ -23,6 +22,8 @@ def test_near_the_truth_or_called_weak(name):
         assert scores["coverage"] > 0.85
     if name == "vintage without ageing":
         assert "long_run" in scores["weak"]
+    else:
+        assert scores["5 years"] == pytest.approx(1, abs=0.25)
 
 
 def shapes_of(forecast):

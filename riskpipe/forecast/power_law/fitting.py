@@ -20,6 +20,8 @@ SHAPE_PRIOR = (1.7, 1.0)
 LOG_FRAILTY_PRIOR = (np.log(1.5), 1.5)
 """Means and deviations, wide enough to matter only with a few dozen failures."""
 MOST_ROUNDS = 4
+LEAST_LEVEL_CHANCE = 0.1
+"""A moving level is followed in part before it is proven, as far as it is likely: missing one costs most."""
 
 
 def fit_constant(fleet: Fleet, chosen: Bools) -> PowerLaw:
@@ -138,8 +140,11 @@ class _Problem:
             score = gradient + information @ point + fixed.precision @ fixed.mean
             spreads = weigh_groups(information + fixed.precision, score, groups, RANGES, spreads, WEATHER)
             proven = {name for name, spread in spreads.items() if spread.is_proven}
+            proven |= {LEVEL} if LEVEL in spreads and spreads[LEVEL].chance > LEAST_LEVEL_CHANCE else set()
             proven |= {WEATHER} if proven & {LEVEL, CLASS_LEVEL} else set()
             before, used = used, {name: spreads[name].deviation for name in groups if name in proven}
+            if LEVEL in used:
+                used[LEVEL] = spreads[LEVEL].plausible
             if before.keys() == used.keys() and all(abs(np.log(used[n] / before[n])) < 0.2 for n in used):
                 break
             kept = np.r_[np.arange(first + 1), *(groups[name] for name in used), len(point) - 1]
