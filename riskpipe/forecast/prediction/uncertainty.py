@@ -12,6 +12,7 @@ from riskpipe.forecast.models.nhpp_frailty import PowerLawModel
 from riskpipe.forecast.power_law.fitting import LOG_FRAILTY_PRIOR
 from riskpipe.forecast.power_law.model import PowerLaw
 from riskpipe.forecast.power_law.terms import CLASS_LEVEL, LEVEL, WEATHER
+from riskpipe.forecast.validation.goodness_of_fit import unfollowed_drift
 from riskpipe.indexing import sums
 
 DRIFT_YEARS = 20
@@ -50,7 +51,8 @@ def assess_uncertainty(
 ) -> Uncertainty:
     """Carry the parameters' doubt to the cables in service by the delta method, and add that of the level.
 
-    `scores` are the backtest's. If it missed the totals by more than this doubt explains, its miss stands.
+    `scores` are the backtest's. If it missed the totals by more than this doubt explains, its miss stands. So
+    does the error that would follow from a drift that the log hints at, but the fit does not follow.
     """
     law, exposure = model.law, model.law.fleet.exposure
     rows, first = law.fleet.history.in_service, len(law.coefficients)
@@ -84,14 +86,16 @@ def assess_uncertainty(
     common, own, weather = (law.deviations.get(name, 0) ** 2 for name in (LEVEL, CLASS_LEVEL, WEATHER))
     walk, steps = common + own * mix @ mix, mean_square_walk(stop - start)
     shared = mix @ slopes @ covariance @ slopes.T @ mix + walk * steps
-    missed = max(_backtest_miss(scores, weather) - shared, 0)
+    history, drift = law.fleet.history, unfollowed_drift(law)
+    by_drift = drift * ((start + stop - history.start - history.end) / 2) ** 2
+    missed = max(_backtest_miss(scores, weather) - shared, by_drift - shared, 0)
     frailty = model.own.variance[rows] if model.own else np.full(len(each), np.exp(-LOG_FRAILTY_PRIOR[0]))
     return Uncertainty(
         frailty,
         np.expm1(np.clip(each + (common + own) * steps + missed, 0, 2)),
         float(np.expm1(min(shared + missed, 2))),
         float(np.expm1(weather)),
-        float(np.sqrt(walk / DRIFT_YEARS + mix @ law.trends**2)),
+        float(np.sqrt(walk / DRIFT_YEARS + mix @ law.trends**2 + drift)),
         slopes,
     )
 

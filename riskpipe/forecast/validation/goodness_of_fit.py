@@ -63,7 +63,23 @@ def frailty_test(name: str, law: PowerLaw) -> ChiSquareTest:
 
 def calendar_trend(name: str, law: PowerLaw) -> ChiSquareTest | None:
     """The score test for a drift over the log that age does not explain, allowing for good and bad years."""
-    by_year = _table(law, law.fleet.exposure.slot_year, WEATHER, LEVEL, CLASS_LEVEL)
+    if (found := _drift(law, LEVEL, CLASS_LEVEL)) is None:
+        return None
+    slope, variance = found
+    yes = f"Failures drift by {slope:+.1%} a year beyond what age explains."
+    no = "No clear drift over the log."
+    return ChiSquareTest("trend with calendar year", name, slope**2 / variance, 1, yes, no)
+
+
+def unfollowed_drift(law: PowerLaw) -> float:
+    """The square of the yearly drift that the fit leaves in the log, less what chance gives."""
+    slope, variance = _drift(law) or (0.0, 0.0)
+    return max(slope**2 - variance, 0)
+
+
+def _drift(law: PowerLaw, *without: str) -> tuple[float, float] | None:
+    """The yearly change in observed over fitted, and its variance. None if the log is too short."""
+    by_year = _table(law, law.fleet.exposure.slot_year, WEATHER, *without)
     if len(by_year) <= 3:
         return None
     observed, fitted = by_year["observed"].to_numpy(), by_year["fitted"].to_numpy()
@@ -72,9 +88,7 @@ def calendar_trend(name: str, law: PowerLaw) -> ChiSquareTest | None:
     information = fitted @ year**2
     slope = year @ (observed - fitted) / information
     dispersion = ((observed - fitted * (1 + slope * year)) ** 2 / fitted).sum() / (len(year) - 2)
-    statistic = slope**2 * information / max(dispersion, 1)
-    yes = f"Failures drift by {slope:+.1%} a year beyond what age explains."
-    return ChiSquareTest("trend with calendar year", name, statistic, 1, yes, "No clear drift over the log.")
+    return float(slope), float(max(dispersion, 1) / information)
 
 
 def repeats(law: PowerLaw) -> tuple[int, float, float]:
