@@ -47,7 +47,7 @@ def write_log(
 
     connected = np.sort(feeder[houses["cable"]] * 10_000 + built)
     key = failed["feeder"].to_numpy() * 10_000
-    started = _minutes(faults["time"].to_numpy())
+    started = to_the_minute(faults["time"].to_numpy())
     duration_min = 20 + rng.lognormal(np.where(faults["is_ageing"], np.log(150), np.log(90)), 0.55)
     return pd.DataFrame(
         {
@@ -76,7 +76,7 @@ def _pick(ranges: pd.DataFrame, wanted: Bools, built: Ints, year: Ints, rng: np.
     return house
 
 
-def _minutes(time: Floats) -> np.ndarray:
+def to_the_minute(time: Floats) -> np.ndarray:
     """Return decimal years as times, to the minute."""
     year = (np.floor(time) - 1970).astype("datetime64[Y]")
     first, following = year.astype("datetime64[m]"), (year + 1).astype("datetime64[m]")

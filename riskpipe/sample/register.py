@@ -37,10 +37,11 @@ def repair(faults: pd.DataFrame, cables: pd.DataFrame, rng: np.random.Generator)
     )
 
 
-def cut_segments(cables: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
-    """Return the `cable`, `is_repair_piece`, `installed`, `material` and `line` of every segment.
+def divide_cables(cables: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
+    """Return the `cable`, `is_repair_piece`, `installed`, `material`, `begin` and `finish` of every segment.
 
-    Row i is the first stretch of cable i. Each piece adds itself and the remainder beyond it.
+    The last two are shares of the cable's length. Row i is the first stretch of cable i. Each piece adds
+    itself and the remainder beyond it.
     """
     pieces = faults.dropna(subset="piece_year")
     half = pieces["piece_share"] / 2
@@ -54,13 +55,6 @@ def cut_segments(cables: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
     )
     finish = segments.sort_values("begin").groupby("cable")["begin"].shift(-1, fill_value=1.0).sort_index()
     cable, is_piece = segments["cable"].to_numpy(), segments["piece_year"].notna().to_numpy()
-
-    lines = cables["line"].to_numpy()[cable]
-    cut = np.flatnonzero(finish - segments["begin"] < 1)
-    start, end = cables[START].to_numpy()[cable[cut]], cables[END].to_numpy()[cable[cut]]
-    lines[cut] = curved_lines(
-        between(start, end, segments["begin"].to_numpy()[cut]), between(start, end, finish.to_numpy()[cut])
-    )
     installed = np.where(is_piece, segments["piece_year"], cables["installed"].to_numpy()[cable])
     return pd.DataFrame(
         {
@@ -68,6 +62,17 @@ def cut_segments(cables: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
             "is_repair_piece": is_piece,
             "installed": installed.astype(np.int64),
             "material": np.where(is_piece, MATERIALS.index("XLPE"), cables["material"].to_numpy()[cable]),
-            "line": lines,
+            "begin": segments["begin"],
+            "finish": finish,
         }
     )
+
+
+def cut_segments(cables: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
+    """Return the segments of straight cables, each with its `line`."""
+    segments = divide_cables(cables, faults)
+    cable, begin, finish = (segments[name].to_numpy() for name in ("cable", "begin", "finish"))
+    lines, cut = cables["line"].to_numpy()[cable], np.flatnonzero(finish - begin < 1)
+    start, end = cables[START].to_numpy()[cable[cut]], cables[END].to_numpy()[cable[cut]]
+    lines[cut] = curved_lines(between(start, end, begin[cut]), between(start, end, finish[cut]))
+    return segments.assign(line=lines)

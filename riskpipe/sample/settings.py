@@ -1,15 +1,21 @@
-"""The town's `riskpipe.toml`."""
+"""The town's configurations."""
 
 from riskpipe.sample.geography.surroundings import TREE_REACH_M
 from riskpipe.sample.history import PERIOD
+from riskpipe.sample.medium_voltage.network import VOLTAGE_KV
+from riskpipe.sample.medium_voltage.restoration import MEAN_MINUTES
 
-_INPUTS = f"""\
-# A synthetic town. Paths are relative to this file.
+TWO_LEVELS = "two_levels.toml"
 
+_OBSERVATION = f"""
 [observation]  # the period in which the outage log is complete
 start = {PERIOD.start}
 end = {PERIOD.end}
+"""
 
+_ONE_LEVEL = f"""\
+# A synthetic town. Paths are relative to this file.
+{_OBSERVATION}
 [inputs.cables]  # no cable_id: cables are assembled from segments and repair pieces
 path = "network.gpkg"
 layer = "cables"
@@ -25,7 +31,61 @@ layer = "connections"
 [inputs.sources]
 path = "network.gpkg"
 layer = "substations"
+"""
 
+_TWO_LEVELS = f"""\
+# A synthetic town at medium and low voltage. Paths are relative to this file.
+# A heading in double brackets is one part of an input. riskpipe.toml reads the low voltage alone.
+{_OBSERVATION}
+[inputs]
+repeated_ids = "stages"  # the MV log has a row for each step that brought customers back
+
+[[inputs.cables]]  # joined by their lines, and assembled from segments and repair pieces
+path = "network.gpkg"
+layer = "cables"
+constants = {{ voltage_kv = 0.4 }}
+
+[[inputs.cables]]  # joined by their node ids
+path = "mv_network.gpkg"
+layer = "cables"
+constants = {{ voltage_kv = {VOLTAGE_KV} }}
+
+[[inputs.devices]]  # breakers and ring switches, each on one end of a segment
+path = "mv_network.gpkg"
+layer = "switchgear"
+
+[[inputs.devices]]  # a transformer in each substation, placed by its point
+path = "network.gpkg"
+layer = "substations"
+columns = {{ device_id = "source_id" }}
+constants = {{ kind = "transformer" }}
+
+[[inputs.outages]]
+path = "outages.csv"
+crs = "EPSG:28992"  # of x and y, as a CSV file names none
+constants = {{ voltage_kv = 0.4 }}
+
+[[inputs.outages]]
+path = "mv_outages.csv"
+crs = "EPSG:28992"
+columns = {{ network_id = "feeder" }}
+constants = {{ voltage_kv = {VOLTAGE_KV} }}
+
+[inputs.connections]
+path = "network.gpkg"
+layer = "connections"
+
+[inputs.sources]
+path = "mv_network.gpkg"
+layer = "primary_substations"
+
+[restoration.levels."{VOLTAGE_KV} kV"]  # the time of an LV repair is taken from the log
+remote_minutes = {MEAN_MINUTES[0]:g}
+switching_hours = {MEAN_MINUTES[1] / 60:g}
+repair_hours = {MEAN_MINUTES[2] / 60:g}
+"""
+
+_MODEL = f"""
 [[covariate_layers]]  # the soil in which most of the cable lies
 name = "soil"
 path = "surroundings.gpkg"
@@ -48,7 +108,7 @@ _PLAIN = """
 replacement_per_m = 110
 repair = 3500
 customer_hour = 25
-
+{mv_prices}
 [plan]
 years = 5
 budget_per_year = {budget:_}
@@ -74,7 +134,7 @@ repair = 6000
 [costs.customer_groups]  # businesses are priced by their load
 commercial = {{ per_kw = 20, per_kwh = 60 }}
 industrial = {{ per_kw = 15, per_kwh = 30 }}
-
+{mv_prices}
 [[policy.preventive]]  # maintenance is advised only where it is priced
 name = "diagnosis and joint repair"
 detection = 0.4
@@ -110,11 +170,27 @@ title = "Sample town (synthetic): cable replacement plan"
 currency = "€"
 """
 
-BUDGET_PER_CABLE = 60
+_MV_PLAIN = f"""
+[costs.levels."{VOLTAGE_KV} kV"]
+replacement_per_m = 170
+repair = 9000
+"""
+
+_MV_FULL = f"""
+[costs.levels."{VOLTAGE_KV} kV"]  # any other price is as above
+replacement_per_m = 80
+installation_per_m = 90
+repair = 9000
+classes.centre = {{ installation_per_m = 120, repair = 11000 }}
+"""
+
+BUDGET_PER_CABLE, BUDGET_PER_CABLE_WITH_MV = 60, 100
 
 
-def configuration(cables: int, *, plain: bool) -> str:
-    """Return the configuration of a town of this size."""
-    budget = cables * BUDGET_PER_CABLE
-    choices = _PLAIN if plain else _FULL
-    return _INPUTS + choices.format(budget=budget, half_budget=budget // 2, double_budget=budget * 2)
+def configuration(cables: int, *, plain: bool, medium_voltage: bool = False) -> str:
+    """Return the configuration of a town with this many LV cables."""
+    budget = cables * (BUDGET_PER_CABLE_WITH_MV if medium_voltage else BUDGET_PER_CABLE)
+    choices, mv_prices = (_PLAIN, _MV_PLAIN) if plain else (_FULL, _MV_FULL)
+    inputs, mv_prices = (_TWO_LEVELS, mv_prices) if medium_voltage else (_ONE_LEVEL, "")
+    budgets = {"budget": budget, "half_budget": budget // 2, "double_budget": budget * 2}
+    return inputs + _MODEL + choices.format(mv_prices=mv_prices, **budgets)

@@ -11,36 +11,19 @@ from riskpipe.arrays import Floats
 from riskpipe.sample.faults import Hazard, draw_faults
 from riskpipe.sample.feeders import lay_feeders
 from riskpipe.sample.geography.streets import DISTRICTS, lay_streets
-from riskpipe.sample.geography.surroundings import SOILS, map_soil, plan_gas_works, plant_trees
+from riskpipe.sample.geography.surroundings import map_soil, plan_gas_works, plant_trees
 from riskpipe.sample.geography.terrain import CRS, to_map
-from riskpipe.sample.history import MATERIALS, PERIOD, date_cables
+from riskpipe.sample.history import MATERIALS, date_cables
 from riskpipe.sample.houses import build_houses, count_houses
 from riskpipe.sample.log import write_log
+from riskpipe.sample.medium_voltage.network import LowVoltage, MediumVoltage, add_medium_voltage
 from riskpipe.sample.register import cut_segments, repair
 from riskpipe.sample.sampling import named, numbered
+from riskpipe.sample.truth import Truth, true_cables, true_links
 
 SAMPLE_CABLES, SAMPLE_SEED = 5_500, 1
 FEWEST_CABLES = 100
 _STREET_PER_CABLE_M = 48
-
-
-@dataclass(frozen=True)
-class Truth:
-    """What the records hide. `true_cable` is a row of `cables`."""
-
-    hazard: Hazard
-    cables: pd.DataFrame
-    """Those in service, then the removed ones. `segment_id` is one of the cable's original segments.
-
-    `level` is exp(xβ). `expected_failures` is for ageing in the five years after the log, with the cable's
-    `frailty`; `expected_without_frailty` is the same with a frailty of 1.
-    """
-    segments: pd.DataFrame
-    """Aligned with the register."""
-    outages: pd.DataFrame
-    """Aligned with the log. `piece` is `on time`, `late` or `absent`."""
-    connections: pd.DataFrame
-    """Aligned with the connections."""
 
 
 @dataclass(frozen=True)
@@ -55,10 +38,19 @@ class Town:
     trees: gpd.GeoDataFrame
     gas_works: gpd.GeoDataFrame
     truth: Truth
+    medium_voltage: MediumVoltage | None = None
 
 
-def generate_town(cables: int = SAMPLE_CABLES, seed: int = SAMPLE_SEED, hazard: Hazard | None = None) -> Town:
+def generate_town(
+    cables: int = SAMPLE_CABLES,
+    seed: int = SAMPLE_SEED,
+    hazard: Hazard | None = None,
+    *,
+    medium_voltage: bool = False,
+) -> Town:
     """Return a town with `cables` in service at the end of its log. The same arguments give the same town.
+
+    `medium_voltage` adds the MV network that feeds those cables, and changes nothing else.
 
     >>> generate_town(100, seed=1).outages.equals(generate_town(100, seed=1).outages)
     True
@@ -96,6 +88,7 @@ def generate_town(cables: int = SAMPLE_CABLES, seed: int = SAMPLE_SEED, hazard: 
     )
     every["source_id"] = sources["source_id"].array.take(every["source"].to_numpy())
     every["customers"] = np.bincount(present["feeder"], counts["own"]).astype(np.int64)[every["feeder"]]
+    low = LowVoltage(streets, present, houses, substations, sources["source_id"], soil, trees)
     return Town(
         segments=_register(segments, every),
         outages=outages,
@@ -108,14 +101,17 @@ def generate_town(cables: int = SAMPLE_CABLES, seed: int = SAMPLE_SEED, hazard: 
         gas_works=plan_gas_works(present, rng),
         truth=Truth(
             hazard,
-            _true_cables(every, hazard),
+            true_cables(every, hazard),
             segments[["segment_id", "cable", "is_repair_piece"]].rename(columns={"cable": "true_cable"}),
-            _true_links(outages, faults, every),
+            true_links(outages, faults, every),
             houses[["connection_id"]].assign(
                 true_cable=houses["cable"],
                 source_id=every["source_id"].array.take(houses["cable"].to_numpy()),
             ),
         ),
+        medium_voltage=add_medium_voltage(low, hazard, np.random.default_rng([seed, 7]))
+        if medium_voltage
+        else None,
     )
 
 
@@ -137,29 +133,3 @@ def _register(segments: pd.DataFrame, cables: pd.DataFrame) -> gpd.GeoDataFrame:
 def _last_day(replaced_in: Floats) -> np.ndarray:
     """Return the eve of each year as a time; NaN gives none."""
     return ((replaced_in - 1970).astype("datetime64[Y]") - np.timedelta64(1, "D")).astype("datetime64[s]")
-
-
-def _true_cables(cables: pd.DataFrame, hazard: Hazard) -> pd.DataFrame:
-    age_years = PERIOD.end_year - cables["installed"].to_numpy()
-    level = hazard.level(cables)
-    expected = level * (hazard.baseline(age_years + 5) - hazard.baseline(age_years))
-    expected[cables["removed"].notna()] = np.nan
-    known = ["segment_id", "source_id", "feeder", "customers", "installed", "length_m", "trees", "frailty"]
-    return cables[known].assign(
-        true_cable=np.arange(len(cables)),
-        removed=cables["removed"].astype("Int64"),
-        material=named(MATERIALS, cables["material"].to_numpy()),
-        soil=named(SOILS, cables["soil"].to_numpy()),
-        level=level,
-        expected_without_frailty=expected,
-        expected_failures=expected * cables["frailty"],
-    )
-
-
-def _true_links(outages: pd.DataFrame, faults: pd.DataFrame, cables: pd.DataFrame) -> pd.DataFrame:
-    delay = (faults["piece_year"] - np.floor(faults["time"])).fillna(2).to_numpy(np.int64)
-    return outages[["outage_id", "cause"]].assign(
-        true_cable=faults["cable"],
-        segment_id=cables["segment_id"].array.take(faults["cable"].to_numpy()),
-        piece=named(("on time", "late", "absent"), delay),
-    )
