@@ -32,8 +32,14 @@ def made_once(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def demo_folder(made_once):
-    """The results for the sample town. Tests read them and never change them."""
+    """The results for the sample town at low voltage alone. Tests read them and never change them."""
     return made_once("demo", lambda folder: run_directly(SAMPLE / "riskpipe.toml", folder))
+
+
+@pytest.fixture(scope="session")
+def two_levels_folder(made_once):
+    """The results for the sample town with its MV network, as `riskpipe demo` gives them."""
+    return made_once("two_levels", lambda folder: run_directly(SAMPLE / "two_levels.toml", folder))
 
 
 @pytest.fixture(scope="session")

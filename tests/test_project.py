@@ -52,7 +52,7 @@ def test_the_wheel_holds_every_file(wheel):
         assert expected - set(archive.namelist()) == set()
 
 
-def test_the_demo_runs_from_the_wheel_in_an_empty_folder(wheel, tmp_path, demo_folder):
+def test_the_demo_runs_from_the_wheel_in_an_empty_folder(wheel, tmp_path, two_levels_folder):
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(tmp_path / "installed")
     (tmp_path / "empty").mkdir()
@@ -62,7 +62,7 @@ def test_the_demo_runs_from_the_wheel_in_an_empty_folder(wheel, tmp_path, demo_f
     subprocess.run(
         [sys.executable, "-S", "-c", script, "demo", "--direct"], cwd=tmp_path / "empty", check=True
     )
-    assert_same_tables(tmp_path / "empty" / "riskpipe-demo", demo_folder, but=["findings"])
+    assert_same_tables(tmp_path / "empty" / "riskpipe-demo", two_levels_folder, but=["findings"])
 
 
 @pytest.mark.parametrize("stage", STAGES[:-1])

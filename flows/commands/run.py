@@ -31,7 +31,7 @@ def demo(
 ) -> None:
     """Run everything on a synthetic sample town."""
     # The sample lies beside the application, in a wheel as in a checkout.
-    config = Path(__file__).parents[2] / "sample_data" / "riskpipe.toml"
+    config = Path(__file__).parents[2] / "sample_data" / "two_levels.toml"
     console.print(f"The synthetic sample town, as configured in {config}", soft_wrap=True)
     run(config, out, direct)
 

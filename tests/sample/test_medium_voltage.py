@@ -38,7 +38,9 @@ def is_closed(device):
 
 
 def test_the_low_voltage_town_is_the_same_without_it(tmp_path):
-    one, other = (write_town(tmp_path / str(mv), 300, 4, plain=True, medium_voltage=mv) for mv in (False, True))
+    one, other = (
+        write_town(tmp_path / str(mv), 300, 4, plain=True, medium_voltage=mv) for mv in (False, True)
+    )
     assert one.medium_voltage is None
     assert not list((tmp_path / "False").rglob("mv_*"))
     for name in ("segments", "connections", "sources", "trees", "gas_works"):
@@ -64,7 +66,12 @@ def test_every_substation_is_on_a_ring_with_one_open_point(cables, seed, towns, 
 def test_the_lines_meet_where_their_nodes_say(town):
     mv = town.medium_voltage
     tips = [shapely.get_point(mv.segments.geometry.to_numpy(), end) for end in (0, -1)]
-    nodes = [mv.segments["from_node"], mv.segments["to_node"], town.sources["source_id"], mv.primaries["node"]]
+    nodes = [
+        mv.segments["from_node"],
+        mv.segments["to_node"],
+        town.sources["source_id"],
+        mv.primaries["node"],
+    ]
     points = shapely.get_coordinates([*tips[0], *tips[1], *town.sources.geometry, *mv.primaries.geometry])
     places = pd.DataFrame(points).groupby(np.concatenate(nodes))
     assert (places.max() - places.min()).to_numpy().max() < 0.02
@@ -76,7 +83,9 @@ def test_the_true_restoration_equals_a_search_for_each_cable(town):
     mv, graph = town.medium_voltage, wiring(town.medium_voltage)
     houses, (primary,) = town.truth.connections["source_id"].value_counts(), mv.primaries["node"]
 
-    low = town.segments.assign(source_id=town.truth.cables["source_id"][town.truth.segments["true_cable"]].array)
+    low = town.segments.assign(
+        source_id=town.truth.cables["source_id"][town.truth.segments["true_cable"]].array
+    )
     low = low[low["removed"].isna()]
     links, closed = low[low["normally_open"]], low[~low["normally_open"]]
     link, cable = closed.sindex.query(links.boundary, predicate="intersects")
@@ -86,11 +95,17 @@ def test_the_true_restoration_equals_a_search_for_each_cable(town):
     def dark(fault, can_switch):
         zone = reach(graph, fault, lambda device: is_closed(device) and not (device and can_switch(device)))
         rest = nx.restricted_view(graph, zone, [])
-        return set(houses.index) - reach(rest, primary, lambda device: is_closed(device) or can_switch(device))
+        return set(houses.index) - reach(
+            rest, primary, lambda device: is_closed(device) or can_switch(device)
+        )
 
     for cable in mv.truth.cables.drop_duplicates(["feeder", *STEPS]).itertuples():
         off = [
-            reach(graph, cable.segment_id, lambda device: is_closed(device) and getattr(device, "kind", "") != "breaker"),
+            reach(
+                graph,
+                cable.segment_id,
+                lambda device: is_closed(device) and getattr(device, "kind", "") != "breaker",
+            ),
             dark(cable.segment_id, lambda device: device.remote),
             dark(cable.segment_id, lambda _: True) - linked,
         ]

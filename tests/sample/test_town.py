@@ -25,7 +25,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def town(folder):
-    return write_town(folder)
+    return write_town(folder, medium_voltage=True)
 
 
 def files_in(folder):

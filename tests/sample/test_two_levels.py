@@ -81,7 +81,9 @@ def test_the_demo_traces_the_customers_and_reads_every_stage(demo):
     assert (homes["transformer_id"] == homes["source_id_true"]).mean() > 0.998
     ours = cables_of(true["segment_id"], tables["segments"], tables["cables"])
     assert np.abs(ours[STEPS].to_numpy(float) - true[STEPS].to_numpy()).max() <= 2
-    assert ours["customer_minutes"].to_numpy() == pytest.approx(true["customer_minutes"].to_numpy(), rel=0.005)
+    assert ours["customer_minutes"].to_numpy() == pytest.approx(
+        true["customer_minutes"].to_numpy(), rel=0.005
+    )
 
     faults, totals = truth("mv_outages"), ["customers", "customer_minutes"]
     read = tables["outages"].set_index("outage_id").loc[faults["outage_id"], totals]
@@ -113,7 +115,9 @@ def test_without_voltages_in_the_log_its_customers_tell_the_level(exact):
     town, path = exact
     config, inputs, network = traced(path, *(f"inputs.outages.{part}.constants={{}}" for part in (1, 2)))
     assert inputs.outages["voltage_kv"].isna().all()
-    outages = link_outages(inputs, network, config.linking, config.model.ageing_causes).outages.query("cable >= 0")
+    outages = link_outages(inputs, network, config.linking, config.model.ageing_causes).outages.query(
+        "cable >= 0"
+    )
     is_mv = network.cables["voltage_kv"].to_numpy()[outages["cable"]] == 10
     assert is_mv.tolist() == outages["outage_id"].isin(town.medium_voltage.outages["outage_id"]).tolist()
     assert is_mv.sum() > 0.85 * len(town.medium_voltage.truth.outages)
@@ -121,7 +125,9 @@ def test_without_voltages_in_the_log_its_customers_tell_the_level(exact):
 
 @pytest.mark.slow
 def test_the_times_are_found_from_the_log(exact, tmp_path):
-    results = run_directly(exact[1], tmp_path, "restoration.levels={}", "restoration.remote_minutes=3", *QUICK)
+    results = run_directly(
+        exact[1], tmp_path, "restoration.levels={}", "restoration.remote_minutes=3", *QUICK
+    )
     cable = results.tables["cables"].query("voltage_kv == 10").iloc[0]
     assert cable["switching_hours"] == pytest.approx(1, rel=0.2)
     assert cable["repair_hours"] == pytest.approx(8, rel=0.3)

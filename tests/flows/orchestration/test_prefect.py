@@ -36,16 +36,16 @@ def stages_of(folder):
     return set(json.loads((folder / "run.json").read_text(encoding="utf-8"))["timings"])
 
 
-def test_the_embedded_server_is_quiet_and_records_every_task(tmp_path, demo_folder):
+def test_the_embedded_server_is_quiet_and_records_every_task(tmp_path, two_levels_folder):
     home = tmp_path / "prefect"
     dead_proxy = dict.fromkeys(("http_proxy", "https_proxy"), f"http://127.0.0.1:{free_port()}")
     done = riskpipe("demo", env={"PREFECT_HOME": str(home), **dead_proxy}, cwd=tmp_path)
     assert done.stderr == ""
     assert "prefect" not in done.stdout.lower().replace(str(SAMPLE).lower(), "")
-    assert_same_tables(tmp_path / "riskpipe-demo", demo_folder)
+    assert_same_tables(tmp_path / "riskpipe-demo", two_levels_folder)
     with closing(sqlite3.connect(home / "prefect.db")) as database:
         tasks = dict(database.execute("SELECT name, state_type FROM task_run"))
-    assert stages_of(demo_folder) < set(tasks)
+    assert stages_of(two_levels_folder) < set(tasks)
     assert set(tasks.values()) == {"COMPLETED"}
 
 
