@@ -64,17 +64,27 @@ class _Estimate:
             self._report("No time is set for remote switching", handling, "restoration.remote_minutes")
         switching = ASSUMED_SWITCHING_HOURS if times.switching_hours is None else times.switching_hours
         hours = np.array([remote / 60, switching, 0])
-        hours[REPAIRED] = repair_hours or self._repair(hours, bool(used[:REPAIRED].any()))
+        hours[REPAIRED] = repair_hours or self._repair(hours, used)
         if used[SWITCHED] and times.switching_hours is None:
             hours[SWITCHED] = self._switching(hours)
         return np.minimum.accumulate(hours[::-1])[::-1]
 
-    def _repair(self, hours: Floats, switches: bool) -> float:
+    def _repair(self, hours: Floats, used: Bools) -> float:
         """The mean, since risk is an expectation. Without switching, that of each customer's time off."""
+        switches = bool(used[:REPAIRED].any())
         setting = "restoration.repair_hours" if switches or self._label else "risk.outage_hours"
         subject = "The repair" if switches else "Each failure"
         logged = self._log["hours" if switches else "mean_hours"]
         waited = logged[self._shares[:, REPAIRED] > 0].dropna()
+        is_scant = (
+            switches and len(waited) < _ENOUGH_OUTAGES and (logged[self._shares[:, REPAIRED] == 0] > 0).any()
+        )
+        too_few = "Too few logged outages waited for the repair to show its time"
+        severity: Severity = "warning" if used[REPAIRED] else "note"
+        if is_scant and waited.empty and records_stages(self._log):
+            value = max(ASSUMED_OUTAGE_HOURS, float(logged.max()))  # the durations are those of switching
+            self._report(too_few, f"It is taken to last {value:.3g} hours. Set {setting}", setting, severity)
+            return value
         logged = waited if switches and len(waited) else logged.dropna()
         if not (logged > 0).any():
             fitted = self._from_minutes(hours, REPAIRED)
@@ -91,6 +101,8 @@ class _Estimate:
         elif self._borrows:
             problem = "The log has too few outages of one voltage level to give its times"
             self._report(problem, f"{handling}, over all levels. Set it in restoration.levels", setting)
+        elif is_scant:
+            self._report(too_few, f"{handling}. Set {setting}", setting, severity)
         else:
             self._report("No outage duration is set", handling, setting, "note")
         return mean

@@ -110,6 +110,17 @@ def test_a_log_of_times_to_repair_does_not_pass_for_the_switching_time():
         assert words in warned(risk)
 
 
+def test_outages_that_switching_ended_do_not_pass_for_the_repair_time():
+    switched = [(2, 500, 45, 500 * 40)] * 10
+    risk = assess(switched, {"remote_minutes": 3})
+    assert risk.cables.loc[0, ["switching_hours", "repair_hours"]].tolist() == pytest.approx([40 / 60, 2])
+    assert "waited for the repair" in warned(risk)
+    for count, is_warned in ((1, True), (5, False)):
+        risk = assess(switched + [(1, 500, 480, 450 * 40 + 50 * 480)] * count, {"remote_minutes": 3})
+        assert risk.cables["repair_hours"][0] == 8
+        assert ("waited for the repair" in warned(risk)) == is_warned
+
+
 def test_calibration_gives_the_logged_totals_level_by_level():
     log = list(simulated(200, share=0.4))
     plain, scaled = (assess(log, {**TIMES, "calibrate": calibrate}) for calibrate in (False, True))

@@ -6,9 +6,13 @@ import pyogrio
 import pytest
 
 from riskpipe.config.loading import load_config
+from riskpipe.config.restoration import RestorationSettings
+from riskpipe.findings import Findings
 from riskpipe.inputs import read_cable_inputs
 from riskpipe.network import build_network, link_outages
 from riskpipe.outputs.reading import open_results
+from riskpipe.risk.restoration import logged_outages
+from riskpipe.risk.restoration_times import restoration_steps
 from riskpipe.sample import write_town
 from tests.flows.quick import QUICK
 from tests.support import SAMPLE, run_directly
@@ -123,14 +127,12 @@ def test_without_voltages_in_the_log_its_customers_tell_the_level(exact):
     assert is_mv.sum() > 0.85 * len(town.medium_voltage.truth.outages)
 
 
-@pytest.mark.slow
-def test_the_times_are_found_from_the_log(exact, tmp_path):
-    results = run_directly(
-        exact[1], tmp_path, "restoration.levels={}", "restoration.remote_minutes=3", *QUICK
+def test_the_times_that_the_demo_sets_are_also_found_from_its_log(demo):
+    cables, settings = demo.tables["cables"], RestorationSettings(remote_minutes=3)
+    steps = restoration_steps(
+        cables, logged_outages(cables, demo.tables["outages"]), settings, None, Findings()
     )
-    cable = results.tables["cables"].query("voltage_kv == 10").iloc[0]
-    assert cable["switching_hours"] == pytest.approx(1, rel=0.2)
-    assert cable["repair_hours"] == pytest.approx(8, rel=0.3)
+    assert steps.level_hours[1] == pytest.approx([0.05, 1, 8], rel=0.15)
 
 
 @pytest.mark.slow
