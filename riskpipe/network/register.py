@@ -1,6 +1,6 @@
 """The register's segments as arrays, as they were known at the end of the observation period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 import pandas as pd
@@ -34,6 +34,8 @@ class Register:
     """The voltage of its level, or NaN."""
     level: Ints
     """The rank of its level, from 0 for the lowest. Only lines of one rank can join."""
+    is_link: Bools
+    """The lines that `with_links` has added."""
 
     @property
     def level_count(self) -> int:
@@ -54,6 +56,22 @@ class Register:
     @property
     def live(self) -> Bools:
         return self.relevant & np.isinf(self.removed)
+
+    def with_links(self, links: Lines, level: Ints, is_open: Bools) -> "Register":
+        """Return a register in which drawn links follow the segments, as lines in service of no age."""
+        voltage_kv = self.voltage_kv[np.unique(self.level, return_index=True)[1]][level]
+        given = {"level": level, "voltage_kv": voltage_kv, "is_open": is_open, "length_m": links.drawn_m}
+        given |= {
+            name: np.full(len(level), value) for name, value in (("removed", np.inf), ("is_link", True))
+        }
+        arrays = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "lines"}
+        return Register(
+            Lines(np.append(self.lines.geometry, links.geometry)),
+            **{
+                name: np.append(own, given.get(name, np.zeros(len(level), own.dtype)))
+                for name, own in arrays.items()
+            },
+        )
 
 
 def register_of(segments: pd.DataFrame, period: Period | None, piece_max_m: float) -> Register:
@@ -77,4 +95,5 @@ def register_of(segments: pd.DataFrame, period: Period | None, piece_max_m: floa
         named_cable=segments["cable_id"].factorize()[0],
         voltage_kv=level_voltages(segments["voltage_kv"].to_numpy(float)),
         level=np.zeros(len(segments), np.int64),
+        is_link=np.zeros(len(segments), bool),
     )

@@ -11,6 +11,7 @@ from riskpipe.findings import Findings
 from riskpipe.indexing import take
 from riskpipe.inputs import CableInputs
 from riskpipe.network.cables.assembly import assemble_cables
+from riskpipe.network.cables.neighbours import adjoining_cables
 from riskpipe.network.cables.predecessors import name_predecessors
 from riskpipe.network.cables.repair_pieces import find_pieces
 from riskpipe.network.device_layer import device_layer
@@ -21,9 +22,9 @@ from riskpipe.network.register import register_of
 from riskpipe.network.restoration.customers import count_customers
 from riskpipe.network.results import Network
 from riskpipe.network.topology.connections import IN_THE_GRAPH, attach_connections
-from riskpipe.network.topology.graph import adjoining_cables, build_graph
-from riskpipe.network.topology.joints import find_joints
+from riskpipe.network.topology.graph import build_graph
 from riskpipe.network.topology.levels import with_levels
+from riskpipe.network.topology.links import joints_with_links
 from riskpipe.network.topology.networks import name_networks
 from riskpipe.schema import inputs as declared
 from riskpipe.schema.base import Table
@@ -53,11 +54,11 @@ def build_network(inputs: CableInputs, settings: NetworkSettings, linking: Linki
             "Check observation.end, and the column that is read as 'installed'."
         )
     segments, register = name_predecessors(segments, register, findings)
-    at_one_level = partial(find_joints, segments, sources, devices, register, settings, Findings())
+    at_one_level = partial(joints_with_links, segments, sources, devices, register, settings, Findings())
     register = with_levels(
         segments, register, (devices["kind"] == "transformer").any(), at_one_level, findings
     )
-    joints = find_joints(segments, sources, devices, register, settings, findings)
+    joints = joints_with_links(segments, sources, devices, register, settings, findings)
     pieces = find_pieces(register, joints, linking.repair_piece_max_m)
     assembly = assemble_cables(segments, register, pieces, findings)
     graph = build_graph(register, joints, assembly, pieces.stacked, sources, devices, findings)
@@ -73,7 +74,7 @@ def build_network(inputs: CableInputs, settings: NetworkSettings, linking: Linki
         connections = attach_connections(
             inputs.connections, sources, ids, register, joints, graph, settings, findings
         )
-    neighbours = adjoining_cables(joints, assembly)
+    neighbours = adjoining_cables(joints, assembly, devices)
     supply, loads = count_customers(cables, inputs.connections, connections, graph, settings, findings)
     names = name_networks(cables, graph, neighbours)
     cables["register_network_id"] = cables["network_id"]

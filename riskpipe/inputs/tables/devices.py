@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from riskpipe.arrays import Bools
 from riskpipe.config.inputs import Input
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
@@ -33,7 +34,10 @@ _KINDS = {word: kind for kind in DEVICE_KINDS for word in (kind, *_OTHER_WORDS.g
 def read_devices(
     source: Input | None, segments: pd.DataFrame, frame: CoordinateFrame, findings: Findings
 ) -> pd.DataFrame | None:
-    """Return the devices, each with a `kind`, `remote` and `normally_open`, and a point if it is drawn."""
+    """Return the devices, each with a `kind`, `remote` and `normally_open`, and a point if it is drawn.
+
+    A link that only its line can place keeps that line.
+    """
     if source is None:
         return None
     declaration = DEVICES if frame.has_geometry else replace(DEVICES, shape=None)
@@ -48,7 +52,9 @@ def read_devices(
     devices = with_unique_ids(devices, findings, "devices", precedence=["yields"], within_parts=True)
     del devices["yields"]
     if isinstance(devices, gpd.GeoDataFrame):
-        devices.geometry = gpd.array.GeometryArray(shapely.centroid(geometry_of(devices)), devices.crs)
+        drawn = geometry_of(devices)
+        shapes = np.where(_only_drawn_links(devices, segments), drawn, shapely.centroid(drawn))
+        devices.geometry = gpd.array.GeometryArray(shapes, devices.crs)
     if devices[[*_NODES, "segment_id"]].isna().all(axis=None) and not isinstance(devices, gpd.GeoDataFrame):
         raise InputError(
             f"{files_in(devices)}: nothing says where the devices meet the cables. Under `columns` in "
@@ -62,6 +68,13 @@ def read_devices(
             resolve(devices, column, nodes, findings, "devices")
     resolve_references(devices, "segment_id", segments, findings, "devices")
     return devices
+
+
+def _only_drawn_links(devices: pd.DataFrame, segments: pd.DataFrame) -> Bools:
+    drawn, ends = geometry_of(devices), ["from_node", "to_node"]
+    by_nodes = devices[ends].notna().all(axis=1) & segments[ends].notna().any(axis=None)
+    unplaced = (devices["kind"] == "link") & ~by_nodes & devices["segment_id"].isna()
+    return unplaced.to_numpy(bool) & (shapely.get_dimensions(drawn) == 1) & (shapely.length(drawn) > 0)
 
 
 def _name_kinds(devices: pd.DataFrame, findings: Findings) -> None:

@@ -7,7 +7,7 @@ from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.network import NetworkSettings
 from riskpipe.findings import Findings
 from riskpipe.indexing import at, subtree_sums, sums, take
-from riskpipe.network.restoration.switching import SupplyZones, Switching, has_devices
+from riskpipe.network.restoration.switching import SupplyZones, Switching
 from riskpipe.network.topology.graph import Graph
 from riskpipe.schema.network import CUSTOMERS_BACK, LOAD_BACK
 
@@ -27,7 +27,7 @@ def count_customers(
     customers = cables["customers"].to_numpy(copy=True)
     columns = _by_step(np.full((count, 3), np.nan), np.full((count, 3), np.nan))
     energy, zone, loads = np.full(count, np.nan), np.full(count, -1), None
-    switching = Switching(graph, settings, findings) if has_devices(graph) else None
+    switching = Switching(graph, settings, findings) if graph.has_devices else None
     if connections is not None and attached is not None:
         zones = _Feeders(graph, attached, settings) if switching is None else switching.zones(attached)
         weight = attached["customers"].to_numpy(float)

@@ -16,10 +16,6 @@ from riskpipe.schema.base import TEXT
 from riskpipe.schema.inputs import BREAKER, DEVICE_KINDS, LINK, SWITCH
 
 
-def has_devices(graph: Graph) -> bool:
-    return bool(graph.wiring.gear["name"].notna().any())
-
-
 @dataclass(frozen=True)
 class SupplyZones:
     """The solver's zones, and after them one for each cable that lies in several of those."""

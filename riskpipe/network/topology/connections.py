@@ -2,15 +2,17 @@
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.network import NetworkSettings
 from riskpipe.findings import Findings
 from riskpipe.indexing import at, best_of, find, geometry_of, places, take
 from riskpipe.network.register import Register
+from riskpipe.network.topology.gaps import TOUCH_M
 from riskpipe.network.topology.graph import Graph
 from riskpipe.network.topology.joints import Joints
-from riskpipe.network.topology.lines import Hits, coordinates
+from riskpipe.network.topology.lines import Hits, Lines, coordinates
 
 IN_THE_GRAPH = ("guard", "node", "edge", "terminal")
 """The nearest branch whose loss cuts it off; its node and own edge; its named node in the wiring."""
@@ -32,17 +34,20 @@ def attach_connections(
     terminal, stated = at(joints.named_node, name), np.flatnonzero((name >= 0) & (level >= 0))
     at_level = joints.level_nodes[name[stated], level[stated]]
     terminal[stated] = np.where(at_level >= 0, at_level, terminal[stated])
+    unknown_node = (terminal < 0) & connections["node"].notna().to_numpy()
+
+    by_point = np.flatnonzero(terminal < 0)
+    xy = coordinates(geometry_of(connections)[by_point])
+    hits, rival = _nearest(xy, level[by_point], register, graph.carries, settings)
+    on_link = _at_link_end(xy, level[by_point], hits, joints, settings)
+    terminal[by_point] = np.where(on_link >= 0, on_link, _before_device(hits, lines, joints, graph, settings))
     node = at(graph.wiring.joint, terminal)
-    unknown_node = (node < 0) & connections["node"].notna().to_numpy()
     edge = np.full(len(node), -1)
     if (node >= 0).any():
         touching = best_of(len(traced.rank), np.append(graph.u, graph.v), np.tile(np.arange(len(graph.u)), 2))
         edge = at(np.where(traced.rank >= 0, traced.feeding_edge, touching), node)
 
-    by_point = np.flatnonzero(node < 0)
-    xy = coordinates(geometry_of(connections)[by_point])
-    hits, rival = _nearest(xy, level[by_point], register, graph.carries, settings)
-    found = hits.line >= 0
+    found = (hits.line >= 0) & (terminal[by_point] < 0)
     rows, line, rival = by_point[found], hits.line[found], rival[found]
     edge[rows] = graph.edge_at(line, np.clip(hits.along_m[found] / lines.drawn_m[line], 0, 1))
     guard = at(graph.guard, node)
@@ -106,4 +111,39 @@ def _nearest(
         allowed = carries & (register.level == rank)
         found, rival[rows] = register.lines.nearest(xy[rows], settings.connection_max_m, allowed)
         hits.line[rows], hits.along_m[rows] = found.line, found.along_m
+        hits.distance_m[rows] = found.distance_m
     return hits, rival
+
+
+def _at_link_end(xy: Floats, level: Ints, hits: Hits, joints: Joints, settings: NetworkSettings) -> Ints:
+    """Return the node at the end of a drawn link, such as a service line, if it is nearer than any cable."""
+    node, ends = np.full(len(xy), -1), joints.link_ends
+    if ends is not None and len(ends):
+        rows = np.flatnonzero(np.isfinite(xy[:, 0]))
+        away_m, end = KDTree(ends[["x", "y"]].to_numpy()).query(xy[rows])
+        fits = (away_m <= max(settings.device_max_m, TOUCH_M)) & (away_m < hits.distance_m[rows] - TOUCH_M)
+        fits &= (ends["level"].to_numpy()[end] == np.maximum(level[rows], 0)) | (away_m <= TOUCH_M)
+        node[rows[fits]] = ends["node"].to_numpy()[end[fits]]
+    return node
+
+
+def _before_device(hits: Hits, lines: Lines, joints: Joints, graph: Graph, settings: NetworkSettings) -> Ints:
+    """Return the joint of each point that lies between it and a device on the line's end, or -1.
+
+    A house at a joint is as near to a fused branch as to the main line, but is not behind that fuse.
+    """
+    node = np.full(len(hits.line), -1)
+    if not graph.has_devices:
+        return node
+    rank, cuts = graph.traced.rank[graph.wiring.joint], joints.cuts[joints.cuts["share"].isin([0, 1])]
+    segment, end = cuts["segment"].to_numpy(), cuts["share"].to_numpy(np.int64)
+    device_m = np.where(rank[joints.ends] == 0, 0, -np.inf)  # a line that leaves a source has a breaker
+    np.maximum.at(device_m, (segment, end), np.abs(cuts["drawn_share"] - end) * lines.drawn_m[segment])
+    rows = np.flatnonzero(hits.line >= 0)
+    line, along_m = hits.line[rows], hits.along_m[rows]
+    before = np.column_stack([along_m, lines.drawn_m[line] - along_m]) <= device_m[line] + TOUCH_M
+    joint = joints.ends[line, before.argmax(axis=1)]
+    # A house that merely stands behind a substation is on one of its feeders, and not on its busbar.
+    on_busbar = (rank[joint] == 0) & (hits.distance_m[rows] <= max(settings.snap_tolerance_m, TOUCH_M))
+    node[rows] = np.where(before.any(axis=1) & ((rank[joint] > 0) | on_busbar), joint, -1)
+    return node

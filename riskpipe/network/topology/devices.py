@@ -179,6 +179,8 @@ def _at_point(
     least_m = np.full(len(xy), np.inf)
     np.minimum.at(least_m, hits.point[fits], hits.distance_m[fits])
     tied = fits & (hits.distance_m <= least_m[hits.point] + TOUCH_M)
+    on_link = register.is_link[hits.line]
+    tied &= ~on_link | ~np.isin(hits.point, hits.point[tied & ~on_link])
     device, line, along_m = hits.point[tied], hits.line[tied], hits.along_m[tied]
     share, end = _along(along_m, lines.drawn_m[line], settings)
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.findings import Findings
-from riskpipe.indexing import at, best_of, join, path_sums, sums
+from riskpipe.indexing import at, best_of, path_sums, sums
 from riskpipe.network.cables.assembly import Assembly
 from riskpipe.network.register import Register
 from riskpipe.network.topology.joints import Joints
@@ -44,6 +44,10 @@ class Graph:
     feeds: pd.DataFrame
     """What `traced` takes for sources: see `feed_points`. Also `source`, the one that supplies each."""
     open_segments: Ints
+
+    @property
+    def has_devices(self) -> bool:
+        return bool(self.wiring.gear["name"].notna().any())
 
     def supply_of(self, node: Ints) -> Ints:
         """Return the higher side of the transformer that feeds each node, or -1."""
@@ -84,7 +88,7 @@ def build_graph(
     is_open = _open_points(register, assembly, carries)
     cuts = joints.cuts[carries[joints.cuts["segment"]]]
     is_open[cuts["segment"].to_numpy()[devices["normally_open"].to_numpy(bool)[cuts["device"]]]] = False
-    count, u, v, segment, start, stop, gear = _edges(joints, carries, is_open, cuts, devices)
+    count, u, v, segment, start, stop, gear = split_lines(joints, carries, is_open, cuts, devices)
     length_m = (stop - start) * register.length_m[segment]
     wiring = wire(count, u, v, register.voltage_kv[segment], gear, joints, sources, devices, findings)
     joint, feeds = wiring.joint, feed_points(wiring, sources)
@@ -146,7 +150,7 @@ def _open_points(register: Register, assembly: Assembly, carries: Bools) -> Bool
     return is_open
 
 
-def _edges(
+def split_lines(
     joints: Joints, carries: Bools, is_open: Bools, cuts: pd.DataFrame, devices: pd.DataFrame
 ) -> tuple[int, Ints, Ints, Ints, Floats, Floats, pd.DataFrame]:
     """Return the number of nodes; each edge's nodes, segment, start and stop; and `Wiring.gear`."""
@@ -176,20 +180,3 @@ def _edges(
     ]
     edges = node[i], node[i + 1], segment[i], share[i], share[i + 1]
     return joints.count + len(sides), *edges, pd.concat(gear, ignore_index=True)
-
-
-def adjoining_cables(joints: Joints, assembly: Assembly) -> pd.DataFrame:
-    """Return each pair of cables that share a joint, once. Meeting at a substation does not count."""
-    count = max(len(assembly.cables), 1)
-    segment = np.append(np.repeat(np.arange(len(joints.ends)), 2), joints.tap_segment)
-    node = np.append(joints.ends.ravel(), joints.tap_node)
-    kept = assembly.in_cable[segment] & ~joints.is_busbar[node]
-    node, cable = np.divmod(_distinct(node[kept] * count + assembly.cable[segment[kept]]), count)
-    i, j = join(node, node)
-    first, second = np.divmod(_distinct((cable[i] * count + cable[j])[i < j]), count)
-    return pd.DataFrame({"cable": first, "neighbour": second})
-
-
-def _distinct(keys: Ints) -> Ints:
-    keys = np.sort(keys)
-    return keys[np.diff(keys, prepend=-1) != 0]

@@ -46,10 +46,12 @@ class Joints:
     between: pd.DataFrame
     """The devices that join two nodes, and all transformers but those on a segment: device, u, v."""
     cuts: pd.DataFrame
-    """The devices on a segment: device, segment, share."""
+    """The devices on a segment: device, segment, share, and drawn_share (before any move to an end)."""
     substation_nodes: Ints
     standing_transformers: int
     """How many transformers were placed by one node or a point."""
+    link_ends: pd.DataFrame | None = None
+    """The ends of the links that are only drawn: node, x, y and level."""
 
     @property
     def is_busbar(self) -> Bools:
@@ -149,4 +151,4 @@ def _moved_to_ends(cuts: pd.DataFrame, taps: Joins, segment_count: int) -> pd.Da
     np.maximum.at(last, taps.line, taps.share)
     segment, share, end = (cuts[name].to_numpy() for name in ("segment", "share", "end"))
     moves = ((end == 0) & (share <= first[segment])) | ((end == 1) & (share >= last[segment]))
-    return cuts.assign(share=np.where(moves, end, share)).drop(columns="end")
+    return cuts.assign(share=np.where(moves, end, share), drawn_share=share).drop(columns="end")

@@ -15,7 +15,7 @@ from riskpipe.config.network import NetworkSettings
 from riskpipe.indexing import at, best_rows, both_ends, find, geometry_of
 from riskpipe.network.register import Register
 from riskpipe.network.topology.gaps import Joins, land
-from riskpipe.network.topology.lines import coordinates
+from riskpipe.network.topology.lines import Hits, coordinates
 from riskpipe.network.topology.nodes import Nodes
 
 
@@ -143,7 +143,12 @@ def _near(
     """Join each point to the allowed lines, and return also the other line ends in its substation."""
     lines, tolerance_m, node = register.lines, settings.snap_tolerance_m, nodes.of_end
     closed = allowed & ~register.is_open
-    nearest, _ = lines.nearest(xy, settings.source_max_m, closed)
+    nearest, _ = lines.nearest(xy, settings.source_max_m, closed & ~register.is_link)
+    # A link counts only if the point is on it: one that is merely near may be a neighbour's service line.
+    link, _ = lines.nearest(xy, tolerance_m, closed & register.is_link)
+    nearest = Hits._make(
+        np.where(link.distance_m < nearest.distance_m, *pair) for pair in zip(link, nearest, strict=True)
+    )
     if not (found := nearest.line >= 0).any():
         return Joins.none(), Joins.none()
 
@@ -156,6 +161,7 @@ def _near(
     # A line's end is likelier to be the busbar than a cable that passes by, unless the point is on that.
     on_line = nearest.distance_m[point] <= tolerance_m
     fits = closed[end // 2] & (~on_line | (gap_m <= nearest.distance_m[point] + tolerance_m))
+    fits &= ~register.is_link[end // 2] | (gap_m <= tolerance_m)
     best = np.flatnonzero(fits)[best_rows(point[fits], gap_m[fits])]
     found[point[best]] = False
 

@@ -36,6 +36,13 @@ def test_a_device_drawn_as_a_line_is_taken_at_its_centre(tmp_path):
     assert devices.geometry.x.tolist() == [2]
 
 
+def test_only_a_link_that_nodes_do_not_place_keeps_its_line(tmp_path):
+    rows = 'device_id,kind,from_node,to_node,wkt\n1,busbar,,,"{0}"\n2,busbar,7,9,"{0}"\n'
+    rows, no_nodes = rows.format("LINESTRING (0 0,0 9)"), CABLES.replace("007,8", ",")
+    assert read(tmp_path, rows).devices.geom_type.tolist() == ["LineString", "Point"]
+    assert read(tmp_path, rows, cables=no_nodes).devices.geom_type.tolist() == ["LineString"] * 2
+
+
 def test_devices_without_any_place_are_refused(tmp_path):
     with pytest.raises(InputError, match=r"devices0\.csv.*from_node"):
         read(tmp_path, "device_id,kind\n1,fuse\n")

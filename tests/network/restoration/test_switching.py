@@ -88,12 +88,6 @@ class RandomNetwork:
 @pytest.mark.parametrize("seed", range(15))
 def test_random_networks_equal_brute_force(seed, drawn):
     made = RandomNetwork(seed, drawn)
-    if drawn:  # a house at a joint would attach to a line, so give each joint a name and attach it by that
-        for segment in made.segments:
-            ends = np.array(segment["geometry"].coords)
-            nodes = np.linalg.norm(made.xy[:, None] - ends, axis=2).argmin(axis=0)
-            segment["from_node"], segment["to_node"] = map(str, nodes)
-        made.houses = [house(f"H{n}", node=str(n), customers=k) for n, k in enumerate(made.customers)]
     network = network_of(made.segments, made.houses, made.sources, made.devices)
     ours = steps(network)
     assert network.tables["devices"]["placed"].all()

@@ -56,6 +56,27 @@ def test_a_fuse_at_a_t_joint_is_on_the_branch():
     assert network.findings.empty
 
 
+def test_a_house_at_a_joint_is_not_behind_the_fuse_of_a_branch():
+    segments = [line("a branch", 100, (100, 90)), line("b", 0, 100), line("c", 100, 200)]
+    homes = [house("at the joint", 100, 0, customers=10), house("on the branch", 105, 80)]
+    network = network_of(segments, homes, [source("S", 0)], [device("F", "fuse", 100, 2)])
+    assert column(network.cables, "customers") == {"a branch": 1, "b": 11, "c": 11}
+
+
+def test_cables_adjoin_across_switches_but_not_across_a_substation_or_a_link():
+    segments = [edge(name, f"{name}1", f"{name}2") for name in "abcde"] + [edge(n, "low", n) for n in "fg"]
+    ends = ["bus a1", "bus b1", "a2 ring", "ring c1", "c2 b2"]
+    gear = [device(pair, "switch", from_node=pair.split()[0], to_node=pair.split()[1]) for pair in ends]
+    gear[-1]["normally_open"] = True
+    gear += [
+        device("overhead", "link", from_node="ring", to_node="d1"),
+        device("T", "transformer", from_node="d2", to_node="low"),
+        device("F", "fuse", from_node="low", to_node="e1"),
+    ]
+    network = network_of(segments, None, [source("S", node="bus")], gear)
+    assert network.tables["cable_neighbours"].to_numpy().tolist() == [["a", "c"], ["b", "c"]]
+
+
 def test_doubtful_places_are_reported():
     segments = [*STREET, line("c", 100, (100, 90)), line("crossing", (150, -50), (150, 50))]
     gear = [device("three", "fuse", 100), device("two", "fuse", 150)]
