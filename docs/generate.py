@@ -17,7 +17,7 @@ from riskpipe.config.inputs import Source
 from riskpipe.config.plan import PlanChoices, Scenario
 from riskpipe.config.root import Config
 from riskpipe.outputs.gis.postgis_schema import schema_script
-from riskpipe.schema import inputs, maintenance, planning
+from riskpipe.schema import decisions, inputs, maintenance, planning
 from riskpipe.schema.base import Table
 from riskpipe.schema.published import PUBLISHED
 from riskpipe.schema.views import VIEWS
@@ -141,7 +141,8 @@ def _data_dictionary() -> str:
         "your names to these. A table without geometry of its own takes it from these columns:",
         _columns(Table("geometry", "", inputs.GEOMETRY_COLUMNS)),
     ]
-    for table in (*inputs.INPUT_TABLES, inputs.DEVICES, *maintenance.INPUTS, *planning.INPUT_TABLES):
+    of_the_plan = (*planning.INPUT_TABLES, decisions.DECISION_INPUT)
+    for table in (*inputs.INPUT_TABLES, inputs.DEVICES, *maintenance.INPUTS, *of_the_plan):
         parts += [f"### Input `{table.name}`", table.meaning, _columns(table)]
     for file in ("risk", "plan"):
         parts.append(f"## `{file}.gpkg`")

@@ -12,6 +12,8 @@ from riskpipe.features.covariates import static_covariates
 from riskpipe.features.register_values import register_value_tables
 from riskpipe.findings import Findings
 from riskpipe.inputs import CableInputs, CoordinateFrame, read_cable_inputs
+from riskpipe.inputs.decisions.files import understood
+from riskpipe.inputs.decisions.merging import decision_files
 from riskpipe.inputs.tables.areas import read_areas
 from riskpipe.inputs.tables.circuits_and_masts import read_circuit_inputs, read_mast_inputs
 from riskpipe.inputs.tables.map_layers import read_layers
@@ -81,6 +83,9 @@ def _examine_cables(config: Config, result: Examination, findings: Findings) -> 
     result.network = network = build_network(inputs, config.network, config.linking)
     for stage in (inputs, layers, areas, network):
         findings.extend(stage.findings)
+    if config.plan.decisions:
+        for file in decision_files(config.plan.decisions, findings):
+            understood(file.typed.dropna(subset="decision"))
     static_covariates(inputs, network, layers, config.model.covariates, findings)
     register_value_tables(inputs, network, config.register_columns)
     if inputs.outages is not None:

@@ -13,6 +13,7 @@ TITLES = {
     "read": "Reading the inputs",
     "layers": "Reading the map layers",
     "areas": "Reading the plan's areas",
+    "decisions": "Reading the decisions",
     "open": "Opening the finished run",
     "network": "Tracing the network",
     "link": "Linking outages to cables",

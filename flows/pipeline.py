@@ -30,13 +30,14 @@ from riskpipe.results import Results
 from riskpipe.risk import Risk, assess_risk
 from riskpipe.risk.plan_start import PlanStart
 
+from . import decisions
 from .cache.stages import Stages
 from .executor import Executor
 from .plan_inputs import stored_tables
 from .publishing import check_destinations, publish
 from .study import Study, extended, forecast_study
 
-PLAN_STAGES = ("risk", "maintain", "areas", "select")
+PLAN_STAGES = ("risk", "maintain", "areas", "decisions", "select")
 _CIRCUIT_INPUTS = ("circuits", "circuit_failures", "inspections")
 
 
@@ -48,7 +49,8 @@ def run_pipeline(config: Config, out: Path, executor: Executor) -> Results:
         stages = Stages(executor, folder.stages if config.execution.reuse else None)
         study = Study()
         if config.inputs.cables:
-            study = plan_cables(stages, config, _forecast_cables(stages, config))
+            given = decisions.of_run(stages, config.plan, out)
+            study = plan_cables(stages, config, _forecast_cables(stages, config), given)
         return publish(stages, config, _plan_assets(stages, config, study), folder)
 
 
@@ -81,11 +83,14 @@ def _forecast_cables(stages: Stages, config: Config) -> Study:
     return stages.join(forecast_study, inputs, layers, network, links, features, forecast)
 
 
-def plan_cables(stages: Stages, config: Config, study: Study, areas: Areas | None = None) -> Study:
+def plan_cables(
+    stages: Stages, config: Config, study: Study, given: decisions.PlannerInput, areas: Areas | None = None
+) -> Study:
     """The stages after the forecast, which rest on published tables alone."""
     mapper = stages.mapper
     areas = areas or stages.run("areas", read_areas, config.plan, config.scenarios, study.frame)
     config = with_labels(config, study.tables["findings"], areas.findings)
+    config, given = decisions.applied(stages, config, study, given)
     start = PlanStart.of(config.plan, study.first_forecast_year)
     risk = stages.run("risk", _risk, study, config.risk, config.costs, start, config.restoration)
     study = stages.join(extended, study, "risk", risk)
@@ -99,8 +104,8 @@ def plan_cables(stages: Stages, config: Config, study: Study, areas: Areas | Non
         costs=config.costs,
         policy=config.policy,
     )
-    plan = stages.run("select", _plan, study, policies, areas, choices, mapper=mapper)
-    study = extended(extended(study, "areas", areas), "select", plan)
+    plan = stages.run("select", _plan, study, policies, areas, choices, given, mapper=mapper)
+    study = extended(extended(extended(study, "areas", areas), "decisions", given.decisions), "select", plan)
     return Study(
         study.tables | stored_tables(areas),
         {**study.facts, "first_plan_year": start.first_year, "plan": plan.summary},
@@ -144,7 +149,15 @@ def _policies(
     return solve_cable_policies(cables, curves, settings, discount_rate, start.first_year, plan_years, mapper)
 
 
-def _plan(study: Study, policies: CablePolicies, areas: Areas, choices: Config, *, mapper: Mapper) -> Plan:
+def _plan(
+    study: Study,
+    policies: CablePolicies,
+    areas: Areas,
+    choices: Config,
+    given: decisions.PlannerInput,
+    *,
+    mapper: Mapper,
+) -> Plan:
     tables = study.tables
     return make_plan(
         tables["cables"],
@@ -155,6 +168,8 @@ def _plan(study: Study, policies: CablePolicies, areas: Areas, choices: Config, 
         study.first_forecast_year,
         mapper,
         with_outlook=True,
+        decisions=given.decisions.rows,
+        to_keep=given.to_keep,
     )
 
 

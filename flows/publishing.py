@@ -18,6 +18,7 @@ from riskpipe.outputs.report import write_report
 from riskpipe.outputs.storage.folder import OutputFolder, file_names
 from riskpipe.outputs.storage.manifest import MANIFEST
 from riskpipe.outputs.storage.migration import column_record
+from riskpipe.outputs.storage.typed_decisions import workbook_hash
 from riskpipe.outputs.tables.carried import with_carried_names
 from riskpipe.outputs.tables.csv_files import write_csv_files
 from riskpipe.outputs.text.evidence import verdicts
@@ -84,6 +85,7 @@ def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder) -
     with folder.replacing(stages.hashes.paths) as new:
         for write in _writers(config):
             write(results, new)
+        run["workbook_sha256"] = workbook_hash(new)
         run["files"] = [*file_names(new), MANIFEST]
         run["timings"]["publish"] = round(time.perf_counter() - start, 3)
         text = json.dumps(run, indent=2, ensure_ascii=False, allow_nan=False)

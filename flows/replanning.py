@@ -20,6 +20,7 @@ from riskpipe.results import Results
 from riskpipe.schema import maintenance, planning, risk
 from riskpipe.schema.plan_inputs import PLAN_INPUTS
 
+from . import decisions
 from .cache.fingerprints import sources_in
 from .cache.stages import Stages
 from .executor import Executor
@@ -64,10 +65,10 @@ def _settings(
         for key, value in earlier.run["settings_given"].items()
         if key not in ("postgis", "execution")
     }
-    before, after = (
-        validate_settings(given, Config, changes, origin=str(folder / "run.json"), folder=Path.cwd())
-        for changes in ((), overrides)
-    )
+    validated = partial(validate_settings, given, Config, origin=str(folder / "run.json"), folder=Path.cwd())
+    before = validated(())
+    decisions.forget_for_replan(given, overrides)
+    after = validated(overrides)
     changed = [name for name, value in after if name not in CHANGEABLE and value != getattr(before, name)]
     if after.risk.horizon_years != before.risk.horizon_years:
         changed.append("risk.horizon_years")
@@ -91,17 +92,17 @@ def replan_pipeline(folder: Path, out: Path, overrides: Sequence[str], executor:
     with locked_folder(out) as destination:
         check_destinations(config, destination)
         stages = Stages(executor, None)
-        stages.hashes.only = inputs.to_read
+        source = config.plan.decisions if decisions.are_named(overrides) else None
+        stages.hashes.only = to_read = [*inputs.to_read, *filter(None, [source])]
+        planner = decisions.of_replan(stages, earlier, folder, config.plan, source)
         study = stages.always("open", lambda: _reopened(earlier, folder))
-        study = replace(
-            study, facts=study.facts | _carried_hashes(earlier.run, before, config, inputs.to_read)
-        )
+        study = replace(study, facts=study.facts | _carried_hashes(earlier.run, before, config, to_read))
         areas = inputs.areas(partial(stages.run, "areas"))
         for line in inputs.notes():
             executor.note(line)
         for result in (study, areas):
             stages.identify(result, study.facts["replanned_from"]["sha256"])
-        return publish(stages, config, plan_cables(stages, config, study, areas), destination)
+        return publish(stages, config, plan_cables(stages, config, study, planner, areas), destination)
 
 
 def _carried_hashes(

@@ -75,15 +75,26 @@ def replan(
         bool, typer.Option("--direct", help="Stay on this machine, even if --set names a Dask scheduler.")
     ] = False,
     bands_from: BandsFrom = None,
+    decisions: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="The workbook, GeoPackage or table with your decisions. Repeatable."
+        ),
+    ] = None,
+    keep_within: Annotated[
+        str | None,
+        typer.Option(metavar="LOSS", help="Keep as much of DIR's plan as a loss such as 1% allows."),
+    ] = None,
 ) -> None:
-    """Plan again from a finished run, with other budgets, costs or constraints, without refitting."""
+    """Plan again from a finished run, with your decisions or other settings, without refitting."""
     from riskpipe.outputs.reading import open_results
 
+    from ..decisions import as_overrides
     from ..executor import Executor
     from ..replanning import replan_config, replan_pipeline
     from ..summary import Summary
 
-    overrides = [*_scale_of(bands_from), *(overrides or ())]
+    overrides = [*_scale_of(bands_from), *as_overrides(decisions or [], keep_within), *(overrides or ())]
     if direct or not replan_config(open_results(folder), folder, overrides).execution.dask_scheduler:
         summary = Summary.of(replan_pipeline(folder, out, overrides, Executor(console)))
     else:

@@ -11,7 +11,7 @@ from pydantic import (
     model_validator,
 )
 
-from riskpipe.config.base import Money, Positive, Section, Share
+from riskpipe.config.base import FilePath, Money, Positive, Section, Share
 from riskpipe.config.inputs import Source
 from riskpipe.errors import suggestion
 
@@ -35,6 +35,14 @@ class RegionLimits(Section):
     """The least to spend in each year: one sum, or a list with one per year."""
     max_per_year: Money | list[Money] | None = None
     """The most to spend in each year: one sum, or a list with one per year."""
+
+
+class DecisionSource(Source):
+    """The planner's decisions: an edited workbook or GeoPackage, or any table of them."""
+
+    plan_folder: FilePath | None = None
+    """The output folder whose project ids are meant, for a table that does not list the projects' cables. By
+    default the folder that is replanned, or the one that the run replaces."""
 
 
 class PlanChoices(Section):
@@ -152,6 +160,11 @@ class PlanSettings(PlanChoices):
     """How many years the renewal outlook covers, from the plan's first. 0 switches it off."""
     sensitivity: bool = True
     """Whether to try the plan at other discount rates, prices and age curves."""
+    decisions: DecisionSource | None = None
+    """A table with `cable_id` or `project_id`, `decision` and `reason`. The scenarios follow it too."""
+    keep_within: Share | None = None
+    """For one `replan`: keep as many cables in their year as can be, for at most this share of the best
+    plan's benefit (of its cost, under a risk limit)."""
 
     def under(self, scenario: Scenario) -> Self:
         """Return these settings as `scenario` changes them."""

@@ -18,6 +18,6 @@ def as_recorded(settings: Any, key: str = "") -> Any:
         return {name: as_recorded(value, name) for name, value in settings.items()}
     if isinstance(settings, list):
         return [as_recorded(value, key) for value in settings]
-    if isinstance(settings, str) and key in (*ORIGINS, "dask_scheduler"):
+    if isinstance(settings, str) and key in (*ORIGINS, "dask_scheduler", "plan_folder"):
         return Recorded(without_passwords(settings))
     return settings

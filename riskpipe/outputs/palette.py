@@ -14,6 +14,8 @@ INK, MUTED, GREY, RULE, PAPER = "#1b2a38", "#5f6b76", "#a9b1b8", "#d9dee3", "#f4
 """Text, secondary text, things that need no attention, lines, and panels."""
 NAVY = "#17405f"
 """Titles and table headers."""
+TO_FILL_IN = "#fff8dc"
+"""The cells that the planner types into."""
 
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, INK, YELLOW)
 """For classes with no order."""

@@ -7,6 +7,7 @@ Read in this order:
     programme     one plan: formulate, select, check
     backlog       more cables at their end of life than the limits allow
     solver/       the optimiser
+    decisions/    the planner's decisions and their cost, and keeping close to an earlier plan
     tables, cable_status, levels, notices    what is published and said about the plan
     analysis/     what is set beside it
     outlook/      the decades after it

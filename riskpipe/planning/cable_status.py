@@ -6,6 +6,7 @@ import pandas as pd
 from riskpipe.arrays import Floats, Ints
 from riskpipe.indexing import take
 from riskpipe.maintenance.results import CablePolicies
+from riskpipe.planning.decisions.tables import decided_by_cable
 from riskpipe.planning.model.fleet import PlanFleet, positions
 from riskpipe.planning.model.terms import Terms
 from riskpipe.schema.base import Table
@@ -17,7 +18,7 @@ _STATUSES = ("not_due", "deferred", "excluded", "funded", "required")
 
 def cable_status(terms: Terms, choice: Ints, policies: CablePolicies, draw_share: Floats) -> pd.DataFrame:
     """The columns that the plan adds to `cables`. Only funded or committed work has the action `replace`."""
-    fleet, settings, policy = terms.fleet, terms.settings, policies.cables
+    fleet, policy = terms.fleet, policies.cables
     is_funded, cell = choice > 0, (np.arange(len(fleet)), np.maximum(choice - 1, 0))
     year = np.where(is_funded, fleet.first_year + cell[1], np.inf)
     best_year = policy["policy_replace_year"].to_numpy(float, na_value=np.inf)
@@ -33,7 +34,7 @@ def cable_status(terms: Terms, choice: Ints, policies: CablePolicies, draw_share
     own_value[works["cable"]], loses[works["cable"]] = works["net_present_value"], works["below_cost"]
 
     status = np.where(is_funded, _STATUSES.index("funded"), is_late * _STATUSES.index("deferred"))
-    status[positions(fleet.ids, settings.must_not_replace)] = _STATUSES.index("excluded")
+    status[terms.is_ruled_out] = _STATUSES.index("excluded")
     status[(terms.is_required & is_funded) | is_done] = _STATUSES.index("required")
 
     on_time = policies.cost_if_replaced[
@@ -56,6 +57,9 @@ def cable_status(terms: Terms, choice: Ints, policies: CablePolicies, draw_share
         "net_present_value": np.where(is_done, np.nan, own_value),
         "replaced_with": take(fleet.ids, np.where(terms.main_cable == cell[0], -1, terms.main_cable)),
         "chosen_in_every_case": pd.NA,
+        "decision": take(fleet.ids, nowhere := np.full(len(fleet), -1)),
+        "reason": take(fleet.ids, nowhere),
+        "decided": decided_by_cable(fleet),
     }
     return Table("cables", "", CABLE_COLUMNS).conform(pd.DataFrame(statuses))
 

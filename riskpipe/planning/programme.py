@@ -36,6 +36,8 @@ class Solution:
     """The best possible benefit lies between the bounds; under a risk limit, the least possible cost."""
     status: Status
     solver_calls: int
+    room: float = 0
+    """How much more value than this plan the best can have. Under a risk limit, value is minus the cost."""
 
     @property
     def limits(self) -> list[Limit]:
@@ -55,13 +57,18 @@ def wanted_gap(terms: Terms, is_scenario: bool = False) -> float:
     return SCENARIO_GAP_WITH_PROJECTS if is_scenario else GAP_WITH_PROJECTS
 
 
-def solve(terms: Terms, joints: sparse.csr_array | None, is_scenario: bool = False) -> Solution:
-    """Return the plan, or raise an `InfeasibleError`. `joints`, if given, saves working them out."""
+def solve(
+    terms: Terms, joints: sparse.csr_array | None, is_scenario: bool = False, start: Ints | None = None
+) -> Solution:
+    """Return the plan, or raise an `InfeasibleError`. `joints`, if given, saves working them out.
+
+    The plan is no worse than `start`, a choice of main cables, if that meets the constraints.
+    """
     constraints, settings = constraints_of(terms), terms.settings
     effort = Effort(
         wanted_gap(terms, is_scenario), settings.effort, settings.time_limit_s, is_thorough=not is_scenario
     )
-    found = select(formulate(terms, constraints, joints), effort)
+    found = select(formulate(terms, constraints, joints), effort, start)
     calls = found.solver_calls
     if found.choice is None and (due := end_of_life_rule(constraints)):
         constraints = [each for each in constraints if each is not due]
@@ -84,8 +91,21 @@ def solve(terms: Terms, joints: sparse.csr_array | None, is_scenario: bool = Fal
         )
     choice = found.choice[terms.main_cable]
     check_plan(constraints, terms, choice)
+    plan = solution_of(terms, constraints, choice, found.bound - found.value)
+    return replace(plan, multipliers=np.asarray(found.multipliers), status=found.status, solver_calls=calls)
 
-    works, room = terms.works(choice), found.bound - found.value
+
+def value_of(terms: Terms, choice: Ints) -> float:
+    """What the objective maximises."""
+    works = terms.works(choice)
+    if terms.objective == "least cost":
+        return -float(works["cost"].sum())
+    return float(works["benefit" if terms.objective == "most benefit" else "net_present_value"].sum())
+
+
+def solution_of(terms: Terms, constraints: list[Constraint], choice: Ints, room: float) -> Solution:
+    """A choice with its bounds, and as yet nothing about the search that found it."""
+    works = terms.works(choice)
     if terms.objective == "least cost":
         upper = float(works["cost"].sum())
         lower = max(upper - room, 0)
@@ -95,7 +115,7 @@ def solve(terms: Terms, joints: sparse.csr_array | None, is_scenario: bool = Fal
     else:
         lower = float(works["risk_avoided"].sum())
         upper = lower + room
-    return Solution(choice, constraints, np.asarray(found.multipliers), lower, upper, found.status, calls)
+    return Solution(choice, constraints, np.empty(0), lower, upper, "work_limit", 0, room)
 
 
 def quick_choice(

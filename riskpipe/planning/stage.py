@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,9 @@ from riskpipe.planning.analysis.past_failures_first import past_failures_first
 from riskpipe.planning.analysis.robustness import draw_shares
 from riskpipe.planning.analysis.sensitivity import sensitivity
 from riskpipe.planning.cable_status import cable_status, maintenance_plan
+from riskpipe.planning.decisions.costs import decided_plan
+from riskpipe.planning.decisions.keeping import kept_plan
+from riskpipe.planning.decisions.tables import decision_tables
 from riskpipe.planning.levels import level_tables
 from riskpipe.planning.model.area_overlay import AreaOverlay
 from riskpipe.planning.model.constraints import constraints_of
@@ -52,6 +56,8 @@ def make_plan(
     first_year: int,
     mapper: Mapper = serial,
     with_outlook: bool = False,
+    decisions: pd.DataFrame | None = None,
+    to_keep: pd.DataFrame | None = None,
 ) -> Plan:
     """Choose which cables to replace in which year. `tables` are those published by the earlier stages.
 
@@ -60,6 +66,9 @@ def make_plan(
 
     `with_outlook` adds the renewal outlook and the sensitivity cases. They need all the columns of the risk
     stage, and `config.policy` must be what `policies` were solved with.
+
+    `decisions` are the planner's, as `checked_decisions` leaves them. `to_keep` has the `cable_id` and `year`
+    of an earlier plan, of which `config.plan.keep_within` keeps as much as it can.
 
     Raises an `InfeasibleError` if the plan's constraints conflict. A scenario's conflict is only reported.
 
@@ -77,17 +86,23 @@ def make_plan(
     findings = Findings()
     notices.check_names(config.scenarios)
     start = PlanStart.of(config.plan, first_year)
-    cables = start.cables(cables, tables)
+    register, cables = cables, start.cables(cables, tables)
     tables = {**tables, "cable_curves": start.cable_curves(tables["cable_curves"])}
     overlay = AreaOverlay(cables, areas, findings)
     fleet = fleet_of(
         cables, tables, policies, overlay.regions(config.plan), config.risk, start.first_year, config.costs
     )
+    if decisions is not None and len(decisions):
+        fleet = replace(fleet, decisions=decisions)
     main, *others = (_terms(config.plan, each, fleet, overlay, tables) for each in (None, *config.scenarios))
     has_projects = any(terms.has_projects for terms in (main, *others))
     joints = joints_of(len(fleet), *fleet.pairs) if has_projects else None
 
-    plan = solve(main, joints)
+    decided = None if fleet.decisions is None else decided_plan(main, joints, mapper)
+    plan, figures = (decided.plan, decided.summary) if decided else (solve(main, joints), {})
+    if to_keep is not None and config.plan.keep_within is not None:
+        plan, kept = kept_plan(main, plan, joints, to_keep, config.plan.keep_within)
+        figures = figures | kept
     notices.report_on_search("plan", main, plan, findings)
     statuses = cable_status(main, plan.choice, policies, draw_shares(main, plan, joints, tables, mapper))
     published: dict[str, pd.DataFrame] = {}
@@ -96,6 +111,7 @@ def make_plan(
             main, plan, joints, cables, config.policy, mapper
         )
     published |= plan_tables(main, plan, cables, statuses)
+    published |= decision_tables(fleet, decided, plan.choice, register) if decided else {}
     notices.report_on_plan(main, published, findings)
 
     installed, spend = cables["install_year"].to_numpy(float), published["plan_years"]["cost"].to_numpy()
@@ -131,7 +147,7 @@ def make_plan(
             main, plan.choice, cables, tables, policies, config, first_year, float(customers), findings
         )
     summary = _summary(main, plan, statuses, published)
-    summary |= benefit_limits(main, plan.choice, tables)
+    summary |= {**benefit_limits(main, plan.choice, tables), **figures}
     summary["worth_spending"] = worth_spending(main, plan, joints)
     return Plan(statuses, published, summary, findings.table())
 

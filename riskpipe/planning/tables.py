@@ -6,10 +6,12 @@ import pandas as pd
 
 from riskpipe.features.surroundings.edges import multi_lines
 from riskpipe.planning.analysis.alternatives import by_year
+from riskpipe.planning.decisions.tables import decided_by_project
 from riskpipe.planning.model.check import measured
 from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import Solution
 from riskpipe.schema.base import TEXT
+from riskpipe.schema.decisions import MUST
 from riskpipe.schema.planning import CABLE_AREAS, PLAN_LIMITS, PLAN_YEARS, PROJECTS, REPLACEMENTS
 from riskpipe.schema.projects import DESCRIPTION
 
@@ -49,9 +51,10 @@ def _replacements(
     copied += [cables.geometry.name] if isinstance(cables, gpd.GeoDataFrame) else []
     rows = cables.take(cable).reindex(columns=copied).join(statuses[of_status].take(cable))
     rows = rows.reset_index(drop=True).join(works)
+    decided = rows["decided"].fillna("")
     reasons = {
-        "committed": rows["cable_id"].isin([*settings.committed]),
-        "must replace": rows["cable_id"].isin(settings.must_replace),
+        "committed": rows["cable_id"].isin([*settings.committed]) | decided.str.match(r"\d"),
+        "must replace": rows["cable_id"].isin(settings.must_replace) | decided.str.startswith(MUST),
         "end of life": pd.Series(terms.fleet.end_of_life_year[cable] <= terms.fleet.calendar[-1]),
         "stub": pd.Series(terms.main_cable[cable] != cable),
         "joint works": rows["joint_saving"] > 0,
@@ -76,6 +79,9 @@ def _projects(replacements: pd.DataFrame) -> pd.DataFrame:
     projects = projects.assign(
         chosen_in_every_case=grouped["chosen_in_every_case"].min(),
         cables=grouped.size(),
+        decision=None,
+        reason=None,
+        decided=decided_by_project(rows),
         **dict.fromkeys(column.name for column in DESCRIPTION),
         customers=by_feeder.groupby("project_id").sum(min_count=1),
     )

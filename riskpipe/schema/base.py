@@ -40,6 +40,8 @@ class Column:
     """Its sum over the rows means something, so a sheet of the workbook gives it a total."""
     listed: bool = False
     """Of a column of `cables`: it is shown wherever cables are listed, and not only in their own layer."""
+    editable: bool = False
+    """Of an output column: the planner types into it, so it is shown even where it is empty."""
 
 
 @dataclass(frozen=True)

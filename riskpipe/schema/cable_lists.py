@@ -15,15 +15,16 @@ def _then_listed(first: str) -> tuple[str, ...]:
 
 PLANNED_CABLES = _then_listed(
     "cable_id year project_id region material install_year length_m customers cost benefit risk_avoided "
-    "failures_observed expected_failures risk health_band rank reason below_cost draw_share project_name"
+    "failures_observed expected_failures risk health_band rank reason below_cost draw_share decision decided "
+    "project_name"
 )
 NEXT_CABLES = _then_listed(
     "cable_id rank region material install_year length_m customers replacement_cost benefit "
     "failures_observed expected_failures risk health_band plan_status action action_year cost_of_waiting "
-    "below_cost draw_share"
+    "below_cost draw_share decision reason decided"
 )
 MAP_DETAILS = _then_listed(
     "cable_id action action_year plan_status project_id project_name rank material install_year "
     "install_estimated length_m customers failures_observed failure_probability impact risk replacement_cost "
-    "benefit cost_of_waiting forecast_drivers"
+    "benefit cost_of_waiting forecast_drivers decided"
 )

@@ -1,6 +1,6 @@
 """What the planning stage reads and publishes."""
 
-from riskpipe.schema import features, forecast, maintenance, network, outlook, projects, risk
+from riskpipe.schema import decisions, features, forecast, maintenance, network, outlook, projects, risk
 from riskpipe.schema.base import MONEY, SHARE, YEAR, Column, Table
 from riskpipe.schema.levels import VOLTAGE_LEVELS
 
@@ -132,6 +132,7 @@ CABLE_COLUMNS: tuple[Column, ...] = (
         "replaced_with", "text", "Replaced with", "For a stub, the cable that it only goes together with."
     ),
     outlook.IN_EVERY_CASE,
+    *decisions.TO_FILL_IN,
 )
 
 REPLACEMENTS = Table(
@@ -170,11 +171,15 @@ REPLACEMENTS = Table(
             "reason",
             "text",
             "Reason",
-            "`chosen`, `joint works`, `stub`, `end of life`, `must replace` or `committed`.",
+            "`chosen`, `joint works`, `stub`, `end of life`, `must replace` or `committed`. With a decision, "
+            "type your own reason over it.",
+            editable=True,
         ),
         _BELOW_COST,
         _DRAW_SHARE,
         projects.PROJECT_NAME,
+        decisions.DECISION,
+        decisions.DECIDED,
     ),
     shape="line",
     file="plan",
@@ -203,6 +208,7 @@ PROJECTS = Table(
         _VALUE,
         Column("below_cost", "boolean", "Loses money", "Its net present value is below 0."),
         outlook.IN_EVERY_CASE,
+        *decisions.TO_FILL_IN,
         *projects.DESCRIPTION,
     ),
     shape="line",
@@ -336,4 +342,5 @@ TABLES: tuple[Table, ...] = (
     VOLTAGE_LEVELS,
     *outlook.TABLES,
     *projects.TABLES,
+    *decisions.TABLES,
 )

@@ -31,14 +31,15 @@ class Case:
     years: int
     layers: dict = field(default_factory=dict)
 
-    def plan(self, scenarios=(), mapper=serial, costs=None, **settings):
+    def plan(self, scenarios=(), mapper=serial, costs=None, decisions=None, to_keep=None, **settings):
         for name in ("joint_works", "closed_areas", "region_areas"):
             if f"plan.{name}" in self.layers:
                 settings[name] = {"path": "unread.gpkg"}
         settings = {"years": self.years, "draws": 0, "budget_curve": [], **settings}
         config = Config.model_validate({"plan": settings, "scenarios": list(scenarios), "costs": costs or {}})
+        given = {"decisions": decisions, "to_keep": to_keep}
         return make_plan(
-            self.cables, self.tables, self.policies, Areas(self.layers), config, FIRST_YEAR, mapper
+            self.cables, self.tables, self.policies, Areas(self.layers), config, FIRST_YEAR, mapper, **given
         )
 
     def add_areas(self, setting, cables, inside=1.0, **columns):

@@ -25,6 +25,13 @@ def sheet_names(path: Path) -> list[str]:
         return _filled_sheets(book)
 
 
+def sheet_heads(path: Path) -> dict[str, list[list[Any]]]:
+    """The first rows of every sheet, hidden ones included."""
+    with _workbook(path, path.name) as book:
+        names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        return {name: book.get_sheet_by_name(name).to_python(nrows=HEAD_ROWS) for name in names}
+
+
 def read_sheet(path: Path, file: str, request: Request) -> RawTable:
     with _workbook(path, file) as book:
         names = book.sheet_names if request.layer else _filled_sheets(book)

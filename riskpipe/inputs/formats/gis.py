@@ -31,6 +31,13 @@ def layer_names(path: Path) -> list[str]:
         return [str(name) for name, _ in pyogrio.list_layers(plain) if name not in _HOUSEKEEPING]
 
 
+def layer_fields(path: Path) -> dict[str, list[str]]:
+    """The names of each layer's columns."""
+    names = layer_names(path)
+    with _gdal(path.name), gdal_path(path) as plain:
+        return {name: list(map(str, pyogrio.read_info(plain, layer=name)["fields"])) for name in names}
+
+
 def read_layer(path: Path, file: str, request: Request) -> RawTable:
     suffix = path.suffix.lower()
     options: dict[str, Any] = {}

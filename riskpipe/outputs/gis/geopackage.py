@@ -8,11 +8,11 @@ from pathlib import Path
 import pandas as pd
 import pyogrio
 
-from riskpipe.config.root import Config
 from riskpipe.outputs.gis.layers import GEOMETRY, not_written, write_layer
 from riskpipe.outputs.gis.views import add_view, views_of
 from riskpipe.outputs.qgis import embed_styles
 from riskpipe.outputs.tables.carried import as_written
+from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.labels import with_benefit_unit
 from riskpipe.results import Results
 from riskpipe.schema.base import Table
@@ -32,7 +32,7 @@ def write_geopackages(results: Results, folder: Path) -> None:
         ]
         if contents:
             with _without_syncing():
-                _write_file(folder / f"{file}.gpkg", contents, results.config)
+                _write_file(folder / f"{file}.gpkg", contents, results)
 
 
 @contextmanager
@@ -47,7 +47,8 @@ def _without_syncing() -> Iterator[None]:
         pyogrio.set_gdal_config_options({option: before})
 
 
-def _write_file(path: Path, contents: list[tuple[Table, pd.DataFrame]], config: Config) -> None:
+def _write_file(path: Path, contents: list[tuple[Table, pd.DataFrame]], results: Results) -> None:
+    config, plan_years = results.config, Facts(results).plan_years if "cables" in results.tables else []
     path.unlink(missing_ok=True)
     expected_rows = {}
     for table, frame in contents:
@@ -70,7 +71,7 @@ def _write_file(path: Path, contents: list[tuple[Table, pd.DataFrame]], config: 
             _check_whole(database, expected_rows)
             for view in views:
                 add_view(database, view)
-            embed_styles(database, [*contents, *((view, None) for view in views)], config)
+            embed_styles(database, [*contents, *((view, None) for view in views)], config, plan_years)
     except sqlite3.Error as error:
         raise not_written(path, error) from error
 

@@ -23,6 +23,7 @@ _GROUPS = {
     "HV circuits and masts": ("masts", "circuits"),
     "Cables": ("networks", "cables"),
     "Tables": (
+        "decisions",
         *("plan_years", "spend_by_region", "spend_by_material", "scenarios", "maintenance_plan"),
         *("circuit_schedule", "inspection_intervals", "risk_matrix", "segments", "connections", "findings"),
     ),
@@ -95,14 +96,14 @@ def write_qgis_project(results: Results, folder: Path) -> None:
 
 
 def _groups(results: Results) -> dict[str, list[Layer]]:
-    config = results.config
+    config, plan_years = results.config, Facts(results).plan_years if "cables" in results.tables else []
     tables = {name: PUBLISHED[name] for name in results.tables}
     tables |= {view.name: view for view in views_of(results.tables)}
     groups: dict[str, list[Layer]] = {}
     for group, names in _GROUPS.items():
         for name in filter(tables.__contains__, names):
             frame = results.tables.get(name)
-            for style in styles_of(tables[name], frame, config):
+            for style in styles_of(tables[name], frame, config, plan_years):
                 groups.setdefault(group, []).append(Layer(style, frame if style.legend else None))
     return groups
 

@@ -1,6 +1,7 @@
 """A layer's style: its symbols, field aliases and decimals."""
 
 import sqlite3
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -13,6 +14,7 @@ from riskpipe.outputs.qgis.legends import Legend, legends
 from riskpipe.outputs.qgis.templates import render
 from riskpipe.outputs.text.labels import decimals, headings, with_benefit_unit
 from riskpipe.schema.base import YEAR, Table
+from riskpipe.schema.decisions import choices
 
 _CREATE = """
 CREATE TABLE layer_styles (
@@ -36,6 +38,8 @@ class Style:
     decimals: dict[str, int]
     legend: Legend | None
     """None for a plain table."""
+    choices: Sequence[str] = ()
+    """What the drop-down of the field `decision` offers. Empty for a layer that is not to be edited."""
 
     @property
     def year_fields(self) -> list[str]:
@@ -43,25 +47,29 @@ class Style:
         return [column.name for column in self.table.columns if column.unit == YEAR]
 
 
-def styles_of(table: Table, frame: pd.DataFrame | None, config: Config) -> list[Style]:
+def styles_of(table: Table, frame: pd.DataFrame | None, config: Config, plan_years: list[int]) -> list[Style]:
     """Return a table's styles, the default first. A view has no `frame`."""
     aliases = headings(with_benefit_unit(table, config).columns, config.outputs.currency)
     numbers = [column.name for column in table.columns if column.kind == "number"]
     places = {name: 2 if frame is None else decimals(frame[name]) for name in numbers}
     drawn = legends(table.name, frame, config) if isinstance(frame, gpd.GeoDataFrame) else {}
-    styles = [Style(table, name, aliases, places, legend) for name, legend in drawn.items()]
-    return styles or [Style(table, "fields", aliases, places, None)]
+    offered = choices(plan_years) if any(column.editable for column in table.columns) else ()
+    styles = [Style(table, name, aliases, places, legend, offered) for name, legend in drawn.items()]
+    return styles or [Style(table, "fields", aliases, places, None, offered)]
 
 
 def embed_styles(
-    database: sqlite3.Connection, contents: list[tuple[Table, pd.DataFrame | None]], config: Config
+    database: sqlite3.Connection,
+    contents: list[tuple[Table, pd.DataFrame | None]],
+    config: Config,
+    plan_years: list[int],
 ) -> None:
     """Add the table from which QGIS styles a layer that is opened without the project."""
     database.execute(_CREATE)
     register_table(database, "layer_styles", "Styles for QGIS.")
     for table, frame in contents:
         geometry = GEOMETRY if table.shape and isinstance(frame, gpd.GeoDataFrame) else ""
-        for number, style in enumerate(styles_of(table, frame, config)):
+        for number, style in enumerate(styles_of(table, frame, config, plan_years)):
             title = style.legend.title if style.legend else table.meaning
             qml = render("style", style=style)
             database.execute(_INSERT, (table.name, geometry, style.name, qml, number == 0, title))

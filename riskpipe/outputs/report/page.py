@@ -15,6 +15,7 @@ from riskpipe.outputs.report.rendering import render, template
 from riskpipe.outputs.report.sections.backtest import backtest_section
 from riskpipe.outputs.report.sections.budget import budget_section
 from riskpipe.outputs.report.sections.data_quality import data_section
+from riskpipe.outputs.report.sections.decisions import decisions_section
 from riskpipe.outputs.report.sections.failures import failures_section
 from riskpipe.outputs.report.sections.impact import impact_section
 from riskpipe.outputs.report.sections.maintenance import upkeep_section
@@ -29,6 +30,7 @@ from riskpipe.outputs.text.facts import Facts
 from riskpipe.results import Results
 
 _OF_CABLES = (
+    decisions_section,
     budget_section,
     outlook_section,
     work_section,

@@ -57,6 +57,10 @@ class OutputFolder:
                     f"run would delete. Save your work elsewhere and then delete {result}, or choose another "
                     f"folder with --out; {_UNTOUCHED}."
                 )
+        if earlier:
+            from riskpipe.outputs.storage.typed_decisions import refuse_to_overwrite  # it loads the readers
+
+            refuse_to_overwrite(self.path, {_whole_result(name) for name in earlier})
 
     @contextmanager
     def replacing(self, inputs: Collection[Path] = ()) -> Iterator[Path]:

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from riskpipe.outputs.tables.carried import CABLE_LAYERS, with_carried
+from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.labels import with_benefit_unit
 from riskpipe.results import Results
 from riskpipe.schema.base import Column
+from riskpipe.schema.decisions import choices
 from riskpipe.schema.published import PUBLISHED
 
 
@@ -22,6 +24,8 @@ class Listing:
     """The columns that get a total."""
     row_total_of: tuple[str, ...] = ()
     """If given, the last column is the sum of these adjoining columns."""
+    choices: tuple[str, ...] = ()
+    """What the drop-down of the column `decision` offers."""
 
     def __getitem__(self, name: str) -> Column:
         return {column.name: column for column in self.columns}[name]
@@ -35,7 +39,10 @@ class Listing:
         if self.frame.empty:
             return self
         first, *others = self.columns
-        columns = (first, *(column for column in others if self.frame[column.name].notna().any()))
+        columns = (
+            first,
+            *(column for column in others if column.editable or self.frame[column.name].notna().any()),
+        )
         names = [column.name for column in columns]
         return replace(self, columns=columns, frame=self.frame[names], totals=self.totals.intersection(names))
 
@@ -65,4 +72,6 @@ def listing_of(
         columns, frame = with_carried(results, columns, frame)
     shown = [column.name for column in columns]
     totals = frozenset(column.name for column in columns if summed and column.additive)
-    return Listing(title, note, columns, pd.DataFrame(frame[shown]).reset_index(drop=True), totals)
+    offered = choices(Facts(results).plan_years) if "decision" in shown else ()
+    rows = pd.DataFrame(frame[shown]).reset_index(drop=True)
+    return Listing(title, note, columns, rows, totals, choices=tuple(offered))

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from riskpipe.findings import FINDINGS
 from riskpipe.outputs.tables.listings import Listing, listing_of
 from riskpipe.outputs.text.assumptions import assumptions
+from riskpipe.outputs.text.decisions import measure
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.results import Results
 from riskpipe.schema.base import MONEY, TEXT, Column, Table
@@ -89,6 +90,12 @@ def _replacing(results: Results) -> Iterator[Listing]:
     if len(best):
         note = f"The {len(best):,} best-ranked of the {len(others):,} cables that are not in the plan."
         yield listing_of(results, "cables", "Next cables", note, names=NEXT_CABLES, frame=cables.iloc[best])
+    if "decisions" in results.tables:
+        note = f"What each decision alone costs in {measure(Facts(results))}. Empty one to take it back."
+        yield listing_of(results, "decisions", "Decisions", note, summed=False)
+        yield listing_of(
+            results, "decided_cables", "Decided cables", "The cables that each decision holds for."
+        )
 
 
 def _by_region(planned: pd.DataFrame, years: list[int]) -> Listing:

@@ -49,7 +49,7 @@ def _rows(section: BaseModel, prefix: str, *, terse: bool) -> Iterator[Assumptio
         if isinstance(section, Scenario):  # what it gives overrides [plan], even with the default value
             is_default = name not in section.model_fields_set
         if isinstance(value, BaseModel):
-            yield from _rows(value, f"{key}.", terse=terse or key.startswith("inputs."))
+            yield from _rows(value, f"{key}.", terse=terse or key.startswith(("inputs.", "plan.decisions")))
         elif parts := _subsections(key, value):
             for place, part in parts.items():
                 yield from _rows(part, f"{place}.", terse=True)

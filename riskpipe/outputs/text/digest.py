@@ -8,6 +8,7 @@ import pandas as pd
 from riskpipe.config.plan import DO_NOTHING
 from riskpipe.outputs.text import evidence
 from riskpipe.outputs.text.against_rules import against_rules
+from riskpipe.outputs.text.decisions import decisions_line, keeping_line
 from riskpipe.outputs.text.evidence.links import large_scale
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.outlook import budget_needed
@@ -40,6 +41,8 @@ def summary_lines(results: Results) -> list[str]:
             decision(facts),
             large_scale(facts),
             effect(facts),
+            decisions_line(facts),
+            keeping_line(facts),
             *against_rules(facts),
             budget_needed(facts),
             forecast(facts),

@@ -8,6 +8,8 @@ from riskpipe.config.plan import OLDEST_FIRST, PAST_FAILURES_FIRST
 from riskpipe.errors import InputError
 from riskpipe.forecast.cable_survival import survival_curve
 from riskpipe.outputs.tables.carried import with_carried
+from riskpipe.outputs.text.decisions import decision_story
+from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.kinds import gained, gains_by_kind, impact_by_kind
 from riskpipe.outputs.text.reasons import Subject, why_in, why_out
 from riskpipe.outputs.text.restoration import restoration_story
@@ -40,14 +42,20 @@ def explain_cable(results: Results, given_id: str, with_survival: bool = False) 
         if not (cables["cable_id"] == cable_id).any():
             gone = f"Cable {clipped(cable_id)} was no longer in service on {results.period.end}, so it has no"
             return [*preface, f"{gone} forecast and no place in the plan.", _history(results, cable_id)]
-    subject = Subject(results, cable_id)
+    subject, decided = Subject(results, cable_id), decision_story(Facts(results), cable_id)
     if subject.planned is None and subject.cable.action == "replace":
         done = (
             f"Cable {clipped(cable_id)} is replaced in {subject.cable.action_year}, before the plan starts."
         )
         done += " That work is committed, and is not paid from the plan's budget."
-        return [*preface, done, _identity(subject), _history(results, cable_id)]
-    paragraphs = [_decision(subject), _identity(subject), _history(results, cable_id), _forecast(subject)]
+        return [*preface, done, *filter(None, [decided]), _identity(subject), _history(results, cable_id)]
+    paragraphs = [
+        _decision(subject),
+        decided,
+        _identity(subject),
+        _history(results, cable_id),
+        _forecast(subject),
+    ]
     if with_survival:
         paragraphs.append(_survival(results, cable_id))
     paragraphs.append(restoration_story(subject.cable))

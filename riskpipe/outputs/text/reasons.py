@@ -54,7 +54,10 @@ def why_in(subject: Subject) -> list[str]:
         words.append(f"It saves {number(row.benefit)} discounted customer minutes.")
     if plan["benefit_measure"] == "life_cycle":
         words.append(f"Its life-cycle saving is {money(row.benefit)}.")
-    if row.reason == "committed":
+    if pd.notna(subject.cable.decided):
+        left = "chose only its year" if row.reason == "must replace" else "had no choice"
+        words.append(f"It follows a decision, so the optimiser {left}.")
+    elif row.reason == "committed":
         words.append("The work is already committed, so the optimiser had no choice.")
     elif row.reason == "must replace":
         words.append("It is listed in plan.must_replace, so the optimiser chose only its year.")
@@ -120,7 +123,11 @@ def why_out(subject: Subject) -> list[str]:
     cable, plan, settings = subject.cable, subject.plan, subject.config.plan
     closed = subject.areas(CLOSED)
     if cable.plan_status == "excluded":
-        return ["It is listed in plan.must_not_replace."]
+        return [
+            "A decision keeps it out."
+            if pd.notna(cable.decided)
+            else "It is listed in plan.must_not_replace."
+        ]
     if pd.notna(cable.replaced_with):
         return [_as_stub(subject)]
     if cable.length_m > (settings.largest_project_m or np.inf):

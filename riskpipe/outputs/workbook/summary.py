@@ -9,6 +9,7 @@ from xlsxwriter.worksheet import Worksheet
 from riskpipe.outputs import palette
 from riskpipe.outputs.text import digest, evidence
 from riskpipe.outputs.text.against_rules import against_rules
+from riskpipe.outputs.text.decisions import decisions_line, keeping_line
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.labels import heading
 from riskpipe.outputs.text.outlook import budget_needed
@@ -59,6 +60,8 @@ class SummarySheet:
         if facts.has("cables"):
             self._paragraph(digest.decision(facts), bold=True)
             self._paragraph(" ".join([digest.effect(facts), *against_rules(facts)]))
+        for line in filter(None, [decisions_line(facts), keeping_line(facts)]):
+            self._paragraph(line)
         for line in filter(None, [budget_needed(facts), digest.circuits(facts), digest.masts(facts)]):
             self._paragraph(line)
         self._heading("In figures")

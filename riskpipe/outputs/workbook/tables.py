@@ -23,6 +23,7 @@ MOST_ROWS = 1_048_576 - FIRST_ROW - 1
 """What Excel's limit leaves beside the heading and the total."""
 _PORTRAIT_WIDTH = 100
 _HEADER = {"bold": True, "font_color": "white", "bg_color": palette.NAVY, "text_wrap": True, "valign": "top"}
+_EDITABLE_WIDTHS = {"decision": 12, "reason": 28}
 _TOTAL = {"bold": True, "top": 1, "top_color": palette.NAVY, "bg_color": palette.PAPER}
 
 
@@ -83,6 +84,10 @@ def _add_table(book: Book, listing: Listing, sheet: Worksheet, rows: pd.DataFram
         specifications.append(specification)
         widths.append(min(max(needed + 2, _heading_width(title)), WIDEST))
         looks.append({"num_format": number_format(column, values), "text_wrap": needed > WIDEST, **side})
+        if column.editable:
+            widths[-1] = max(widths[-1], _EDITABLE_WIDTHS[column.name])
+            looks[-1]["bg_color"] = palette.TO_FILL_IN
+            _invite(sheet, place, last_row, column.name, listing.choices)
 
     options = {"name": name, "columns": specifications, "total_row": bool(listing.totals), "style": None}
     sheet.add_table(HEADER_ROW, 0, last_row + bool(listing.totals), len(widths) - 1, options)
@@ -92,6 +97,20 @@ def _add_table(book: Book, listing: Listing, sheet: Worksheet, rows: pd.DataFram
         _write_total(book, sheet, last_row + 1, place, specifications[place], look)
     _set_view(sheet, list(titles.values()), widths)
     return _write_rows(book, listing, sheet, rows, looks)
+
+
+def _invite(sheet: Worksheet, place: int, last_row: int, name: str, choices: tuple[str, ...]) -> None:
+    """Excel's drop-down minds letter case where riskpipe does not, so another entry only gets a warning."""
+    rule: dict[str, Any] = {"validate": "any", "input_message": "Why you decide so. Type over what is here."}
+    if name == "decision":
+        rule = {
+            "validate": "list",
+            "source": list(choices),
+            "input_message": "Choose, and give the Reason. Then save, and use riskpipe replan --decisions.",
+            "error_type": "warning",
+            "error_message": "A decision is never, must, a year, or free to take one back.",
+        }
+    sheet.data_validation(FIRST_ROW, place, last_row, place, rule)
 
 
 def _write_rows(
@@ -128,7 +147,7 @@ def _heading_width(title: str) -> int:
 def _write_total(
     book: Book, sheet: Worksheet, row: int, place: int, specification: dict[str, Any], look: dict[str, Any]
 ) -> None:
-    style = book.format(**look, **_TOTAL)
+    style = book.format(**look | _TOTAL)
     if "total_value" in specification:
         sheet.write_formula(row, place, specification["total_function"], style, specification["total_value"])
     elif "total_string" in specification:

@@ -6,10 +6,11 @@ from typing import TypeVar
 
 from scipy import sparse
 
+from riskpipe.inputs.decisions.rows import place_of, subject_of
 from riskpipe.planning.model.constraints import Constraint, Limit, ProjectRule
 from riskpipe.planning.model.fleet import PlanFleet
 from riskpipe.planning.model.formulation import formulate
-from riskpipe.planning.model.rules import Rule, barred_options
+from riskpipe.planning.model.rules import DECISION_RULES, Rule, barred_options
 from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.solver.search import Effort
 from riskpipe.planning.solver.selection import select
@@ -83,6 +84,14 @@ def _described(constraint: Constraint, fleet: PlanFleet) -> str:
         return f"{constraint.name} ({amount})"
     if isinstance(constraint, ProjectRule):
         return constraint.setting + (f" ({constraint.amount:,.10g})" if constraint.amount else "")
+    if constraint.setting in DECISION_RULES and (rows := fleet.decisions) is not None:
+        rows = rows[rows["cable_id"].isin(fleet.ids.take(constraint.cables))].drop_duplicates(
+            "decision_number"
+        )
+        shown = rows.assign(place=place_of(rows)).head(MOST_NAMED).itertuples()
+        words = [f"'{row.decision}' in {row.place}, for {subject_of(row)}" for row in shown]
+        words += [f"{len(rows) - MOST_NAMED:,} more"] * (len(rows) > MOST_NAMED)
+        return f"the decision{'s' * (len(rows) > 1)} {', and '.join(words)}"
     if len(constraint.cables) > MOST_NAMED:
         return f"{constraint.setting} (for {len(constraint.cables):,} cables)"
     ids = ", ".join(f"'{each}'" for each in fleet.ids.take(constraint.cables))

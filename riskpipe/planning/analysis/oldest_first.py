@@ -8,7 +8,7 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.planning.model.constraints import Constraint
-from riskpipe.planning.model.rules import barred_options
+from riskpipe.planning.model.rules import DECIDED_AGAINST, barred_options
 from riskpipe.planning.model.terms import Terms
 
 MOST_SKIPS = 1000
@@ -22,7 +22,9 @@ def oldest_first(terms: Terms, constraints: Sequence[Constraint], installed: Flo
     not. Other constraints are ignored. Cables of one year are taken in the order of their ids.
     """
     fleet = terms.fleet
-    bans = [each for each in constraints if each.setting in ("must_not_replace", "closed_areas")]
+    bans = [
+        each for each in constraints if each.setting in ("must_not_replace", DECIDED_AGAINST, "closed_areas")
+    ]
     main, order = terms.main_cable, np.argsort(installed, kind="stable")
     barred = terms.with_stubs(barred_options(bans, fleet) | (fleet.replaced_in > 0)[:, None]) > 0
     order, cost = order[main[order] == order], terms.with_stubs(terms.cost)

@@ -59,6 +59,8 @@ class PlanFleet:
     shortest_job_m: float
     shortest_job_cost: Floats
     """What a job of that length costs, at each stub's prices. It is 0 for other cables."""
+    decisions: pd.DataFrame | None = None
+    """The planner's, with a row for each decision and cable. Those of the whole fleet stay with a part."""
 
     def __len__(self) -> int:
         return len(self.cost)

@@ -35,7 +35,7 @@ def formulate(
     group = np.where(np.isin(fleet.region, limited_regions), fleet.region + 1, 0)
 
     if worth is None:
-        worth, start_value = _objective(terms)
+        worth, start_value = objective_of(terms)
     worth = np.where(np.abs(worth) > ROUNDING * terms.cost, worth, 0)  # old and new may differ by noise alone
     barred = terms.with_stubs(barred_options(constraints, fleet)) > 0
     barred[terms.main_cable != np.arange(len(fleet))] = np.arange(fleet.years + 1) > 0
@@ -66,7 +66,7 @@ def formulate(
     return problem
 
 
-def _objective(terms: Terms) -> tuple[Floats, Floats]:
+def objective_of(terms: Terms) -> tuple[Floats, Floats]:
     """What each cable, and the start of each project, adds to the value in each plan year."""
     mobilisation = np.full(terms.fleet.years, terms.settings.mobilisation_cost, float)
     if terms.objective == "least cost":

@@ -4,13 +4,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from riskpipe.arrays import Bools, Ints
 from riskpipe.config.plan import PlanSettings
 from riskpipe.errors import InputError
+from riskpipe.inputs.decisions.rows import years_of
 from riskpipe.planning.model.fleet import PlanFleet, positions
+from riskpipe.schema.decisions import NEVER
 
 END_OF_LIFE = "policy.end_of_life"
+DECIDED_AGAINST, DECIDED_FOR = DECISION_RULES = "the decision never", "the decision to replace"
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ def cable_rules(fleet: PlanFleet, settings: PlanSettings, is_closed: Bools) -> l
         Rule("committed before first_year", done, np.tile(options > 0, (len(done), 1))),
         Rule("must_replace", must, np.tile(options == 0, (len(must), 1))),
         Rule("must_not_replace", spared, np.tile(options > 0, (len(spared), 1))),
+        *_decided(fleet),
         by_year("closed_areas", is_closed),
     ]
     return [*rules, _end_of_life(fleet, barred_options(rules, fleet))]
@@ -54,6 +59,29 @@ def deadline_rule(cables: Ints, last_option: Ints, years: int) -> Rule:
     """Each of `cables` is replaced in its `last_option` or sooner."""
     options = np.arange(years + 1)
     return Rule(END_OF_LIFE, cables, (options == 0) | (options > last_option[:, None]))
+
+
+def decided_options(decisions: pd.DataFrame, fleet: PlanFleet) -> Bools:
+    """The options that each row of the planner's decisions bars."""
+    options = np.arange(fleet.years + 1)
+    option = np.where(decisions["decision"] == NEVER, 0, years_of(decisions) - fleet.first_year + 1)[:, None]
+    return np.where(np.isnan(option), options == 0, options != option)
+
+
+def _decided(fleet: PlanFleet) -> list[Rule]:
+    """Work before the plan has its own rule. Several decisions on one cable all hold."""
+    if (rows := fleet.decisions) is None:
+        return []
+    cable = positions(fleet.ids, rows["cable_id"])
+    is_open = (cable >= 0) & (fleet.replaced_in[cable] == 0)
+    cables, place = np.unique(cable[is_open], return_inverse=True)
+    barred = np.zeros((len(cables), fleet.years + 1), bool)
+    np.logical_or.at(barred, place, decided_options(rows[is_open], fleet))
+    is_work = barred[:, 0]
+    return [
+        Rule(DECIDED_AGAINST, cables[~is_work], barred[~is_work]),
+        Rule(DECIDED_FOR, cables[is_work], barred[is_work]),
+    ]
 
 
 def _present(fleet: PlanFleet, ids: Sequence[str]) -> Ints:

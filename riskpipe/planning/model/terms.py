@@ -13,7 +13,7 @@ from riskpipe.forecast.curves import FailureCurves
 from riskpipe.indexing import components
 from riskpipe.planning.model.area_overlay import CLOSED, JOINT
 from riskpipe.planning.model.fleet import PlanFleet
-from riskpipe.planning.model.rules import Rule, barred_options, cable_rules
+from riskpipe.planning.model.rules import DECIDED_AGAINST, Rule, barred_options, cable_rules
 from riskpipe.planning.model.stubs import main_cables
 from riskpipe.risk.benefit import discounted_years
 
@@ -56,6 +56,12 @@ class Terms:
     def is_required(self) -> Bools:
         """The cables that a rule requires, with the stubs that go with them."""
         return self.with_stubs(barred_options(self.rules, self.fleet)[:, 0]) > 0
+
+    @property
+    def is_ruled_out(self) -> Bools:
+        """The cables that the settings or the planner keep out of the plan by name."""
+        bans = [rule for rule in self.rules if rule.setting in ("must_not_replace", DECIDED_AGAINST)]
+        return barred_options(bans, self.fleet)[:, 1]
 
     @cached_property
     def main_cable(self) -> Ints:

@@ -14,7 +14,7 @@ from riskpipe.planning.solver.problem import Problem
 from riskpipe.planning.solver.projects.floors import with_mean_sizes, without_hopeless
 from riskpipe.planning.solver.search import EXACT, Effort, gap_between
 
-Status = Literal["optimal", "within_gap", "work_limit", "time_limit", "infeasible", "not_found"]
+Status = Literal["optimal", "within_gap", "work_limit", "time_limit", "infeasible", "not_found", "kept"]
 
 SMALL_OPTIONS, SMALL_OPTIONS_WITH_PROJECTS = 200, 100
 """With no more ways to replace a cable, HiGHS proves the optimum in seconds, whatever the gap asked for."""

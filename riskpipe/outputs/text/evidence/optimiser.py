@@ -13,6 +13,14 @@ def optimality(facts: Facts) -> Check | None:
     status, gap = facts.plan.get("status"), facts.plan.get("gap")
     if status is None:
         return None
+    if status == "kept":  # what was given up to keep an earlier plan is no weakness of the search
+        own, best = (percent(max(each, 0.0001)) for each in (gap or 0, facts.plan["best_gap"]))
+        text = (
+            f"The plan keeps close to an earlier one, and is proven to be within {own} of the best possible."
+        )
+        if facts.plan["best_gap"] <= SMALL_GAP:
+            return Check("Optimiser", text)
+        return Check("Optimiser", f"{text} The search accounts for {best}.", "the search stopped early")
     if status == "optimal":
         return Check("Optimiser", "No better plan exists for this forecast, these prices and these limits.")
     distance = "an unknown distance" if gap is None else percent(max(gap, 0.0001))

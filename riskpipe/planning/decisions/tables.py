@@ -1,0 +1,59 @@
+"""The record of the decisions: two tables of their own, and a column beside each cable and project."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from riskpipe.arrays import Ints
+from riskpipe.indexing import find, take
+from riskpipe.inputs.decisions.rows import decided_text, years_of
+from riskpipe.planning.decisions.costs import DecidedPlan
+from riskpipe.planning.model.fleet import PlanFleet, positions
+from riskpipe.schema.base import TEXT
+from riskpipe.schema.decisions import DECIDED_CABLES, DECISIONS
+
+
+def decision_tables(
+    fleet: PlanFleet, decided: DecidedPlan, choice: Ints, cables: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    """`choice` is the plan that is published, and `cables` the register as it stands before any work."""
+    rows = fleet.decisions
+    assert rows is not None
+    cable = positions(fleet.ids, rows["cable_id"])
+
+    def years(choice: Ints) -> pd.Series:
+        year = np.where(choice[cable] > 0, fleet.first_year + choice[cable] - 1, fleet.replaced_in[cable])
+        return pd.Series(year, rows.index).where(year > 0)
+
+    rows = rows.assign(
+        decided=decided_text(rows),
+        year=years(choice),
+        free_year=np.nan if decided.free_choice is None else years(decided.free_choice),
+        length_m=fleet.length_m[cable],
+        install_year=cables["install_year"].array[cable],
+    )
+    grouped = rows.groupby("decision_number")
+    each = grouped.first().assign(cables=grouped.size(), length_m=grouped["length_m"].sum())
+    each["cable_id"] = each["cable_id"].where(each["cables"] == 1)
+    if isinstance(cables, gpd.GeoDataFrame):
+        rows = gpd.GeoDataFrame(rows, geometry=cables.geometry.array[cable])
+    return {
+        DECISIONS.name: DECISIONS.conform(
+            each.join(decided.costs).rename_axis("decision_number").reset_index()
+        ),
+        DECIDED_CABLES.name: DECIDED_CABLES.conform(rows),
+    }
+
+
+def decided_by_cable(fleet: PlanFleet) -> pd.Series:
+    """The column `decided` of the cables. A year says more than a `must` beside it."""
+    if (rows := fleet.decisions) is None:
+        return pd.Series(index=range(len(fleet)), dtype=TEXT)
+    rows = rows.iloc[np.argsort(years_of(rows).isna().to_numpy(), kind="stable")]
+    return take(decided_text(rows), find(fleet.ids, rows["cable_id"]))
+
+
+def decided_by_project(replacements: pd.DataFrame) -> pd.Series:
+    """By project id, the decisions on its cables."""
+    rows = replacements[["project_id", "decided"]].dropna().drop_duplicates()
+    return rows.groupby("project_id")["decided"].agg("; ".join)
