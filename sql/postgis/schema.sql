@@ -90,6 +90,9 @@ CREATE TABLE "cables" (
     "net_present_value" double precision,
     "replaced_with" text,
     "chosen_in_every_case" boolean,
+    "decision" text,
+    "reason" text,
+    "decided" text,
     "geom" geometry
 );
 CREATE INDEX ON "cables" (run_id);
@@ -663,6 +666,8 @@ CREATE TABLE "replacements" (
     "below_cost" boolean,
     "draw_share" double precision,
     "project_name" text,
+    "decision" text,
+    "decided" text,
     "voltage_kv" double precision,
     "failures_observed" bigint,
     "expected_failures" double precision,
@@ -691,6 +696,9 @@ CREATE TABLE "projects" (
     "net_present_value" double precision,
     "below_cost" boolean,
     "chosen_in_every_case" boolean,
+    "decision" text,
+    "reason" text,
+    "decided" text,
     "project_name" text,
     "x" double precision,
     "y" double precision,
@@ -925,6 +933,43 @@ CREATE TABLE "budget_curve_projects" (
     "net_present_value" double precision
 );
 CREATE INDEX ON "budget_curve_projects" (run_id);
+
+CREATE TABLE "decisions" (
+    row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
+    "decision_number" bigint,
+    "cable_id" text,
+    "earlier_project" text,
+    "decision" text,
+    "reason" text,
+    "cables" bigint,
+    "length_m" double precision,
+    "decision_cost" double precision,
+    "decision_cost_low" double precision,
+    "decision_cost_high" double precision,
+    "cost_method" text,
+    "file" text,
+    "row" bigint
+);
+CREATE INDEX ON "decisions" (run_id);
+
+CREATE TABLE "decided_cables" (
+    row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
+    "decision_number" bigint,
+    "cable_id" text,
+    "earlier_project" text,
+    "decided" text,
+    "year" bigint,
+    "free_year" bigint,
+    "length_m" double precision,
+    "install_year" bigint,
+    "file" text,
+    "row" bigint,
+    "geom" geometry
+);
+CREATE INDEX ON "decided_cables" (run_id);
+CREATE INDEX ON "decided_cables" USING gist (geom);
 
 CREATE TABLE "plan_inputs" (
     row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
