@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from riskpipe.arrays import Floats
+from riskpipe.features.surroundings.weighted import ratio
 from riskpipe.forecast.prediction.draws import draw_shared
 from riskpipe.planning.outlook.totals import Totals
 
@@ -17,8 +18,9 @@ TAILS = (0.025, 0.975)
 class FailureLimits:
     """95% limits by drawing what the forecast is unsure of. A strategy's replacements stay as they are.
 
-    A draw scales each curve at each age and each calendar year. The cables' own frailties are independent, so
-    their sum is drawn as one gamma factor with the right variance (by the cube of Wilson and Hilferty 1931).
+    A draw scales each curve at each age and each calendar year. Fitted curves are as likely too low as too
+    high, so these draws are centred with the forecast as their median. The cables' own frailties are
+    independent, and their sum is drawn as one gamma factor (by the cube of Wilson and Hilferty 1931).
     """
 
     def __init__(self, tables: Mapping[str, pd.DataFrame], years: range, seed: int) -> None:
@@ -37,5 +39,6 @@ class FailureLimits:
         by_age = sparse.kron(members, sparse.eye_array(years), "csr") @ totals.by_age
         third = (np.sqrt(variance) / np.where(failures > 0, failures, 1) / 3)[..., None]
         own = np.maximum(1 - third**2 + third * self._normal, 0)
-        drawn = (by_age @ self._by_age).reshape(own.shape) * self._by_year * (own * own * own)
-        return np.quantile(drawn, TAILS, axis=2)
+        drawn = (by_age @ self._by_age).reshape(own.shape) * self._by_year
+        drawn *= ratio(failures.ravel(), np.median(drawn, axis=2).ravel()).reshape(third.shape)
+        return np.quantile(np.nan_to_num(drawn * (own * own * own), copy=False), TAILS, axis=2)
