@@ -34,6 +34,8 @@ from tests.planning.outlook.reference import MEASURES, Simulation, forecast_tabl
 from tests.support import SAMPLE
 
 LIVES, YEAR, TOWN_CABLES = 20_000, 30, 2000
+FIRST_SEED = 61
+"""The method of the limits was chosen on the towns before this one."""
 _BARE = ("scenarios=[]", "plan.draws=0", "plan.budget_curve=[]")
 
 
@@ -135,7 +137,9 @@ def _town(folder: Path, seed: int) -> pd.DataFrame:
 
 def measure_towns(towns: int) -> list[Figure]:
     with tempfile.TemporaryDirectory() as folder:
-        rows = pd.concat([_town(Path(folder, str(seed)), seed) for seed in range(1, towns + 1)])
+        rows = pd.concat(
+            [_town(Path(folder, str(seed)), seed) for seed in range(FIRST_SEED, FIRST_SEED + towns)]
+        )
     rows["covered"] = rows["truth"].between(rows["failures_low"], rows["failures_high"])
     figures = []
     for strategy, own in rows.groupby("strategy", sort=False):

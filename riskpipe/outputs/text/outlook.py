@@ -35,7 +35,8 @@ def budget_needed(facts: Facts) -> str:
     if is_over[spend.index].any():
         return f"No replacement can hold today's reliability from {year(is_over.idxmax())} on."
     if not spend.any():
-        return f"Holding today's reliability takes no replacement up to {year(spend.index[-1])}."
+        text = f"The forecast finds no growth in risk up to {year(spend.index[-1])}"
+        return f"{text}, so it sets no budget for holding today's reliability."
     first, later = spend.head(MEAN_YEARS).mean(), spend.tail(MEAN_YEARS).mean()
     text, end = f"Holding today's reliability takes {facts.money(first)} a year", year(spend.index[-1])
     if abs(later - first) <= _STEADY * first:

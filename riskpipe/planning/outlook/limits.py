@@ -15,6 +15,11 @@ DRAWS = 1000
 TAILS = (0.025, 0.975)
 
 
+def has_limits(age_curves: pd.DataFrame) -> bool:
+    """Whether the age curves' errors are known. Without them, limits would be far too narrow."""
+    return "drift_sd" in age_curves and bool(age_curves["drift_sd"].notna().any())
+
+
 class FailureLimits:
     """95% limits by drawing what the forecast is unsure of. A strategy's replacements stay as they are.
 
@@ -34,8 +39,6 @@ class FailureLimits:
         """Return the two limits by class and year. `members` says which groups (columns) a class holds."""
         years = len(self._by_year)
         failures, variance = members @ totals.measures["failures"], members @ totals.own_variance
-        if not variance.any() and (self._by_age == 1).all():
-            return np.full((2, *failures.shape), np.nan)  # life curves come with no uncertainty
         by_age = sparse.kron(members, sparse.eye_array(years), "csr") @ totals.by_age
         third = (np.sqrt(variance) / np.where(failures > 0, failures, 1) / 3)[..., None]
         own = np.maximum(1 - third**2 + third * self._normal, 0)

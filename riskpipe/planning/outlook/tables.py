@@ -13,7 +13,7 @@ from riskpipe.maintenance.results import CablePolicies
 from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.outlook import strategies
 from riskpipe.planning.outlook.fleet import OutlookFleet, Schedule
-from riskpipe.planning.outlook.limits import FailureLimits
+from riskpipe.planning.outlook.limits import FailureLimits, has_limits
 from riskpipe.planning.outlook.totals import Cohorts
 from riskpipe.schema import outlook as schema
 from riskpipe.voltage import level_label
@@ -39,10 +39,8 @@ def renewal_outlook(
 
     `cables` and `tables` are as the plan finds them, and `choice` has each cable's plan year from 1, or 0.
     """
-    fleet, wait = (
-        OutlookFleet(terms, cables, tables, config.plan.outlook_years),
-        terms.fleet.first_year - forecast_year,
-    )
+    fleet = OutlookFleet(terms, cables, tables, config.plan.outlook_years)
+    wait = fleet.first_year - forecast_year
     if fleet.years > max(config.policy.horizon_years, terms.fleet.years + 1):
         longer = config.policy.model_copy(update={"horizon_years": fleet.years})
         policies = solve_cable_policies(
@@ -60,16 +58,18 @@ def renewal_outlook(
     np.maximum.at(oldest_age, fleet.group[is_seen], fleet.curves.age[is_seen] - wait)
 
     classes, members = _classes(fleet.groups)
-    cohorts, limits = (
-        Cohorts(fleet, oldest_age),
-        FailureLimits(tables, range(wait, wait + fleet.years), config.plan.seed),
-    )
+    cohorts, limits = Cohorts(fleet, oldest_age), None
+    if has_limits(tables["age_curves"]):
+        limits = FailureLimits(tables, range(wait, wait + fleet.years), config.plan.seed)
+    else:
+        handling = "Its failures have no limits. They need a fitted forecast, from `riskpipe run`"
+        findings.add("plan", "The outlook's age curves come with no errors", handling, severity="note")
     served = customers if customers > 0 and fleet.interruptions.any() else np.nan
     keys = classes.merge(pd.DataFrame({"year": fleet.first_year + np.arange(fleet.years)}), how="cross")
     parts = []
     for strategy, schedule in schedules.items():
         totals = cohorts.totals(schedule)
-        low, high = limits.of(totals, members).reshape(2, -1)
+        low, high = limits.of(totals, members).reshape(2, -1) if limits else (np.nan, np.nan)
         sums = {name: (members @ values).ravel() for name, values in totals.measures.items()}
         parts.append(keys.assign(strategy=strategy, **sums, failures_low=low, failures_high=high))
     rows = pd.concat(parts, ignore_index=True)

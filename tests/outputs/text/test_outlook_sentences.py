@@ -29,7 +29,6 @@ def budget_needed(spend, risk=100.0):
         (RISING[::-1], "€36,000 a year, falling to €22,000 by 2045."),
         (RISING + 1e6, "€1 million a year, and about the same by 2045."),
         (RISING[:4], "€2,000 a year up to 2029."),
-        (RISING * 0, "no replacement up to 2045."),
     ],
 )
 def test_the_budget_needed_is_said_in_a_sentence(spend, ending):
@@ -39,6 +38,7 @@ def test_the_budget_needed_is_said_in_a_sentence(spend, ending):
 def test_a_level_that_cannot_be_held_is_not_given_a_price():
     sentence = budget_needed(RISING, np.where(np.arange(40) < 10, 100, 120))
     assert sentence == "No replacement can hold today's reliability from 2036 on."
+    assert budget_needed(RISING * 0).startswith("The forecast finds no growth in risk up to 2045")
     assert outlook.budget_needed(Facts(example())) == ""
 
 

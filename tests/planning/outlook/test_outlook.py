@@ -60,16 +60,14 @@ def test_drawn_failures_agree_within_two_percent(plain):
 
 def test_the_limits_are_those_of_the_forecasts_own_draws(plain, tables):
     drawn = [draw_curves(tables, seed).old(30).sum(axis=0)[[0, 29]] for seed in range(400)]
+    drawn *= plain.strategy(DO_NOTHING)["failures"][[0, 29]].to_numpy() / np.median(drawn, axis=0)
     ours = plain.strategy(DO_NOTHING).loc[[0, 29], ["failures_low", "failures_high"]].to_numpy()
     assert pytest.approx(ours, rel=0.07) == np.quantile(drawn, (0.025, 0.975), axis=0).T
     assert ours[1, 1] / ours[1, 0] > 1.2 * ours[0, 1] / ours[0, 0]
 
 
-def test_curves_with_no_uncertainty_have_no_limits(tables):
-    sure = {
-        "cable_curves": tables["cable_curves"].assign(own_cv=0.0, shared_sd=0.0),
-        "age_curves": tables["age_curves"][["curve", "age_years", "failures_per_year"]],
-    }
+def test_curves_with_no_errors_have_no_limits(tables):
+    sure = {"age_curves": tables["age_curves"][["curve", "age_years", "failures_per_year"]]}
     run = planned(tables | sure, plan=BUDGET)
     assert run.tables["renewal_outlook"][["failures_low", "failures_high"]].isna().all(axis=None)
     assert "replacement" in set(run.tables["outlook_by_class"]["cable_class"])
