@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-TOPICS = ("scale", "solvers", "trace", "restoration", "planning", "maintenance", "outputs")
+TOPICS = ("scale", "solvers", "trace", "restoration", "planning", "outlook", "maintenance", "outputs")
 
 quick = "--quick" in sys.argv
 for topic in [word for word in sys.argv[1:] if word != "--quick"] or TOPICS:

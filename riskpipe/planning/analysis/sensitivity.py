@@ -58,7 +58,7 @@ def sensitivity(
     loss = cables["risk_customers"].to_numpy(float) / np.where(failures > 0, failures, np.inf)
     cases = list(cases_for(fleet.risk.discount_rate, loss.any()))
     barred = barred_options(plan.constraints, fleet)
-    listed = _shortlisted(terms, plan, cases, loss, ~barred[:, 1:].all(axis=1))
+    listed = _shortlisted(terms, plan, cases, loss, barred[:, 1:].sum(axis=1) < fleet.years)
     rules = Rule("", np.arange(len(listed)), barred[listed])
     items = [(case, [*_constraints(case, terms, plan, loss), rules]) for case in cases]
     works = terms.works(plan.choice)
