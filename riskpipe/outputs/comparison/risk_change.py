@@ -23,7 +23,7 @@ PARTS = (
     "New failures",
     "Data corrections",
     "Changed settings",
-    "Refitting the model",
+    "Refit or new version",
     "Cables not followed",
 )
 AGEING, REPLACEMENTS, FAILURES, CORRECTIONS, SETTINGS, REFITTING, NOT_FOLLOWED = PARTS

@@ -8,6 +8,8 @@ from riskpipe.outputs.comparison import risk_change as part
 from riskpipe.outputs.comparison.result import compare_cycles
 from tests.outputs.comparison.plain_grid import LIFE_CURVES, NEXT_YEAR, faults
 
+pytestmark = pytest.mark.slow
+
 FAILED = ["K1", "K2", "K3", "K4"]
 
 

@@ -1,15 +1,20 @@
 """The earlier forecast against the failures since, and the earlier plan against the register."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
+from riskpipe.errors import InputError
 from riskpipe.forecast.prediction.uncertainty import Uncertainty, fleet_limits
 from riskpipe.outputs.comparison.page.layout import comparison_page
 from riskpipe.outputs.comparison.result import compare_cycles
 from riskpipe.outputs.comparison.score import published_variances
 from tests.outputs.comparison.plain_grid import NEXT_YEAR, faults
+
+pytestmark = pytest.mark.slow
 
 
 def first_year(results):
@@ -87,3 +92,56 @@ def test_no_time_has_passed(base):
     comparison = compare_cycles(base, base)
     assert comparison.score is None
     assert "no later failures" in comparison_page(comparison, ("a", "b"))
+
+
+def test_a_cable_with_a_new_stretch_is_partly_done(grid, base):
+    name, cables = (
+        base.tables["replacements"]["cable_id"][0],
+        grid.cables.assign(cable_id=grid.cables["segment_id"]),
+    )
+    own = cables["cable_id"] == name
+    stretch = cables[own].assign(segment_id="stretch", installed=2026, length_m=0.4 * cables["length_m"])
+    cables.loc[own, "length_m"] *= 0.6
+    work = compare_cycles(base, grid.run(NEXT_YEAR, cables=pd.concat([cables, stretch]))).work
+    assert work.loc[0, ["cable_id", "status", "done_share"]].tolist() == [
+        name,
+        "partly done",
+        pytest.approx(0.4),
+    ]
+
+
+def test_a_register_of_which_nothing_can_be_followed(grid, base):
+    """All its cables are alike, and have other ids. The total can still be scored, and the plan cannot."""
+
+    def alike(results, prefix):
+        tables = dict(results.tables)
+        for name in ("cables", "cable_curves", "segments", "outages", "replacements"):
+            ids = {
+                key: prefix + tables[name][key] for key in ("cable_id", "segment_id") if key in tables[name]
+            }
+            tables[name] = tables[name].assign(**ids)
+        same = {"install_year": 1970, "length_m": 100.0, "customers": 1.0}
+        tables["outages"] = tables["outages"].assign(link_method="trace")
+        return replace(results, tables=tables | {"cables": tables["cables"].assign(**same)})
+
+    new = grid.run(NEXT_YEAR, added=faults(["K1", "K2"]))
+    comparison = compare_cycles(alike(base, "A"), alike(new, "B"))
+    assert comparison.score.total[["forecast", "observed"]].tolist() == pytest.approx(
+        [first_year(base).sum(), 2]
+    )
+    assert set(comparison.work["status"]) == {"not followed"}
+    assert set(comparison.risk.lines["part"]) >= {"Ageing", "Cables not followed"}
+    assert comparison.risk.parts.sum() == pytest.approx(comparison.risk.new - comparison.risk.old)
+    assert "100% of the earlier run&#39;s length was not found" in comparison_page(comparison, ("a", "b"))
+
+
+def test_a_run_with_an_empty_plan(base):
+    idle = replace(base, tables=base.tables | {"replacements": base.tables["replacements"][:0]})
+    comparison = compare_cycles(idle, base)
+    assert comparison.work.empty
+    assert f"It adds {len(base.tables['replacements'])} others" in comparison_page(comparison, ("a", "b"))
+
+
+def test_an_edited_folder_is_refused(base):
+    with pytest.raises(InputError, match=r"second run's risk\.gpkg was edited"):
+        compare_cycles(base, replace(base, tables=base.tables | {"cables": base.tables["cables"][1:]}))

@@ -76,7 +76,7 @@ def pair_twins(pairing: Pairing) -> None:
         old, new = old[pairing.old.has_shape[old] == is_drawn], new[pairing.new.has_shape[new] == is_drawn]
         further = [np.r_[pairing.old.marks[old], pairing.new.marks[new]]] * by_marks
         if is_drawn:
-            further += list(np.round(np.r_[pairing.old.bounds[old], pairing.new.bounds[new]], 1).T)
+            further.extend(np.vstack([pairing.old.bounds[old], pairing.new.bounds[new]]).round(1).T)
         twins = _twins_among(pairing, old, new, within_m, *further)
         sole = old[twins.sole[0]], new[twins.sole[1]]
         if twins.may_be_chance and not is_drawn:

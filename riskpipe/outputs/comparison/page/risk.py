@@ -9,7 +9,7 @@ from riskpipe.indexing import take
 from riskpipe.outputs import palette
 from riskpipe.outputs.comparison.page.tables import NEW_ID, OLD_ID, Tables, column
 from riskpipe.outputs.comparison.result import Comparison
-from riskpipe.outputs.comparison.risk_change import NOT_FOLLOWED, PARTS, REFITTING, RiskChange
+from riskpipe.outputs.comparison.risk_change import AGEING, NOT_FOLLOWED, PARTS, REFITTING, RiskChange
 from riskpipe.outputs.report.blocks import Figure, ReportSection, TableBlock, section
 from riskpipe.outputs.report.charts import Bar, Bars
 from riskpipe.outputs.text.wording import listed, money, number, span
@@ -42,6 +42,10 @@ def risk_section(comparison: Comparison, tables: Tables) -> ReportSection:
         f"{_horizon(comparison.new)}. The earlier run had {money(change.old, currency)} for "
         f"{_horizon(comparison.old)}."
     ]
+    if comparison.new.period.end.year > comparison.old.period.end.year and not change.parts[AGEING]:
+        lead.append(
+            "Ageing adds nothing, since in the earlier model the failure rate does not rise with age."
+        )
     if change.obstacle:
         lead.append(
             "The old prices could not be applied to the new data, so all change in the impact is under "
@@ -69,7 +73,7 @@ def _refit(change: RiskChange) -> str:
     text = f"A new fit moves the forecast of every cable. Here it follows from {listed(causes)}"
     if len(causes) > 1:
         return f"{text}, whose effects cannot be told apart, so it is a part of its own."
-    return f"{text} alone."
+    return f"{text} alone, and is counted there."
 
 
 def _steps(change: RiskChange, tables: Tables) -> TableBlock | None:
