@@ -3,7 +3,17 @@
 import subprocess
 import sys
 
-TOPICS = ("scale", "solvers", "trace", "restoration", "planning", "outlook", "maintenance", "outputs")
+TOPICS = (
+    "scale",
+    "solvers",
+    "trace",
+    "restoration",
+    "planning",
+    "outlook",
+    "maintenance",
+    "outputs",
+    "comparison",
+)
 
 quick = "--quick" in sys.argv
 for topic in [word for word in sys.argv[1:] if word != "--quick"] or TOPICS:

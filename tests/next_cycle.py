@@ -40,7 +40,7 @@ def next_cycle(
     town's true hazard times `fault_factor`, and each gets a repair piece where there is room. The log names
     the asset for a share `recorded` of them, and gives a rough point for the rest. With `new_ids` all the ids
     are dealt out anew, so that an old id stands for another segment. Without `keep_removed` the cables that
-    were relaid leave the register.
+    were relaid leave the register. Only the LV network, which `riskpipe.toml` reads, is taken on.
     """
     town, into, rng = Path(town), Path(into), np.random.default_rng(seed)
     shutil.copytree(

@@ -9,6 +9,7 @@ Read in this order:
    describes the plan's projects.
 5. `report/`, `workbook/` and `qgis/`: what people open. `palette` has their colours.
 6. `cases/`: tables and plots for a single cable, fleet of circuits or mast.
+7. `comparison/`: what changed between two runs.
 
 A *published table* is one that `schema.published` declares. In a GIS file it is a *layer*.
 """

@@ -8,7 +8,7 @@ import pandas as pd
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.inputs import CABLE_INPUTS
 from riskpipe.forecast.curves import FailureCurves
-from riskpipe.indexing import sums
+from riskpipe.indexing import at, sums
 from riskpipe.outputs.comparison.differences import changed_inputs, changed_settings, versions_differ
 from riskpipe.outputs.comparison.failures import LoggedFailures
 from riskpipe.outputs.comparison.following.records import codes, same_length
@@ -166,7 +166,9 @@ class _News:
         before, after = LoggedFailures.of(old), LoggedFailures.of(new)
         common = max(old.period.start_year, new.period.start_year), old.period.end_year
         logged = pd.Series(after.time).isin(decimal_year(old.tables["outages"]["started"])).to_numpy()
-        is_new = (after.time >= common[1]) | (after.between(*common) & ~logged & self.other_data)
+        # A cable that is added to the register brings its history with it, which is no news.
+        is_added = at(following.new.unmatched, after.cable, following.new.unmatched.any())
+        is_new = (after.time >= common[1]) | (after.between(*common) & ~logged & ~is_added & self.other_data)
         self._longer_log = new.period.end > old.period.end or bool(is_new.any())
 
         pairs, was, has = following.kept_pairs, following.old_records, following.new_records

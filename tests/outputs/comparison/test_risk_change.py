@@ -79,7 +79,11 @@ def test_only_corrected_records(grid, base):
     cables.loc[1, "installed"] -= 20
     cables.loc[2, "length_m"] *= 2
     cables.loc[len(cables)] = ["found", 1960, "", "PILC", 77.0, 10]
-    change = assert_all_is(part.CORRECTIONS, base, new := grid.run(cables=cables.drop(3)))
+    change = assert_all_is(
+        part.CORRECTIONS,
+        base,
+        new := grid.run(cables=cables.drop(3), added=faults(["found"], month="2015-03")),
+    )
     assert line(change, "Another year")["cables"] == 2
     assert line(change, "new to the register")["amount"] == pytest.approx(risk(new)["found"])
     assert line(change, "gone from")["amount"] == pytest.approx(-risk(base)["K3"])

@@ -51,7 +51,7 @@ def test_a_whole_year_has_the_published_forecast_and_limits(grid, base):
     assert (score.total["observed"], score.placed, score.unplaced, score.left_out) == pytest.approx(
         (5, 4, 1, 1)
     )
-    assert score.course["observed"].round().tolist() == [0, 0, *[5] * 10]
+    assert score.course["observed"].round().tolist() == [0, 2, *[5] * 10]  # step 2 ends on 2 March
     assert score.rankings["forecast"].capture(0.1) == 0.75
     assert score.groups["observed"].sum() == pytest.approx(5)
     assert "which is below the limits" in comparison_page(comparison, ("a", "b"))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from riskpipe.indexing import at
+from riskpipe.indexing import at, find, take
 from riskpipe.outputs.comparison import work
 from riskpipe.outputs.comparison.page.tables import CABLES, LENGTH_KM, NEW_ID, OLD_ID, Tables, column
 from riskpipe.outputs.comparison.printed import plan_totals, what_differs
@@ -20,7 +20,8 @@ _MEANINGS = {
     work.PARTLY_DONE: "From 10% to 90% of its length was laid since.",
     work.OVERDUE: "Its year is over, and the new register still has it in service.",
     work.NOT_DUE: "Its year is not over.",
-    work.GONE: "Planned, and probably done: the new register has neither the cable nor its replacement.",
+    work.GONE: "The new register has neither the cable nor its replacement. If the export leaves out "
+    "removed cables, it is probably done.",
     work.NOT_FOLLOWED: "Planned, but it is in doubt which cable of the new register it is.",
     work.UNPLANNED: "Replaced or removed, wholly or in part, though the plan did not have it.",
     work.GONE_UNPLANNED: "The new register has neither the cable nor a replacement.",
@@ -43,6 +44,8 @@ def work_section(comparison: Comparison, tables: Tables) -> ReportSection:
             f"Of the {counted(due, 'cable')} due by {end}, the new register shows {number(done)} as done and "
             f"{number(count.get(work.OVERDUE, 0))} as overdue."
         ]
+    if rest := due - done - count.get(work.OVERDUE, 0):
+        lead.append(f"Partly done, gone from the register or not followed: {number(rest)}.")
     if early := count.get(work.DONE, 0) - done:
         lead.append(f"Done before the end of their year: {number(early)}.")
     if unplanned := count.get(work.UNPLANNED, 0):
@@ -69,10 +72,15 @@ def work_section(comparison: Comparison, tables: Tables) -> ReportSection:
         for status, meaning in _MEANINGS.items()
     ]
     summary = tables.of("Cables by status", "", totals, [_STATUS, CABLES, LENGTH_KM, _COST, _RISK])
-    return section("work", "Was the work done?", lead, [summary, _projects(rows, tables), *lists])
+    return section(
+        "work",
+        "Was the work done?",
+        lead,
+        [summary, _projects(rows, comparison.old.tables["projects"], tables), *lists],
+    )
 
 
-def _projects(rows: pd.DataFrame, tables: Tables) -> TableBlock | None:
+def _projects(rows: pd.DataFrame, published: pd.DataFrame, tables: Tables) -> TableBlock | None:
     rows = rows.assign(
         done_km=rows["length_km"] * rows["done_share"],
         overdue=rows["status"] == work.OVERDUE,
@@ -80,13 +88,14 @@ def _projects(rows: pd.DataFrame, tables: Tables) -> TableBlock | None:
     )
     names = ["cables", "length_km", "cost", "done_km", "overdue", "unknown"]
     projects = rows.groupby(["year", "project_id"])[names].sum().reset_index()
+    projects["name"] = take(published["project_name"], find(projects["project_id"], published["project_id"]))
     projects["done_share"] = projects["done_km"] / projects["length_km"]
     projects["unknown"] = projects["unknown"] if projects["unknown"].any() else np.nan
     counts = (
         column("overdue", "integer", "Cables overdue"),
         column("unknown", "integer", "Gone or not followed"),
     )
-    columns = [_PROJECT, _YEAR, CABLES, LENGTH_KM, _COST, _DONE, *counts]
+    columns = [_PROJECT, column("name", "text", "Name"), _YEAR, CABLES, LENGTH_KM, _COST, _DONE, *counts]
     return tables.of("The earlier plan's projects", "Done is by length.", projects, columns, is_folded=True)
 
 
