@@ -29,7 +29,7 @@ def level_tables(tables: Mapping[str, pd.DataFrame], horizon_years: int) -> dict
         "cables": total(None),
         "length_km": total(cables["length_m"]) / 1000,
         **{name: total(cables[name]) for name in ("failures_observed", "expected_failures", "risk")},
-        "customers": interrupted / total(failures),
+        "customers": total(failures * interruptions(cables, with_momentary=True)) / total(failures),
         "customer_minutes": lost / total(failures),
         "saifi": interrupted / customer_years,
         "saidi_min": lost / customer_years,

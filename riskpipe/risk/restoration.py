@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Floats, Ints
+from riskpipe.features.reliability import MOMENTARY_MIN
 from riskpipe.indexing import find
+from riskpipe.schema.network import CUSTOMERS_BACK
 from riskpipe.voltage import levels_in, match_level
 
 REMOTE, SWITCHED, REPAIRED = range(3)
@@ -115,10 +117,21 @@ def records_stages(log: pd.DataFrame) -> bool:
     return bool(log["by_stage"].mean() > 0.05)
 
 
-def interruptions(cables: pd.DataFrame) -> Floats:
-    """Return the customers that one failure of each published cable interrupts, over all its trips."""
-    values = cables.reindex(columns=["customers", "customer_scale", "trips_per_failure"]).to_numpy(float)
-    return np.nan_to_num(values[:, 0]) * np.nan_to_num(values[:, 1:], nan=1).prod(axis=1)
+def interruptions(cables: pd.DataFrame, with_momentary: bool = False) -> Floats:
+    """Return the customers that one failure of each published cable interrupts, over all its trips.
+
+    As in the log's SAIFI, an interruption that switching ends within `MOMENTARY_MIN` is left out.
+    """
+
+    def columns(*names: str) -> Floats:
+        return cables.reindex(columns=list(names)).to_numpy(float, na_value=np.nan)
+
+    customers = np.nan_to_num(columns("customers")[:, 0])
+    if not with_momentary:
+        is_brief = 60 * columns("remote_hours", "switching_hours") <= MOMENTARY_MIN + 1e-9
+        customers = customers - np.nansum(columns(*CUSTOMERS_BACK[:REPAIRED]) * is_brief, axis=1)
+    factors = np.nan_to_num(columns("customer_scale", "trips_per_failure"), nan=1)
+    return np.maximum(customers, 0) * factors.prod(axis=1)
 
 
 def customers_served(tables: Mapping[str, pd.DataFrame]) -> float:

@@ -7,6 +7,7 @@ import pytest
 from riskpipe.config.restoration import RestorationSettings
 from riskpipe.config.risk import Costs, RiskSettings
 from riskpipe.risk import assess_risk
+from riskpipe.risk.restoration import interruptions
 from riskpipe.schema.base import TEXT
 from riskpipe.schema.network import CUSTOMERS_BACK, LOAD_BACK
 
@@ -66,6 +67,14 @@ def test_each_customer_is_off_until_the_step_that_brings_them_back():
     assert cables["customer_minutes"].tolist() == pytest.approx(60 * np.array(hours))
     assert cables["energy_not_supplied_kwh"].tolist() == pytest.approx(2 * np.array(hours))
     assert cables["impact"].tolist() == pytest.approx(10 * np.array(hours))
+
+
+@pytest.mark.parametrize(("remote_minutes", "first"), [(3, 400), (5, 400), (6, 500)])
+def test_saifi_leaves_out_those_who_are_back_within_five_minutes(remote_minutes, first):
+    cables = assess(restoration={**TIMES, "remote_minutes": remote_minutes}).cables
+    cables[CUSTOMERS_BACK], cables["customers"] = BACK, BACK.sum(axis=1)
+    assert interruptions(cables).tolist() == [first, 500, 500, 20]
+    assert interruptions(cables, with_momentary=True).tolist() == [500, 500, 500, 20]
 
 
 def test_a_level_has_its_own_times_and_no_step_outlasts_the_repair():
