@@ -41,6 +41,25 @@ def verdict(town, **changes):
     return impact(Facts(replace(results, tables=tables)))
 
 
+def test_a_log_without_customers_is_not_called_sound(small_town, tmp_path):
+    blind = 'inputs.outages.columns.customers=""'
+    results = run_directly(small_town / "riskpipe.toml", tmp_path, blind, *QUICK, "plan.outlook_years=0")
+    assert results.run["evidence"]["impact"] == "weak"
+    assert impact(Facts(open_results(tmp_path))).weakness == "the impact is unchecked"
+
+
+@pytest.mark.parametrize(("minutes", "weakness"), [(3, ""), (4, "the impact at 11 kV is unchecked")])
+def test_a_level_of_which_the_log_says_nothing_is_named(small_town, minutes, weakness):
+    results = open_results(small_town / "results")
+    cables = results.tables["cables"][:2].assign(
+        voltage_kv=[0.4, 11], expected_failures=1.0, customer_minutes=[10, minutes]
+    )
+    tables = {"cables": cables, "impact_check": results.tables["impact_check"].assign(voltage_kv=0.4)}
+    tables["impact_check"] = tables["impact_check"].assign(calibrated=True, near_share=1.0)
+    check = impact(Facts(replace(results, tables={**results.tables, **tables})))
+    assert check.weakness == weakness and "No outage checks the cables at 11 kV" in check.text
+
+
 @pytest.mark.parametrize(
     ("changes", "weakness", "cause"),
     [

@@ -3,10 +3,13 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from riskpipe.network.diagnostics import MANY_LOOPS, MERGED_NETWORKS
 from riskpipe.outputs.text.evidence.check import Check
 from riskpipe.outputs.text.facts import Facts
-from riskpipe.outputs.text.wording import capital, counted, number, percent
+from riskpipe.outputs.text.wording import capital, counted, listed, number, percent
+from riskpipe.risk.restoration import levels_of
 from riskpipe.voltage import level_label
 
 WITHIN = 1.25
@@ -15,6 +18,8 @@ WITHIN_BY_CHANCE = 1.5
 """The same, for a difference that lies within its own 95% margin."""
 ENOUGH_NEAR = 2 / 3
 """The share of the outages whose modelled customers must lie within a factor of two of the logged."""
+MOST_UNCHECKED = 0.25
+"""The share of the forecast customer minutes that may lie on levels without a logged outage."""
 _OPEN_POINTS = "open points are missing, so that the trace joins feeders which are run apart"
 _TIMES = "the times in [restoration] or risk.outage_hours differ from the log's, or switches are missing"
 
@@ -22,18 +27,37 @@ _TIMES = "the times in [restoration] or risk.outage_hours differ from the log's,
 def impact(facts: Facts) -> Check | None:
     levels = list(facts.table("impact_check").itertuples())
     if not levels:
-        if not _is_meshed(facts):
-            return None
-        text = (
-            f"The log gives no customers to check the modelled ones against. It may be that {_OPEN_POINTS}."
-        )
-        return Check("Impact", text, "open points may be missing")
+        return _unchecked(facts) if "impact_check" in facts.results.tables else None
     judged = (judge_level(facts, row) for row in levels)
     texts, weaknesses = zip(*sorted(judged, key=lambda pair: bool(pair[1])), strict=True)
     weakness = next(filter(None, weaknesses), "")
     if weakness and not facts.config.restoration.calibrate:
         texts += ("Correct that, or set restoration.calibrate = true to scale the impact to the log.",)
-    return Check("Impact", " ".join(texts), weakness)
+    text, unchecked = _unchecked_levels(facts)
+    return Check("Impact", " ".join([*texts, text]).strip(), weakness or unchecked)
+
+
+def _unchecked(facts: Facts) -> Check:
+    if facts.published("cables")["customers"].isna().all():
+        return Check("Impact", "No cable has customers to set beside the log's.", "customers are unknown")
+    text = "The log has no ageing outages with customers to check the modelled ones against."
+    if _is_meshed(facts):
+        return Check("Impact", f"{text} It may be that {_OPEN_POINTS}.", "open points may be missing")
+    return Check("Impact", f"{text} Add its customers column if you have one.", "the impact is unchecked")
+
+
+def _unchecked_levels(facts: Facts) -> tuple[str, str]:
+    """Return a sentence on the levels of which the log says nothing, and a weakness if they matter."""
+    checked, cables = facts.table("impact_check"), facts.published("cables")
+    level, levels_kv = levels_of(cables)
+    left = ~np.isin(np.nan_to_num(levels_kv), checked["voltage_kv"].fillna(0))
+    if len(levels_kv) < 2 or not checked["by_cable"].all() or not left.any():
+        return "", ""
+    minutes = (cables["expected_failures"] * cables["customer_minutes"]).to_numpy(float, na_value=0)
+    share = minutes[left[level]].sum() / max(minutes.sum(), 1e-9)
+    names = listed([level_label(kv) for kv in levels_kv[left]])
+    text = f"No outage checks the cables at {names}, which hold {percent(share)} of the forecast minutes."
+    return text, f"the impact at {names} is unchecked" if share > MOST_UNCHECKED else ""
 
 
 def judge_level(facts: Facts, row: Any) -> tuple[str, str]:
