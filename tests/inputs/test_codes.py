@@ -56,6 +56,8 @@ def test_values_that_fit_nothing_are_reported(tmp_path):
         ),
         (["13800", "127", "13.800", "10 500", "0", "110"], {}, [13.8, 0.127, 13.8, 10.5, None, 0.11]),
         (["11", "400", "132", "110", "0,4"], {}, [11, 0.4, 132, 110, 0.4]),
+        (["110", "110"], {}, [110, 110]),
+        (["110", "220"], {}, [0.11, 0.22]),
         (["220", "380"], {"factors": {"voltage_kv": 1}}, [220, 380]),
         (["13.800", "48", "11 kV"], {"factors": {"voltage_kv": 0.001}}, [13.8, 0.048, 11]),
         (["LV", "mv"], {"values": {"voltage_kv": {"LV": 0.4, "MV": "11 kV"}}}, [0.4, 11]),
@@ -65,6 +67,20 @@ def test_voltages_arrive_in_kv(tmp_path, cells, settings, expected):
     assert (
         values(read(tmp_path, (register("voltage_kv", *cells), settings)).segments["voltage_kv"]) == expected
     )
+
+
+@pytest.mark.parametrize(
+    ("cells", "severities"),
+    [
+        (["400", "230"], ["warning"]),
+        (["11", "400"], ["warning"]),
+        (["11000", "400"], ["note"]),
+        (["400V"], []),
+    ],
+)
+def test_a_guess_at_the_unit_of_a_voltage_is_reported(tmp_path, cells, severities):
+    inputs = read(tmp_path, (register("voltage_kv", *cells), {}))
+    assert found(inputs, "have no unit")["severity"].tolist() == severities
 
 
 @pytest.mark.parametrize("cells", [("NO", "NC"), ("O", "C"), ("A", "F"), ("Normally open", "Fechado")])

@@ -104,11 +104,11 @@ class Cells:
         self.unreadable(text, ~(kv > 0), "a voltage")
         if in_volts.any():
             self.origin.notice(
-                "The voltages are too high for kV",
+                "The voltages have no unit, and seem too high for kV",
                 "Those from 100 up are taken as volts. If they are kV, set factors = { voltage_kv = 1 }",
                 column=self.header,
                 value=str(text[int(in_volts.argmax())]),
-                severity="note",
+                severity="note" if (kv[in_volts] >= 1).any() else "warning",  # 220 and 400 can be either
             )
         return np.where(kv > 0, kv, np.nan)
 

@@ -29,13 +29,14 @@ def parse_voltages(text: pa.Array, factor: float | None = None) -> Voltages:
     """Of several voltages in one cell, the highest is the one between the phases.
 
     A number without a unit is multiplied by `factor`. With no factor, it is in volts from 100 up, but for the
-    usual high voltages: 132 to 150 always, and 110 and 115 in a column that is evidently in kV.
+    usual high voltages: 132 to 150 always, and 110 and 115 unless the column is evidently in volts.
     """
     encoded = text.dictionary_encode()
     index = pc.fill_null(encoded.indices, len(encoded.dictionary)).to_numpy()
     cells = [*encoded.dictionary.to_pylist(), ""]
     stated, bare = np.array([_read(cell, factor) for cell in cells]).T
-    is_in_kv = ((bare > 0) & (bare < 100)).any() and not (bare >= 1000).any()
+    others = bare[(bare > 0) & ~np.isin(bare, _ONLY_KV + _OFTEN_KV)]
+    is_in_kv = not len(others) or (others.min() < 100 and others.max() < 1000)
     is_volts = (bare >= 100) & ~np.isin(bare, _ONLY_KV + _OFTEN_KV * int(is_in_kv)) & (factor is None)
     kv = np.where(np.isnan(stated), bare * (factor or 1) / np.where(is_volts, 1000, 1), stated)
     return Voltages(kv.round(6)[index], is_volts[index])
