@@ -7,7 +7,7 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from riskpipe.config.inputs import Source
+from riskpipe.config.inputs import Source, parts_of
 from riskpipe.config.plan import PlanChoices
 from riskpipe.config.recorded import Recorded
 from riskpipe.config.root import Config
@@ -59,13 +59,17 @@ class PlanInputs:
             for name in _DECLARED:
                 if (source := getattr(scenario or config.plan, name, None)) is None:
                     continue
-                key, origins = area_key(name, scenario), _recorded_origins(written[name])
+                key, in_parts = area_key(name, scenario), isinstance(source, list)
+                origins = [
+                    _recorded_origins(part) for part in (written[name] if in_parts else [written[name]])
+                ]
                 same = [old for old in stored if old.endswith(f".{name}") and stored[old] == source]
-                if origins and same:
+                if all(origins) and same:
                     self.kept[key] = key if key in same else same[0]
-                else:
-                    _check_recorded(f"{section}.{name}", source, origins)
-                    self.to_read.append(source)
+                    continue
+                for number, (part, own) in enumerate(zip(parts_of(source), origins, strict=True), 1):
+                    _check_recorded(f"{section}.{name}", f".{number}" if in_parts else "", part, own)
+                    self.to_read.append(part)
 
     def areas(self, read: Callable[..., Areas]) -> Areas:
         """`read` runs `read_areas` as a stage."""
@@ -117,13 +121,13 @@ def _recorded_origins(written: dict[str, Any]) -> list[str]:
     ]
 
 
-def _check_recorded(setting: str, source: Source, origins: list[str]) -> None:
+def _check_recorded(setting: str, part: str, source: Source, origins: list[str]) -> None:
     """With no stored copy, a plain file on this machine is read again. The user must name anything else."""
     for origin in origins:
         reason = why_not_to_open(source) if origin == "path" else f"it names a {origin}"
         if reason:
             raise InputError(
                 f"The folder holds no copy of {setting} as it is now set, and replan does not follow "
-                f"run.json there: {reason}. Name it yourself with --set {setting}.{origin}=..., or plan "
-                f"without it: --set {setting}=none."
+                f"run.json there: {reason}. Name it yourself with --set {setting}{part}.{origin}=..., "
+                f"or plan without it: --set {setting}=none."
             )

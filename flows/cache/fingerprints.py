@@ -49,6 +49,7 @@ def sources_in(settings: Any, key: str = "") -> Iterator[tuple[str, Source]]:
     """Every input that some settings name, with its key."""
     if isinstance(settings, Source):
         yield key, settings
+        yield from sources_in(getattr(settings, "parts", []), f"{key}.parts")
     elif isinstance(settings, BaseModel | dict | list | tuple):
         parts = enumerate(settings, 1) if isinstance(settings, list | tuple) else dict(settings).items()
         for name, part in parts:

@@ -8,6 +8,13 @@ from riskpipe.config.base import Positive
 from riskpipe.config.inputs import Source
 
 
+class LayerPart(Source):
+    """A further part of the covariate layer above it, with its own file and codes. Not for a raster."""
+
+    column: str | None = None
+    """This part's column that holds the value. By default, the layer's."""
+
+
 class CovariateLayer(Source):
     """A map layer that describes the cables' surroundings: polygons, points, lines or a raster."""
 
@@ -24,6 +31,8 @@ class CovariateLayer(Source):
     """How far from a cable a point or line may lie."""
     band: int = Field(1, ge=1)
     """The raster's band."""
+    parts: list[LayerPart] = []
+    """Further parts of the layer, each under `[[covariate_layers.parts]]`."""
 
     @model_validator(mode="after")
     def _statistic_has_its_column(self) -> Self:
@@ -33,6 +42,8 @@ class CovariateLayer(Source):
             raise ValueError(
                 f"a count of layer '{self.name}' uses no `column`: remove it, or choose `mean` or `sum`"
             )
+        if self.column is None and any(part.column for part in self.parts):
+            raise ValueError(f"a part of layer '{self.name}' has a `column`, so the layer needs one too")
         return self
 
     @property

@@ -12,7 +12,7 @@ from pydantic import (
 )
 
 from riskpipe.config.base import FilePath, Money, Positive, Section, Share
-from riskpipe.config.inputs import Source
+from riskpipe.config.inputs import Input, Source
 from riskpipe.errors import suggestion
 
 PLAN, DO_NOTHING, OLDEST_FIRST = "plan", "do nothing", "oldest first"
@@ -85,13 +85,13 @@ class PlanChoices(Section):
     committed: dict[str, int] = {}
     """Work already agreed: cable id = calendar year. It is paid from that year's budget. Work before
     `first_year` is taken as done, and is not paid from the plan's."""
-    joint_works: Source | None = None
+    joint_works: Input | None = None
     """Areas where another utility digs, with the columns `year`, `saving` and `name`."""
     joint_saving: Share = 0.3
     """The share of the cost saved in an open trench, for joint works that give no `saving`."""
     joint_within_m: float = Field(0, ge=0)
     """How far outside a joint work a cable can still share its trench. Works drawn as lines need this."""
-    closed_areas: Source | None = None
+    closed_areas: Input | None = None
     """Areas closed to digging, with the columns `first_year`, `last_year` and `name`."""
 
     @model_validator(mode="after")
@@ -139,7 +139,7 @@ class PlanSettings(PlanChoices):
     """The first year in which work can be done. By default, the year after the observation period."""
     years: int = Field(5, ge=1, le=30)
     """How many years the plan covers."""
-    region_areas: Source | None = None
+    region_areas: Input | None = None
     """Polygons with a `region` column, for cables that have no region in the register."""
     gap: Share | None = None
     """The search stops once the plan is proven to be within this share of the best possible. By default

@@ -92,6 +92,21 @@ def test_an_area_that_the_user_names_is_read_and_the_others_are_kept(received, t
     assert list(new.run["inputs"]["plan.joint_works"]) == [str(tmp_path / "later.gpkg")]
 
 
+@pytest.mark.slow
+def test_areas_in_parts_are_read_and_kept(received, tmp_path):
+    gas = gpd.read_file(tmp_path / "moved.gpkg")
+    (tmp_path / "water.csv").write_text(f'JAAR,wkt\n2028,"{gas.geometry[1].wkt}"\n')
+    water = f"{{path='{tmp_path / 'water.csv'}', crs=28992, columns={{year='JAAR'}}}}"
+    parts = f"plan.joint_works=[{{path='{tmp_path / 'moved.gpkg'}'}}, {water}]"
+    first = replan(received, tmp_path / "first", parts, "outputs.geodatabase=false", "scenarios=[]")
+    assert list(first.run["inputs"]["plan.joint_works.2"]) == [str(tmp_path / "water.csv")]
+    (tmp_path / "water.csv").unlink()
+    for results in (first, replan(tmp_path / "first", tmp_path / "second")):
+        assert set(results.tables["cable_areas"]["year"]) == {2027, 2028}
+    with pytest.raises(InputError, match=r"is not there.*--set plan\.joint_works\.2\.path="):
+        replan(tmp_path / "first", tmp_path / "third", f"plan.joint_works.1.path={tmp_path / 'moved.gpkg'}")
+
+
 def test_replan_uses_no_server_and_opens_no_file_that_the_folder_names(
     received, tmp_path, server, monkeypatch
 ):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import geopandas as gpd
 import pandas as pd
 
-from riskpipe.config.inputs import Source
+from riskpipe.config.inputs import Input
 from riskpipe.config.plan import PlanSettings, Scenario
 from riskpipe.errors import InputError
 from riskpipe.findings import FINDINGS, Findings
@@ -29,7 +29,7 @@ def area_key(setting: str, scenario: Scenario | None = None) -> str:
     return f"plan.{setting}"
 
 
-def area_sources(plan: PlanSettings, scenarios: Sequence[Scenario]) -> dict[str, Source]:
+def area_sources(plan: PlanSettings, scenarios: Sequence[Scenario]) -> dict[str, Input]:
     """Every layer that the plan and its scenarios name, by `area_key`."""
     return {
         area_key(table.name, scenario): source

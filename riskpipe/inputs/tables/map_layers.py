@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from riskpipe.config.layers import CovariateLayer
+from riskpipe.config.layers import CovariateLayer, LayerPart
 from riskpipe.errors import InputError, suggestion
 from riskpipe.findings import Findings
 from riskpipe.inputs.formats.raster import NO_DATA_MARK, Bounds, Raster, is_raster, read_raster
@@ -57,6 +57,8 @@ def read_layers(layers: Sequence[CovariateLayer], frame: CoordinateFrame) -> Lay
                 "Remove the layer, or add its values to the register as a column."
             )
         if is_raster(layer):
+            if layer.parts:
+                raise InputError(f"The {layer.label} is a raster, which takes no parts. Merge its tiles.")
             by_name[layer.name] = read_raster(layer, frame, frame.bounds, findings)
         else:
             by_name[layer.name] = _read_features(layer, frame, frame.bounds, findings)
@@ -68,28 +70,21 @@ def _read_features(
 ) -> Overlay | Nearby:
     reach = layer.within_m
     window = (bounds[0] - reach, bounds[1] - reach, bounds[2] + reach, bounds[3] + reach)
-    read = partial(read_table, layer, _LAYER, frame, name=layer.label, any_shape=True, bounds=window)
-    table = read(findings, extra=[layer.column] if layer.column else ())
-    if table.empty:
+    given: list[CovariateLayer | LayerPart] = [layer, *layer.parts]
+    parts = [_read_part(layer, part, frame, window, findings) for part in given]
+    if not (read := [part for part in parts if part is not None]):
         raise InputError(
             f"Nothing in the {layer.label} lies near the cables. Check its `crs`, `layer` and `keep`."
         )
-    if not isinstance(table, gpd.GeoDataFrame):
-        raise InputError(f"The {layer.label} has no geometry. It needs a `wkt` column, or `x` and `y`.")
-    dimension = np.where(table.geometry.is_empty, -1, shapely.get_dimensions(table.geometry.to_numpy()))
-    lost = table[dimension < 0]
-    findings.add(layer.label, "no geometry", "left out", file=lost["file"], row=lost["row"])
-    table, is_polygon = table[dimension >= 0].reset_index(drop=True), dimension[dimension >= 0] == 2
-
-    features = gpd.GeoDataFrame(geometry=table.geometry.array)
-    if layer.column:
-        if not (found := table.columns.difference(RESERVED).tolist()):
-            known = read(Findings(), extra="all").columns.difference(RESERVED)
-            raise InputError(
-                f"The {layer.label} has no column '{layer.column}'.{suggestion(layer.column, known)} "
-                f"Its columns are: {', '.join(known) or 'none'}."
-            )
-        features["value"] = _values(layer, table, table[found[0]], findings)
+    empty = [number for number, part in enumerate(parts, 1) if part is None]
+    problem = "nothing in one of the parts lies near the cables"
+    findings.add(layer.label, problem, "the others are used", value=[f"part {number}" for number in empty])
+    if layer.column and len({part["value"].dtype == TEXT for part in read}) > 1:
+        raise InputError(
+            f"Some parts of the {layer.label} hold numbers, and others text. Make them alike with `values`."
+        )
+    features = gpd.GeoDataFrame(pd.concat(read, ignore_index=True))
+    is_polygon = shapely.get_dimensions(features.geometry.to_numpy()) == 2
     if layer.statistic is None and is_polygon.all():
         return Overlay(features, layer.classes)
     if layer.statistic is None and is_polygon.any():
@@ -105,9 +100,35 @@ def _read_features(
     return Nearby(features, layer.statistic or ("mean" if layer.column else "count"), layer.within_m)
 
 
-def _values(layer: CovariateLayer, table: pd.DataFrame, values: pd.Series, findings: Findings) -> pd.Series:
-    if values.dtype != TEXT:
-        values = values.where(np.isfinite(values) & (values != NO_DATA_MARK))
-    lost = table[values.isna()]
-    findings.add(layer.label, "no value", "left out", file=lost["file"], row=lost["row"], column=layer.column)
-    return values
+def _read_part(
+    layer: CovariateLayer,
+    part: CovariateLayer | LayerPart,
+    frame: CoordinateFrame,
+    window: Bounds,
+    findings: Findings,
+) -> gpd.GeoDataFrame | None:
+    column = part.column or layer.column
+    read = partial(read_table, part, _LAYER, frame, name=layer.label, any_shape=True, bounds=window)
+    table = read(findings, extra=[column] if column else ())
+    if table.empty:
+        return None
+    if not isinstance(table, gpd.GeoDataFrame):
+        raise InputError(f"The {layer.label} has no geometry. It needs a `wkt` column, or `x` and `y`.")
+    undrawn = table.geometry.is_empty | table.geometry.isna()
+    lost, table = table[undrawn], table[~undrawn].reset_index(drop=True)
+    findings.add(layer.label, "no geometry", "left out", file=lost["file"], row=lost["row"])
+
+    features = gpd.GeoDataFrame(geometry=table.geometry.array)
+    if column:
+        if not (found := table.columns.difference(RESERVED).tolist()):
+            known = read(Findings(), extra="all").columns.difference(RESERVED)
+            raise InputError(
+                f"The {layer.label} has no column '{column}'.{suggestion(column, known)} "
+                f"Its columns are: {', '.join(known) or 'none'}."
+            )
+        values = table[found[0]]
+        if values.dtype != TEXT:
+            values = values.where(np.isfinite(values) & (values != NO_DATA_MARK))
+        lost, features["value"] = table[values.isna()], values
+        findings.add(layer.label, "no value", "left out", file=lost["file"], row=lost["row"], column=column)
+    return features

@@ -12,6 +12,7 @@ from riskpipe.config.layers import CovariateLayer
 from riskpipe.errors import InputError
 from riskpipe.features.surroundings.layer_values import layer_values
 from riskpipe.findings import Findings
+from riskpipe.flows.cache.fingerprints import sources_in
 from riskpipe.inputs import CoordinateFrame
 from riskpipe.inputs.formats import raster as rasters
 from riskpipe.inputs.tables.map_layers import read_layers
@@ -178,3 +179,15 @@ def test_without_the_extra_the_message_names_it(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "rasterio", None)
     with pytest.raises(InputError, match=r"riskpipe\[rasters\]"):
         read(tmp_path / "grid.tif")
+
+
+def test_a_layer_in_parts_has_a_column_and_codes_for_each(tmp_path):
+    west, east = vector(tmp_path, [strip(0, 30)], soil=["peat"]), tmp_path / "east.csv"
+    east.write_text(f'code,wkt\n2,"{strip(30, 60)}"\n1,"{strip(60, 100)}"\n')
+    part = {"path": east, "crs": 28992, "column": "code", "values": {"code": {"1": "clay", "2": "peat"}}}
+    assert value_of(read(west, column="soil", parts=[part])) == "peat"  # 60 m of it, against 40 of clay
+    assert value_of(read(west, parts=[{"path": east, "crs": 28992}])) == pytest.approx(1)
+    with pytest.raises(InputError, match="numbers, and others text"):
+        read(west, column="soil", parts=[part | {"values": {}}])
+    layer = CovariateLayer(name="soil", path=west, column="soil", parts=[part])
+    assert [source.path for _, source in sources_in([layer])] == [west, east]
