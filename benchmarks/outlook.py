@@ -20,7 +20,6 @@ from benchmarks.figures import Figure, show
 from riskpipe.config.loading import load_config
 from riskpipe.config.root import Config
 from riskpipe.flows import pipeline
-from riskpipe.flows.cache.stages import Stages
 from riskpipe.flows.executor import Executor
 from riskpipe.planning import stage
 from riskpipe.planning.analysis import sensitivity
@@ -36,7 +35,7 @@ from tests.support import SAMPLE
 LIVES, YEAR, TOWN_CABLES = 20_000, 30, 2000
 FIRST_SEED = 61
 """The method of the limits was chosen on the towns before this one."""
-_BARE = ("scenarios=[]", "plan.draws=0", "plan.budget_curve=[]")
+_BARE = ("scenarios=[]", "plan.draws=0", "plan.budget_curve=[]", "execution.reuse=false")
 
 
 @contextmanager
@@ -55,8 +54,10 @@ def _calls(owner: object, name: str) -> Iterator[list[tuple[Any, float]]]:
 
 
 def _tables(config: Config) -> dict[str, pd.DataFrame]:
-    stages = Stages(Executor(Console(quiet=True)), None)
-    return pipeline.plan_cables(stages, config, pipeline._forecast_cables(stages, config)).tables
+    """Run every stage, but write no file."""
+    with tempfile.TemporaryDirectory() as folder, patch.object(pipeline, "publish") as publish:
+        pipeline.run_pipeline(config, Path(folder, "out"), Executor(Console(quiet=True)))
+    return publish.call_args.args[2].tables
 
 
 def _timed(name: str, most_s: float | None, work: Callable[[], Any]) -> tuple[Any, Any, list[Figure]]:
