@@ -141,6 +141,10 @@ class PlanSettings(PlanChoices):
     """How many years the plan covers."""
     region_areas: Input | None = None
     """Polygons with a `region` column, for cables that have no region in the register."""
+    losing_cables: Literal["any", "links"] | None = None
+    """With `fund_below_cost = false`, which cables that lose money by themselves a project may hold. `any`:
+    all that it can carry and still pay. `links`: only those that save more mobilisation than they lose. By
+    default `any` if the cables are so few that the best such plan can be proven, and otherwise `links`."""
     gap: Share | None = None
     """The search stops once the plan is proven to be within this share of the best possible. By default
     0.0001, or 0.001 with a mobilisation cost or project sizes. A plan with at most 200 pairs of cable and

@@ -6,6 +6,7 @@ Read in this order:
     model/        what replacing costs and brings, the constraints, and the abstract problem
     programme     one plan: formulate, select, check
     backlog       more cables at their end of life than the limits allow
+    losing_cables which cables that lose money a paying project may hold
     solver/       the optimiser
     decisions/    the planner's decisions and their cost, and keeping close to an earlier plan
     tables, cable_status, levels, notices    what is published and said about the plan

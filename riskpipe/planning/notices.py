@@ -93,6 +93,13 @@ def report_on_plan(terms: Terms, tables: Mapping[str, pd.DataFrame], findings: F
         elif terms.objective == "most benefit":
             handling += ". Set plan.fund_below_cost = false to fund only what pays"
         findings.add("plan", "Some planned projects lose money against waiting", handling)
+    if terms.losing_cables == "links" and terms.settings.losing_cables is None:
+        handling = (
+            "Such a cable is planned only where it saves more mobilisation than it loses, and the gap is "
+            'proven for that rule. plan.losing_cables = "any" gives more benefit for less net present value'
+        )
+        problem = "There are too many ways to add cables that lose money to projects that pay"
+        findings.add("plan", problem, handling, column="losing_cables", severity="note")
     is_free = terms.with_stubs(terms.full_cost)[positions(fleet.ids, replacements["cable_id"])] == 0
     handling = "It is in the plan at no cost. Check its length and its cost class"
     findings.add(

@@ -38,6 +38,8 @@ class Solution:
     solver_calls: int
     room: float = 0
     """How much more value than this plan the best can have. Under a risk limit, value is minus the cost."""
+    offset: float = 0
+    """How far the bounds lie above the objective's own: with no limit, it is the net present value."""
 
     @property
     def limits(self) -> list[Limit]:
@@ -45,8 +47,8 @@ class Solution:
 
     @property
     def gap(self) -> float:
-        spread = self.upper_bound - self.lower_bound
-        return spread / max(abs(self.upper_bound), abs(self.lower_bound)) if spread else 0.0
+        lower, upper = self.lower_bound - self.offset, self.upper_bound - self.offset
+        return (upper - lower) / max(abs(upper), abs(lower)) if upper != lower else 0.0
 
 
 def wanted_gap(terms: Terms, is_scenario: bool = False) -> float:
@@ -115,7 +117,9 @@ def solution_of(terms: Terms, constraints: list[Constraint], choice: Ints, room:
     else:
         lower = float(works["risk_avoided"].sum())
         upper = lower + room
-    return Solution(choice, constraints, np.empty(0), lower, upper, "work_limit", 0, room)
+    is_net = terms.objective == "most benefit less cost"
+    offset = lower - float(works["net_present_value"].sum()) if is_net else 0
+    return Solution(choice, constraints, np.empty(0), lower, upper, "work_limit", 0, room, offset)
 
 
 def quick_choice(

@@ -33,6 +33,7 @@ from riskpipe.planning.decisions.costs import decided_plan
 from riskpipe.planning.decisions.keeping import kept_plan
 from riskpipe.planning.decisions.tables import decision_tables
 from riskpipe.planning.levels import level_tables
+from riskpipe.planning.losing_cables import with_losing_cables
 from riskpipe.planning.model.area_overlay import AreaOverlay
 from riskpipe.planning.model.constraints import constraints_of
 from riskpipe.planning.model.fleet import PlanFleet, fleet_of
@@ -94,7 +95,9 @@ def make_plan(
     )
     if decisions is not None and len(decisions):
         fleet = replace(fleet, decisions=decisions)
-    main, *others = (_terms(config.plan, each, fleet, overlay, tables) for each in (None, *config.scenarios))
+    main, *others = with_losing_cables(
+        [_terms(config.plan, each, fleet, overlay, tables) for each in (None, *config.scenarios)]
+    )
     has_projects = any(terms.has_projects for terms in (main, *others))
     joints = joints_of(len(fleet), *fleet.pairs) if has_projects else None
 
@@ -217,6 +220,7 @@ def _summary(
         "upper_bound": plan.upper_bound,
         "gap": plan.gap,
         "solver_calls": plan.solver_calls,
+        "losing_cables": terms.losing_cables,
         "budget": total_budget(plan.limits),
         "marginal_benefit": marginal_benefit(plan.limits, plan.multipliers) if is_priced else None,
         "first_year": terms.fleet.first_year,

@@ -1,11 +1,14 @@
 """Stubs, ends of life that do not fit, and what is worth spending."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from riskpipe.config.risk import Costs
 from riskpipe.errors import InfeasibleError, InputError
+from riskpipe.planning import losing_cables, programme
 from riskpipe.risk.costs import charged_lengths
 from riskpipe.schema.base import TEXT
 from tests.planning.fleets import FIRST_YEAR, made_up_case
@@ -113,11 +116,32 @@ def test_named_cables_and_closed_areas_go_before_an_end_of_life():
 def test_a_required_cable_may_lose_money_but_carries_no_other():
     case = street([50.0] * 3)
     case.policies.cost_if_replaced[:] = case.policies.cost_if_deferred[:, None] - [[-900], [-50], [700]]
-    plan = case.plan(
-        budget_per_year=1e6, mobilisation_cost=3000, fund_below_cost=False, must_replace=["c0002"]
-    )
+    rules = {"fund_below_cost": False, "losing_cables": "links", "must_replace": ["c0002"]}
+    plan = case.plan(budget_per_year=1e6, mobilisation_cost=3000, **rules)
     assert planned(plan) == [2] and plan.summary["net_present_value"] == pytest.approx(700 - 3000)
     assert plan.tables["projects"]["below_cost"].item()
+
+
+@pytest.mark.parametrize(
+    ("most", "given", "rule"), [(8, None, "any"), (8, "links", "links"), (7, None, "links")]
+)
+def test_a_project_carries_losing_cables_only_in_a_plan_that_can_be_proven(most, given, rule, monkeypatch):
+    monkeypatch.setattr(losing_cables, "MOST_OPTIONS", most)
+    case = street([50.0] * 4)
+    case.policies.cost_if_replaced[:] = (
+        case.policies.cost_if_deferred[:, None] - np.c_[[900, -400, -300, -4000]]
+    )
+    plan = case.plan(budget_per_year=1e6, fund_below_cost=False, losing_cables=given)
+    assert plan.summary["losing_cables"] == rule and planned(plan) == ([0, 1, 2] if rule == "any" else [0])
+    assert ("losing_cables" in set(plan.findings["column"].dropna())) == (most == 7)
+
+
+def test_with_no_limit_the_gap_is_a_share_of_the_net_present_value(monkeypatch):
+    real = programme.select
+    monkeypatch.setattr(programme, "select", lambda *given: replace(real(*given), bound=1000))
+    case = street([50.0])
+    case.policies.cost_if_replaced[:] = case.policies.cost_if_deferred[:, None] - 900
+    assert case.plan().summary["gap"] == pytest.approx(0.1)
 
 
 def test_what_is_worth_spending_is_what_a_plan_of_paying_projects_costs():

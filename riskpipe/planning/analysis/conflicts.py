@@ -7,8 +7,7 @@ from typing import TypeVar
 from scipy import sparse
 
 from riskpipe.inputs.decisions.rows import place_of, subject_of
-from riskpipe.planning.model.constraints import Constraint, Limit, ProjectRule
-from riskpipe.planning.model.fleet import PlanFleet
+from riskpipe.planning.model.constraints import MUST_PAY, Constraint, Limit, ProjectRule
 from riskpipe.planning.model.formulation import formulate
 from riskpipe.planning.model.rules import DECISION_RULES, Rule, barred_options
 from riskpipe.planning.model.terms import Terms
@@ -42,7 +41,7 @@ def describe_conflict(
     for index, rule in enumerate(needed):
         if isinstance(rule, Rule):
             needed[index] = _narrowed(rule, [*needed[:index], *needed[index + 1 :]], conflict)
-    described = "; ".join(_described(each, terms.fleet) for each in needed)
+    described = "; ".join(_described(each, terms) for each in needed)
     if len(needed) == 1:
         return f"This constraint cannot be met, whatever is replaced: {described}. Ease or remove it."
     return f"These constraints cannot all be met: {described}. Ease or remove one of them."
@@ -74,7 +73,10 @@ def _narrowed(rule: Rule, others: list[Constraint], conflict: Callable[[list[Con
     return only(_needed(list(range(len(rule.cables))), lambda rows: conflict([*others, only(rows)]), most))
 
 
-def _described(constraint: Constraint, fleet: PlanFleet) -> str:
+def _described(constraint: Constraint, terms: Terms) -> str:
+    fleet = terms.fleet
+    if constraint is MUST_PAY and terms.losing_cables == "links":
+        return f'{constraint.setting} (with losing_cables = "links")'
     if isinstance(constraint, Limit):
         amount = f"{constraint.amount:,.2f}".removesuffix(".00")
         if constraint.measure == "risk":

@@ -41,7 +41,8 @@ def formulate(
     barred[terms.main_cable != np.arange(len(fleet))] = np.arange(fleet.years + 1) > 0
     problem = Problem(_by_option(terms.with_stubs(worth)), _use(terms, limits, sign), room, group)
     rules = [each for each in constraints if isinstance(each, ProjectRule)]
-    if not terms.settings.mobilisation_cost and MUST_PAY in rules:
+    only_links = MUST_PAY in rules and not terms.carries_losing_cables
+    if only_links and not terms.settings.mobilisation_cost:
         rules.remove(MUST_PAY)  # a project of cables that each pay cannot lose
     if terms.has_projects:
         start_use = np.zeros((fleet.years + 1, len(limits)))
@@ -57,7 +58,7 @@ def formulate(
             start_use=start_use,
             project_floors=tuple(_floor(terms, rule) for rule in rules),
         )
-    if MUST_PAY in constraints:
+    if only_links:
         paying = _floor(terms, MUST_PAY)
         own = np.where(barred, -np.inf, paying.weight)[:, 1:]
         barred[:, 1:] |= ~worth_replacing(own, paying.least[1:], problem.joints)
@@ -91,14 +92,20 @@ def _joints_with_stubs(terms: Terms, joints: sparse.csr_array) -> sparse.csr_arr
 
 
 def _floor(terms: Terms, rule: ProjectRule) -> ProjectFloor:
-    """A required cable counts for at least the floor, so that it passes but carries no other cable."""
+    """A required cable counts for at least the floor, so that it passes but carries no other cable.
+
+    Where a project may hold any losing cable, a required one frees the whole project from having to pay.
+    """
     fleet, sign = terms.fleet, 1 if rule.is_floor else -1
     if rule.measure == "length_m":
         own, least = np.tile(fleet.length_m[:, None], fleet.years), np.full(fleet.years, rule.amount)
     else:
         own, least = terms.net_present_value, rule.amount + terms.settings.mobilisation_cost * fleet.discount
     weight = sign * terms.with_stubs(own)
-    weight[terms.is_required] = np.maximum(weight[terms.is_required], sign * least)
+    enough = sign * least
+    if rule == MUST_PAY and terms.carries_losing_cables:
+        enough = enough + np.maximum(-weight, 0).sum(axis=0)
+    weight[terms.is_required] = np.maximum(weight[terms.is_required], enough)
     return ProjectFloor(_by_option(weight), np.append(0, sign * least))
 
 

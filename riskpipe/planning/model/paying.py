@@ -1,4 +1,4 @@
-"""Which cables are worth replacing in each year, when only work that pays may be funded."""
+"""Which cables are worth replacing in each year, when a losing cable may only be a link."""
 
 import numpy as np
 from scipy import sparse

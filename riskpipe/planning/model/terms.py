@@ -46,7 +46,18 @@ class Terms:
     def has_projects(self) -> bool:
         """Whether the optimiser must know which cables form a project."""
         settings = self.settings
-        return bool(settings.mobilisation_cost or settings.smallest_project_m or settings.largest_project_m)
+        has_sizes = settings.smallest_project_m or settings.largest_project_m
+        return bool(settings.mobilisation_cost or has_sizes or self.carries_losing_cables)
+
+    @property
+    def losing_cables(self) -> str | None:
+        """Which of them a project may hold; None if projects need not pay."""
+        return None if self.settings.fund_below_cost else self.settings.losing_cables or "links"
+
+    @property
+    def carries_losing_cables(self) -> bool:
+        """Whether a project that must pay may spend its surplus on any neighbour."""
+        return self.losing_cables == "any" and self.fleet.pairs.size > 0
 
     @cached_property
     def rules(self) -> list[Rule]:

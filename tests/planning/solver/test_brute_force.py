@@ -7,6 +7,7 @@ from riskpipe.errors import InfeasibleError
 from tests.planning.fleets import FIRST_YEAR, RATE, EveryPlan, made_up_case
 
 BUDGET = 16_000
+ONLY_LINKS = {"fund_below_cost": False, "losing_cables": "links"}
 
 
 @pytest.fixture(params=[(0, 0, 7), (2, 2500, 9), (4, 6000, 4)], ids=str)
@@ -202,6 +203,27 @@ def test_a_stub_goes_with_the_cable_that_it_continues(compare):
         compare(every, every.benefit, together & within_budget(every, budget), budget_per_year=budget)
 
 
+@pytest.mark.parametrize("required", [[], [3]])
+def test_every_project_pays_unless_it_is_required(compare, required):
+    case = compare.case
+    saving = np.random.default_rng(1).uniform(-3000, 5000, (7, 2))
+    case.policies.cost_if_replaced[:] = case.policies.cost_if_deferred[:, None] - saving
+    every = compare.every()
+    allowed = every.all_projects(
+        lambda cables, year: every.pays(cables, year) or bool({*required} & {*cables})
+    )
+    allowed &= every.option[:, required].all(axis=1)
+    rules = {"fund_below_cost": False, "must_replace": [f"c{each:04}" for each in required]}
+    for budget in (25_000, 1e6):
+        plan = compare(
+            every, every.benefit, allowed & within_budget(every, budget), budget_per_year=budget, **rules
+        )
+        assert plan.summary["losing_cables"] == "any"
+    compare(every, every.value, allowed, **rules)
+    risk = every.risk(slice(None))
+    compare(every, -every.cost, allowed & (risk <= 0.6 * risk[0]), risk_limit_share=0.6, **rules)
+
+
 def paying_plans(every):
     """Those whose projects all pay, and whose losing cables are among the best projects of their year."""
     is_worth = every.unit_value >= 0
@@ -212,14 +234,14 @@ def paying_plans(every):
 
 
 @pytest.mark.slow
-def test_only_projects_that_pay():
+def test_losing_cables_only_as_links():
     links = 0
     for seed in range(15):
         case, mobilisation, budget = made_up_case(seed, tree=True), 3000 * (seed % 3), 15_000 * (1 + seed % 4)
         saving = np.random.default_rng(seed).uniform(-2500, 5000, (7, 2))
         case.policies.cost_if_replaced[:] = case.policies.cost_if_deferred[:, None] - saving
         every = EveryPlan(case, mobilisation)
-        plan = case.plan(budget_per_year=budget, mobilisation_cost=mobilisation, fund_below_cost=False)
+        plan = case.plan(budget_per_year=budget, mobilisation_cost=mobilisation, **ONLY_LINKS)
         row, allowed = every.row_of(plan), paying_plans(every) & within_budget(every, budget)
         assert allowed[row] and plan.summary["status"] == "optimal", seed
         assert every.benefit[row] == pytest.approx(every.benefit[allowed].max()), seed
@@ -228,10 +250,10 @@ def test_only_projects_that_pay():
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_only_projects_that_pay_in_a_mesh(seed):
+def test_losing_cables_only_as_links_in_a_mesh(seed):
     case = made_up_case(seed, nodes=5)
     every = EveryPlan(case, 5000)
-    plan = case.plan(budget_per_year=25_000, mobilisation_cost=5000, fund_below_cost=False)
+    plan = case.plan(budget_per_year=25_000, mobilisation_cost=5000, **ONLY_LINKS)
     allowed = every.all_projects(every.pays) & within_budget(every, 25_000)
     without_links = allowed & (every.each(every.unit_value) >= 0).all(axis=1)
     assert allowed[every.row_of(plan)]
