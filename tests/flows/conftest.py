@@ -3,13 +3,21 @@ import sys
 
 import pytest
 
+from tests.flows.quick import BARE
 from tests.flows.servers import background, free_port, listening, wait_for
+from tests.support import SAMPLE, run_directly
+
+
+@pytest.fixture(scope="session")
+def bare_folder(made_once):
+    """The sample town's results with little beside the plan. Tests read them and never change them."""
+    return made_once("bare", lambda folder: run_directly(SAMPLE / "riskpipe.toml", folder, *BARE))
 
 
 @pytest.fixture
-def earlier(demo_folder, tmp_path):
+def earlier(bare_folder, tmp_path):
     """A folder that already holds the sample town's results and stored stages."""
-    return shutil.copytree(demo_folder, tmp_path / "results")
+    return shutil.copytree(bare_folder, tmp_path / "results")
 
 
 @pytest.fixture(scope="session")

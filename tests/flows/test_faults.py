@@ -11,6 +11,7 @@ from contextlib import closing
 import pytest
 
 from riskpipe.outputs.storage.folder import WORKING, locked_folder
+from tests.flows.quick import BARE, BARE_OPTIONS
 from tests.flows.servers import background, wait_for
 from tests.support import COMMAND, SAMPLE, assert_same_tables, require, riskpipe, run_directly
 
@@ -23,7 +24,7 @@ def hashes(folder):
 
 
 def rerun(out):
-    return ["run", CONFIG, "--direct", "--out", out, "--set", "outputs.title=Another run"]
+    return ["run", CONFIG, "--direct", "--out", out, *BARE_OPTIONS, "--set", "outputs.title=Another run"]
 
 
 def test_a_kill_while_writing_leaves_the_earlier_results(earlier):
@@ -36,15 +37,15 @@ def test_a_kill_while_writing_leaves_the_earlier_results(earlier):
     assert "Another run" in (earlier / "report.html").read_text(encoding="utf-8")
 
 
-def test_a_killed_run_resumes(tmp_path, demo_folder):
+def test_a_killed_run_resumes(tmp_path, bare_folder):
     out = tmp_path / "out"
     with background([*COMMAND, *rerun(out)], tmp_path / "log") as run:
         wait_for(lambda: list(out.glob(f"{WORKING}/stages/link.*.zip")), "the links")
         run.kill()
     assert hashes(out) == {}
-    reused = run_directly(CONFIG, out).run["reused"]
+    reused = run_directly(CONFIG, out, *BARE).run["reused"]
     assert {"read", "network", "link"} <= set(reused)
-    assert_same_tables(out, demo_folder)
+    assert_same_tables(out, bare_folder)
 
 
 @pytest.fixture
@@ -60,8 +61,8 @@ def small_disk(tmp_path):
 
 
 @pytest.mark.parametrize("room", [0, 0.3, 0.8, 0.97], ids="room for {} of the results".format)
-def test_a_full_disk_leaves_the_earlier_results(demo_folder, small_disk, room):
-    out = shutil.copytree(demo_folder, small_disk / "out")
+def test_a_full_disk_leaves_the_earlier_results(bare_folder, small_disk, room):
+    out = shutil.copytree(bare_folder, small_disk / "out")
     before = hashes(out)
     needed = sum((out / name).stat().st_size for name in before)
     with (small_disk / "filler").open("wb") as filler:
@@ -90,9 +91,9 @@ def test_a_geopackage_open_for_editing_is_not_replaced(earlier):
 def test_inputs_and_other_files_are_left_alone_even_in_the_output_folder(tmp_path):
     folder = shutil.copytree(SAMPLE, tmp_path / "study")
     before = hashes(folder)
-    run_directly(folder / "riskpipe.toml", folder, "outputs.csv=true")
+    run_directly(folder / "riskpipe.toml", folder, *BARE, "outputs.csv=true")
     assert list(folder.glob("csv/*.csv"))
-    files = run_directly(folder / "riskpipe.toml", folder).run["files"]
+    files = run_directly(folder / "riskpipe.toml", folder, *BARE).run["files"]
     after = hashes(folder)
     assert before.items() <= after.items()
     assert sorted(name.as_posix() for name in after.keys() - before.keys()) == sorted(files)

@@ -11,6 +11,7 @@ import pytest
 
 from riskpipe.flows.cache import packing, stages
 from riskpipe.outputs.reading import open_results
+from tests.flows.quick import BARE
 from tests.support import SAMPLE, assert_same_tables, riskpipe, run_directly
 
 CONFIG = SAMPLE / "riskpipe.toml"
@@ -32,17 +33,17 @@ CABLE_STAGES = TO_FORECAST | {"risk", "maintain", "select"}
     ],
 )
 def test_a_changed_setting_reruns_what_rests_on_it_and_no_more(earlier, tmp_path, change, reused):
-    assert CABLE_STAGES & set(run_directly(CONFIG, earlier, change).run["reused"]) == reused
-    run_directly(CONFIG, tmp_path / "fresh", change, "execution.reuse=false")
+    assert CABLE_STAGES & set(run_directly(CONFIG, earlier, *BARE, change).run["reused"]) == reused
+    run_directly(CONFIG, tmp_path / "fresh", *BARE, change, "execution.reuse=false")
     assert_same_tables(earlier, tmp_path / "fresh")
 
 
 def test_a_changed_log_is_read_again(tmp_path):
     town = shutil.copytree(SAMPLE, tmp_path / "town")
-    first = run_directly(town / "riskpipe.toml", tmp_path / "out")
+    first = run_directly(town / "riskpipe.toml", tmp_path / "out", *BARE)
     lines = (town / "outages.csv").read_text(encoding="utf-8").splitlines(keepends=True)
     (town / "outages.csv").write_text("".join(lines[:1] + lines[1::2]), encoding="utf-8")
-    second = run_directly(town / "riskpipe.toml", tmp_path / "out")
+    second = run_directly(town / "riskpipe.toml", tmp_path / "out", *BARE)
     assert CABLE_STAGES & set(second.run["reused"]) == {"layers"}
     assert second.run["inputs"]["inputs.outages"] != first.run["inputs"]["inputs.outages"]
     ratio = (
