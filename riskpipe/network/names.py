@@ -24,7 +24,7 @@ KINDS = {
 
 
 @dataclass(frozen=True)
-class Areas:
+class NamedAreas:
     area: Ints
     """By name asked for: its row of `table`, or -1."""
     table: pd.DataFrame
@@ -68,7 +68,7 @@ def areas_of(cables: pd.DataFrame, attached: pd.DataFrame | None, graph: Graph) 
     return pd.concat(parts, ignore_index=True).astype({"kind": TEXT})
 
 
-def find_areas(network: Network, names: pd.Series) -> Areas:
+def find_areas(network: Network, names: pd.Series) -> NamedAreas:
     """Look up names of networks, feeders, transformers, sources or feeder breakers, in any letter case."""
     known, cables = network.areas, network.cables
     row = find(names, known["name"])
@@ -102,4 +102,4 @@ def find_areas(network: Network, names: pd.Series) -> Areas:
         pd.DataFrame(dict(zip(("area", "cable"), np.divmod(keys, len(cables)), strict=True)))
         for keys in (np.sort(own_keys), np.setdiff1d(lower_keys, own_keys))
     )
-    return Areas(np.where(row >= 0, np.searchsorted(rows, row), -1), table, *frames)
+    return NamedAreas(np.where(row >= 0, np.searchsorted(rows, row), -1), table, *frames)

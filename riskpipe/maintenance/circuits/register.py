@@ -48,6 +48,8 @@ def plan_inspections(inputs: CircuitInputs, settings: CircuitSettings | None, en
     ...     cohorts=[{"from_age_years": 0, "defects_per_circuit_year": 1, "delay_rate_per_day": 0.02}],
     ... )
     >>> advice = plan_inspections(inputs, settings, date(2025, 12, 31))
+    >>> isinstance(advice, AssetPlan)
+    True
     >>> advice.tables["inspection_intervals"]["interval_days"].tolist()
     [18]
     """
