@@ -54,7 +54,8 @@ def test_a_whole_year_has_the_published_forecast_and_limits(grid, base):
     assert score.course["observed"].round().tolist() == [0, 2, *[5] * 10]  # step 2 ends on 2 March
     assert score.rankings["forecast"].capture(0.1) == 0.75
     assert score.groups["observed"].sum() == pytest.approx(5)
-    assert "which is below the limits" in comparison_page(comparison, ("a", "b"))
+    assert published["count_low"] <= 5 <= published["count_high"]
+    assert "which is within the limits" in comparison_page(comparison, ("a", "b"))
 
 
 def test_part_of_a_year(grid, base):
@@ -63,6 +64,7 @@ def test_part_of_a_year(grid, base):
     assert comparison.score.total["observed"] == pytest.approx(14)
     assert "overdue" not in set(comparison.work["status"])
     page = comparison_page(comparison, ("a", "b"))
+    assert "the log has 14, which is above the limits" in page
     assert "knows no seasons" in page and "cannot be scored" in page
 
 
