@@ -36,7 +36,8 @@ def versions_differ(old: Results, new: Results) -> bool:
 def _flattened(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
     if isinstance(value, list) and all(isinstance(each, dict) and "name" in each for each in value):
         value = {each["name"]: {name: each[name] for name in each if name != "name"} for each in value}
-    elif isinstance(value, list) and all(isinstance(each, dict) for each in value):
+    elif isinstance(value, list) and all(isinstance(each, dict) and "path" in each for each in value):
+        # An input in several parts.
         value = {str(number): each for number, each in enumerate(value, start=1)}
     if not isinstance(value, dict):
         yield key, value

@@ -36,7 +36,7 @@ def forecast_section(comparison: Comparison, tables: Tables) -> ReportSection:
         f"The earlier run's forecast is set beside the ageing failures of the {_elapsed(score)} up to "
         f"{comparison.new.period.end}, which it had not seen."
     )
-    notes = [lead, *_allowances(score), *score_cautions(score)]
+    notes = [lead, *_allowances(score)]
     return section("forecast", _TITLE, notes, [_total(score), _capture(score), _groups(score, tables)])
 
 
