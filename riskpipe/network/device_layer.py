@@ -1,11 +1,11 @@
-"""The published `devices` layer, and the list of the devices that could not be placed."""
+"""The published `devices` and `sources` layers, and the list of the devices that could not be placed."""
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from riskpipe.arrays import Bools
+from riskpipe.arrays import Bools, Floats, Ints, Objects
 from riskpipe.findings import Findings
 from riskpipe.indexing import at, best_of, geometry_of, places, take
 from riskpipe.network.register import Register
@@ -32,14 +32,7 @@ def device_layer(
     _report_unplaced(devices, row < 0, findings)
 
     # A device between two nodes is shown with the line that feeds it, or else with any that it meets.
-    edges, joint = np.arange(len(graph.u)), graph.wiring.joint
-    touching = best_of(len(graph.traced.rank), np.append(graph.u, graph.v), np.tile(edges, 2))
-    touching = np.where(graph.traced.feeding_edge >= 0, graph.traced.feeding_edge, touching)
-    a, b = (at(joint, at(gear[side], row)) for side in ("u", "v"))
-    node = np.where(at(touching, a) >= 0, a, b)
-    edge = at(touching, node)
-    stop = np.where(np.diff(graph.segment, append=-1) == 0, np.roll(graph.start, -1), 1)
-    share = np.where(at(graph.u, edge) == node, at(graph.start, edge), at(stop, edge))
+    edge, share = _lines_at(graph, *(at(graph.wiring.joint, at(gear[side], row)) for side in ("u", "v")))
     cuts = joints.cuts[graph.carries[joints.cuts["segment"]]].drop_duplicates("device")
     edge[cuts["device"]] = graph.edge_at(cuts["segment"].to_numpy(), cuts["share"].to_numpy())
     share[cuts["device"]] = cuts["share"]
@@ -60,6 +53,43 @@ def device_layer(
     # A link may be a service line, whose own point would show a customer's house.
     points = np.append(geometry_of(devices), np.full(len(opened), None))
     points[layer["kind"].to_numpy(object) == "link"] = None
+    return _located(layer, points, segment, share, segments, register)
+
+
+def source_layer(
+    sources: pd.DataFrame, segments: pd.DataFrame, register: Register, joints: Joints, graph: Graph
+) -> pd.DataFrame:
+    """Return a row for each source. One that is given by its node alone is drawn where its line begins."""
+    node = at(graph.wiring.joint, joints.source_node)
+    edge, share = _lines_at(graph, node, node)
+    segment, feeds_transformer = at(graph.segment, edge), (node >= 0) & np.isin(node, graph.feeds["supply"])
+    layer = sources[["source_id"]].assign(
+        placed=(edge >= 0) | feeds_transformer, voltage_kv=at(register.voltage_kv, segment, np.nan)
+    )
+    if not isinstance(segments, gpd.GeoDataFrame):
+        return layer
+    return _located(layer, geometry_of(sources).copy(), segment, share, segments, register)
+
+
+def _lines_at(graph: Graph, node: Ints, other: Ints) -> tuple[Ints, Floats]:
+    """Return an edge that meets each node, or else the other, and where on its segment it does."""
+    edges = np.arange(len(graph.u))
+    touching = best_of(len(graph.traced.rank), np.append(graph.u, graph.v), np.tile(edges, 2))
+    touching = np.where(graph.traced.feeding_edge >= 0, graph.traced.feeding_edge, touching)
+    node = np.where(at(touching, node) >= 0, node, other)
+    edge = at(touching, node)
+    stop = np.where(np.diff(graph.segment, append=-1) == 0, np.roll(graph.start, -1), 1)
+    return edge, np.where(at(graph.u, edge) == node, at(graph.start, edge), at(stop, edge))
+
+
+def _located(
+    layer: pd.DataFrame,
+    points: Objects,
+    segment: Ints,
+    share: Floats,
+    segments: pd.DataFrame,
+    register: Register,
+) -> gpd.GeoDataFrame:
     blank = np.flatnonzero(shapely.is_missing(points) & (segment >= 0))
     lines = register.lines.geometry[segment[blank]]
     points[blank] = shapely.line_interpolate_point(lines, share[blank], normalized=True)

@@ -14,7 +14,7 @@ from riskpipe.network.cables.assembly import assemble_cables
 from riskpipe.network.cables.neighbours import adjoining_cables
 from riskpipe.network.cables.predecessors import name_predecessors
 from riskpipe.network.cables.repair_pieces import find_pieces
-from riskpipe.network.device_layer import device_layer
+from riskpipe.network.device_layer import device_layer, source_layer
 from riskpipe.network.diagnostics import report_levels, report_merged_networks, report_topology
 from riskpipe.network.linking.recorded import revise_estimates
 from riskpipe.network.names import areas_of
@@ -26,6 +26,7 @@ from riskpipe.network.topology.graph import build_graph
 from riskpipe.network.topology.levels import with_levels
 from riskpipe.network.topology.links import joints_with_links
 from riskpipe.network.topology.networks import name_networks
+from riskpipe.network.trace_map import trace_columns
 from riskpipe.schema import inputs as declared
 from riskpipe.schema.base import Table
 
@@ -81,6 +82,8 @@ def build_network(inputs: CableInputs, settings: NetworkSettings, linking: Linki
     cables["breaker_id"] = take(supply.pop("protection_id"), names.pop("head").to_numpy())
     for name, column in (*supply.items(), *names.items(), ("branch", graph.cable_branch)):
         cables[name] = column
+    for name, column in trace_columns(cables, connections, register, graph).items():
+        cables[name] = column
     report_merged_networks(cables, graph, findings)
     report_levels(cables, joints, findings)
     areas = areas_of(cables, connections, graph)
@@ -126,6 +129,8 @@ def build_network(inputs: CableInputs, settings: NetworkSettings, linking: Linki
         tables["supply_loads"] = loads
     if len(devices) or len(graph.open_segments):
         tables["devices"] = device_layer(devices, segments, cables, register, joints, graph, findings)
+    if len(sources):
+        tables["sources"] = source_layer(sources, segments, register, joints, graph)
     branches = graph.branches.drop(columns="node").assign(fed_by=graph.fed_by)
     found = findings.table()
     return Network(cables, members, repairs, branches, connections, neighbours, tables, found, areas)

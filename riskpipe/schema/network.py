@@ -19,6 +19,8 @@ _BY_STEP = (
     ),
 )
 CUSTOMERS_BACK, LOAD_BACK = ([column.name for column in part] for part in (_BY_STEP[:3], _BY_STEP[3:]))
+RADIAL, IN_A_LOOP, NOT_REACHED = TRACE_STATUSES = ("radial", "in a loop", "not reached")
+FEEDER_COLOURS = 7
 
 CABLE_COLUMNS: tuple[Column, ...] = (
     Column("cable_id", "text", "Cable", "The register's `cable_id`, or else the id of an original segment."),
@@ -59,6 +61,13 @@ CABLE_COLUMNS: tuple[Column, ...] = (
     *_BY_STEP,
     Column("protection", "text", "Protection", "What trips if the cable fails. Empty without devices."),
     Column("transformer_id", "text", "Transformer", "The transformer that feeds it, if one does."),
+    Column("trace_status", "text", "Trace", "`radial`, `in a loop` or `not reached`. Empty without sources."),
+    Column(
+        "unreached_connections", "integer", "Unreached connections", "Those on it that no source reaches."
+    ),
+    Column(
+        "feeder_colour", "integer", "Feeder colour", "For maps: 1 to 7, unlike that of the feeders nearby."
+    ),
 )
 
 SEGMENTS = Table(
@@ -174,4 +183,15 @@ DEVICES = Table(
     shape="point",
 )
 
-TABLES: tuple[Table, ...] = (SEGMENTS, OUTAGES, CONNECTIONS, CABLE_NEIGHBOURS, SUPPLY_LOADS, DEVICES)
+SOURCES = Table(
+    "sources",
+    "One row per source read.",
+    (
+        Column("source_id", "text", "Source", "The source's id."),
+        Column("placed", "boolean", "Placed", "It meets a cable. If not, it feeds nothing."),
+        Column("voltage_kv", "number", "Voltage", "The level of the cables that it meets.", "kV"),
+    ),
+    shape="point",
+)
+
+TABLES: tuple[Table, ...] = (SEGMENTS, OUTAGES, CONNECTIONS, CABLE_NEIGHBOURS, SUPPLY_LOADS, DEVICES, SOURCES)

@@ -6,6 +6,7 @@ and `page.png` in each folder that has a map.
 
 import json
 import sys
+from collections import Counter
 from pathlib import Path
 
 from qgis.core import (
@@ -24,6 +25,7 @@ from qgis.PyQt.QtCore import QSize
 
 def describe(layer):
     renderer = layer.renderer() if layer.isSpatial() else None
+    colours = renderer and drawn_as(layer)
     return {
         "valid": layer.isValid(),
         "title": layer.name(),
@@ -32,17 +34,22 @@ def describe(layer):
         "numeric": [field.name() for field in layer.fields() if field.isNumeric()],
         "field": renderer and hasattr(renderer, "classAttribute") and renderer.classAttribute(),
         "legend": renderer and [item.label() for item in renderer.legendSymbolItems()],
-        "undrawn": renderer and undrawn(layer),
+        "colours": colours,
+        "undrawn": renderer and colours[""],
     }
 
 
-def undrawn(layer):
-    """Count the features to which the style gives no symbol."""
-    renderer, context = layer.renderer().clone(), QgsRenderContext()
+def drawn_as(layer):
+    """Count the features by the colour of their symbol. Those to which the style gives none are under ""."""
+    renderer, context, colours = layer.renderer().clone(), QgsRenderContext(), Counter()
+    context.setExpressionContext(layer.createExpressionContext())
     renderer.startRender(context, layer.fields())
-    count = sum(not renderer.willRenderFeature(feature, context) for feature in layer.getFeatures())
+    for feature in layer.getFeatures():
+        context.expressionContext().setFeature(feature)
+        symbol = renderer.originalSymbolForFeature(feature, context)
+        colours[symbol.color().name() if symbol else ""] += 1
     renderer.stopRender(context)
-    return count
+    return colours
 
 
 def draw(project, folder):
@@ -77,6 +84,8 @@ def probe(folder):
     found = {"opened": project.read(str(folder / "riskpipe.qgz")), "title": project.title()}
     found["crs"] = project.crs().authid()
     found["themes"] = project.mapThemeCollection().mapThemes()
+    in_theme = project.mapThemeCollection().mapThemeVisibleLayerIds
+    found["theme_layers"] = {name: in_theme(name) for name in found["themes"]}
     found["layers"] = {key: describe(layer) for key, layer in project.mapLayers().items()}
     found["map"] = draw(project, folder) if project.layoutManager().printLayouts() else None
     project.clear()

@@ -29,6 +29,8 @@ class Entry:
     marker: str = "circle"
     level: int = 0
     """Higher levels are drawn on top."""
+    edge: str = "#ffffff"
+    """A marker's outline."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,9 @@ class Legend:
     opacity: float = 1
     label_field: str = ""
     """Written beside each feature when zoomed in."""
+    label_scale: int = 10_000
+    subset: str = ""
+    """An SQL condition on the rows. Only the project can hold one, so the style is not stored."""
 
 
 def legends(name: str, frame: pd.DataFrame, config: Config) -> dict[str, Legend]:
@@ -101,7 +106,7 @@ def _status(cables: pd.DataFrame) -> Legend:
         Entry("Must not be replaced", palette.GREEN, 0.6, "excluded", level=1),
         Entry("Not due", palette.RISK[0], 0.25, "not_due"),
     ]
-    return _categories("Cables by plan status", cables, "plan_status", entries)
+    return categories("Cables by plan status", cables, "plan_status", entries)
 
 
 def _health(cables: pd.DataFrame) -> Legend:
@@ -110,7 +115,7 @@ def _health(cables: pd.DataFrame) -> Legend:
         Entry(name, palette.RISK[step], _WIDTHS_MM[step], name[:3], level=step)
         for step, name in enumerate(names)
     ]
-    return _categories("Cables by health band", cables, "health_band", entries[::-1])
+    return categories("Cables by health band", cables, "health_band", entries[::-1])
 
 
 def _years(frame: pd.DataFrame, width_mm: float) -> list[Entry]:
@@ -129,7 +134,7 @@ def _quality(networks: pd.DataFrame) -> Legend:
         Entry(f"{sentence_case(name)} quality", palette.QUALITY[name], width_mm, name)
         for name, width_mm in (("low", 0.8), ("average", 0.55), ("high", 0.35))
     ]
-    return _categories("Networks by quality", networks, "quality_class", entries)
+    return categories("Networks by quality", networks, "quality_class", entries)
 
 
 def _link_methods(outages: pd.DataFrame) -> Legend:
@@ -151,7 +156,7 @@ def _link_methods(outages: pd.DataFrame) -> Legend:
         )
         for method, (label, marker) in kinds.items()
     ]
-    return _categories("Outages by link method", outages, "link_method", entries)
+    return categories("Outages by link method", outages, "link_method", entries)
 
 
 def _actions(assets: pd.DataFrame, title: str, sizes_mm: tuple[float, float, float]) -> Legend:
@@ -160,10 +165,10 @@ def _actions(assets: pd.DataFrame, title: str, sizes_mm: tuple[float, float, flo
         Entry("Inspect now", palette.PURPLE, sizes_mm[1], "inspect now", marker="square", level=1),
         Entry("Inspect when due", palette.MUTED, sizes_mm[2], "inspect"),
     ]
-    return _categories(title, assets, "action", entries)
+    return categories(title, assets, "action", entries)
 
 
-def _categories(title: str, frame: pd.DataFrame, field: str, entries: list[Entry]) -> Legend:
+def categories(title: str, frame: pd.DataFrame, field: str, entries: list[Entry]) -> Legend:
     """Keep the classes that occur, and add one for the rest, as QGIS hides a feature that has no class."""
     present = set(frame[field].dropna().unique())
     used = [entry for entry in entries if entry.value in present]

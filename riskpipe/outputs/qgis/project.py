@@ -1,13 +1,14 @@
 """`riskpipe.qgz`: the layers in groups, map themes, and a page for printing."""
 
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import geopandas as gpd
 
 from riskpipe.outputs.gis.layers import GEOMETRY_TYPES, not_written
 from riskpipe.outputs.gis.views import views_of
+from riskpipe.outputs.qgis.network import UNREACHED_CONNECTIONS, network_themes
 from riskpipe.outputs.qgis.styles import Style, styles_of
 from riskpipe.outputs.qgis.templates import render
 from riskpipe.outputs.qgis.viewport import viewport
@@ -21,6 +22,7 @@ _GROUPS = {
     "Plan": ("replacements", "projects"),
     "Outages": ("outages",),
     "HV circuits and masts": ("masts", "circuits"),
+    "Sources and devices": ("sources", "devices"),
     "Cables": ("networks", "cables"),
     "Tables": (
         "decisions",
@@ -59,7 +61,10 @@ class Layer:
 
     @property
     def source(self) -> str:
-        return f"./{self.style.table.file}.gpkg|layername={self.style.table.name}"
+        subset = (
+            f"|subset={self.style.legend.subset}" if self.style.legend and self.style.legend.subset else ""
+        )
+        return f"./{self.style.table.file}.gpkg|layername={self.style.table.name}{subset}"
 
     @property
     def geometry_type(self) -> str:
@@ -72,7 +77,8 @@ def write_qgis_project(results: Results, folder: Path) -> None:
     groups = _groups(results)
     layers = [layer for members in groups.values() for layer in members]
     mapped = {layer.id: layer for layer in layers if layer.frame is not None}
-    themes = {name: [key for key in keys if key in mapped] for name, keys in _THEMES.items()}
+    wanted = _THEMES | network_themes({key: layer.title for key, layer in mapped.items()})
+    themes = {name: [key for key in keys if key in mapped] for name, keys in wanted.items()}
     themes = {name: keys for name, keys in themes.items() if set(keys) - {_BACKDROP}}
     visible = next(iter(themes.values()), [])
     project = render(
@@ -105,6 +111,10 @@ def _groups(results: Results) -> dict[str, list[Layer]]:
             frame = results.tables.get(name)
             for style in styles_of(tables[name], frame, config, plan_years):
                 groups.setdefault(group, []).append(Layer(style, frame if style.legend else None))
+                if name == "connections" and results.tables[name]["source_id"].hasnans:
+                    groups[group].append(
+                        Layer(replace(style, name="unreached", legend=UNREACHED_CONNECTIONS), None)
+                    )
     return groups
 
 

@@ -11,6 +11,7 @@ from riskpipe.config.root import Config
 from riskpipe.outputs.gis.layers import GEOMETRY
 from riskpipe.outputs.gis.views import register_table
 from riskpipe.outputs.qgis.legends import Legend, legends
+from riskpipe.outputs.qgis.network import network_legends
 from riskpipe.outputs.qgis.templates import render
 from riskpipe.outputs.text.labels import decimals, headings, with_benefit_unit
 from riskpipe.schema.base import YEAR, Table
@@ -52,7 +53,9 @@ def styles_of(table: Table, frame: pd.DataFrame | None, config: Config, plan_yea
     aliases = headings(with_benefit_unit(table, config).columns, config.outputs.currency)
     numbers = [column.name for column in table.columns if column.kind == "number"]
     places = {name: 2 if frame is None else decimals(frame[name]) for name in numbers}
-    drawn = legends(table.name, frame, config) if isinstance(frame, gpd.GeoDataFrame) else {}
+    drawn = {}
+    if isinstance(frame, gpd.GeoDataFrame):
+        drawn = legends(table.name, frame, config) | network_legends(table.name, frame)
     offered = choices(plan_years) if any(column.editable for column in table.columns) else ()
     styles = [Style(table, name, aliases, places, legend, offered) for name, legend in drawn.items()]
     return styles or [Style(table, "fields", aliases, places, None, offered)]
@@ -70,6 +73,8 @@ def embed_styles(
     for table, frame in contents:
         geometry = GEOMETRY if table.shape and isinstance(frame, gpd.GeoDataFrame) else ""
         for number, style in enumerate(styles_of(table, frame, config, plan_years)):
+            if style.legend and style.legend.subset:
+                continue
             title = style.legend.title if style.legend else table.meaning
             qml = render("style", style=style)
             database.execute(_INSERT, (table.name, geometry, style.name, qml, number == 0, title))

@@ -6,6 +6,8 @@ import pytest
 from riskpipe.outputs import palette
 from riskpipe.outputs.reading import open_results
 from riskpipe.outputs.report.map import data as map_data
+from riskpipe.outputs.trace_symbols import DEVICES, STATUSES
+from tests.outputs.broken_town import STRAY_SWITCH, broken_town, true_counts
 from tests.outputs.made_up import made_up_results
 from tests.outputs.report.examples import Page, cables, example
 from tests.support import require
@@ -101,6 +103,31 @@ def test_the_demo_loads_offline_and_a_click_on_a_cable_shows_its_details(visit, 
     assert (shown["Action"], shown["Action year"]) == ("replace", str(cable["action_year"]))
     cost = next(value for label, value in shown.items() if label.startswith("Replacement cost"))
     assert cost == f"{cable['replacement_cost']:,.0f}"
+
+
+def test_the_trace_view_shows_a_loop_and_a_stray_switch(visit, made_once):
+    folder = broken_town(made_once)
+    tables = open_results(folder / "results").tables
+    page, register = visit(folder / "results" / "report.html"), tables["cables"]
+    assert f"{true_counts(folder)[1]} cables in closed loops; 1 device" in page.text_content("#map .lead")
+    assert "1 connection on no cable" in page.text_content("#map .lead")
+    assert "Open point" not in page.text_content("#legend")
+
+    page.click("#colourings >> text=Trace")
+    row = int(register["length_m"].where(register["trace_status"] == "in a loop").idxmax())
+    find(page, register["cable_id"][row])
+    assert details(page)[1]["Trace"] == "in a loop"
+    find(page, "")
+    assert colour_at(page, pixel_of(page, row)) == list(palette.channels(STATUSES["in a loop"].colour))
+    find(page, STRAY_SWITCH)
+    assert details(page) == (f"Device {STRAY_SWITCH}", {"Kind": "switch", "Placed": "no"})
+    middle = page.evaluate("({x: mapView.width / 2, y: mapView.height / 2})")
+    assert colour_at(page, middle) == list(palette.channels(DEVICES["unplaced"].colour))
+    assert "Open point" in page.text_content("#legend")
+
+    page.click("#colourings >> text=10 kV feeders")
+    find(page, register["cable_id"][row])
+    assert page.evaluate("mapView.selected.length") == true_counts(folder)[1]
 
 
 def test_a_search_for_a_circuit_shows_its_layer(visit, demo_folder):

@@ -11,6 +11,7 @@ import pyproj
 
 from riskpipe.arrays import Bools, Floats, Ints, Objects
 from riskpipe.indexing import middles
+from riskpipe.outputs.report.map import network
 from riskpipe.outputs.report.map import styles as map_styles
 from riskpipe.outputs.report.map.fields import GRID_COUNTS, detail_columns, fields
 from riskpipe.outputs.report.map.shapes import UNITS_PER_M, Plane, encode, grid_cells, main_extent
@@ -18,12 +19,13 @@ from riskpipe.outputs.report.map.styles import Colouring
 from riskpipe.outputs.tables.carried import with_carried
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.wording import counted, number
+from riskpipe.schema.published import CABLES
 
 MOST_BYTES = 14_000_000
 MOST_ASSETS = 60_000
 """Of each kind, with their own shape and details."""
 _FINEST_M = 0.25
-_NOUNS = {"cables": "cable", "circuits": "HV circuit", "masts": "mast"}
+_NOUNS = {"cables": "cable", "circuits": "HV circuit", "masts": "mast", **network.NOUNS}
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,9 @@ class _Layer:
     def has_shape(self) -> Bools:
         return np.isfinite(self.middles[:, 0] + self.middles[:, 1])
 
+    def room(self, most: int) -> int:
+        return most // network.CABLES_PER_DEVICE if self.table in network.NOUNS else most
+
 
 def map_data(facts: Facts) -> MapData | None:
     """Halve the assets shown, and coarsen their lines, until the data fits."""
@@ -55,7 +60,12 @@ def map_data(facts: Facts) -> MapData | None:
     if not frames:
         return None
     crs = next((frame.crs for frame in frames.values() if getattr(frame, "crs", None)), None)
-    layers = [_layer(facts, table, frame, crs) for table, frame in frames.items()]
+    views = network.views_of(facts.published("cables"))
+    layers: list[_Layer] = []
+    for table, frame in frames.items():
+        rows = network.mapped_rows(table, frame)
+        if table not in network.NOUNS or (views and len(rows)):
+            layers.append(_layer(facts, table, rows, crs, views, len(layers[0].colourings) if layers else 0))
     points = np.vstack([layer.middles[layer.has_shape] for layer in layers])
     plane = Plane.around(points, crs) if len(points) else None
     most, tolerance_m = MOST_ASSETS, _FINEST_M
@@ -63,7 +73,10 @@ def map_data(facts: Facts) -> MapData | None:
         content = {"unitsPerMetre": UNITS_PER_M, **_content(facts, layers, plane, most, tolerance_m)}
         text = json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
         if len(text) <= MOST_BYTES or not most:
-            notes = [_notes(layer, most, content.get("grid"), plane is not None) for layer in layers]
+            notes = [
+                _notes(layer, layer.room(most), content.get("grid"), plane is not None) for layer in layers
+            ]
+            notes.append(network.trace_note(facts) if plane else "")
             coarse = (
                 f"Lines are simplified by up to {number(tolerance_m)} m." if tolerance_m > 1 and plane else ""
             )
@@ -71,7 +84,15 @@ def map_data(facts: Facts) -> MapData | None:
         most, tolerance_m = most // 2, tolerance_m * 2
 
 
-def _layer(facts: Facts, table: str, rows: pd.DataFrame, crs: pyproj.CRS | None) -> _Layer:
+def _layer(
+    facts: Facts,
+    table: str,
+    rows: pd.DataFrame,
+    crs: pyproj.CRS | None,
+    views: list[network.View],
+    modes: int,
+) -> _Layer:
+    """`modes` is the number of colourings that the first layer has."""
     geometry = np.full(len(rows), None)
     if isinstance(rows, gpd.GeoDataFrame):
         geometry = np.asarray(
@@ -82,6 +103,10 @@ def _layer(facts: Facts, table: str, rows: pd.DataFrame, crs: pyproj.CRS | None)
         plan = map_styles.by_plan_year(facts, rows)
         colourings = [*([plan, risk] if plan.codes.any() else [risk]), map_styles.by_action(rows)]
         priority = np.lexsort((-rows["risk"].fillna(0).to_numpy(float), -plan.codes))
+        colourings += [view.cables for view in views]
+        priority = network.doubtful_first(priority, rows, np.count_nonzero(plan.codes))
+    elif table in network.NOUNS:
+        colourings, priority = network.markers(table, rows, views, modes - len(views))
     else:
         colourings = [map_styles.of_circuits(rows) if table == "circuits" else map_styles.of_masts(rows)]
         priority = np.argsort(-colourings[0].codes, kind="stable")
@@ -92,7 +117,7 @@ def _content(
     facts: Facts, layers: list[_Layer], plane: Plane | None, most: int, tolerance_m: float
 ) -> dict[str, Any]:
     content: dict[str, Any] = {
-        "layers": [_encoded(facts, layer, plane, most, tolerance_m) for layer in layers]
+        "layers": [_encoded(facts, layer, plane, layer.room(most), tolerance_m) for layer in layers]
     }
     if plane is None:
         return content
@@ -109,6 +134,8 @@ def _encoded(
 ) -> dict[str, Any]:
     shown = np.sort(layer.priority[:most])
     columns = detail_columns(facts, layer.table)
+    if layer.table == "cables":
+        columns += [CABLES[name] for name in network.cable_details(layer.rows, len(shown) == len(layer.rows))]
     rows = layer.rows[[column.name for column in columns if column.name in layer.rows]].iloc[shown]
     if layer.table == "cables":
         projects = facts.published("replacements")[["cable_id", "project_id", "project_name"]]
@@ -120,7 +147,8 @@ def _encoded(
         "noun": noun[0].upper() + noun[1:],
         "count": len(shown),
         "isComplete": len(shown) == len(layer.rows),
-        "isPoints": layer.table == "masts",
+        "isPoints": layer.table in ("masts", *network.NOUNS),
+        "followsColouring": layer.table in network.NOUNS,
         "isDashed": layer.table == "circuits",
         "id": columns[0].name,
         "fields": fields(rows, columns, facts.currency),
@@ -145,11 +173,14 @@ def _grid(facts: Facts, layer: _Layer, points_m: Floats, most: int) -> dict[str,
     declared = {column.name: column for column in detail_columns(facts, "cables")}
     columns = [*GRID_COUNTS, *(declared[name] for name in ("length_m", "failures_observed", "risk"))]
     by_risk = map_styles.by_risk(facts, sums["risk"].to_numpy(), sums["length_m"].to_numpy())
+    worst = np.zeros(len(sums), np.int64)
+    np.maximum.at(worst, cell, network.statuses(cables)[layer.has_shape])
     return {
         "size": size_m,
         "places": places.ravel().tolist(),
         "fields": fields(sums, columns, facts.currency),
         "risk": _colouring(by_risk),
+        "trace": _colouring(network.by_status(worst)),
     }
 
 
@@ -157,12 +188,14 @@ def _notes(layer: _Layer, most: int, grid: dict[str, Any] | None, is_map: bool) 
     noun, count = _NOUNS[layer.table], len(layer.rows)
     sentences = []
     if count > most:
-        order = "the most urgent"
+        order = "those that matter most to the trace" if layer.table in network.NOUNS else "the most urgent"
         if layer.table == "cables":
             planned = layer.rows["action"].isin(["replace"]).sum()
             order = (
                 "the plan's earliest" if planned > most else "all in the plan, and those with the most risk"
             )
+            if planned < most and network.statuses(layer.rows).any():
+                order += " or a doubtful trace"
         sentences.append(
             f"To keep this file small, it holds {most:,} of the {counted(count, noun)}: {order}."
         )

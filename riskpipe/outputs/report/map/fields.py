@@ -21,6 +21,8 @@ _OF_ASSETS = {
     "expected_failures basis",
     "masts": "mast_id action action_year renew renewal_cost mast_type last_inspection states "
     "failure_probability next_inspection_year",
+    "devices": "device_id kind normally_open remote placed voltage_kv cable_id feeder_id network_id",
+    "sources": "source_id placed voltage_kv",
 }
 
 
@@ -48,7 +50,7 @@ def fields(rows: pd.DataFrame, columns: Sequence[Column], currency: str) -> list
 
 
 def _values(values: pd.Series, column: Column) -> dict[str, Any]:
-    """Text is stored as positions in a list of `words`. A flag shows only where it is set."""
+    """Text is stored as positions in a list of `words`. A flag shows only where it is unusual."""
     if column.kind in ("integer", "number"):
         numbers = _short(values.to_numpy(float, na_value=np.nan))
         stored = numbers.astype(object)
@@ -59,6 +61,8 @@ def _values(values: pd.Series, column: Column) -> dict[str, Any]:
             "format": {YEAR: "year", SHARE: "share"}.get(column.unit, "number"),
             "values": stored.tolist(),
         }
+    if column.name == "placed":
+        return {"words": ["no"], "values": (-values.to_numpy(np.int64, na_value=1)).tolist()}
     if column.kind == "boolean":
         return {"words": ["yes"], "values": (values.to_numpy(bool, na_value=False) - 1).tolist()}
     if column.kind != "text":

@@ -1,5 +1,6 @@
 """How the map colours things. Classes run from the least important, which is drawn first, to the most."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -24,7 +25,11 @@ class Colouring:
     classes: list[tuple[str, str, float]]
     """Label, colour and width in pixels."""
     codes: Ints
-    """The class of each row."""
+    """The class of each row, or -1 to hide it. A class without a label is not in the legend."""
+    markers: Sequence[str] = ()
+    """The shape of each class, for points that are no dots."""
+    group: str = ""
+    """The rows that share this column's value are marked together."""
 
 
 def by_plan_year(facts: Facts, cables: pd.DataFrame) -> Colouring:

@@ -52,6 +52,13 @@ function textOf(field, row) {
 const fieldOf = (layer, name) => layer.fields.find((field) => field.name === name);
 const nameOf = ({ layer, row }) => `${layer.noun} ${textOf(fieldOf(layer, layer.id), row)}`;
 
+// An asset with the others of its group, such as its feeder, if the view has groups.
+function withGroup({ layer, row }, view) {
+  const values = fieldOf(layer, view.colouringOf(layer).group)?.values;
+  if (!(values?.[row] >= 0)) return [{ layer, row }];
+  return values.flatMap((value, other) => (value === values[row] ? [{ layer, row: other }] : []));
+}
+
 // The assets with this id; else those of the project with this id; else those whose id holds the text.
 function findAssets(layers, text) {
   const folded = text.toLowerCase();

@@ -2,6 +2,24 @@
 
 const CLICK_PIXELS = 9;
 const LINES_FROM_CELL_PIXELS = 14;
+// The corners of each marker, in radii. Any other is a circle.
+const MARKERS = {
+  square: [[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]],
+  diamond: [[0, -1], [1, 0], [0, 1], [-1, 0]],
+  equilateral_triangle: [[0, -1], [0.87, 0.5], [-0.87, 0.5]],
+  cross_fill: [[0.3, 1], [0.3, 0.3], [1, 0.3], [1, -0.3], [0.3, -0.3], [0.3, -1],
+    [-0.3, -1], [-0.3, -0.3], [-1, -0.3], [-1, 0.3], [-0.3, 0.3], [-0.3, 1]],
+};
+
+function drawMarker(pen, [x, y], marker, colour, size) {
+  pen.beginPath();
+  if (MARKERS[marker]) for (const [dx, dy] of MARKERS[marker]) pen.lineTo(x + dx * size / 2, y + dy * size / 2);
+  else pen.arc(x, y, size / 2, 0, 2 * Math.PI);
+  pen.closePath();
+  Object.assign(pen, { fillStyle: colour, strokeStyle: "#000", lineWidth: size / 8 });
+  pen.fill();
+  pen.stroke();
+}
 
 class MapView {
   constructor(canvas, data) {
@@ -19,14 +37,14 @@ class MapView {
     return layer.colourings[this.mode] ?? layer.colourings[0];
   }
 
-  // From afar, the risk of a large network is that of its squares: the cables held are only the worst.
-  get showsGridRisk() {
-    return Boolean(this.grid) && this.colouringOf(this.layers[0]).name === this.grid.risk.name
-      && this.grid.size * this.scale < LINES_FROM_CELL_PIXELS;
+  // From afar, a large network's risk and trace are those of its squares: the cables held are only the worst.
+  get gridColouring() {
+    if (!this.grid || this.grid.size * this.scale >= LINES_FROM_CELL_PIXELS) return undefined;
+    return [this.grid.risk, this.grid.trace].find(({ name }) => name === this.colouringOf(this.layers[0]).name);
   }
 
   get shownLayers() {
-    return this.layers.slice(this.showsGridRisk ? 1 : 0).filter((layer) => !layer.isHidden);
+    return this.layers.slice(this.gridColouring ? 1 : 0).filter((layer) => !layer.isHidden);
   }
 
   resize() {
@@ -75,7 +93,7 @@ class MapView {
     for (const layer of this.shownLayers) {
       const { classes, codes } = this.colouringOf(layer);
       layer.lines.forEach((lines, row) => {
-        if (!overlap(layer.boxes[row], box)) return;
+        if (codes[row] < 0 || !overlap(layer.boxes[row], box)) return;
         for (const line of lines) {
           const pixels = distanceToLine(place, line) * this.scale - classes[codes[row]][2] / 2;
           if (pixels < least) [found, least] = [{ layer, row }, pixels];
@@ -109,12 +127,14 @@ class MapView {
     const weight = Math.max(this.grid ? 0.35 : 0.6, Math.min(0.75 + this.scale * 1.5, 1.7, this.scale * 12));
     for (const { layer, row } of this.selected) this.stroke(pen, layer, [row], "#ffe14d", 9 + 4 * weight);
     for (const layer of this.shownLayers) {
-      const { classes, codes } = this.colouringOf(layer);
+      const { classes, codes, markers } = this.colouringOf(layer);
       const rows = classes.map(() => []);
-      layer.boxes.forEach((box, row) => overlap(box, view) && rows[codes[row]].push(row));
+      layer.boxes.forEach((box, row) => overlap(box, view) && rows[codes[row]]?.push(row));
       pen.setLineDash(layer.isDashed ? [6, 5] : []);
-      classes.forEach(([, colour, width], code) =>
-        this.stroke(pen, layer, rows[code], colour, width * (layer === this.layers[0] ? weight : 1)));
+      classes.forEach(([, colour, width], code) => {
+        if (!markers[code]) this.stroke(pen, layer, rows[code], colour, width * (layer === this.layers[0] ? weight : 1));
+        else for (const row of rows[code]) drawMarker(pen, this.toPixel(layer.boxes[row]), markers[code], colour, width * weight * 0.8);
+      });
     }
     pen.setLineDash([]);
     this.drawScaleBar(pen);
@@ -141,10 +161,10 @@ class MapView {
   }
 
   drawGrid(pen) {
-    const { classes, codes } = this.grid.risk, isRisk = this.showsGridRisk;
+    const shown = this.gridColouring, { classes, codes } = shown ?? this.grid.risk;
     pen.fillStyle = "#e9ecef";
     codes.forEach((code, cell) => {
-      if (isRisk) pen.fillStyle = classes[code][1];
+      if (shown) pen.fillStyle = classes[code][1];
       pen.fillRect(...this.cellRectangle(cell));
     });
     if (this.cell < 0) return;

@@ -15,19 +15,26 @@ function showDetails(title, fields, row) {
   byId("details").replaceChildren(element("h3", title), element("dl", ...lines));
 }
 
+function markerSwatch(marker, colour, size) {
+  const swatch = Object.assign(element("canvas"), { width: 32, height: 32 });
+  drawMarker(swatch.getContext("2d"), [16, 16], marker, colour, 2.2 * size);
+  return swatch;
+}
+
 function showLegend(view) {
-  const keys = view.layers.filter((layer) => layer.isPlaced && !layer.isHidden).map((layer) => {
-    const isGrid = view.showsGridRisk && layer === view.layers[0];
-    const { title, classes } = isGrid ? view.grid.risk : view.colouringOf(layer);
+  const keys = view.layers.filter((layer) => layer.isPlaced && !layer.isHidden).flatMap((layer) => {
+    const isGrid = view.gridColouring && layer === view.layers[0];
+    const { title, classes, markers } = isGrid ? view.gridColouring : view.colouringOf(layer);
     const key = element("ul", element("li", isGrid ? `${title}, by square` : title));
     key.className = "key";
-    for (const [label, colour] of [...classes].reverse()) {
-      const swatch = element("i");
+    for (const [code, [label, colour, size]] of [...classes.entries()].reverse()) {
+      if (!label) continue;
+      const swatch = markers[code] ? markerSwatch(markers[code], colour, size) : element("i");
       swatch.style.color = colour;
-      swatch.className = isGrid ? "columns" : layer.isPoints ? "point" : layer.isDashed ? "dashed" : "";
+      if (!markers[code]) swatch.className = isGrid ? "columns" : layer.isPoints ? "point" : layer.isDashed ? "dashed" : "";
       key.append(element("li", swatch, label));
     }
-    return key;
+    return layer.followsColouring && key.children.length === 1 ? [] : [key];
   });
   byId("legend").replaceChildren(...keys);
 }
@@ -87,7 +94,7 @@ function offerColourings(view, redraw) {
 
 // HV circuits cross the whole map, so beside cables they are hidden until asked for.
 function offerLayers(view, redraw) {
-  for (const layer of view.layers.slice(1).filter((layer) => layer.isPlaced)) {
+  for (const layer of view.layers.slice(1).filter((layer) => layer.isPlaced && !layer.followsColouring)) {
     layer.isHidden = layer.isDashed && view.layers[0].isPlaced;
     layer.checkbox = Object.assign(element("input"), { type: "checkbox", checked: !layer.isHidden });
     layer.checkbox.onchange = () => redraw((layer.isHidden = !layer.checkbox.checked));
@@ -115,7 +122,7 @@ function startMap(data) {
     }
     if (!view) return;
     for (const { layer } of assets) if (layer.isHidden) layer.checkbox.click();
-    Object.assign(view, { selected: assets, cell: -1 });
+    Object.assign(view, { selected: assets.length === 1 ? withGroup(assets[0], view) : assets, cell: -1 });
     const points = assets.flatMap(({ layer, row }) => corners(layer.boxes[row]));
     if (goThere && points.length) view.fit(boxOf(points), 200);
     redraw();
