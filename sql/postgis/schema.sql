@@ -33,6 +33,9 @@ CREATE TABLE "cables" (
     "load_back_repaired_kw" double precision,
     "protection" text,
     "transformer_id" text,
+    "trace_status" text,
+    "unreached_connections" bigint,
+    "feeder_colour" bigint,
     "failures_observed" bigint,
     "quality_class" text,
     "expected_failures" double precision,
@@ -184,6 +187,17 @@ CREATE TABLE "devices" (
 );
 CREATE INDEX ON "devices" (run_id);
 CREATE INDEX ON "devices" USING gist (geom);
+
+CREATE TABLE "sources" (
+    row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    run_id integer NOT NULL REFERENCES runs ON DELETE CASCADE,
+    "source_id" text,
+    "placed" boolean,
+    "voltage_kv" double precision,
+    "geom" geometry
+);
+CREATE INDEX ON "sources" (run_id);
+CREATE INDEX ON "sources" USING gist (geom);
 
 CREATE TABLE "networks" (
     row_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
