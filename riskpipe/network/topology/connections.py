@@ -117,12 +117,15 @@ def _nearest(
 
 def _at_link_end(xy: Floats, level: Ints, hits: Hits, joints: Joints, settings: NetworkSettings) -> Ints:
     """Return the node at the end of a drawn link, such as a service line, if it is nearer than any cable."""
-    node, ends = np.full(len(xy), -1), joints.link_ends
-    if ends is not None and len(ends):
-        rows = np.flatnonzero(np.isfinite(xy[:, 0]))
+    node = np.full(len(xy), -1)
+    if joints.link_ends is None:
+        return node
+    for rank, ends in joints.link_ends.groupby("level"):
+        rows = np.flatnonzero(np.isfinite(xy[:, 0]) & (node < 0) & ((level < 0) | (level == rank)))
         away_m, end = KDTree(ends[["x", "y"]].to_numpy()).query(xy[rows])
-        fits = (away_m <= max(settings.device_max_m, TOUCH_M)) & (away_m < hits.distance_m[rows] - TOUCH_M)
-        fits &= (ends["level"].to_numpy()[end] == np.maximum(level[rows], 0)) | (away_m <= TOUCH_M)
+        # A connection is at the lowest level unless it says otherwise, or is right on the end.
+        reach_m = np.where(np.maximum(level[rows], 0) == rank, max(settings.device_max_m, TOUCH_M), TOUCH_M)
+        fits = (away_m <= reach_m) & (away_m < hits.distance_m[rows] - TOUCH_M)
         node[rows[fits]] = ends["node"].to_numpy()[end[fits]]
     return node
 

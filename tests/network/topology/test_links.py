@@ -37,6 +37,14 @@ def test_a_house_is_on_the_cable_that_its_service_line_leads_to():
     assert found(network, "could not be placed")["record_id"].tolist() == ["3"]
 
 
+def test_a_connection_takes_the_service_line_of_its_own_level():
+    segments = [line("lv", 0, 200, voltage_kv=0.4), line("mv", (0, 60), (200, 60), voltage_kv=11)]
+    gear = [link("1", (100, 60), (100, 30)), link("2", (100, 0), (100, 29))]
+    homes = [house("flat", 100, 31), house("works", 100, 29, voltage_kv=11)]
+    network = network_of(segments, homes, [source("F", 0), source("P", 0, 60)], gear)
+    assert column(network.connections, "cable_id") == {"flat": "lv", "works": "mv"}
+
+
 def test_a_service_line_draws_neither_a_source_nor_a_switch_to_itself():
     segments = [line("a", 10, 200)]
     homes = [house("first", 0, 6), house("middle", 100, 20, customers=10), house("end", 190, customers=100)]
