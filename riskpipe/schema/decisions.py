@@ -1,7 +1,7 @@
 """The planner's decisions: the columns in which they are typed, and the tables that record them."""
 
 from riskpipe.findings import FINDINGS
-from riskpipe.schema.base import YEAR, Column, Table
+from riskpipe.schema.base import MONEY, YEAR, Column, Table
 
 NEVER, MUST, FREE = "never", "must", "free"
 """A decision is one of these, or a year. `FREE` takes an earlier decision back."""
@@ -35,6 +35,7 @@ _PROJECT = Column(
     "earlier_project", "text", "Earlier project", "The project decided on, by its id in the edited plan."
 )
 _MEASURE = "In the plan's own measure: benefit lost, or extra cost under a risk limit"
+_BETWEEN_PLANS = "From the free optimum to the plan with this decision alone. Empty for an estimate."
 DECISIONS = Table(
     "decisions",
     "One row per decision that the plan follows, with what it alone costs against the free optimum.",
@@ -60,6 +61,8 @@ DECISIONS = Table(
         ),
         Column("decision_cost_low", "number", "At least", "Proven by the solver. Empty for an estimate."),
         Column("decision_cost_high", "number", "At most", "Likewise."),
+        Column("spend_change", "number", "Change in spend", _BETWEEN_PLANS, MONEY),
+        Column("net_present_value_change", "number", "Change in net present value", _BETWEEN_PLANS, MONEY),
         Column(
             "cost_method",
             "text",

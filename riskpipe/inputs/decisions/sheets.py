@@ -54,14 +54,15 @@ def read_sheets(source: Source, path: Path | None, findings: Findings) -> Iterat
     wanted = {folded(header) for name in _HEADERS for header in _headers(source, name)}
     wanted |= {folded(name) for name in (*source.keep, *source.values)}
     for layer, is_asked in _layers(source, path).items():
-        is_list = _plain_name(layer or "") in (*PLANNED, *DECIDED)
+        name = _plain_name(layer or (path.stem if path else ""))
+        is_list = name in (*PLANNED, *DECIDED)
         own = Source.model_construct() if is_list and not is_asked else source
         own = own.model_copy(update={"layer": layer} | ({"path": path} if path else {}))
         remarks = Findings()
         request = Request(own, SETTING, remarks, wanted, with_geometry=False)
         check_names(DECISION_INPUT.columns, request)
         for table in raw_tables(request):
-            sheet = _sheet(table, request, layer or (path.stem if path else ""))
+            sheet = _sheet(table, request, name)
             if is_asked and not is_list:
                 _check_columns(sheet, table)
             yield sheet if is_asked else Sheet(sheet.name, sheet.present - {"decision"}, sheet.cells)
@@ -116,7 +117,7 @@ def _sheet(table: RawTable, request: Request, name: str) -> Sheet:
             cells[column] = _tidied(raw, column)
     frame = pd.DataFrame(cells).assign(own_file=table.file, own_row=table.rows.astype(np.int64))
     frame["cable_id"] = source.id_prefix + frame["cable_id"]
-    return Sheet(_plain_name(name), {*places, *source.constants}, frame.astype({"own_file": TEXT}))
+    return Sheet(name, {*places, *source.constants}, frame.astype({"own_file": TEXT}))
 
 
 def _tidied(raw: pa.Array, column: str) -> pd.Series:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
 
 from riskpipe.config.inputs import Source
 from riskpipe.errors import InputError, OutputError
@@ -17,6 +18,7 @@ from riskpipe.inputs.decisions.rows import decision_rows, place_of
 from riskpipe.outputs.storage.additions import GEODATABASE
 from riskpipe.outputs.storage.manifest import read_manifest
 from riskpipe.outputs.storage.received import geopackage_layers, is_link
+from riskpipe.schema.decisions import DECIDED_CABLES, GENERATED_REASONS
 
 WORKBOOK = "investment_plan.xlsx"
 _CSV_FILES = ("projects", "planned_cables", "next_cables", "all_cables", "decisions")
@@ -62,7 +64,7 @@ def _typed(path: Path) -> pd.DataFrame:
     try:
         if not _may_hold_any(path):
             return decision_rows()
-    except InputError:  # a damaged file is what a new run mends
+    except (InputError, DataSourceError, DataLayerError):  # a damaged file is what a new run mends
         return decision_rows()
     try:
         return read_decision_file(Source.model_construct(path=path), path, Findings()).typed
@@ -86,14 +88,16 @@ def _may_hold_any(path: Path) -> bool:
     if path.suffix == ".csv":
         return path.is_file() and not is_link(path.parent)
     layers = geopackage_layers(path)
-    if path.name != "risk.gpkg":
-        return any("decision" in columns for columns in layers.values())
-    if not {"decision", "reason"} <= set(layers.get("cables", ())):
-        return False
+    open_layers = [name for name, columns in layers.items() if {"decision", "reason"} <= set(columns)]
+    generated = ", ".join(f"'{reason}'" for reason in GENERATED_REASONS)
+    options = {"columns": ["decision", "reason"], "read_geometry": False}
     with gdal_path(path) as plain:
-        filled = "decision IS NOT NULL OR reason IS NOT NULL"
-        options = {"columns": ["decision", "reason"], "read_geometry": False, "where": filled}
-        return bool(len(pyogrio.read_arrow(plain, layer="cables", **options)[1]))
+        for name in open_layers:
+            has_reason = f"reason NOT IN ({generated})" if name == "replacements" else "reason IS NOT NULL"
+            filled = f"decision IS NOT NULL OR {has_reason}"
+            if len(pyogrio.read_arrow(plain, layer=name, where=filled, **options)[1]):
+                return True
+    return DECIDED_CABLES.name in layers  # every row of `decisions` may have been emptied
 
 
 def _is_beyond_repair(path: Path) -> bool:

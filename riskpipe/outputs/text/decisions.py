@@ -4,10 +4,11 @@ import math
 from typing import Any
 
 from riskpipe.outputs.text.facts import Facts
-from riskpipe.outputs.text.wording import clipped, counted, number, percent, ratio, sentence
+from riskpipe.outputs.text.wording import clipped, counted, number, percent, sentence
 from riskpipe.schema.decisions import MUST, NEVER
 
-_VERBS = {NEVER: "never to replace it in this plan", MUST: "that it must be replaced"}
+_FIGURES = ("cost", "cost_low", "cost_high", "spend_change", "net_present_value_change")
+_VERBS = {NEVER: "not to replace it", MUST: "that it must be replaced"}
 
 
 def measure(facts: Facts) -> str:
@@ -27,16 +28,11 @@ def decisions_line(facts: Facts) -> str:
     if not (count := plan.get("decisions")):
         return ""
     text = f"The plan follows {counted(count, 'decision')}."
-    if (cost := plan.get("decision_cost")) is None:
+    if "decision_cost" not in plan:
         return f"{text} Without {'it' if count == 1 else 'them'} no plan was found, so the cost is unknown."
-    who = "it costs" if count == 1 else "they cost"
-    share = f", or {percent(ratio(cost, plan['free_value']))}" if cost > 0 and plan["free_value"] else ""
-    limits = _limits(facts, plan["decision_cost_low"], plan["decision_cost_high"])
-    text += f" Against the free optimum {who} {_costs(facts, cost)}{share}{limits}."
-    if cost < 0:
-        change = facts.money(plan["decision_net_present_value"])
-        text += f" A decision can set a rule of the plan aside; net present value changes by {change}."
-    return text
+    figures = (plan[f"decision_{name}"] for name in _FIGURES)
+    who = "it" if count == 1 else "they"
+    return f"{text} Against the free optimum, {_outcome(facts, who, *figures, plan['free_value'])}"
 
 
 def keeping_line(facts: Facts) -> str:
@@ -47,9 +43,8 @@ def keeping_line(facts: Facts) -> str:
     text = f"Of the earlier plan's {counted(plan['earlier_cables'], 'cable')}, {number(kept)} keep their year"
     if kept > plan["kept_by_best"]:
         text += f", where the best plan would keep {number(plan['kept_by_best'])}"
-    share = f", or {percent(ratio(cost, plan['best_value']))}" if cost > 0 and plan["best_value"] else ""
     allowed = percent(facts.config.plan.keep_within or 0)
-    return f"{text}. That costs {_costs(facts, cost)}{share}; {allowed} was allowed."
+    return f"{text}. That costs {_costs(facts, cost, plan['best_value'])}; {allowed} was allowed."
 
 
 def decision_story(facts: Facts, cable_id: str) -> str:
@@ -80,21 +75,35 @@ def _story(facts: Facts, row: Any) -> str:
     if row.cost_method == "estimated":
         words.append(f"By an estimate, this decision alone costs {_costs(facts, row.decision_cost)}.")
     elif row.cost_method == "solved":
-        limits = _limits(facts, row.decision_cost_low, row.decision_cost_high)
-        words.append(f"This decision alone costs {_costs(facts, row.decision_cost)}{limits}.")
+        figures = (getattr(row, f"decision_{name}" if name.startswith("cost") else name) for name in _FIGURES)
+        words.append(f"Taken alone, {_outcome(facts, 'this decision', *figures)}")
     else:
         words.append("So this decision costs nothing.")
     return " ".join(words)
 
 
-def _costs(facts: Facts, cost: float) -> str:
-    unit = "" if "minutes" in amount(facts, 1) else f" in {measure(facts)}"
-    if cost < -0.005:
-        return f"nothing, and the plan is better by {amount(facts, -cost)}{unit}"
-    return f"{amount(facts, cost)}{unit}" if cost > 0.005 else "nothing that the solver can measure"
-
-
-def _limits(facts: Facts, low: float, high: float) -> str:
+def _outcome(
+    facts: Facts, who: str, cost: float, low: float, high: float, spend: float, value: float, whole: float = 0
+) -> str:
     """The two plans are each only proven to be near their best, so their difference has limits."""
-    ends = amount(facts, low), amount(facts, high)
-    return "" if ends[0] == ends[1] else f" (between {ends[0]} and {ends[1]}, given the solver's gap)"
+    ending, ends = "" if who == "they" else "s", (low, high) if cost >= 0 else (-high, -low)
+    limits = [amount(facts, end) for end in ends]
+    gap = "" if limits[0] == limits[1] else f" (between {limits[0]} and {limits[1]}, given the solver's gap)"
+    if cost >= 0:
+        return f"{who} cost{ending} {_costs(facts, cost, whole)}{gap}."
+    return (
+        f"{who} gain{ending} {amount(facts, -cost)}{_unit(facts)}{gap}, as a decision can set a rule of the "
+        f"plan aside. The plan then spends {facts.money(abs(spend))} {'more' if spend >= 0 else 'less'}, and "
+        f"its net present value {'falls' if value < 0 else 'rises'} by {facts.money(abs(value))}."
+    )
+
+
+def _costs(facts: Facts, cost: float, whole: float = 0) -> str:
+    if cost < 0.005:
+        return "nothing that the solver can measure"
+    return f"{amount(facts, cost)}{_unit(facts)}" + (f", or {percent(cost / whole)}" if whole else "")
+
+
+def _unit(facts: Facts) -> str:
+    is_minutes = facts.counts_minutes and facts.plan.get("objective") == "most benefit"
+    return "" if is_minutes else f" in {measure(facts)}"

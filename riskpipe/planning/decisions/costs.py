@@ -20,7 +20,13 @@ from riskpipe.planning.programme import Solution, solve, value_of
 MOST_SOLVED, CABLES_SOLVED = 5, 100_000
 """Single decisions are solved for up to this number, and while their fleets add up to so many cables.
 `plan.effort` multiplies both. Counting work and not seconds gives every machine the same figures."""
-_COLUMNS = ["decision_cost", "decision_cost_low", "decision_cost_high"]
+_COLUMNS = [
+    "decision_cost",
+    "decision_cost_low",
+    "decision_cost_high",
+    "spend_change",
+    "net_present_value_change",
+]
 
 
 @dataclass(frozen=True)
@@ -59,7 +65,8 @@ def decided_plan(terms: Terms, joints: sparse.csr_array | None, mapper: Mapper) 
     cable = positions(terms.fleet.ids, rows["cable_id"])
     is_barred = decided_options(rows, terms.fleet)[np.arange(len(rows)), free.choice[cable]]
     differs = pd.Series(is_barred, rows["decision_number"].array).groupby(level=0).any()
-    costs.loc[differs.index[~differs]] = [0.0, 0.0, free.room, "agrees"]
+    least = 0.0 if _only_restrict(terms, free_terms, free) else np.nan
+    costs.loc[differs.index[~differs]] = [0.0, least, free.room, 0.0, 0.0, "agrees"]
     binding = rows[rows["decision_number"].isin(differs.index[differs])]
     if len(differs) == 1 and len(binding):
         costs.loc[differs.index] = [*together, "solved"]
@@ -75,15 +82,8 @@ def decided_plan(terms: Terms, joints: sparse.csr_array | None, mapper: Mapper) 
             if found is not None:
                 costs.loc[number] = [*found, "solved"]
 
-    gain, free_gain = (
-        float(each.works(choice)["net_present_value"].sum())
-        for each, choice in ((terms, plan.choice), (free_terms, free.choice))
-    )
-    figures = {
-        **dict(zip(_COLUMNS, together, strict=True)),
-        "free_value": abs(value_of(free_terms, free.choice)),
-        "decision_net_present_value": gain - free_gain,
-    }
+    names = (name if name.startswith("decision") else f"decision_{name}" for name in _COLUMNS)
+    figures = dict(zip(names, together, strict=True), free_value=abs(value_of(free_terms, free.choice)))
     return DecidedPlan(plan, free.choice, costs, {**summary, **figures})
 
 
@@ -93,7 +93,7 @@ def _under(terms: Terms, rows: pd.DataFrame | None) -> Terms:
 
 def _alone(
     rows: pd.DataFrame, free_terms: Terms, free: Solution, joints: sparse.csr_array | None
-) -> tuple[float, float, float] | None:
+) -> list[float] | None:
     terms = _under(free_terms, rows)
     try:
         return _cost(terms, _solved(terms, free_terms, free, joints), free_terms, free)
@@ -130,12 +130,14 @@ def _only_restrict(terms: Terms, free_terms: Terms, free: Solution) -> bool:
     )
 
 
-def _cost(terms: Terms, plan: Solution, free_terms: Terms, free: Solution) -> tuple[float, float, float]:
-    """The difference between the two plans found, and its proven limits."""
+def _cost(terms: Terms, plan: Solution, free_terms: Terms, free: Solution) -> list[float]:
+    """The figures of `_COLUMNS`: differences between the two plans found, and the cost's proven limits."""
     cost = value_of(free_terms, free.choice) - value_of(terms, plan.choice)
     low, high = cost - plan.room, cost + free.room
     if cost < 0 and not broken(free.constraints, free_terms, plan.choice):
         cost = 0.0  # the search happened on a better free plan
     if _only_restrict(terms, free_terms, free):
         cost, low, high = max(cost, 0), max(low, 0), max(high, 0)
-    return cost, low, max(high, cost)
+    sums = ["cost", "net_present_value"]
+    changes = terms.works(plan.choice)[sums].sum() - free_terms.works(free.choice)[sums].sum()
+    return [cost, low, max(high, cost), *changes.astype(float).tolist()]

@@ -69,7 +69,7 @@ def test_an_exemption_can_gain_and_is_not_passed_off_as_free_of_cost():
     losing = int(np.flatnonzero((every.unit_value.max(axis=1) < 0) & (every.unit_benefit[:, 0] > 0))[0])
     plan = case.plan(decisions=typed(("must", [losing])), budget_total=1e9, fund_below_cost=False)
     assert plan.summary["decision_cost"] == pytest.approx(-every.unit_benefit[losing].max())
-    assert plan.summary["decision_net_present_value"] < 0
+    assert plan.summary["decision_net_present_value_change"] < 0
 
 
 @pytest.mark.parametrize("mobilisation", [0, 1500])

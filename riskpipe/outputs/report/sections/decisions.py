@@ -23,7 +23,15 @@ def decisions_section(facts: Facts) -> ReportSection:
     table = listing(
         facts,
         "decisions",
-        [Column("subject", "text", "On", ""), "decision", "reason", "cables", *costs, "cost_method"],
+        [
+            Column("subject", "text", "On", ""),
+            "decision",
+            "reason",
+            "cables",
+            *costs,
+            "net_present_value_change",
+            "cost_method",
+        ],
         "The decisions, dearest first",
         caption,
         rows=rows.assign(subject=subject),
