@@ -961,6 +961,8 @@ CREATE TABLE "decisions" (
     "decision_cost" double precision,
     "decision_cost_low" double precision,
     "decision_cost_high" double precision,
+    "spend_change" double precision,
+    "net_present_value_change" double precision,
     "cost_method" text,
     "file" text,
     "row" bigint
