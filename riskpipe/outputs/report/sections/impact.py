@@ -52,6 +52,8 @@ def _outages(facts: Facts) -> list[Figure]:
     for row in rows.itertuples():
         own = np.isclose(at(levels_kv[level], cable, -1), row.voltage_kv, equal_nan=True)
         logged, modelled = np.unique(pairs[own & ~np.isnan(pairs).any(axis=1)], axis=0).T
+        if not len(logged):
+            continue
         series = [
             Series("Model equals log", [0, logged.max()], [0, logged.max()], palette.MUTED, "dashed"),
             Series("Outage", logged, modelled, palette.NAVY, "dots"),
