@@ -7,7 +7,8 @@ Read in this order:
 3. `storage/`: replacing a folder's files safely, and opening older folders and other people's.
 4. `text/` and `tables/`: the sentences and lists that several outputs share. `projects/` names and
    describes the plan's projects.
-5. `report/`, `workbook/` and `qgis/`: what people open. `palette` has their colours.
+5. `report/`, `workbook/` and `qgis/`: what people open. `palette` has their colours, and `risk_classes`
+   the maps' classes of risk.
 6. `cases/`: tables and plots for a single cable, fleet of circuits or mast.
 7. `comparison/`: what changed between two runs.
 

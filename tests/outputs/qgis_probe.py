@@ -65,7 +65,7 @@ def draw(project, folder):
     job.renderedImage().save(str(folder / "canvas.png"))
     export = QgsLayoutExporter.ImageExportSettings()
     export.dpi = 130
-    (layout,) = project.layoutManager().printLayouts()
+    layout = project.layoutManager().layoutByName("Map for printing")
     QgsLayoutExporter(layout).exportToImage(str(folder / "page.png"), export)
     extents = [
         QgsCoordinateTransform(layer.crs(), project.crs(), project).transformBoundingBox(layer.extent())
@@ -86,7 +86,11 @@ def probe(folder):
     found["themes"] = project.mapThemeCollection().mapThemes()
     in_theme = project.mapThemeCollection().mapThemeVisibleLayerIds
     found["theme_layers"] = {name: in_theme(name) for name in found["themes"]}
-    found["layers"] = {key: describe(layer) for key, layer in project.mapLayers().items()}
+    found["layers"] = {
+        key: describe(layer) for key, layer in project.mapLayers().items() if key != "background_map"
+    }
+    found["background"] = project.mapLayer("background_map") is not None
+    found["layouts"] = [layout.name() for layout in project.layoutManager().printLayouts()]
     found["map"] = draw(project, folder) if project.layoutManager().printLayouts() else None
     project.clear()
     found["alone"] = {

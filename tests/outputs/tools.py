@@ -39,14 +39,22 @@ def validator_remarks(path):
     return remarks + [f"exit status {done.returncode}"] * bool(done.returncode)
 
 
-def opened_in_qgis(folders, scratch):
-    """What `qgis_probe.py` finds in each folder."""
+def opened_in_qgis(folders, scratch, probe="qgis_probe.py"):
+    """What the probe finds in each folder."""
     require(_has("qgis"), "QGIS (Debian: python3-qgis)")
-    probe = Path(__file__).with_name("qgis_probe.py")
+    probe = Path(__file__).with_name(probe)
     places = dict.fromkeys(("HOME", "XDG_RUNTIME_DIR", "QGIS_CUSTOM_CONFIG_PATH"), str(scratch))
     done = _run(SYSTEM_PYTHON, probe, *folders, QT_QPA_PLATFORM="offscreen", **places)
     assert done.returncode == 0, done.stderr
     return list(json.loads(done.stdout).values())
+
+
+def pdf_pages(path):
+    """The text of each page, row by row."""
+    require(shutil.which("pdftotext"), "pdftotext (Debian: poppler-utils)")
+    return [
+        " ".join(page.split()) for page in _run("pdftotext", "-layout", path, "-").stdout.split("\f")[:-1]
+    ]
 
 
 def recalculated(workbooks, scratch):

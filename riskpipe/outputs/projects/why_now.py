@@ -62,7 +62,7 @@ def _due(row: Any) -> str:
 
 
 def _value(facts: Facts, row: Any) -> list[str]:
-    outcome = f"{'loses' if row.below_cost else 'gains'} {facts.money(abs(row.net_present_value))}"
+    outcome = f"{'loses' if row.below_cost else 'gains'} {facts.money(abs(round(row.net_present_value, 0)))}"
     cases = "discount rates, prices and age curves that were tried"
     firmness = {
         1.0: f"It stays in the plan at all the {cases}.",

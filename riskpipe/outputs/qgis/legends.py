@@ -1,18 +1,17 @@
 """How each layer is drawn. Ordered classes differ in width or shape as well as in colour."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
-import numpy as np
 import pandas as pd
 
 from riskpipe.config.root import Config
 from riskpipe.outputs import palette
+from riskpipe.outputs.qgis.atlas import IS_OWN
+from riskpipe.outputs.risk_classes import PER_KM_IN_QGIS, RiskClasses, risk_per_km
 from riskpipe.outputs.text.labels import sentence_case
-from riskpipe.outputs.text.wording import counted, money
 
-RISK_QUANTILES = (0.5, 0.8, 0.95, 0.99)
 _WIDTHS_MM = (0.22, 0.28, 0.38, 0.55, 0.75)
 
 
@@ -43,7 +42,7 @@ class Legend:
     """Lines get a white edge, which lifts them off the layers below."""
     opacity: float = 1
     label_field: str = ""
-    """Written beside each feature when zoomed in."""
+    """An expression, written beside each feature when zoomed in."""
     label_scale: int = 10_000
     subset: str = ""
     """An SQL condition on the rows. Only the project can hold one, so the style is not stored."""
@@ -61,10 +60,22 @@ def legends(name: str, frame: pd.DataFrame, config: Config) -> dict[str, Legend]
                 "plain": plain,
             }
         case "replacements":
-            return {"year": Legend("Replacements by year", "year", _years(frame, 1.15), cased=True)}
+            own, other = (
+                Entry("This project", palette.VERMILION, 1.2),
+                Entry("Other work", palette.BLUE, 0.45),
+            )
+            return {
+                "year": Legend("Replacements by year", "year", _years(frame, 1.15), cased=True),
+                "brief": _in_a_brief("Replacements, for the briefs", own, other, "cable_id"),
+            }
+        case "project_failures":
+            own, other = Entry("Of this project", palette.INK, 2), Entry("Of other work", palette.GREY, 1.2)
+            return {"brief": _in_a_brief("Failures of planned cables", own, other)}
         case "projects":
             years = _years(frame, 3)
-            return {"year": Legend("Projects by year", "year", years, opacity=0.6, label_field="project_id")}
+            return {
+                "year": Legend("Projects by year", "year", years, opacity=0.6, label_field="project_name")
+            }
         case "networks":
             return {"quality": _quality(frame)}
         case "outages":
@@ -76,26 +87,23 @@ def legends(name: str, frame: pd.DataFrame, config: Config) -> dict[str, Legend]
     return {}
 
 
-def risk_breaks(risk: pd.Series) -> list[float]:
-    """Return rising class limits of two digits, close to `RISK_QUANTILES`. Equal risks give fewer."""
-    known = risk[np.isfinite(risk)]
-    rounded = {float(f"{limit:.2g}") for limit in known.quantile(RISK_QUANTILES).dropna()}
-    return sorted(limit for limit in rounded if 0 < limit < known.max())
-
-
 def _risk(cables: pd.DataFrame, config: Config) -> Legend:
-    breaks = risk_breaks(cables["risk"])
-    words = [money(limit, config.outputs.currency) for limit in breaks]
-    between = [f"{low} to {high}" for low, high in pairwise(words)]
-    names = [f"Up to {words[0]}", *between, f"Over {words[-1]}"] if words else ["Any risk"]
-    horizon = counted(config.risk.horizon_years, "year")
-    top = float(np.ceil(np.nan_to_num(cables["risk"].max()))) + 1
-    steps = np.linspace(0, len(palette.RISK) - 1, len(names)).round().astype(int)
+    """QGIS takes the first range that holds a value: with the highest first, a break is in the upper."""
+    risk = RiskClasses.of(cables, config)
+    top = 2 * max([risk_per_km(cables).max(initial=1), *risk.breaks])
     entries = [
-        Entry(f"{name} in {horizon}", palette.RISK[step], _WIDTHS_MM[step], limits=limits, level=step)
-        for name, step, limits in zip(names, steps, pairwise([0, *breaks, top]), strict=True)
+        Entry(label, palette.RISK[step], _WIDTHS_MM[step], limits=limits, level=step)
+        for label, step, limits in zip(risk.labels, risk.steps, pairwise([0, *risk.breaks, top]), strict=True)
     ]
-    return Legend("Cables by risk (expected cost of failures)", "risk", entries[::-1], "ranges")
+    return Legend(risk.title, PER_KM_IN_QGIS, entries[::-1], "ranges")
+
+
+def _in_a_brief(title: str, own: Entry, other: Entry, label: str = "") -> Legend:
+    """Outside the atlas, every feature is another project's."""
+    entries = [replace(own, value="own", level=1), other]
+    return Legend(
+        title, f"if({IS_OWN}, 'own', '')", entries, label_field=label and f"if({IS_OWN}, {label}, '')"
+    )
 
 
 def _status(cables: pd.DataFrame) -> Legend:

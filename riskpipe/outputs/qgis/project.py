@@ -1,4 +1,4 @@
-"""`riskpipe.qgz`: the layers in groups, map themes, and a page for printing."""
+"""`riskpipe.qgz`: the layers in groups, map themes, a page for printing and the atlas of briefs."""
 
 import zipfile
 from dataclasses import dataclass, replace
@@ -8,6 +8,8 @@ import geopandas as gpd
 
 from riskpipe.outputs.gis.layers import GEOMETRY_TYPES, not_written
 from riskpipe.outputs.gis.views import views_of
+from riskpipe.outputs.qgis.atlas import BRIEF_THEME, atlas_of
+from riskpipe.outputs.qgis.background import background_for
 from riskpipe.outputs.qgis.network import UNREACHED_CONNECTIONS, network_themes
 from riskpipe.outputs.qgis.styles import Style, styles_of
 from riskpipe.outputs.qgis.templates import render
@@ -19,7 +21,7 @@ from riskpipe.results import Results
 from riskpipe.schema.published import PUBLISHED
 
 _GROUPS = {
-    "Plan": ("replacements", "projects"),
+    "Plan": ("project_failures", "replacements", "projects"),
     "Outages": ("outages",),
     "HV circuits and masts": ("masts", "circuits"),
     "Sources and devices": ("sources", "devices"),
@@ -36,6 +38,7 @@ _THEMES = {
     "Plan and risk": ("replacements_year", "cables_risk"),
     "Risk": ("cables_risk",),
     "Projects": ("projects_year", _BACKDROP),
+    BRIEF_THEME: ("project_failures_brief", "replacements_brief", _BACKDROP),
     "Funded and deferred": ("cables_status",),
     "Health": ("cables_health",),
     "Network quality": ("networks_quality",),
@@ -81,6 +84,7 @@ def write_qgis_project(results: Results, folder: Path) -> None:
     themes = {name: [key for key in keys if key in mapped] for name, keys in wanted.items()}
     themes = {name: keys for name, keys in themes.items() if set(keys) - {_BACKDROP}}
     visible = next(iter(themes.values()), [])
+    view = viewport([mapped[key].frame for key in visible])
     project = render(
         "project",
         title=results.config.outputs.title,
@@ -89,7 +93,9 @@ def write_qgis_project(results: Results, folder: Path) -> None:
         layers=layers,
         themes=themes,
         visible=visible,
-        view=viewport([mapped[key].frame for key in visible]),
+        view=view,
+        background=background_for(view),
+        atlas=atlas_of(Facts(results)) if "projects_year" in mapped else None,
     )
     path = folder / "riskpipe.qgz"
     entry = zipfile.ZipInfo("riskpipe.qgs")  # with no date, so equal results give equal files

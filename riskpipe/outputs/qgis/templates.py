@@ -6,6 +6,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from riskpipe.outputs import palette
+from riskpipe.outputs.projects import brief
+from riskpipe.outputs.qgis.atlas import BRIEF_THEME, IS_OWN
 from riskpipe.outputs.text.labels import printable
 
 QGIS_VERSION = "3.22.0"
@@ -25,5 +27,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters["rgba"] = lambda colour: ",".join(map(str, (*palette.channels(colour), 255)))
-    environment.globals.update(palette=palette, version=QGIS_VERSION)
+    environment.globals.update(
+        palette=palette, version=QGIS_VERSION, brief=brief, brief_theme=BRIEF_THEME, is_own=IS_OWN
+    )
     return environment

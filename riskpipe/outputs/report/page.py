@@ -24,7 +24,7 @@ from riskpipe.outputs.report.sections.outlook import outlook_section
 from riskpipe.outputs.report.sections.settings import settings_section
 from riskpipe.outputs.report.sections.survival import survival_section
 from riskpipe.outputs.report.sections.value import value_section
-from riskpipe.outputs.report.sections.work import leading_projects, work_section
+from riskpipe.outputs.report.sections.work import work_section
 from riskpipe.outputs.text import wording
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.results import Results
@@ -41,7 +41,7 @@ _OF_CABLES = (
     survival_section,
 )
 _OF_EVERY_RUN = (upkeep_section, data_section, settings_section)
-_SCRIPTS = ("assets.js", "canvas.js", "controls.js")
+_SCRIPTS = ("assets.js", "elements.js", "canvas.js", "briefs.js", "slider.js", "controls.js")
 
 
 def write_report(results: Results, folder: Path) -> None:
@@ -62,8 +62,8 @@ def _render(facts: Facts) -> str:
         created=str(facts.results.run.get("created", ""))[:10],
         opening=opening(facts),
         map=map_data(facts),
-        projects=leading_projects(facts),
         sections=_sections(facts),
+        style=template("page.css") + template("briefs.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )

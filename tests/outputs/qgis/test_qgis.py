@@ -14,6 +14,7 @@ from riskpipe.outputs.gis.geopackage import write_geopackages
 from riskpipe.outputs.qgis import write_qgis_project
 from riskpipe.outputs.qgis.legends import legends
 from riskpipe.outputs.reading import open_results
+from riskpipe.outputs.risk_classes import PER_KM_IN_QGIS
 from riskpipe.schema.published import PUBLISHED
 from tests.outputs.made_up import AWKWARD_TITLE, kinds_of_run
 from tests.outputs.tools import opened_in_qgis
@@ -47,7 +48,7 @@ def test_the_towns_project_has_every_feature_and_draws_each(town, demo_folder):
     assert town["opened"]
     assert all(layer["valid"] and not layer["undrawn"] for layer in town["layers"].values())
     drawn = {
-        "cables_risk": "risk",
+        "cables_risk": PER_KM_IN_QGIS,
         "replacements_year": "year",
         "projects_year": "year",
         "networks_quality": "quality_class",
@@ -101,17 +102,27 @@ def test_the_map_is_in_the_registers_crs_unless_that_is_in_degrees(kinds):
     assert shown == {"feet": "EPSG:2263", "degrees": "EPSG:32631", "local grid": ""}
 
 
+def test_only_a_map_with_a_place_on_the_earth_has_a_background(kinds):
+    assert [kinds[kind]["background"] for kind in ("feet", "local grid", "no geometry")] == [
+        True,
+        False,
+        False,
+    ]
+
+
 def test_users_text_stays_text(kinds):
     found = kinds["everything"]
     assert found["title"] == AWKWARD_TITLE
     assert found["alone"]["cables"]["aliases"]["risk"] == "Risk (<€&>)"
-    assert found["layers"]["cables_risk"]["legend"][0].startswith("Over <€&>")
+    assert found["layers"]["cables_risk"]["title"] == "Risk per km in 5 years (<€&>)"
     assert found["layers"]["masts_action"]["undrawn"] == 0
 
 
 @given(st.lists(st.floats(0, 1e12) | st.sampled_from([0.0, 100.0]), min_size=1, max_size=40))
 def test_the_classes_of_risk_adjoin_and_hold_every_cable(risks):
-    cables = PUBLISHED["cables"].empty().reindex(range(len(risks))).assign(risk=pd.Series(risks))
+    cables = (
+        PUBLISHED["cables"].empty().reindex(range(len(risks))).assign(risk=pd.Series(risks), length_m=1000.0)
+    )
     entries = legends("cables", cables, Config())["risk"].entries[::-1]
     lows, highs = np.array([entry.limits for entry in entries]).T
     assert (lows < highs).all()

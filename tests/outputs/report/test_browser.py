@@ -1,5 +1,4 @@
 import re
-import shutil
 
 import pytest
 
@@ -10,77 +9,7 @@ from riskpipe.outputs.trace_symbols import DEVICES, STATUSES
 from tests.outputs.broken_town import STRAY_SWITCH, broken_town, true_counts
 from tests.outputs.made_up import made_up_results
 from tests.outputs.report.examples import Page, cables, example
-from tests.support import require
-
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    executable = shutil.which("chromium") or shutil.which("chromium-browser")
-    require(executable, "chromium on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=executable, args=QUIET)
-        yield browser
-        browser.close()
-
-
-@pytest.fixture
-def visit(browser):
-    """Open a report. Afterwards, it must have logged nothing, opened no dialog and asked for nothing."""
-    page, trouble, requests, opened = browser.new_page(viewport={"width": 1280, "height": 900}), [], [], []
-    page.on("console", lambda message: message.type in ("error", "warning") and trouble.append(message.text))
-    page.on("pageerror", lambda error: trouble.append(str(error)))
-    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: requests.append(request.url))
-
-    def visit(path):
-        opened.append(path.as_uri())
-        page.goto(path.as_uri())
-        return page
-
-    yield visit
-    page.close()
-    assert trouble == []
-    assert requests == opened
-
-
-def find(page, text):
-    page.fill("#search input", text)
-    page.press("#search input", "Enter")
-
-
-def settle(page):
-    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
-
-
-def pixel_of(page, row):
-    """Where the middle of a cable's first stretch is drawn."""
-    x, y = page.evaluate(
-        """row => { const [a, b] = mapView.layers[0].lines[row][0];
-                    return mapView.toPixel([(a[0] + b[0]) / 2, (a[1] + b[1]) / 2]); }""",
-        row,
-    )
-    return {"x": x, "y": y}
-
-
-def colour_at(page, pixel):
-    settle(page)
-    return page.evaluate(
-        """({x, y}) => { const pen = new OffscreenCanvas(1, 1).getContext("2d");
-               pen.drawImage(mapView.canvas, ...[x, y].map(at => -Math.round(at * mapView.density)));
-               return [...pen.getImageData(0, 0, 1, 1).data].slice(0, 3); }""",
-        pixel,
-    )
+from tests.outputs.report.gestures import colour_at, find, pixel_of, settle
 
 
 def details(page):

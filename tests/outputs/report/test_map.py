@@ -68,5 +68,5 @@ def test_the_data_keeps_to_its_size_whatever_is_bulky(bulk, tmp_path, monkeypatc
         )
         register.loc[0, "geometry"] = shape
     page = Page(example(cables=register), tmp_path)
-    assert page.path.stat().st_size < 40_000 + 80_000
+    assert page.path.stat().st_size < 40_000 + 100_000
     assert sum(values_of(page.map["grid"], "cables")) == 200

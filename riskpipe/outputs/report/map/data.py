@@ -10,13 +10,16 @@ import pandas as pd
 import pyproj
 
 from riskpipe.arrays import Bools, Floats, Ints, Objects
-from riskpipe.indexing import middles
+from riskpipe.indexing import find, middles
 from riskpipe.outputs.report.map import network
 from riskpipe.outputs.report.map import styles as map_styles
+from riskpipe.outputs.report.map.briefs import briefs, surroundings
+from riskpipe.outputs.report.map.budgets import budget_stops
 from riskpipe.outputs.report.map.fields import GRID_COUNTS, detail_columns, fields
 from riskpipe.outputs.report.map.shapes import UNITS_PER_M, Plane, encode, grid_cells, main_extent
 from riskpipe.outputs.report.map.styles import Colouring
-from riskpipe.outputs.tables.carried import with_carried
+from riskpipe.outputs.risk_classes import RiskClasses
+from riskpipe.outputs.tables.carried import carried_columns, with_carried
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.wording import counted, number
 from riskpipe.schema.published import CABLES
@@ -99,10 +102,13 @@ def _layer(
             (rows.geometry.to_crs(crs) if rows.crs and rows.crs != crs else rows.geometry).array
         )
     if table == "cables":
-        risk = map_styles.by_risk(facts, rows["risk"].to_numpy(float), rows["length_m"].to_numpy(float))
+        risk = map_styles.by_risk(RiskClasses.of(rows, facts.config), rows)
         plan = map_styles.by_plan_year(facts, rows)
-        colourings = [*([plan, risk] if plan.codes.any() else [risk]), map_styles.by_action(rows)]
-        priority = np.lexsort((-rows["risk"].fillna(0).to_numpy(float), -plan.codes))
+        has_work = plan.codes.any() or facts.has("budget_curve_replacements")
+        colourings = [*([plan, risk] if has_work else [risk]), map_styles.by_action(rows)]
+        priority = np.lexsort(
+            (-rows["risk"].fillna(0).to_numpy(float), _work_order(facts, rows), -plan.codes)
+        )
         colourings += [view.cables for view in views]
         priority = network.doubtful_first(priority, rows, np.count_nonzero(plan.codes))
     elif table in network.NOUNS:
@@ -113,12 +119,34 @@ def _layer(
     return _Layer(table, rows, geometry, middles(geometry), colourings, priority)
 
 
+def _work_order(facts: Facts, cables: pd.DataFrame) -> Ints:
+    """The plan project by project, then what ever larger budgets would add, and then the rest."""
+    planned = facts.published("replacements")[["project_id", "cable_id"]].sort_values("project_id")
+    work = pd.concat([planned["cable_id"], facts.published("budget_curve_replacements")["cable_id"]])
+    place = find(cables["cable_id"], work)
+    return np.where(place < 0, len(work), place)
+
+
+def _work(facts: Facts, layer: _Layer, plane: Plane | None, most: int, tolerance_m: float) -> dict[str, Any]:
+    """The slider's stops, the briefs, and for the briefs' maps the cables nearby that are not held."""
+    shown = np.sort(layer.priority[:most])
+    held = layer.rows["cable_id"].iloc[shown]
+    content = {"budgets": budget_stops(facts, held), "briefs": briefs(facts, held, plane)}
+    if plane and content["briefs"] and len(shown) < len(layer.rows):
+        own = shown[[row for page in content["briefs"]["pages"] for row in page["rows"]]]
+        near = surroundings(plane.metres(layer.middles), own, shown, most // 2)
+        content["surroundings"] = {"shapes": encode(layer.geometry[near], plane, tolerance_m)}
+    return content
+
+
 def _content(
     facts: Facts, layers: list[_Layer], plane: Plane | None, most: int, tolerance_m: float
 ) -> dict[str, Any]:
     content: dict[str, Any] = {
         "layers": [_encoded(facts, layer, plane, layer.room(most), tolerance_m) for layer in layers]
     }
+    if layers[0].table == "cables":
+        content |= _work(facts, layers[0], plane, most, tolerance_m)
     if plane is None:
         return content
     layer = next(layer for layer in layers if layer.has_shape.any())
@@ -151,6 +179,7 @@ def _encoded(
         "followsColouring": layer.table in network.NOUNS,
         "isDashed": layer.table == "circuits",
         "id": columns[0].name,
+        "searched": ["project_name", *(column.name for column in carried_columns(facts.config).values())],
         "fields": fields(rows, columns, facts.currency),
         "colourings": [_colouring(colouring, shown) for colouring in layer.colourings],
         "shapes": encode(layer.geometry[shown], plane, tolerance_m) if plane else None,
@@ -172,7 +201,7 @@ def _grid(facts: Facts, layer: _Layer, points_m: Floats, most: int) -> dict[str,
     sums = pd.DataFrame({name: np.bincount(cell, values[layer.has_shape]) for name, values in summed.items()})
     declared = {column.name: column for column in detail_columns(facts, "cables")}
     columns = [*GRID_COUNTS, *(declared[name] for name in ("length_m", "failures_observed", "risk"))]
-    by_risk = map_styles.by_risk(facts, sums["risk"].to_numpy(), sums["length_m"].to_numpy())
+    by_risk = map_styles.by_risk(RiskClasses.of(cables, facts.config), sums)
     worst = np.zeros(len(sums), np.int64)
     np.maximum.at(worst, cell, network.statuses(cables)[layer.has_shape])
     return {
@@ -192,7 +221,9 @@ def _notes(layer: _Layer, most: int, grid: dict[str, Any] | None, is_map: bool) 
         if layer.table == "cables":
             planned = layer.rows["action"].isin(["replace"]).sum()
             order = (
-                "the plan's earliest" if planned > most else "all in the plan, and those with the most risk"
+                "the plan's earliest"
+                if planned > most
+                else "all in the plan, what other budgets would add, and those with the most risk"
             )
             if planned < most and network.statuses(layer.rows).any():
                 order += " or a doubtful trace"

@@ -2,19 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from riskpipe.arrays import Floats, Ints
+from riskpipe.arrays import Ints
 from riskpipe.outputs import palette
-from riskpipe.outputs.report.blocks import in_money
+from riskpipe.outputs.risk_classes import RiskClasses
 from riskpipe.outputs.text.facts import Facts
-from riskpipe.outputs.text.wording import counted, rounded, significant
 
 _BACKGROUND = "#bcc4cc"
-_RISK_QUANTILES = (0.5, 0.8, 0.93, 0.98)
 _RISK_WIDTHS = (1.0, 1.3, 1.8, 2.3, 2.8)
 
 
@@ -44,19 +41,10 @@ def by_plan_year(facts: Facts, cables: pd.DataFrame) -> Colouring:
     )
 
 
-def by_risk(facts: Facts, risk: Floats, length_m: Floats) -> Colouring:
-    """Risk per km, so that a long cable does not stand out for its length alone."""
-    per_km = np.nan_to_num(1000 * risk / np.where(length_m > 0, length_m, np.nan))
-    breaks = sorted({significant(value, 2) for value in np.quantile(per_km, _RISK_QUANTILES)} - {0})
-    edges = [rounded(value) for value in breaks]
-    between = [f"{low} to {high}" for low, high in pairwise(edges)]
-    labels = [f"Under {edges[0]}", *between, f"{edges[-1]} or more"] if edges else ["All"]
-    steps = np.linspace(0, len(palette.RISK) - 1, len(labels)).round().astype(int)
-    classes = [
-        (label, palette.RISK[step], _RISK_WIDTHS[step]) for label, step in zip(labels, steps, strict=True)
-    ]
-    title = in_money(f"Risk per km in {counted(facts.config.risk.horizon_years, 'year')}", facts)
-    return Colouring("Risk", title, classes, np.searchsorted(breaks, per_km, side="right"))
+def by_risk(risk: RiskClasses, rows: pd.DataFrame) -> Colouring:
+    steps = zip(risk.labels, risk.steps, strict=True)
+    classes = [(label, palette.RISK[step], _RISK_WIDTHS[step]) for label, step in steps]
+    return Colouring("Risk", risk.title, classes, risk.codes(rows))
 
 
 def by_action(cables: pd.DataFrame) -> Colouring:

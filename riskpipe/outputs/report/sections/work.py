@@ -2,10 +2,13 @@
 
 import pandas as pd
 
+from riskpipe.outputs.projects.brief import MOST_CARRIED
 from riskpipe.outputs.report.blocks import ReportSection, TableBlock, listing, section
 from riskpipe.outputs.report.sections.budget import benefit_columns
-from riskpipe.outputs.text.facts import Facts, plain
-from riskpipe.outputs.text.wording import clipped, counted, number, percent, ratio, year
+from riskpipe.outputs.tables.carried import with_carried
+from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.readable import declarations
+from riskpipe.outputs.text.wording import counted, percent, ratio, year
 from riskpipe.schema.base import Column
 
 _TOP = 10
@@ -14,6 +17,10 @@ _STABLE_SHARE = 2 / 3
 
 def work_section(facts: Facts) -> ReportSection:
     costs: list[str | Column] = ["length_m", "customers", "cost", *benefit_columns(facts)]
+    planned = facts.published("replacements").sort_values("rank", kind="stable")
+    ours = declarations("replacements", ["cable_id", "year", "material", "install_year", *costs])
+    columns, planned = with_carried(facts.results, ours, planned)
+    carried = columns[len(ours) :]
     where = "The workbook investment_plan.xlsx lists all the work." if facts.has("replacements") else ""
     return section(
         "work",
@@ -24,7 +31,7 @@ def work_section(facts: Facts) -> ReportSection:
             listing(
                 facts,
                 "projects",
-                ["project_id", "year", "region", "cables", *costs, *_value_column(facts)],
+                ["project_id", "project_name", "year", "cables", *costs, *_value_column(facts)],
                 "Projects with the most benefit",
                 "A project is a set of adjoining cables that are replaced in one year.",
                 rows=_ranked_projects(facts),
@@ -34,23 +41,14 @@ def work_section(facts: Facts) -> ReportSection:
             listing(
                 facts,
                 "replacements",
-                ["cable_id", "year", "material", "install_year", *costs],
+                [ours[0], *carried[:MOST_CARRIED], *ours[1:]],
                 "Cables with the most benefit for their cost",
-                rows=facts.published("replacements").sort_values("rank", kind="stable"),
+                rows=planned,
                 most=_TOP,
                 is_searchable=True,
             ),
         ],
     )
-
-
-def leading_projects(facts: Facts) -> list[tuple[str, str]]:
-    """Return the id and size of the projects from which to start exploring the map."""
-    rows = plain(_ranked_projects(facts).head(_TOP)[["project_id", "length_m", "cost"]])
-    return [
-        (clipped(project), f"{number(length_m, 2)} m for {facts.money(cost)}")
-        for project, length_m, cost in rows.itertuples(index=False)
-    ]
 
 
 def _value_column(facts: Facts) -> list[str]:

@@ -59,20 +59,26 @@ function withGroup({ layer, row }, view) {
   return values.flatMap((value, other) => (value === values[row] ? [{ layer, row: other }] : []));
 }
 
-// The assets with this id; else those of the project with this id; else those whose id holds the text.
+// The assets with this id; else those of the project with this id; else those with this name or carried
+// value; else those whose id holds the text, or whose name or carried value does.
 function findAssets(layers, text) {
   const folded = text.toLowerCase();
+  const is = (id) => id.toLowerCase() === folded, holds = (id) => id.toLowerCase().includes(folded);
   const tests = [
-    [(layer) => layer.id, (id) => id === text],
-    [(layer) => layer.id, (id) => id.toLowerCase() === folded],
-    [() => "project_id", (id) => id.toLowerCase() === folded],
-    [(layer) => layer.id, (id) => id.toLowerCase().includes(folded)],
+    [(layer) => [layer.id], (id) => id === text],
+    [(layer) => [layer.id], is],
+    [() => ["project_id"], is],
+    [(layer) => layer.searched, is],
+    [(layer) => [layer.id], holds],
+    [(layer) => layer.searched, holds],
   ];
-  for (const [column, matches] of tests) {
+  for (const [columns, matches] of tests) {
     const found = [];
     for (const layer of layers) {
-      const field = fieldOf(layer, column(layer));
-      for (let row = 0; row < layer.count; row++) if (matches(textOf(field, row))) found.push({ layer, row });
+      const fields = columns(layer).map((name) => fieldOf(layer, name));
+      for (let row = 0; row < layer.count; row++) {
+        if (fields.some((field) => matches(textOf(field, row)))) found.push({ layer, row });
+      }
     }
     if (found.length) return found;
   }

@@ -21,6 +21,13 @@ function drawMarker(pen, [x, y], marker, colour, size) {
   pen.stroke();
 }
 
+function roundLength(most) {
+  const power = 10 ** Math.floor(Math.log10(most));
+  return power * [5, 2, 1].find((factor) => factor * power <= most);
+}
+
+const lengthText = (metres) => (metres >= 1000 ? `${metres / 1000} km` : `${metres} m`);
+
 class MapView {
   constructor(canvas, data) {
     Object.assign(this, { canvas, layers: data.layers, grid: data.grid, mode: 0, selected: [], cell: -1 });
@@ -174,8 +181,7 @@ class MapView {
   }
 
   drawScaleBar(pen) {
-    const most = 130 / this.scale, power = 10 ** Math.floor(Math.log10(most));
-    const metres = power * [5, 2, 1].find((factor) => factor * power <= most);
+    const metres = roundLength(130 / this.scale);
     const length = metres * this.scale, top = this.height - 14;
     this.scaleBar = { metres, length };
     pen.fillStyle = "rgba(255, 255, 255, .85)";
@@ -184,6 +190,6 @@ class MapView {
     pen.fillRect(14, top, length, 2);
     for (const x of [14, 13 + length]) pen.fillRect(x, top - 4, 1, 4);
     pen.font = "12px sans-serif";
-    pen.fillText(metres >= 1000 ? `${metres / 1000} km` : `${metres} m`, 20, top - 5);
+    pen.fillText(lengthText(metres), 20, top - 5);
   }
 }

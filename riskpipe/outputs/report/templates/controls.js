@@ -1,13 +1,6 @@
 // The page around the map: legend, details, search, gestures and printing. Text goes in as text only.
 
 const MOST_LISTED = 40;
-const byId = (id) => document.getElementById(id);
-
-function element(tag, ...children) {
-  const made = document.createElement(tag);
-  made.append(...children);
-  return made;
-}
 
 function showDetails(title, fields, row) {
   const lines = fields.filter((field) => textOf(field, row))
@@ -90,6 +83,7 @@ function offerColourings(view, redraw) {
   buttons.forEach((button, mode) => (button.onclick = () => choose(mode)));
   byId("colourings").append(...buttons);
   choose(0);
+  return choose;
 }
 
 // HV circuits cross the whole map, so beside cables they are hidden until asked for.
@@ -104,9 +98,10 @@ function offerLayers(view, redraw) {
 
 function startMap(data) {
   const { layers } = data, hint = [...byId("details").childNodes];
-  if (data.extent) layers.forEach((layer) => decodeShapes(layer, data.unitsPerMetre));
+  const shaped = data.extent ? [...layers, data.surroundings].filter(Boolean) : [];
+  shaped.forEach((layer) => decodeShapes(layer, data.unitsPerMetre));
   const view = data.extent ? new MapView(document.querySelector("canvas"), data) : null;
-  let frame = 0;
+  let frame = 0, chooseColouring = null;
   const redraw = () => {
     frame ||= requestAnimationFrame(() => {
       frame = 0;
@@ -115,11 +110,23 @@ function startMap(data) {
     });
   };
 
+  const showList = () => byId("details").replaceChildren(...hint);
+
   function select(assets, { goThere }) {
     if (assets.length === 1) {
       const [{ layer, row }] = assets;
       showDetails(nameOf(assets[0]), layer.fields.filter((field) => field.name !== layer.id), row);
+      document.querySelector("#details h3").after(atOtherBudget(data, assets[0]));
     }
+    if (assets.length && data.budgets) {
+      const projects = new Set(assets.map(({ layer, row }) => textOf(fieldOf(layer, "project_id"), row)));
+      const brief = projects.size === 1 ? briefLink(data, [...projects][0], "The project's brief") : "";
+      byId("details").prepend(styled("p", "links", link("All projects", () => (showList(), mark([]))), brief));
+    }
+    mark(assets, { goThere });
+  }
+
+  function mark(assets, { goThere } = {}) {
     if (!view) return;
     for (const { layer } of assets) if (layer.isHidden) layer.checkbox.click();
     Object.assign(view, { selected: assets.length === 1 ? withGroup(assets[0], view) : assets, cell: -1 });
@@ -128,15 +135,18 @@ function startMap(data) {
     redraw();
   }
 
+  function list(title, assets) {
+    const buttons = assets.slice(0, MOST_LISTED).map((asset) => button(nameOf(asset), () => select([asset], { goThere: true })));
+    byId("details").replaceChildren(...(title ? [element("h3", title), ...buttons] : hint));
+    select(assets.slice(0, 2000), { goThere: true });
+  }
+
   function search(text) {
     const found = text ? findAssets(layers, text) : [];
-    const buttons = found.slice(0, MOST_LISTED).map((asset) =>
-      Object.assign(element("button", nameOf(asset)), { onclick: () => select([asset], { goThere: true }) }));
     const partial = layers.every((layer) => layer.isComplete) ? "" : " This file holds only part of the register.";
     const count = found.length > MOST_LISTED ? `The first ${MOST_LISTED} of ${found.length}` : found.length;
     const message = found.length ? `${count} found for ${text}` : `Nothing found for ${text}.${partial}`;
-    byId("details").replaceChildren(...(text ? [element("h3", message), ...buttons] : hint));
-    select(found.slice(0, 2000), { goThere: true });
+    list(text && message, found);
   }
 
   const input = document.querySelector("#search input");
@@ -144,17 +154,25 @@ function startMap(data) {
     event.preventDefault();
     search(input.value.trim().replace(/\s+/g, " "));
   };
-  for (const link of document.querySelectorAll("a.find")) link.onclick = () => search((input.value = link.textContent));
+  for (const id of document.querySelectorAll("a.find")) id.onclick = () => search((input.value = id.textContent));
+  if (data.briefs) offerBriefs(data);
+  if (data.budgets) offerBudgets(data, {
+    onMove: () => (showList(), mark([]), chooseColouring?.(0)),
+    locate: (rows) => {
+      const assets = rows.map((row) => ({ layer: layers[0], row }));
+      return view ? mark(assets, { goThere: true }) : list(`${rows.length} in this project`, assets);
+    },
+  });
   if (!view) return null;
 
   offerLayers(view, redraw);
   view.resize();
   new ResizeObserver(() => matchMedia("print").matches || view.resize()).observe(view.canvas);
-  offerColourings(view, redraw);
+  chooseColouring = offerColourings(view, redraw);
   showLegend(view);
   listenToGestures(view, redraw, (pixel) => {
     const asset = view.assetAt(pixel);
-    byId("details").replaceChildren(...hint);
+    showList();
     select(asset ? [asset] : [], { goThere: false });
     if (!asset) view.cell = view.cellAt(pixel);
     if (view.cell >= 0) showDetails(`Square of ${data.grid.size.toLocaleString("en")} m`, data.grid.fields, view.cell);
