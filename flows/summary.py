@@ -6,7 +6,9 @@ from typing import Self
 
 from rich.padding import Padding
 
-from riskpipe.outputs.text.digest import summary_lines, warning_lines
+from riskpipe.outputs.text.digest import summary_lines
+from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.trust import first_fixes
 from riskpipe.results import Results
 
 from .console import console
@@ -21,12 +23,14 @@ class Summary:
 
     @classmethod
     def of(cls, results: Results) -> Self:
-        return cls(summary_lines(results), warning_lines(results), results.run["files"])
+        fixes, rest = first_fixes(Facts(results))
+        more = [f"The report has {rest}, under Evidence and Data."] * bool(rest)
+        return cls(summary_lines(results), [*fixes, *more], results.run["files"])
 
     def show(self, out: Path) -> None:
         console.print("", *self.lines, sep="\n")
         if self.warnings:
-            console.print("\nTo check (the table `findings` in risk.gpkg has every row):", style="bold")
+            console.print("\nTo fix first (the table `findings` in risk.gpkg has every row):", style="bold")
             for line in self.warnings:
                 console.print(Padding(f"- {line}", (0, 0, 0, 2), expand=False))
         console.print(f"\nResults in {out}", style="bold", soft_wrap=True)

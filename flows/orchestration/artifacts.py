@@ -14,7 +14,7 @@ from ..summary import Summary
 def create_artifacts(results: Results, summary: Summary) -> None:
     paragraphs = [f"# {_plain(results.config.outputs.title)}", *map(_plain, summary.lines)]
     if summary.warnings:
-        paragraphs += ["## To check", "\n".join(f"- {_plain(line)}" for line in summary.warnings)]
+        paragraphs += ["## To fix first", "\n".join(f"- {_plain(line)}" for line in summary.warnings)]
     create_markdown_artifact("\n\n".join(paragraphs), key="riskpipe-summary", description="Summary")
     for title, table in key_tables(results).items():
         key = "-".join(["riskpipe", *re.findall("[a-z0-9]+", title.lower())])

@@ -4,6 +4,9 @@ import pandas as pd
 import pytest
 
 from riskpipe.outputs.text.digest import summary_lines
+from riskpipe.outputs.text.evidence import linking
+from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.trust import first_fixes
 from riskpipe.risk.restoration import interruptions
 from tests.support import run_directly
 
@@ -36,7 +39,7 @@ def test_a_log_of_feeder_names_gives_a_plan_and_says_what_it_cannot_tell(tmp_pat
     assert set(results.tables["replacements"]["cable_id"]) & {"c0", "c1", "c2"}
     assert results.tables["networks"]["failures_observed"].tolist() == [15, 1]
     assert results.run["evidence"]["linking"] == "weak"
-    assert "any of 3 cables" in " ".join(summary_lines(results))
+    assert "any of 3 cables" in " ".join(first_fixes(Facts(results))[0])
 
 
 def test_a_postcode_alone_places_an_outage(tmp_path):
@@ -51,7 +54,7 @@ def test_far_outages_leave_the_forecast_alone_and_unplaced_ones_head_the_summary
 
     far = run(tmp_path / "far", log(list(range(2500, 3700, 100))))
     assert failures(far) == pytest.approx(2, rel=0.01)
-    assert "Left out: 12 outages outside the register" in " ".join(summary_lines(far))
+    assert "Left out: 12 outages outside the register" in linking(Facts(far)).text
     assert "multiplied" not in " ".join(summary_lines(far))
     unplaced = run(tmp_path / "unplaced", log([None] * 12))
     assert failures(unplaced) == pytest.approx(8, rel=0.05)

@@ -5,8 +5,9 @@ import pytest
 
 from riskpipe.errors import InputError
 from riskpipe.outputs.reading import open_results
-from riskpipe.outputs.text.digest import summary_lines
+from riskpipe.outputs.text.digest import forecast, summary_lines
 from riskpipe.outputs.text.explanation import explain_cable
+from riskpipe.outputs.text.facts import Facts
 from tests.planning.fleets import CURVE, FIRST_YEAR, made_up_case
 from tests.support import run_directly
 
@@ -68,5 +69,7 @@ def test_every_stage_after_the_forecast_follows_the_first_year(small_town, tmp_p
     np.testing.assert_allclose(first["benefit"], cables["benefit"][first["cable_id"]])
     assert results.tables["cable_curves"].equals(before.tables["cable_curves"])
     text = " ".join(summary_lines(results))
-    assert f"in {year + 2}–{year + 6}, for" in text and f"failures in {year}–{year + 4}" in text
+    assert f"in {year + 2}–{year + 6}, for" in text and f"failures in {year}–{year + 4}" in forecast(
+        Facts(results)
+    )
     assert f"is replaced in {year}, before the plan starts" in explain_cable(results, worst)[0]

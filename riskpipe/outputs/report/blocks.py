@@ -7,6 +7,7 @@ from typing import ClassVar
 import pandas as pd
 
 from riskpipe.outputs.report.charts import Bars, ForestPlot, Plot
+from riskpipe.outputs.text.evidence import Check
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.readable import declarations, readable
 from riskpipe.schema.base import YEAR, Column
@@ -51,7 +52,13 @@ class Matrix:
     """From 0 to 1, like `counts` in shape."""
 
 
-Block = Figure | TableBlock | Matrix
+@dataclass(frozen=True)
+class Checks:
+    kind: ClassVar[str] = "checks"
+    checks: list[Check]
+
+
+Block = Figure | TableBlock | Matrix | Checks
 
 
 @dataclass(frozen=True)

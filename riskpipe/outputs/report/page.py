@@ -14,6 +14,7 @@ from riskpipe.outputs.report.map.data import map_data
 from riskpipe.outputs.report.rendering import render, template
 from riskpipe.outputs.report.sections.backtest import backtest_section
 from riskpipe.outputs.report.sections.budget import budget_section
+from riskpipe.outputs.report.sections.checks import evidence_section
 from riskpipe.outputs.report.sections.data_quality import data_section
 from riskpipe.outputs.report.sections.decisions import decisions_section
 from riskpipe.outputs.report.sections.failures import failures_section
@@ -36,6 +37,7 @@ _OF_CABLES = (
     work_section,
     impact_section,
     value_section,
+    evidence_section,
     backtest_section,
     failures_section,
     survival_section,

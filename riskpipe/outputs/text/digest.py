@@ -13,14 +13,12 @@ from riskpipe.outputs.text.evidence.links import large_scale
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.outlook import budget_needed
 from riskpipe.outputs.text.readable import readable
+from riskpipe.outputs.text.trust import trust, warning_line
 from riskpipe.outputs.text.wording import (
-    capital,
-    clipped,
     counted,
     number,
     percent,
     rounded,
-    sentence,
     span,
 )
 from riskpipe.results import Results
@@ -32,41 +30,20 @@ _WHOLE_BUDGET = 0.99
 
 
 def summary_lines(results: Results) -> list[str]:
-    """Return the decision, and what it rests on."""
+    """Return the decision, the budget needed, and how far to trust them. The report has the rest."""
     facts = Facts(results)
-    lines = []
-    if facts.has("cables"):
-        links = evidence.linking(facts)
-        lines += [
-            decision(facts),
-            large_scale(facts),
-            effect(facts),
-            decisions_line(facts),
-            keeping_line(facts),
-            *against_rules(facts),
-            budget_needed(facts),
-            forecast(facts),
-        ]
-        others = evidence.weaknesses(evidence.other_checks(facts))
-        lines += [strength(facts), links.text if links else "", others and f"Read with care: {others}."]
-    return list(filter(None, [*lines, circuits(facts), masts(facts)]))
+    if not facts.has("cables"):
+        return list(filter(None, [circuits(facts), masts(facts)]))
+    lines = [decision(facts), large_scale(facts), effect(facts), decisions_line(facts), keeping_line(facts)]
+    lines += [*against_rules(facts), other_assets(facts), budget_needed(facts), " ".join(trust(facts))]
+    return list(filter(None, lines))
 
 
 def warning_lines(results: Results) -> list[str]:
     """Return one line per kind of warning, the most important first."""
     kinds = Facts(results).finding_kinds.query("is_warning").to_dict("records")
     shown = kinds if len(kinds) <= MOST_WARNINGS else kinds[: MOST_WARNINGS - 1]
-    lines = []
-    for kind in shown:
-        place = ", ".join(filter(None, [kind["input"], kind["column"]]))
-        if not kind["is_notice"]:
-            extent = counted(kind["count"], "record")
-        else:
-            more = f" and {kind['count'] - 1:,} more" if kind["count"] > 1 else ""
-            extent = kind["value"] and clipped(kind["value"], 120) + more
-        extent = f": {extent}" if "(" in extent else extent and f" ({extent})"
-        problem = capital(kind["problem"]).rstrip(".") + extent
-        lines.append(clipped(f"{place}: {problem}. {sentence(kind['handling'])}", 600))
+    lines = list(map(warning_line, shown))
     if rest := len(kinds) - len(shown):
         lines.append(f"{rest} more kinds of warning are in the report, and in `findings` in risk.gpkg.")
     return lines
@@ -112,19 +89,11 @@ def decision(facts: Facts) -> str:
 def effect(facts: Facts) -> str:
     if not facts.has("replacements"):
         return _why_nothing(facts)
-    total, ours, nothing = facts.totals, facts.scenario(), facts.scenario(DO_NOTHING)
+    total = facts.totals
     removed = facts.money(total["risk_avoided"])
     text = f"That removes {removed} of risk up to {facts.benefit_end_year} (discounted)"
     if total["risk_avoided"] < total["cost"] and "net_present_value" not in facts.plan:
         text += ", which is less than it costs"
-    low, high, steady = (facts.plan.get(f"risk_avoided_{name}") for name in ("low", "high", "without_ageing"))
-    if low is not None and high is not None:
-        text += f". The 95% limits are {facts.money(low)} and {facts.money(high)}"
-    if steady is not None:
-        text += f"{'. If' if low is None else '; if'} nothing ages further, it is {facts.money(steady)}"
-    if ours is not None and nothing is not None and nothing["risk"] > 0:
-        cut = 1 - ours["risk"] / nothing["risk"]
-        text += f". Risk in the plan years {'falls' if cut >= 0 else 'rises'} by {percent(abs(cut))}"
     if facts.counts_minutes:
         text += f". The plan is chosen to avoid customer minutes, and avoids {rounded(total['benefit'])}"
     elif facts.config.plan.benefit == "life_cycle":
@@ -166,11 +135,21 @@ def forecast(facts: Facts) -> str:
     )
 
 
-def strength(facts: Facts) -> str:
-    weak, ranking = evidence.weaknesses(evidence.forecast_checks(facts)), evidence.ranking(facts)
-    if ranking.weakness:
-        return f"The evidence for this forecast is weak: {weak}."
-    return f"The evidence for this forecast is {f'weak in part: {weak}' if weak else 'sound'}. {ranking.text}"
+def risk_in_plan_years(facts: Facts) -> str:
+    ours, nothing = facts.scenario(), facts.scenario(DO_NOTHING)
+    if ours is None or nothing is None or not nothing["risk"] > 0 or not facts.has("replacements"):
+        return ""
+    cut = 1 - ours["risk"] / nothing["risk"]
+    return (
+        f"Under the plan, risk in the plan years {'falls' if cut >= 0 else 'rises'} by {percent(abs(cut))}."
+    )
+
+
+def other_assets(facts: Facts) -> str:
+    """What to do about HV circuits and masts, without the reasons."""
+    return " ".join(
+        f"{text.partition('. ')[0].rstrip('.')}." for text in (circuits(facts), masts(facts)) if text
+    )
 
 
 def circuits(facts: Facts) -> str:

@@ -13,6 +13,7 @@ from riskpipe.outputs.text.decisions import decisions_line, keeping_line
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.labels import heading
 from riskpipe.outputs.text.outlook import budget_needed
+from riskpipe.outputs.text.trust import limits
 from riskpipe.outputs.workbook import charts
 from riskpipe.outputs.workbook.book import LINE_POINTS, Book, write_text
 from riskpipe.outputs.workbook.cells import number_format
@@ -59,7 +60,9 @@ class SummarySheet:
         self._heading("The decision")
         if facts.has("cables"):
             self._paragraph(digest.decision(facts), bold=True)
-            self._paragraph(" ".join([digest.effect(facts), *against_rules(facts)]))
+            self._paragraph(
+                " ".join(filter(None, [digest.effect(facts), limits(facts), *against_rules(facts)]))
+            )
         for line in filter(None, [decisions_line(facts), keeping_line(facts)]):
             self._paragraph(line)
         for line in filter(None, [budget_needed(facts), digest.circuits(facts), digest.masts(facts)]):

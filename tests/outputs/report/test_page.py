@@ -58,7 +58,7 @@ def test_the_demo_opens_with_the_decision_and_has_every_part(demo, tmp_path):
     assert_reads_well(page)
     sections = [attributes["id"] for tag, attributes in page.tags if tag == "section"]
     assert " ".join(sections) == (
-        "decision map budget outlook work impact value backtest forecast survival "
+        "decision map budget outlook work impact value evidence backtest forecast survival "
         "maintenance data assumptions"
     )
     for line in summary_lines(demo)[:4]:
@@ -132,6 +132,17 @@ def test_masts_or_circuits_alone(demo, tmp_path, kind, other):
     assert page.text.startswith("Inspection and renewal plan")
     assert len(page.map["layers"]) == 1
     assert not re.search(f"{other}|[Cc]able|Backtest", page.text.partition("Assumptions The file")[0])
+
+
+def test_the_first_screen_has_the_robust_share_and_the_scale_and_leaves_the_rest_to_later(tmp_path):
+    planned = table("replacements", cable_id=["C0", "C1"], cost=[3e5, 1e5], draw_share=[1, 0.2])
+    results = example(replacements=planned)
+    results.run["linking"] = {"unplaced_scale": 1.3}
+    first, _, rest = Page(results, tmp_path).text.partition("This part needs JavaScript")
+    assert "for €2 million. Every failure rate is multiplied by 1.30" in first
+    assert "Robust spend 80%" in first
+    for words in ("falls by 25%", "are forecast to have 10", "ranked worst had 50%"):
+        assert words in rest and words not in first
 
 
 def test_a_chart_with_weak_evidence_is_marked(tmp_path):

@@ -11,6 +11,7 @@ from riskpipe.outputs.text import wording
 from riskpipe.outputs.text.digest import MOST_WARNINGS, key_tables, summary_lines, warning_lines
 from riskpipe.outputs.text.evidence import checks
 from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.trust import first_fixes
 from riskpipe.results import Results
 from tests.outputs.report.examples import backtest, cables, example, outages, scenarios, table
 
@@ -27,14 +28,10 @@ def calibration(worst):
 def test_the_summary_states_the_figures_of_the_tables():
     assert summary_lines(example()) == [
         "Replace 2 cables (0.2 km) in 2025–2029, for €2 million.",
-        "That removes €3 million of risk up to 2044 (discounted). Risk in the plan years falls by 25%.",
+        "That removes €3 million of risk up to 2044 (discounted).",
         "Spending the same money on the oldest cables first would remove €1 million: by the forecast, the "
         "plan does 3 times as much.",
-        "With no replacement, the 4 cables are forecast to have 10 ageing failures in 2025–2029 "
-        "(model: Power law).",
-        "The evidence for this forecast is sound. In the backtest, the 10% of length ranked worst had 50% "
-        "of the later failures; the oldest 10% had 20%.",
-        "90% of 200 outages are linked to a cable, with a mean confidence of 90%.",
+        "The evidence for this forecast is sound.",
     ]
     assert weak_topics(example()) == set()
 
@@ -154,6 +151,18 @@ def test_many_kinds_of_warning_are_cut_short_and_counted():
     assert "Problem 19" in lines[0]
     assert lines[-1].startswith("13 more kinds")
     assert warning_lines(example()) == []
+
+
+def test_three_things_to_fix_come_first_weak_checks_before_warnings():
+    findings = Findings()
+    for kind in range(4):
+        findings.add("cables", f"Problem {kind}", "Kept", row=range(kind + 1))
+    changes = {"outages": outages(confidence=0.5), "cables": cables(customers=np.nan)}
+    fixes, rest = first_fixes(Facts(example(findings=findings.table(), **changes)))
+    assert [fix.partition(":")[0] for fix in fixes] == ["Customers", "Linking", "cables"]
+    assert "Problem 3" in fixes[2]
+    assert rest == "3 more points to check"
+    assert first_fixes(Facts(example())) == ([], "")
 
 
 def test_key_tables_are_readable():

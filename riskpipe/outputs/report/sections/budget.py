@@ -6,6 +6,7 @@ from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PAST_FAILURES_FIRST, 
 from riskpipe.outputs import palette
 from riskpipe.outputs.report.blocks import Figure, ReportSection, in_money, listing, section
 from riskpipe.outputs.report.charts import Series, plot
+from riskpipe.outputs.text.digest import risk_in_plan_years
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.wording import number, percent, ratio, year
 from riskpipe.schema.base import MONEY, YEAR, Column
@@ -24,7 +25,10 @@ def budget_section(facts: Facts) -> ReportSection:
     return section(
         "budget",
         "Budget",
-        ["What more or less money would buy, and how the plan compares with the alternatives."],
+        [
+            "What more or less money would buy, and how the plan compares with the alternatives.",
+            risk_in_plan_years(facts),
+        ],
         [
             _budget_curve(facts),
             _risk_by_year(facts),

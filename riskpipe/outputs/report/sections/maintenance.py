@@ -14,7 +14,7 @@ _TOP = 15
 
 
 def upkeep_section(facts: Facts) -> ReportSection:
-    lead = [_cable_lead(facts)] if facts.has("cables") else []
+    lead = [_cable_lead(facts), digest.circuits(facts), digest.masts(facts)] if facts.has("cables") else []
     figures = [
         _actions(facts),
         _life_cycle(facts),

@@ -1,4 +1,4 @@
-"""The first screen: the decision, and how far it can be trusted."""
+"""The first screen: the decision, the budget needed, how far to trust them, and what to fix first."""
 
 from dataclasses import dataclass, field
 
@@ -7,9 +7,11 @@ from riskpipe.outputs import palette
 from riskpipe.outputs.report.charts import Bar, Bars
 from riskpipe.outputs.text import digest, evidence
 from riskpipe.outputs.text.against_rules import against_rules
+from riskpipe.outputs.text.decisions import decisions_line, keeping_line
 from riskpipe.outputs.text.evidence.links import large_scale
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.outlook import budget_needed
+from riskpipe.outputs.text.trust import first_fixes, robust_share, trust
 from riskpipe.outputs.text.wording import counted, number, percent, ratio, rounded
 
 
@@ -28,10 +30,13 @@ class Opening:
     comparison: Bars | None = None
     comparison_title: str = ""
     comparison_caption: str = ""
-    also: list[str] = field(default_factory=list)
-    checks: list[evidence.Check] = field(default_factory=list)
-    weaknesses: str = ""
-    warnings: str = ""
+    cautions: list[str] = field(default_factory=list)
+    budget_needed: str = ""
+    trust: list[str] = field(default_factory=list)
+    checks: str = ""
+    is_weak: bool = False
+    fixes: list[str] = field(default_factory=list)
+    more_fixes: str = ""
 
 
 def opening(facts: Facts) -> Opening:
@@ -40,19 +45,27 @@ def opening(facts: Facts) -> Opening:
         headline, _, lead = (assets or ["There is nothing to plan."])[0].partition(". ")
         return Opening(headline.rstrip(".") + ".", " ".join([lead, *assets[1:]]).strip(), _asset_tiles(facts))
     caption, checks = " ".join(against_rules(facts)), evidence.checks(facts)
-    warnings = int(facts.finding_kinds["is_warning"].sum())
+    sound = sum(not check.weakness for check in checks)
+    lead = [digest.effect(facts), decisions_line(facts), keeping_line(facts), digest.other_assets(facts)]
     return Opening(
         digest.decision(facts),
-        " ".join(filter(None, [digest.effect(facts), large_scale(facts), budget_needed(facts)])),
+        " ".join(filter(None, lead)),
         _plan_tiles(facts) if facts.has("replacements") else _fleet_tiles(facts),
         _comparison(facts) if caption else None,
         "Customer minutes avoided" if facts.counts_minutes else "Risk removed",
         caption,
-        [digest.forecast(facts), *assets],
-        checks,
-        evidence.weaknesses(checks),
-        f"{counted(warnings, 'kind')} of warning" if warnings else "",
+        list(filter(None, [large_scale(facts), _weak_evidence(checks)])),
+        budget_needed(facts),
+        trust(facts),
+        f"{sound} of {counted(len(checks), 'check')} sound",
+        sound < len(checks),
+        *first_fixes(facts),
     )
+
+
+def _weak_evidence(checks: list[evidence.Check]) -> str:
+    weaknesses = evidence.weaknesses(checks)
+    return weaknesses and f"Weak evidence: {weaknesses}."
 
 
 def _plan_tiles(facts: Facts) -> list[Tile]:
@@ -76,15 +89,12 @@ def _plan_tiles(facts: Facts) -> list[Tile]:
             f"{payback} times the cost, up to {facts.benefit_end_year}",
         ),
     ]
-    ours, (column, name) = facts.scenario(), _measure(facts)
-    for scenario, label in (
-        (PAST_FAILURES_FIRST, "Against past failures first"),
-        (OLDEST_FIRST, "Against oldest first"),
-    ):
-        rule = facts.scenario(scenario)
-        if ours is not None and rule is not None and (times := ratio(ours[column], rule[column])) > 0:
-            figure = f"{number(times, 2 if times >= 2 else 3)} ×"
-            tiles.append(Tile(label, figure, f"the {name}, by the forecast"))
+    if (value := facts.plan.get("net_present_value")) is not None:
+        tiles.append(Tile("Gain over waiting", facts.money(value), f"until after {facts.plan_years[-1]}"))
+    if (kept := robust_share(facts)) >= 0:
+        tiles.append(
+            Tile("Robust spend", percent(kept), "stays on the same cables when the forecast is varied")
+        )
     return tiles
 
 
@@ -111,7 +121,7 @@ def _asset_tiles(facts: Facts) -> list[Tile]:
 
 
 def _comparison(facts: Facts) -> Bars:
-    column, _ = _measure(facts)
+    column = "benefit" if facts.counts_minutes else "risk_avoided"
     say = rounded if facts.counts_minutes else facts.money
     rows = (
         ("This plan", facts.scenario(), palette.PLAN),
@@ -120,10 +130,4 @@ def _comparison(facts: Facts) -> Bars:
     )
     return Bars(
         [Bar(name, row[column], say(row[column]), colour) for name, row, colour in rows if row is not None]
-    )
-
-
-def _measure(facts: Facts) -> tuple[str, str]:
-    return (
-        ("benefit", "customer minutes avoided") if facts.counts_minutes else ("risk_avoided", "risk removed")
     )

@@ -8,11 +8,11 @@ from riskpipe.outputs.report.sections.budget import benefit_columns
 from riskpipe.outputs.tables.carried import with_carried
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.readable import declarations
-from riskpipe.outputs.text.wording import counted, percent, ratio, year
+from riskpipe.outputs.text.trust import stability
+from riskpipe.outputs.text.wording import counted, year
 from riskpipe.schema.base import Column
 
 _TOP = 10
-_STABLE_SHARE = 2 / 3
 
 
 def work_section(facts: Facts) -> ReportSection:
@@ -25,7 +25,7 @@ def work_section(facts: Facts) -> ReportSection:
     return section(
         "work",
         "Work",
-        [_deferred(facts), _below_cost(facts), _stability(facts), where],
+        [_deferred(facts), _below_cost(facts), stability(facts), where],
         [
             _by_year(facts),
             listing(
@@ -93,13 +93,3 @@ def _below_cost(facts: Facts) -> str:
         return f"The plan spends {facts.money(costs.sum())} on {projects} that would be cheaper to put off."
     cables = counted(len(costs), "cable")
     return f"The plan spends {facts.money(costs.sum())} on {cables} whose benefit is below the cost."
-
-
-def _stability(facts: Facts) -> str:
-    planned = facts.published("replacements")
-    kept = ratio((planned["draw_share"] * planned["cost"]).sum(min_count=1), planned["cost"].sum())
-    if not kept >= 0:
-        return ""
-    text = f"When the forecast is varied within its uncertainty, {percent(kept)} of the spend stays"
-    verdict = "" if kept >= _STABLE_SHARE else ", so the case for many single cables is weak"
-    return f"{text} on the same cables{verdict}."

@@ -3,7 +3,7 @@
 // `onMove` is told of each new stop, and `locate` is given the rows of a project that the reader picks.
 function offerBudgets(data, { onMove, locate }) {
   const { stops, plan } = data.budgets, slider = document.querySelector("#budgets input"), list = byId("projects");
-  const byYear = data.layers[0].colourings.find((colouring) => colouring.name === "Plan year"), title = byYear?.title;
+  const byYear = data.layers[0].colourings.find((colouring) => colouring.name === "Plan year"), ofPlan = { ...byYear };
 
   function show(place) {
     const stop = stops[place];
@@ -18,8 +18,8 @@ function offerBudgets(data, { onMove, locate }) {
     list.replaceChildren(element("h3", stop.heading), ...stop.projects.map(({ id, name, about, rows }) =>
       styled("p", "project", link(name, () => locate(rows)), briefLink(data, id, "Brief"), element("small", about))));
     if (!byYear) return;
-    byYear.codes = Array.from(stop.years, (code) => code.codePointAt(0) - 48);
-    byYear.title = place === plan ? title : `At ${stop.label}, replace in`;
+    const codes = Array.from(stop.years, (code) => code.codePointAt(0) - 48);
+    Object.assign(byYear, place === plan ? ofPlan : { codes, title: `At ${stop.label}, replace in` });
   }
 
   const move = (place) => (show(place), onMove());

@@ -5,11 +5,11 @@ from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.wording import percent, sentence
 
 ENOUGH_CUSTOMERS_KNOWN = 0.8
-_PLACEHOLDERS = "Not all prices are set"
+PLACEHOLDERS = "Not all prices are set"
 
 
 def prices(facts: Facts) -> Check | None:
-    found = facts.finding_kinds.query("problem == @_PLACEHOLDERS")
+    found = facts.finding_kinds.query("problem == @PLACEHOLDERS")
     if found.empty:
         return None
     text = f"Every sum of money is only an illustration. {sentence(found['handling'].iloc[0])}"
