@@ -110,7 +110,7 @@ def _layer(
             (-rows["risk"].fillna(0).to_numpy(float), _work_order(facts, rows), -plan.codes)
         )
         colourings += [view.cables for view in views]
-        priority = network.doubtful_first(priority, rows, np.count_nonzero(plan.codes))
+        priority = network.doubtful_first(priority, rows, int(np.count_nonzero(plan.codes)))
     elif table in network.NOUNS:
         colourings, priority = network.markers(table, rows, views, modes - len(views))
     else:
