@@ -117,7 +117,7 @@ def _table(
     facts: Facts, rows: pd.DataFrame, columns: Sequence[Column], most: int, count: int
 ) -> dict[str, Any]:
     """The first `most` rows of each of `count` briefs."""
-    shown = rows.groupby("brief").head(most)
+    shown = rows.groupby("brief").head(most).round({"customers": 0})
     columns = [column for column in columns if shown[column.name].notna().any()] or columns
     cells = readable(shown, "", columns, facts.currency)
     by_brief: list[list[list[str]]] = [[] for _ in range(count)]
