@@ -9,6 +9,7 @@ TOPICS = (
     "trace",
     "restoration",
     "planning",
+    "decisions",
     "outlook",
     "maintenance",
     "outputs",

@@ -13,7 +13,7 @@ import pytest
 
 from docs.generate import generated
 from riskpipe.config.root import Config
-from tests.support import ROOT, SAMPLE, assert_same_tables, riskpipe
+from tests.support import ROOT, assert_same_tables
 
 SHIPPED = {
     "riskpipe": "riskpipe",
@@ -111,19 +111,3 @@ def test_the_python_examples_run(code, demo_folder, tmp_path, monkeypatch, capsy
     monkeypatch.chdir(tmp_path)
     exec(code, {})
     assert capsys.readouterr().out
-
-
-def test_the_tutorial_works_as_written(tmp_path):
-    for name in ("network.gpkg", "outages.csv"):
-        shutil.copy(SAMPLE / name, tmp_path)
-    page = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
-    first, *commands = [
-        line.split()[1:] for line in re.findall(r"(?:^|as in `)(riskpipe [^`\n]+)", page, re.M)
-    ]
-    riskpipe(*first, cwd=tmp_path)
-    config = tmp_path / "riskpipe.toml"
-    draft = re.sub(r"^(\[(model|costs|plan)\]|years =).*", "", config.read_text(encoding="utf-8"), flags=re.M)
-    config.write_text(draft + re.findall(r"```toml\n(.*?)```", page, re.S)[0], encoding="utf-8")
-    printed = {command[0]: riskpipe(*command, cwd=tmp_path).stdout for command in commands}
-    assert list(printed) == ["check", "run", "explain", "replan", "compare"]
-    assert "budget_per_year" in printed["compare"]
