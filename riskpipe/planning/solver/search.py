@@ -7,6 +7,7 @@ plan. `Effort.work` multiplies the sizes below.
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.planning.solver.heuristic import BREADTH, grown, within_caps
@@ -14,7 +15,7 @@ from riskpipe.planning.solver.lagrangian import Lagrangian
 from riskpipe.planning.solver.milp import Incumbent, Stop, solve_core
 from riskpipe.planning.solver.problem import Problem, smallest
 from riskpipe.planning.solver.projects.floors import trimmed
-from riskpipe.planning.solver.projects.listing import every_project, promising_projects
+from riskpipe.planning.solver.projects.listing import every_project, promising_projects, with_relaxed_projects
 from riskpipe.planning.solver.projects.packing import LAST_GROUPS, Packing
 from riskpipe.planning.solver.projects.reduction import project_ends
 
@@ -122,7 +123,7 @@ def searched_projects(
     if planned > MOST_PACKED * effort.work:
         return best, False
     listed = every_project(problem) if problem.project_floors else None
-    is_complete = listed is not None
+    is_complete, has_groups = listed is not None, len(np.unique(problem.group)) > LAST_GROUPS + 1
     if listed is None:
         count = max(LISTED_PER_PLANNED * planned, FEWEST_LISTED) * effort.work
         listed = promising_projects(problem, _core(regret, best.choice, np.inf, count), multipliers)
@@ -130,12 +131,13 @@ def searched_projects(
         nothing = np.zeros(len(problem), np.int64)
         bound = problem.score(nothing) if is_complete else np.inf
         return _better(problem, best, Incumbent(nothing, bound)), is_complete
+    if has_groups and not is_complete:
+        listed = with_relaxed_projects(problem, listed, multipliers)
     packing = Packing(problem, listed, best.choice)
     if is_complete:
         best = replace(best, bound=min(best.bound, packing.bound))
     target = _aim(effort, gap_between(problem.score(best.choice), best.bound))
     allowance = 0.99 * target * abs(best.bound)
-    has_groups = len(np.unique(problem.group)) > LAST_GROUPS + 1
     if has_groups and gap_between(problem.score(best.choice), best.bound) > max(target, WIDE_GAP / 2):
         stop = Stop(np.inf, allowance / 2, GROUP_NODES * effort.work, effort.seconds)
         outcome = packing.by_group(PACKING_TRIALS // 2, PACKED_PROJECTS * effort.work, stop)
@@ -150,6 +152,23 @@ def searched_projects(
         outcome = outcome if is_complete else replace(outcome, bound=np.inf)
         best = _better(problem, best, _polished(problem, multipliers, outcome))
     return best, is_complete
+
+
+def packed_exactly(problem: Problem, listed: sparse.csr_array, best: Incumbent, effort: Effort) -> Incumbent:
+    """Solve a small problem whose projects are all `listed`, over ever more of them until none could help."""
+    if not listed.shape[0]:
+        nothing = np.zeros(len(problem), np.int64)
+        return _better(problem, best, Incumbent(nothing, problem.score(nothing)))
+    packing, count = Packing(problem, listed, best.choice), PACKED_PROJECTS
+    best = replace(best, bound=min(best.bound, packing.bound))
+    enough = problem.least_value() if effort.any_plan else np.inf
+    stop = Stop(enough, 0, SMALL_NODES * effort.work, effort.seconds)
+    while gap_between(value := problem.score(best.choice), best.bound) > EXACT and value < enough:
+        best = _better(problem, best, packing.searched(0, count, stop))
+        if best.timed_out or count >= listed.shape[0] + len(problem):  # the start adds its own
+            break
+        count = max(packing.able_to_beat(problem.score(best.choice)), 2 * count)
+    return best
 
 
 def _aim(effort: Effort, gap: float) -> float:

@@ -12,6 +12,7 @@ from riskpipe.planning.solver.lagrangian import Lagrangian
 from riskpipe.planning.solver.milp import Incumbent, Stop
 from riskpipe.planning.solver.problem import Problem
 from riskpipe.planning.solver.projects.floors import with_mean_sizes, without_hopeless
+from riskpipe.planning.solver.projects.listing import every_project
 from riskpipe.planning.solver.search import EXACT, Effort, gap_between
 
 Status = Literal["optimal", "within_gap", "work_limit", "time_limit", "infeasible", "not_found", "kept"]
@@ -113,6 +114,9 @@ def _selected(problem: Problem, effort: Effort, start: Ints | None) -> Selection
     def gap() -> float:
         return gap_between(problem.score(best.choice), best.bound)
 
+    is_open = not is_settled() and gap() > EXACT
+    if is_small and problem.project_floors and is_open and (listed := every_project(problem)) is not None:
+        return _judged(problem, search.packed_exactly(problem, listed, best, effort), multipliers, target)
     if has_many_projects and best.choice is None and not is_settled():
         stop = Stop(problem.least_value(), 0, search.CORE_NODES * effort.work, effort.seconds)
         rescued = search.searched_ends(problem, multipliers, near, RESCUE_OPTIONS * effort.work, stop)

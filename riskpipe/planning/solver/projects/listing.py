@@ -8,12 +8,15 @@ from scipy import sparse
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.indexing import best_rows
 from riskpipe.planning.model.joints import joints_by_option, project_labels
+from riskpipe.planning.solver.lagrangian import Lagrangian
 from riskpipe.planning.solver.problem import Problem
 
 MOST_LISTED = 100_000
 """Listing so many takes about a third of a second. A town of 5,000 cables has 20,000 that might pay."""
 MOST_ITEMS = 40
 """Promising projects are grown up to so many items. Longer ones come about where listed ones adjoin."""
+RELAXED_CHOICES, WIDEST_SPREAD = 40, 0.15
+"""Fixing one region's projects moves the multipliers by up to about this share."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,26 @@ def promising_projects(problem: Problem, is_open: Bools, multipliers: Floats) ->
     listed = _grown(problem, cells, (merit, problem.relaxed_start(multipliers)))
     assert listed is not None
     return listed
+
+
+def with_relaxed_projects(problem: Problem, listed: sparse.csr_array, multipliers: Floats) -> sparse.csr_array:
+    """Add the projects that are best at multipliers near these, among the items of those `listed`.
+
+    Growth by the best neighbour misses a project that pays only as a whole, beyond a poor link.
+    """
+    items, random = np.unique(listed.indices // problem.options), np.random.default_rng(0)
+    lagrangian, parts = Lagrangian(problem.take(items), multipliers), [listed]
+    for spread in np.linspace(0, WIDEST_SPREAD, RELAXED_CHOICES):
+        choice = np.zeros(len(problem), np.int64)
+        choice[items] = lagrangian.best(multipliers * random.lognormal(0, spread, len(multipliers)))[0]
+        found = projects_of(problem, choice)
+        if problem.project_floors:
+            found = found[np.flatnonzero((problem.surpluses(choice)[1] >= 0).all(axis=0))]
+        parts.append(found)
+    together = sparse.vstack(parts, format="csr")
+    together.sort_indices()
+    fingerprint = together @ random.random(problem.value.size)
+    return together[np.sort(np.unique(fingerprint, return_index=True)[1])]
 
 
 def projects_of(problem: Problem, choice: Ints) -> sparse.csr_array:

@@ -66,6 +66,10 @@ class Packing:
         self.bound = float(multipliers @ self._limit - np.minimum(self._regret, 0).sum())
         """No choice made of the listed projects has more value."""
 
+    def able_to_beat(self, value: float) -> int:
+        """How many projects have so little regret that a choice with more than `value` could hold them."""
+        return int((self._regret <= self.bound - value).sum())
+
     def searched(self, trials: int, count: int, stop: Stop) -> Incumbent:
         """Give PuLP the projects that the linear programme uses, and the `count` others of least regret."""
         self._try_other_limits(self._limit, trials)
