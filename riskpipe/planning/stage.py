@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from riskpipe.arrays import Ints
 from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PAST_FAILURES_FIRST, PLAN, PlanSettings, Scenario
 from riskpipe.config.root import Config
 from riskpipe.errors import InfeasibleError, InputError
@@ -135,14 +136,17 @@ def make_plan(
         Alternative(PLAN, main, plan.choice, plan.status, plan.gap),
     ]
     items = [(terms.settings, terms.areas) for terms in others]
-    solved = mapper("Scenarios", _solve_scenario, items, fleet, joints) if items else []
+    solved = mapper("Scenarios", _solve_scenario, items, fleet, joints, plan.choice) if items else []
     alternatives += [
         _scenario(*each, findings) for each in zip(config.scenarios, others, solved, strict=True)
     ]
     customers = customers_served(tables)
     published |= level_tables({"cables": cables, **tables, **published}, config.risk.horizon_years)
     published |= comparison(alternatives, main, float(customers))
-    published |= budget_curve(main, plan, joints, findings, mapper)
+    known = [
+        (each.settings, own) for each, own in zip(others, solved, strict=True) if not isinstance(own, str)
+    ]
+    published |= budget_curve(main, plan, joints, findings, mapper, known)
     if (schedule := policies.tables.get("maintenance_schedule")) is not None:
         published[MAINTENANCE_PLAN.name] = maintenance_plan(schedule, fleet, plan.choice)
     if with_outlook and config.plan.outlook_years:
@@ -181,11 +185,11 @@ def _terms(
 
 
 def _solve_scenario(
-    item: tuple[PlanSettings, pd.DataFrame], fleet: PlanFleet, joints: sparse.csr_array | None
+    item: tuple[PlanSettings, pd.DataFrame], fleet: PlanFleet, joints: sparse.csr_array | None, plan: Ints
 ) -> Solution | str:
-    """Return the scenario's plan, or why it has none."""
+    """Return the scenario's plan, or why it has none. One that only eases the `plan` never does worse."""
     try:
-        return solve(Terms(fleet, *item), joints, is_scenario=True)
+        return solve(Terms(fleet, *item), joints, is_scenario=True, start=plan)
     except InfeasibleError as error:
         return str(error)
 

@@ -115,8 +115,10 @@ def test_without_uncertainty_the_draws_repeat_the_plan(settings):
 
 def test_draw_shares_match_solving_each_draw(monkeypatch):
     case, drawn = made_up_case(4, count=150), []
-    real = robustness.draw_curves
-    monkeypatch.setattr(robustness, "draw_curves", lambda *given: drawn.append(real(*given)) or drawn[-1])
+    real = robustness.draw_many_curves
+    monkeypatch.setattr(
+        robustness, "draw_many_curves", lambda *given: (drawn.append(each) or each for each in real(*given))
+    )
     shares = case.plan(budget_per_year=150_000, gap=0.02, draws=8).cables["draw_share"]
     chosen = []
     for curves in drawn:
@@ -237,3 +239,14 @@ def test_a_yearly_gain_is_benefit_but_not_risk_avoided():
     planned = case.plan(budget_per_year=1e9, committed={"c0002": 2031}).tables["replacements"]
     gained = (planned["benefit"] - planned["risk_avoided"]).set_axis(planned["cable_id"])
     assert gained["c0002"] == gained.sum() == pytest.approx(300 * sum(1.04**-year for year in range(1, 20)))
+
+
+def test_a_scenario_of_half_the_budget_is_that_point_of_the_curve():
+    scenarios = [
+        {"name": "half", "budget_per_year": 60_000},
+        {"name": "other", "budget_per_year": 30_000, "km_per_year": 0},
+    ]
+    plan = made_up_case(5, count=150).plan(scenarios, budget_per_year=120_000, budget_curve=[0.25, 0.5])
+    curve = plan.tables["budget_curve"].set_index("budget_factor")["benefit"]
+    assert curve[0.5] == plan.tables["scenarios"].set_index("scenario")["benefit"]["half"]
+    assert 0 < curve[0.25] < curve[0.5]

@@ -5,7 +5,7 @@ cables share (log-normal): the fleet's level, each ageing class's level and age 
 year. Every factor has mean 1. A column that an older folder lacks stands for no doubt.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -45,23 +45,32 @@ class SharedDraws:
         return (self.by_age.reshape(draws, -1) @ summed * self.by_year(years)).sum(axis=1)
 
 
+class _SharedErrors:
+    """The standard errors of what cables have in common, by curve and age."""
+
+    def __init__(self, tables: Mapping[str, pd.DataFrame]) -> None:
+        curves = tables["age_curves"].sort_values(["curve", "age_years"])
+        curves = curves.reindex(columns=["curve", "ageing_class", "drift_sd", *_ERRORS])
+        shape = (curves["curve"].nunique(), -1)
+        self._errors = [curves[name].astype(float).fillna(0).to_numpy().reshape(shape) for name in _ERRORS]
+        # The old and the new cables of one class err together.
+        classes = curves["ageing_class"].to_numpy().reshape(shape)[:, 0]
+        self._kind = pd.factorize(classes, use_na_sentinel=False)[0]
+        self._fleet_sd = float(tables["cable_curves"]["shared_sd"].iloc[0])
+        self._drift_sd = float(curves["drift_sd"].astype(float).fillna(0).iloc[0])
+
+    def draw(self, count: int, seed: int) -> SharedDraws:
+        random, (level, own, shared) = np.random.default_rng(seed), self._errors
+        of_fleet, of_shape, of_drift = random.standard_normal((3, count, 1, 1))
+        of_level, of_own_shape = random.standard_normal((2, count, len(self._kind), 1))[:, :, self._kind]
+        logs = self._fleet_sd * of_fleet + shared * of_shape + level * of_level + own * of_own_shape
+        variance = self._fleet_sd**2 + shared**2 + level**2 + own**2
+        return SharedDraws(np.exp(logs - variance / 2), self._drift_sd * of_drift.ravel(), self._drift_sd)
+
+
 def draw_shared(tables: Mapping[str, pd.DataFrame], count: int, seed: int) -> SharedDraws:
     """Draw what cables have in common. The cost does not grow with the number of cables."""
-    random = np.random.default_rng(seed)
-    curves = tables["age_curves"].sort_values(["curve", "age_years"])
-    curves = curves.reindex(columns=["curve", "ageing_class", "drift_sd", *_ERRORS])
-    shape = (curves["curve"].nunique(), -1)
-    level, own, shared = (curves[name].astype(float).fillna(0).to_numpy().reshape(shape) for name in _ERRORS)
-    # The old and the new cables of one class err together.
-    kind = pd.factorize(curves["ageing_class"].to_numpy().reshape(shape)[:, 0], use_na_sentinel=False)[0]
-    fleet_sd = float(tables["cable_curves"]["shared_sd"].iloc[0])
-    drift_sd = float(curves["drift_sd"].astype(float).fillna(0).iloc[0])
-
-    of_fleet, of_shape, of_drift = random.standard_normal((3, count, 1, 1))
-    of_level, of_own_shape = random.standard_normal((2, count, len(kind), 1))[:, :, kind]
-    logs = fleet_sd * of_fleet + shared * of_shape + level * of_level + own * of_own_shape
-    variance = fleet_sd**2 + shared**2 + level**2 + own**2
-    return SharedDraws(np.exp(logs - variance / 2), drift_sd * of_drift.ravel(), drift_sd)
+    return _SharedErrors(tables).draw(count, seed)
 
 
 def draw_curves(tables: Mapping[str, pd.DataFrame], seed: int) -> FailureCurves:
@@ -69,14 +78,19 @@ def draw_curves(tables: Mapping[str, pd.DataFrame], seed: int) -> FailureCurves:
 
     Curves have no calendar, so the drift is laid along age; a replacement's counts from its first year.
     """
-    cables = tables["cable_curves"]
+    return next(draw_many_curves(tables, [seed]))
+
+
+def draw_many_curves(tables: Mapping[str, pd.DataFrame], seeds: Iterable[int]) -> Iterator[FailureCurves]:
+    """Yield `draw_curves` for each seed, reading the tables only once."""
+    cables, errors = tables["cable_curves"], _SharedErrors(tables)
     curves = FailureCurves.from_tables(cables, tables["age_curves"])
-    shared = draw_shared(tables, 1, seed)
     variance = np.maximum(cables["own_cv"].to_numpy(float) ** 2, 1e-12)
-    own = np.random.default_rng([seed, 1]).gamma(1 / variance, variance)
-    drift = np.exp(shared.drift[0] * np.arange(curves.baselines.shape[1]))
-    return replace(
-        curves,
-        baselines=curves.baselines * shared.by_age[0] * drift,
-        level=curves.level * own / drift[np.clip(curves.age, 0, len(drift) - 1)],
-    )
+    for seed in seeds:
+        shared, own = errors.draw(1, seed), np.random.default_rng([seed, 1]).gamma(1 / variance, variance)
+        drift = np.exp(shared.drift[0] * np.arange(curves.baselines.shape[1]))
+        yield replace(
+            curves,
+            baselines=curves.baselines * shared.by_age[0] * drift,
+            level=curves.level * own / drift[np.clip(curves.age, 0, len(drift) - 1)],
+        )

@@ -67,7 +67,7 @@ def comparison(alternatives: Sequence[Alternative], main: Terms, customers: floa
     return {
         SCENARIOS.name: SCENARIOS.conform(pd.DataFrame(rows)),
         SCENARIO_YEARS.name: SCENARIO_YEARS.conform(pd.concat(years)),
-        SCENARIO_REPLACEMENTS.name: pd.concat(map(SCENARIO_REPLACEMENTS.conform, lists), ignore_index=True),
+        SCENARIO_REPLACEMENTS.name: SCENARIO_REPLACEMENTS.conform(pd.concat(lists)),
     }
 
 

@@ -1,16 +1,20 @@
 """What smaller and larger budgets would buy, by the Lagrangian heuristic."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from riskpipe.arrays import Floats, Ints
+from riskpipe.config.plan import PlanSettings
 from riskpipe.findings import Findings
 from riskpipe.parallel import Mapper
 from riskpipe.planning.analysis.alternatives import totals
 from riskpipe.planning.analysis.budget_points import point_tables
+from riskpipe.planning.model.check import broken
 from riskpipe.planning.model.constraints import MUST_PAY, Constraint, Limit
 from riskpipe.planning.model.formulation import formulate
 from riskpipe.planning.model.terms import Terms
@@ -23,6 +27,7 @@ from riskpipe.schema.planning import BUDGET_CURVE
 
 MOST_CABLES = 20_000
 """In a larger fleet, only the cables that come near to being chosen with the largest budget take part."""
+_NO_BUDGET = {"budget_per_year": None, "budget_total": None}
 
 
 def total_budget(limits: list[Limit]) -> float | None:
@@ -70,11 +75,17 @@ def worth_spending(terms: Terms, plan: Solution, joints: sparse.csr_array | None
 
 
 def budget_curve(
-    terms: Terms, plan: Solution, joints: sparse.csr_array | None, findings: Findings, mapper: Mapper
+    terms: Terms,
+    plan: Solution,
+    joints: sparse.csr_array | None,
+    findings: Findings,
+    mapper: Mapper,
+    scenarios: Sequence[tuple[PlanSettings, Solution]] = (),
 ) -> dict[str, pd.DataFrame]:
     """Each point is a checked plan of most benefit under the plan's constraints, but for its risk limit.
 
-    The point at 0 is doing nothing. The one at 1 is the plan itself, where that seeks most benefit.
+    The point at 0 is doing nothing. The one at 1 is the plan itself, where that seeks most benefit. One of
+    the `scenarios` that changes only the budget is the point at its multiple.
     """
     is_own = terms.objective == "most benefit" and terms.has_budget
     constraints: list[Constraint] = [each for each in plan.constraints if not _is_risk_limit(each)]
@@ -87,7 +98,13 @@ def budget_curve(
     factors = sorted({1.0, *terms.settings.budget_curve} - {0, 1 if is_own else 0}) if budget else []
 
     found = {1.0: (plan.choice, marginal_benefit(plan.limits, plan.multipliers))} if is_own else {}
-    if factors:
+    for factor, (settings, solved) in product(factors if is_own else (), scenarios):
+        scaled = [_scaled(each, factor) for each in constraints]
+        is_same = settings.model_copy(update=_NO_BUDGET) == terms.settings.model_copy(update=_NO_BUDGET)
+        is_same &= solved.limits == [each for each in scaled if isinstance(each, Limit)]
+        if is_same and not broken(scaled, terms, solved.choice):
+            found[factor] = (solved.choice, marginal_benefit(solved.limits, solved.multipliers))
+    if factors := [factor for factor in factors if factor not in found]:
         problem = formulate(terms, constraints, joints)
         amounts = [problem.limit * np.where(is_money, factor, 1) for factor in factors]
         items = _candidates(replace(problem, limit=amounts[-1]))

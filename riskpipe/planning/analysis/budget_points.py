@@ -15,7 +15,7 @@ def point_tables(terms: Terms, choices: Mapping[float, Ints]) -> dict[str, pd.Da
     """`choices` are by multiple of the budget. The projects get their names when results are written."""
     cables, projects = zip(*(_point(terms, *each) for each in choices.items()), strict=True)
     return {
-        table.name: pd.concat(map(table.conform, parts), ignore_index=True)
+        table.name: table.conform(pd.concat(parts, ignore_index=True))
         for table, parts in ((BUDGET_CURVE_REPLACEMENTS, cables), (BUDGET_CURVE_PROJECTS, projects))
     }
 

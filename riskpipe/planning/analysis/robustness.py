@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.forecast.prediction.draws import draw_curves
+from riskpipe.forecast.prediction.draws import draw_many_curves
 from riskpipe.parallel import Mapper
 from riskpipe.planning.model.constraints import Constraint, Limit
 from riskpipe.planning.model.formulation import formulate
@@ -81,8 +81,8 @@ def _candidates(terms: Terms, choice: Ints) -> Ints:
 def _times_chosen(seeds: Ints, trial: _Trial) -> Ints:
     counts = np.zeros(len(trial.terms.fleet), np.int64)
     limits = [each for each in trial.constraints if isinstance(each, Limit)]
-    for seed in seeds:
-        terms = trial.terms.with_curves(draw_curves(trial.tables, int(seed)))
+    for curves in draw_many_curves(trial.tables, seeds.tolist()):
+        terms = trial.terms.with_curves(curves)
         # Under least cost it is the risk limit that draws cables in; otherwise the caps keep them out.
         if terms.objective == "least cost":
             scaled = np.array([limit.measure == "risk" for limit in limits], bool)

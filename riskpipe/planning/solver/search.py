@@ -141,7 +141,14 @@ def searched_projects(
     if has_groups and gap_between(problem.score(best.choice), best.bound) > max(target, WIDE_GAP / 2):
         stop = Stop(np.inf, allowance / 2, GROUP_NODES * effort.work, effort.seconds)
         outcome = packing.by_group(PACKING_TRIALS // 2, PACKED_PROJECTS * effort.work, stop)
-        return _better(problem, best, _polished(problem, multipliers, outcome)), is_complete
+        best = _better(problem, best, _polished(problem, multipliers, outcome))
+        if (
+            best.choice is not None and not best.timed_out
+        ):  # all regions at once, which fills the shared limits
+            stop = Stop(best.bound - allowance, 0, PACKING_NODES * effort.work, effort.seconds)
+            ends = searched_ends(problem, multipliers, best.choice, CORE_OPTIONS * effort.work, stop)
+            best = _better(problem, best, ends)
+        return best, is_complete
     for attempt in range(MOST_ROUNDS if effort.is_thorough else 1):
         gap = gap_between(problem.score(best.choice), best.bound)
         if best.timed_out or gap <= max(effort.gap if attempt else target, EXACT):

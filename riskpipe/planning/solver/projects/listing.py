@@ -44,7 +44,9 @@ def promising_projects(problem: Problem, is_open: Bools, multipliers: Floats) ->
     return listed
 
 
-def with_relaxed_projects(problem: Problem, listed: sparse.csr_array, multipliers: Floats) -> sparse.csr_array:
+def with_relaxed_projects(
+    problem: Problem, listed: sparse.csr_array, multipliers: Floats
+) -> sparse.csr_array:
     """Add the projects that are best at multipliers near these, among the items of those `listed`.
 
     Growth by the best neighbour misses a project that pays only as a whole, beyond a poor link.
