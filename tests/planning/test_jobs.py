@@ -136,6 +136,16 @@ def test_a_project_carries_losing_cables_only_in_a_plan_that_can_be_proven(most,
     assert ("losing_cables" in set(plan.findings["column"].dropna())) == (most == 7)
 
 
+def test_the_draws_do_not_choose_more_losing_cables_than_a_project_can_carry():
+    case = street([50.0] * 4)
+    case.tables["cable_curves"][["own_cv", "shared_sd"]] = 0.0
+    case.policies.cost_if_replaced[:] = (
+        case.policies.cost_if_deferred[:, None] - np.c_[[900, -500, -500, -500]]
+    )
+    plan = case.plan(budget_per_year=1e6, fund_below_cost=False, draws=2)
+    assert planned(plan) == [0, 1] and plan.cables["draw_share"].tolist() == [1, 1, 0, 0]
+
+
 def test_with_no_limit_the_gap_is_a_share_of_the_net_present_value(monkeypatch):
     real = programme.select
     monkeypatch.setattr(programme, "select", lambda *given: replace(real(*given), bound=1000))

@@ -17,7 +17,7 @@ from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import Solution
 from riskpipe.planning.solver.lagrangian import Lagrangian
 from riskpipe.planning.solver.problem import Problem, smallest
-from riskpipe.planning.solver.selection import open_part
+from riskpipe.planning.solver.selection import open_part, rough_selection
 
 FEWEST_CABLES, CABLES_PER_PLANNED = 20_000, 4
 """A cable ranked below four times the plan's size is hardly ever drawn into it. So many cost little time."""
@@ -89,7 +89,10 @@ def _times_chosen(seeds: Ints, trial: _Trial) -> Ints:
         else:
             scaled = np.ones(len(limits), bool)
         problem, items = open_part(formulate(terms, trial.constraints, trial.joints))
-        if len(items):
+        if terms.carries_losing_cables:  # multipliers cannot tell how many of them a project carries
+            choice = rough_selection(problem)[0]
+            counts[items] += 0 if choice is None else choice > 0
+        elif len(items):
             counts[items] += _chosen(problem, trial.multipliers, scaled)
     return counts[trial.terms.main_cable]
 

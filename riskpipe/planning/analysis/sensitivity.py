@@ -168,7 +168,7 @@ def _chosen(terms: Terms, constraints: list[Constraint], shortlist: _Shortlist) 
     problem = replace(problem, value=value, limit=limit)
 
     has_sizes = terms.settings.smallest_project_m or terms.settings.largest_project_m
-    if has_sizes or shortlist.projects <= FEW_PROJECTS:
+    if has_sizes or terms.carries_losing_cables or shortlist.projects <= FEW_PROJECTS:
         choice = max([planned, rough_selection(problem)[0]], key=problem.score)
         choice = choice if np.isfinite(problem.score(choice)) else None
     else:

@@ -67,7 +67,8 @@ def test_an_exemption_can_gain_and_is_not_passed_off_as_free_of_cost():
     case = made_up_case(1, count=6)
     every = EveryPlan(case)
     losing = int(np.flatnonzero((every.unit_value.max(axis=1) < 0) & (every.unit_benefit[:, 0] > 0))[0])
-    plan = case.plan(decisions=typed(("must", [losing])), budget_total=1e9, fund_below_cost=False)
+    paying = {"fund_below_cost": False, "losing_cables": "links"}
+    plan = case.plan(decisions=typed(("must", [losing])), budget_total=1e9, **paying)
     assert plan.summary["decision_cost"] == pytest.approx(-every.unit_benefit[losing].max())
     assert plan.summary["decision_net_present_value_change"] < 0
 
