@@ -30,7 +30,7 @@ class RiskClasses:
 
     @classmethod
     def of(cls, cables: pd.DataFrame, config: Config) -> Self:
-        limits = np.quantile(risk_per_km(cables), QUANTILES) if len(cables) else []
+        limits = np.quantile(risk_per_km(cables), QUANTILES) if len(cables) else np.zeros(0)
         currency = clipped(config.outputs.currency)
         title = f"Risk per km in {counted(config.risk.horizon_years, 'year')}"
         breaks = sorted({significant(limit, 2) for limit in limits if limit > 0})

@@ -158,6 +158,7 @@ def test_a_chart_with_weak_evidence_is_marked(tmp_path):
 def test_the_page_does_not_grow_with_its_tables(tmp_path):
     def size_without_map(rows):
         results = made_up_results(rows=rows, geometry=False)
+        results.tables["impact_check"] = results.tables["impact_check"].head(3)  # a row per voltage level
         html = Page(results, tmp_path).path.read_text(encoding="utf-8")
         return len(re.sub('id="map-data">.*', "", html))
 

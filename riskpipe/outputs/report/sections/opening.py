@@ -46,10 +46,10 @@ def opening(facts: Facts) -> Opening:
         return Opening(headline.rstrip(".") + ".", " ".join([lead, *assets[1:]]).strip(), _asset_tiles(facts))
     caption, checks = " ".join(against_rules(facts)), evidence.checks(facts)
     sound = sum(not check.weakness for check in checks)
-    lead = [digest.effect(facts), decisions_line(facts), keeping_line(facts), digest.other_assets(facts)]
+    sentences = [digest.effect(facts), decisions_line(facts), keeping_line(facts), digest.other_assets(facts)]
     return Opening(
         digest.decision(facts),
-        " ".join(filter(None, lead)),
+        " ".join(filter(None, sentences)),
         _plan_tiles(facts) if facts.has("replacements") else _fleet_tiles(facts),
         _comparison(facts) if caption else None,
         "Customer minutes avoided" if facts.counts_minutes else "Risk removed",
