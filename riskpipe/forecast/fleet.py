@@ -16,7 +16,7 @@ from riskpipe.findings import Findings
 from riskpipe.forecast.estimators.design_matrix import INSTALL_YEAR, LENGTH, UNKNOWN
 from riskpipe.forecast.estimators.yearly_counts import Candidates
 from riskpipe.forecast.failure_log import FailureLog
-from riskpipe.forecast.materials import AgeingClasses, Levels, voltage_levels
+from riskpipe.forecast.materials import AgeingClasses, VoltageClasses, voltage_levels
 from riskpipe.forecast.power_law.exposure import Exposure
 from riskpipe.indexing import middles
 from riskpipe.network.results import Links, Network
@@ -39,7 +39,7 @@ class Fleet:
     """Those that never change: length, voltage level, the requested ones, the loads and the install year."""
     requested: list[str]
     material: pd.Series
-    levels: Levels
+    levels: VoltageClasses
     kin: dict[str, list[Ints]]
     """Ways in which cables may share a weakness. Each has groupings whose boundaries lie apart."""
     sampled: Bools

@@ -23,7 +23,7 @@ OTHERS = "other materials"
 
 
 @dataclass(frozen=True)
-class Levels:
+class VoltageClasses:
     """The register's voltage levels. Cables of unknown voltage form one."""
 
     of_cable: Ints
@@ -46,7 +46,7 @@ class AgeingClasses:
     """By voltage level. A replacement material always has a class, even an empty one."""
 
     @classmethod
-    def of(cls, material: pd.Series | None, levels: Levels, failures: Floats) -> Self:
+    def of(cls, material: pd.Series | None, levels: VoltageClasses, failures: Floats) -> Self:
         """`material` is None if the user keeps it out of the models."""
         count = len(levels.labels)
         if material is None:
@@ -78,12 +78,12 @@ def find_material(name: str, known: Iterable[str]) -> str | None:
 
 def voltage_levels(
     voltage_kv: Floats, material: pd.Series, history: History, settings: ModelSettings, findings: Findings
-) -> Levels:
+) -> VoltageClasses:
     """Give each level the replacement material that is named, or else the one most laid there lately."""
     levels_kv, level = np.unique(voltage_kv, return_inverse=True)
     setting = "model.replacement_material_by_level"
     named = by_level(settings.replacement_material_by_level, levels_kv, setting, findings)
-    levels = Levels(level, list(map(level_label, levels_kv)), [])
+    levels = VoltageClasses(level, list(map(level_label, levels_kv)), [])
     known = (material != UNKNOWN).to_numpy()
     for position, kv in enumerate(levels_kv):
         if (name := named.get(kv, settings.replacement_material)) is not None:

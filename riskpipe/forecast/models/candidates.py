@@ -7,7 +7,7 @@ from riskpipe.arrays import Bools
 from riskpipe.config.model import MODELS
 from riskpipe.forecast.estimators.newton import NotConvergedError
 from riskpipe.forecast.fleet import Fleet
-from riskpipe.forecast.models.protocol import Candidate, Model, NotFittedError
+from riskpipe.forecast.models.protocol import Candidate, ForecastModel, NotFittedError
 
 DEFAULT, FALLBACK, CONFIGURED = "nhpp_frailty", "constant", "life_curves"
 
@@ -29,7 +29,7 @@ class FittedModels:
     fleet: Fleet
     chosen: Bools
     """The cables to fit on."""
-    models: dict[str, Model] = field(default_factory=dict)
+    models: dict[str, ForecastModel] = field(default_factory=dict)
     unfit: dict[str, str] = field(default_factory=dict)
     """The models that could not be fitted, each with the reason."""
 
@@ -43,14 +43,14 @@ class FittedModels:
                 except NotFittedError as error:
                     self.unfit[name] = str(error)
 
-    def need(self, name: str) -> Model:
+    def need(self, name: str) -> ForecastModel:
         """Return a model for another to build on."""
         self.fit(name)
         if name in self.unfit:
             raise NotFittedError(self.unfit[name])
         return self.models[name]
 
-    def _fit(self, model: Candidate) -> Model:
+    def _fit(self, model: Candidate) -> ForecastModel:
         log = self.fleet.log
         failures = int(log.history.failure_count[self.chosen].sum())
         failures += len(log.shared.cable) * model.uses_shared

@@ -11,7 +11,7 @@ from riskpipe.forecast.models.description import Description, Row
 from riskpipe.forecast.models.protocol import Candidate
 from riskpipe.forecast.power_law.fitting import fit_with_frailty
 from riskpipe.forecast.power_law.model import PowerLaw
-from riskpipe.forecast.power_law.own_history import OwnHistory, Rule
+from riskpipe.forecast.power_law.own_history import OwnFailuresRule, OwnHistory
 from riskpipe.forecast.power_law.terms import CLASS_SHAPE, SHAPE
 from riskpipe.forecast.validation.goodness_of_fit import age_trend, frailty_test
 
@@ -52,7 +52,7 @@ class PowerLawModel:
         return found
 
     def _add_own_history(self, found: Description, frailty_shape: float) -> None:
-        if self.own and self.own.rule != Rule(frailty_shape):
+        if self.own and self.own.rule != OwnFailuresRule(frailty_shape):
             for name, value in self.own.rule._asdict().items():
                 found.add_number(f"own failures: {name}", value)
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from riskpipe.forecast.models.candidates import FittedModels
 
 
-class Model(Protocol):
+class ForecastModel(Protocol):
     """Arrays have one value for each cable of the fleet. Dates are decimal years after the log's end."""
 
     def expected(self, start: float, stop: float) -> Floats:
@@ -26,7 +26,7 @@ class Model(Protocol):
 
 @dataclass(frozen=True)
 class Candidate:
-    fit: Callable[["FittedModels"], Model]
+    fit: Callable[["FittedModels"], ForecastModel]
     """May raise `NotConvergedError` or `NotFittedError`, and may ask for other models to build on."""
     least_failures: int
     role: Literal["competes", "reported", "on request"] = "competes"

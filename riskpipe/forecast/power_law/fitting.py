@@ -12,7 +12,7 @@ from riskpipe.forecast.estimators.variance_components import Spread, weigh_group
 from riskpipe.forecast.estimators.yearly_counts import Slots, YearlyCounts
 from riskpipe.forecast.fleet import LOADS, Fleet
 from riskpipe.forecast.power_law.model import PowerLaw
-from riskpipe.forecast.power_law.terms import CLASS_LEVEL, LEVEL, RANGES, SHAPE, WEATHER, Terms
+from riskpipe.forecast.power_law.terms import CLASS_LEVEL, LEVEL, RANGES, SHAPE, WEATHER, TimeTerms
 from riskpipe.indexing import sums
 
 FAILURES_PER_COLUMN = 5
@@ -73,14 +73,14 @@ def _scatter_of_sets(law: PowerLaw) -> float:
 class _Problem:
     fleet: Fleet
     design: Design
-    terms: Terms
+    terms: TimeTerms
     counts: YearlyCounts
     ageing: bool
 
     @classmethod
     def of(cls, fleet: Fleet, chosen: Bools, design: Design, *, ageing: bool, frailty: bool) -> "_Problem":
         log, exposure = fleet.log, fleet.exposure
-        terms, rows = Terms.of(log, exposure, len(fleet.classes.labels)), chosen & fleet.history.observed
+        terms, rows = TimeTerms.of(log, exposure, len(fleet.classes.labels)), chosen & fleet.history.observed
         by_cable, by_year = log.recorded_share
         cohort, year, failures = exposure.slot_cohort, exposure.slot_year, fleet.history.failures
         columns = terms.columns(exposure.ageing_class[cohort], exposure.laid[cohort], year, exposure.slot_age)

@@ -13,7 +13,7 @@ from riskpipe.forecast.estimators.newton import Maximum
 from riskpipe.forecast.estimators.yearly_counts import Slots
 from riskpipe.forecast.fleet import Fleet
 from riskpipe.forecast.power_law import terms as term
-from riskpipe.forecast.power_law.terms import LEAST_AGE_YEARS, Terms
+from riskpipe.forecast.power_law.terms import LEAST_AGE_YEARS, TimeTerms
 from riskpipe.indexing import sums
 
 TREND_YEARS, CARRIED_YEARS = 20, 2
@@ -35,7 +35,7 @@ class PowerLaw:
 
     fleet: Fleet
     design: Design
-    terms: Terms
+    terms: TimeTerms
     slots: Slots
     names: list[str]
     has_frailty: bool
@@ -62,7 +62,7 @@ class PowerLaw:
         return np.r_[np.arange(first), *(among[name] for name in self.names), last].astype(np.int64)
 
     def effect_of(self, *names: str) -> Floats:
-        """What these terms, as far as they were fitted, add to the coefficient of each of `Terms.columns`."""
+        """What these terms, as far as fitted, add to the coefficient of each of `TimeTerms.columns`."""
         total = np.zeros(len(self.terms.bases[term.SHAPE]))
         for name, own in self.terms.positions(self.names, len(self.coefficients)).items():
             if name in names:
@@ -130,7 +130,7 @@ class PowerLaw:
         return seen, due[:, exposure.cohort[cables]] * rate
 
     def columns_ahead(self, kind: Ints, laid: Floats, age: Floats) -> sparse.csr_array:
-        """The rows of `Terms.columns` for the time after the log."""
+        """The rows of `TimeTerms.columns` for the time after the log."""
         return self.terms.columns(kind, laid, np.full(len(kind), len(self.fleet.log.years) - 1), age)
 
     def level_ahead(self, kind: Ints, laid: Floats) -> Floats:

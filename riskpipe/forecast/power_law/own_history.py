@@ -25,7 +25,7 @@ MARGIN, FADING_MARGIN = 1.0, 1.645
 """By how many standard errors a rule must gain. Fading needs more, since it throws evidence away."""
 
 
-class Rule(NamedTuple):
+class OwnFailuresRule(NamedTuple):
     damping: float
     """k."""
     fading: float = 1.0
@@ -34,7 +34,7 @@ class Rule(NamedTuple):
 
 @dataclass(frozen=True)
 class OwnHistory:
-    rule: Rule
+    rule: OwnFailuresRule
     factor: Floats
     """By cable: the factor on its forecast."""
     variance: Floats
@@ -44,7 +44,7 @@ class OwnHistory:
     def of(cls, law: PowerLaw, factor: Floats, frailty_shape: float) -> Self:
         """`factor` multiplies each cable's rate under the law; `frailty_shape` is what remains beyond
         that."""
-        k, fading, power = rule = _tried_in_the_log(law, factor, Rule(frailty_shape))
+        k, fading, power = rule = _tried_in_the_log(law, factor, OwnFailuresRule(frailty_shape))
         ago = np.arange(len(law.fleet.log.years))[::-1]
         seen, due = law.weighted(np.array([fading**ago, ago == 0, ago >= 0], float))
         own, due = ((k + seen[0]) / (k + due[0] * factor)) ** power, due * factor
@@ -54,7 +54,7 @@ class OwnHistory:
         return cls(rule, own, 1 / (frailty_shape + seen[0] * min(power * frailty_shape / k, 1)))
 
 
-def _tried_in_the_log(law: PowerLaw, factor: Floats, lasting: Rule) -> Rule:
+def _tried_in_the_log(law: PowerLaw, factor: Floats, lasting: OwnFailuresRule) -> OwnFailuresRule:
     years = np.arange(len(law.fleet.log.years))
     dates = (len(years) - 2 - DATE_STEP_YEARS * np.arange(MOST_DATES))[:, None]
     dates = dates[dates[:, 0] >= max(len(years) // 4, 1)]
@@ -84,7 +84,7 @@ def _tried_in_the_log(law: PowerLaw, factor: Floats, lasting: Rule) -> Rule:
         slopes = np.vdot(excess, power * k * (1 / (k + seen) - 1 / (k + due))), np.vdot(excess, logs) / power
         return -float(np.vdot(later, logs)), np.array(slopes)
 
-    def scores(rule: Rule) -> Floats:
+    def scores(rule: OwnFailuresRule) -> Floats:
         logs, expected = forecast(rule.damping, rule.power, *past(rule.fading))
         return (later * logs - expected).sum(axis=0)
 
@@ -96,7 +96,7 @@ def _tried_in_the_log(law: PowerLaw, factor: Floats, lasting: Rule) -> Rule:
         if found.fun >= least:
             break
         least, point = found.fun, found.x
-        rules.append(Rule(float(np.exp(point[0])), fading, float(point[1])))
+        rules.append(OwnFailuresRule(float(np.exp(point[0])), fading, float(point[1])))
     best = lasting
     for rule, margin in ((rules[0], MARGIN), (rules[-1], FADING_MARGIN)):
         gain = scores(rule) - scores(best)

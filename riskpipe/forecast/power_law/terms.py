@@ -39,7 +39,7 @@ LEVEL_STEP_YEARS, VINTAGE_STEP_YEARS, MOST_VINTAGE_STEPS = 4, 8, 16
 
 
 @dataclass(frozen=True)
-class Terms:
+class TimeTerms:
     """Columns: the common shape, each class's shape, the years, and each class's levels and vintages."""
 
     reference_age: float

@@ -12,7 +12,7 @@ from riskpipe.forecast.curves import FailureCurves
 from riskpipe.forecast.fleet import Fleet
 from riskpipe.forecast.models.life_curves import configured_curves
 from riskpipe.forecast.models.nhpp_frailty import PowerLawModel
-from riskpipe.forecast.models.protocol import Model
+from riskpipe.forecast.models.protocol import ForecastModel
 from riskpipe.forecast.power_law.model import PowerLaw
 from riskpipe.forecast.prediction.curve_errors import curve_errors
 from riskpipe.forecast.prediction.drivers import describe_drivers
@@ -83,7 +83,7 @@ class Prediction:
 
 
 def fitted_prediction(
-    model: Model,
+    model: ForecastModel,
     law: PowerLaw,
     with_frailty: PowerLawModel,
     scores: pd.DataFrame | None,

@@ -101,7 +101,7 @@ def assess_uncertainty(
 
 
 def covariance_of_columns(law: PowerLaw) -> Floats:
-    """Of β and of the coefficients of `Terms.columns`, as far as they last beyond the log."""
+    """Of β and of the coefficients of `TimeTerms.columns`, as far as they last beyond the log."""
     basis = law.terms.basis(law.doubted)
     basis[:, law.terms.positions(law.doubted, 0).get(WEATHER, [])] = 0
     to_columns = block_diag(np.eye(len(law.coefficients)), basis)
