@@ -65,6 +65,19 @@ class Fleet:
     def candidates(self) -> Candidates:
         return self.exposure.candidates(self.log)
 
+    @cached_property
+    def placed_part(self) -> Floats:
+        """By cable: the placed failures' part of those in its region and on its voltage level.
+
+        One department may log addresses where another gives feeder names.
+        """
+        log = self.log
+        if not len(log.shared.cable):
+            return np.ones(len(log.region))
+        group = log.region * len(self.levels.labels) + self.levels.of_cable
+        placed, every = (np.bincount(group, failures)[group] for failures in (log.placed, log.by_length))
+        return (placed + log.placed_part) / (every + 1)
+
     def covariates_at(self, cable: Ints, time: Floats) -> pd.DataFrame:
         """Every candidate covariate of the given cables, as known at the given times."""
         fixed = self.covariates.take(cable).reset_index(drop=True)

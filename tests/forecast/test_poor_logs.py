@@ -124,3 +124,16 @@ def test_compared_survival_curves_start_at_one_age(case):
     assert starts["age_years"].to_dict() == {"middle": 26, "new": 0, "old": 26}
     assert (starts["survival"] == 1).all()
     assert tables["survival_medians"].query("stands_apart")["class_name"].tolist() == ["new"]
+
+
+@pytest.mark.parametrize("by_feeder", ["before 2012", "since 2012", "at 11 kV"])
+def test_a_change_in_how_the_log_gives_places_is_no_change_in_the_rate(case, by_feeder):
+    is_medium = case.cables["network_id"].astype(int).to_numpy() % 2 == 0
+    case = replace(case, cables=case.cables.assign(voltage_kv=np.where(is_medium, 11, 0.4)))
+    failures, is_early = case.failures, case.failures["time"].to_numpy() < 2012
+    rows = {"before 2012": is_early, "since 2012": ~is_early, "at 11 kV": is_medium[failures["cable"]]}
+    mixed = pd.concat([case.by_feeder().failures[rows[by_feeder]], failures[~rows[by_feeder]]])
+    ours, whole = (curves_of(quick(each)) for each in (replace(case, failures=mixed), case))
+    for level in (is_medium, ~is_medium):
+        assert ours.old(5)[level].sum() == pytest.approx(whole.old(5)[level].sum(), rel=0.08)
+        assert ours.new(20)[level].sum() == pytest.approx(whole.new(20)[level].sum(), rel=0.35)

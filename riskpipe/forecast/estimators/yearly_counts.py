@@ -67,8 +67,8 @@ class YearlyCounts:
     beyond: Floats | None
     """Entry j counts the cables with more than j failures: Γ(k + n) / Γ(k) is a product over j < n."""
     shared: Candidates | None = None
-    shared_part: float = 0.0
-    """Of the rate, the part whose failures are in `shared`."""
+    shared_part: Floats | float = 0.0
+    """Of each cable's rate, the part whose failures are in `shared`."""
     shared_weight: float = 1.0
     """Under 1 if the sets' counts scatter more than Poisson counts, and so say less."""
 

@@ -99,7 +99,7 @@ def _regression(
 ) -> Regression:
     """Weigh the signals, on the placed failures. One whose weight comes out negative is noise, and goes."""
     log, rows = law.fleet.log, chosen & (due > 0)
-    (failures, beyond), offset = log.counts(rows, first_year), np.log(due[rows] * log.placed_part)
+    (failures, beyond), offset = log.counts(rows, first_year), np.log((due * law.fleet.placed_part)[rows])
     start, cohort = (
         np.r_[np.zeros(1 + len(signals)), np.log(law.frailty_shape)],
         np.zeros(len(offset), np.int64),

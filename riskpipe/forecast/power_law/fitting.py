@@ -62,11 +62,28 @@ def _scatter_of_sets(law: PowerLaw) -> float:
     """The variance of the sets' counts over their mean: what frailty gives, or what is seen if that is
     more."""
     log = law.fleet.log
-    due = law.fitted * (1 - log.placed_part)
+    due = law.fitted * (1 - law.fleet.placed_part)
     by_frailty = 1 + due @ due / due.sum() / law.frailty_shape
     seen, of_sets = np.bincount(log.shared.cable, minlength=log.members.shape[0]), log.members @ due
     seen, of_sets = seen[of_sets > 0], of_sets[of_sets > 0] * seen.sum() / of_sets.sum()
     return float(max(by_frailty, ((seen - of_sets) ** 2).sum() / seen.sum()))
+
+
+def _counted_by_year(fleet: Fleet, shared_weight: float) -> Floats:
+    """What each year's failures count for in the likelihood, over what they would with the usual mix.
+
+    A shared failure counts for less than a placed one. Without this factor, a log that began to give
+    addresses would seem to show a rising level.
+    """
+    log, size = fleet.log, len(fleet.log.years)
+    if not len(log.shared.cable):
+        return np.ones(size)
+    placed, usual = log.history.failures, fleet.placed_part + shared_weight * (1 - fleet.placed_part)
+    of_set = (log.members @ usual) / np.maximum(log.members.sum(axis=1), 1)
+    year = log.year_of(np.r_[placed.time, log.shared.time])
+    counted = np.r_[log.weight, np.full(len(log.shared.cable), shared_weight)]
+    usually = np.r_[log.weight * usual[placed.cable], of_set[log.shared.cable]]
+    return (sums(year, counted, size) + 1e-3) / (sums(year, usually, size) + 1e-3)
 
 
 @dataclass(frozen=True)
@@ -98,9 +115,9 @@ class _Problem:
         )
         if log.placed_part < 1 and chosen.all():
             shared = replace(fleet.candidates, cable=(np.cumsum(rows) - 1)[fleet.candidates.cable])
-            counts = replace(counts, shared=shared, shared_part=1 - log.placed_part)
+            counts = replace(counts, shared=shared, shared_part=1 - fleet.placed_part[rows])
         elif log.placed_part < 1:  # a sample cuts through the sets, so it learns from placed failures alone
-            counts = replace(counts, offset=counts.offset + np.log(log.placed_part))
+            counts = replace(counts, offset=counts.offset + np.log(fleet.placed_part[rows]))
         return cls(fleet, design, terms, counts, ageing)
 
     def fit(self, deviations: dict[str, float], start: Floats | None = None) -> PowerLaw:
@@ -157,7 +174,10 @@ class _Problem:
         return replace(law, doubted=names, doubt=doubt, deviations=plausible | used)
 
     def _likelihood(self, names: list[str]) -> YearlyCounts:
-        return replace(self.counts, slots=replace(self.counts.slots, basis=self.terms.basis(names)))
+        slots, weight = self.counts.slots, self.counts.shared_weight if self.counts.shared else 0.0
+        counted = np.log(_counted_by_year(self.fleet, weight))[self.fleet.exposure.slot_year]
+        slots = replace(slots, log_exposure=slots.log_exposure + counted, basis=self.terms.basis(names))
+        return replace(self.counts, slots=slots)
 
     def _prior(self, names: list[str], deviations: dict[str, float]) -> Prior:
         """A further term with no deviation given has a flat prior."""

@@ -104,7 +104,7 @@ class PowerLaw:
         """Each failure's cable, year of the log and weight. A shared one is split by the cables' rates."""
         log, shared = self.fleet.log, self.fleet.candidates
         known = (1 + log.placed / self.frailty_shape) / (
-            1 + log.placed_part * self.fitted / self.frailty_shape
+            1 + self.fleet.placed_part * self.fitted / self.frailty_shape
         )
         share = shared.shares(self.recorded_rate * known, self.by_slot())[0]
         return (

@@ -54,7 +54,7 @@ def age_trend(name: str, law: PowerLaw) -> ChiSquareTest:
 def frailty_test(name: str, law: PowerLaw) -> ChiSquareTest:
     """The score test that cables with the same covariates are alike (Dean and Lawless 1989)."""
     log = law.fleet.log
-    due = law.fitted * log.placed_part
+    due = law.fitted * law.fleet.placed_part
     excess = ((log.placed - due) ** 2).sum() - log.weight @ log.weight
     statistic = max(excess, 0) ** 2 / max(2 * float(due @ due), 1e-300)
     yes = "A cable that has failed is more likely to fail again."
