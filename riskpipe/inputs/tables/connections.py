@@ -5,7 +5,7 @@ from dataclasses import replace
 import geopandas as gpd
 import pandas as pd
 
-from riskpipe.config.inputs import Input
+from riskpipe.config.inputs import Input, parts_of
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
 from riskpipe.inputs.formats.raw import report_records
@@ -14,6 +14,8 @@ from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import read_table
 from riskpipe.inputs.tables.segments import drop_negative, files_in
 from riskpipe.schema.base import TEXT, Table
+
+_MOST_CUSTOMERS, _MANY_COUNTS = 10_000, 200
 
 
 def read_attachments(
@@ -37,6 +39,7 @@ def read_attachments(
     records = with_unique_ids(without_copies(sorted_by_id(records), findings, name), findings, name)
     if "annual_kwh" in records:
         drop_negative(records, "annual_kwh", findings, name)
+        _pass_over_customer_numbers(records, source, findings)
         _count_customers(records, findings)
     elif "outline" not in records:
         records["outline"] = pd.Series(pd.NA, index=records.index, dtype=TEXT)
@@ -64,6 +67,23 @@ def read_attachments(
     if len(nodes):
         resolve(records, "node", nodes, findings, name)
     return records
+
+
+def _pass_over_customer_numbers(connections: pd.DataFrame, source: Input, findings: Findings) -> None:
+    """A column that is found by its name alone may hold the customers' numbers, and not how many they are."""
+    for number, part in enumerate(parts_of(source), 1):
+        values = connections.loc[connections["part"] == number, "customers"].dropna()
+        if values.empty or "customers" in {*part.columns, *part.constants, *part.values, *part.factors}:
+            continue
+        if values.median() >= _MOST_CUSTOMERS or values.nunique() >= max(0.9 * len(values), _MANY_COUNTS):
+            findings.add(
+                "connections",
+                "The column seems to hold the customers' numbers, and not how many they are",
+                'Not used. Name it under `columns` if it does count them, or as "" to ignore it',
+                column="customers",
+                value=", ".join(map(str, values.iloc[:3])),
+            )
+            connections.loc[values.index, "customers"] = pd.NA
 
 
 def _count_customers(connections: pd.DataFrame, findings: Findings) -> None:

@@ -19,7 +19,7 @@ from riskpipe.inputs.parsing import text as tidy
 from riskpipe.inputs.parsing.ids import fingerprints, shares_id, sorted_by_id, with_unique_ids, without_copies
 from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import SHOWN, read_table
-from riskpipe.inputs.tables.unread_voltages import VOLTAGE_NAMES, report_unread_voltages
+from riskpipe.inputs.tables.unread_voltages import VOLTAGE_NAMES, question_ratings, report_unread_voltages
 from riskpipe.schema.inputs import CABLES
 
 LONGEST_M = 999_999
@@ -78,6 +78,7 @@ def read_segments(
     segments["normally_open"] = segments["normally_open"].fillna(False).astype(bool)
     drop_negative(segments, "customers", findings, "cables")
     _check_removals(segments, findings)
+    question_ratings(segments, settings.cables, findings)
     for name, values in texts[~texts.index.duplicated()].items():
         segments[name] = values.reindex(_origins(segments)).array
     return segments, frame, header

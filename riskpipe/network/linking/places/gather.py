@@ -21,7 +21,7 @@ from riskpipe.network.linking.recorded import days
 from riskpipe.network.results import Network
 from riskpipe.network.topology.lines import coordinates
 
-_CENTRE_OUTAGES = 5
+_CENTRE_OUTAGES, _FEW_APART = 5, 5
 
 
 def gather_context(
@@ -63,6 +63,12 @@ def gather_context(
     own_point = decisions.open & np.isfinite(xy[:, 0])
     xy = np.where(own_point[:, None], xy, callers.xy)
 
+    if (named.of_outage >= 0).any():
+        near, cable, _ = cables_near(xy, own_point & (named.of_outage >= 0), cables, settings.nearest_max_m)
+        near, cable = np.append(near, callers.outage), np.append(cable, supply.cable[callers.branch])
+        of_its_level = named.commonest(levels.of_cable, length_m)[near] == levels.of_cable[cable]
+        _question_names(named, near[of_its_level & known[near]], cable[of_its_level & known[near]], findings)
+
     sets = named.or_smaller(postal, length_m)
     if levels.count > 1:
         near, cable, _ = cables_near(xy, own_point & (level < 0), cables, settings.nearest_max_m)
@@ -96,6 +102,23 @@ def gather_context(
         without_predecessor=without_predecessor,
         period=period,
     )
+
+
+def _question_names(named: CableSets, outage: Ints, cable: Ints, findings: Findings) -> None:
+    """Warn if the networks that outages name often hold none of the cables at their points or callers."""
+    has_name = named.of_outage[outage] >= 0
+    outage, cable = outage[has_name], cable[has_name]
+    both = len(np.unique(outage))
+    apart = both - len(np.unique(outage[named.holds(outage, cable)]))
+    if apart >= max(_FEW_APART, both / 4):
+        findings.add(
+            "outages",
+            "many outages name a network that is not at their point or caller",
+            'the name prevails over a point. If the column means something else, set network_id = "" under '
+            "`columns` in [inputs.outages]",
+            column="network_id",
+            value=f"{apart:,} of {both:,} outages that have both",
+        )
 
 
 def _is_centre(xy: Floats, place: Ints) -> Bools:

@@ -134,3 +134,11 @@ def test_an_unknown_postcode_has_the_region_of_those_like_it():
     known = [outage(name, "2010-06-01", asset_id=name) for name in ("e1", "n")]
     links = link(*known, outage("u", "2010-06-01", postcode="2000XY"))
     assert links.region_scale[links.unplaced_region[links.outages["cable"][:2]]] == pytest.approx([1, 2])
+
+
+@pytest.mark.parametrize(("name", "warnings"), [("East", 0), ("West", 1)])
+def test_names_that_contradict_the_callers_are_questioned(name, warnings):
+    links = link(
+        *(outage(f"o{at}", f"201{at}-06-06", network_id=name, connection_id="e1") for at in range(6))
+    )
+    assert len(found(links, "not at their point or caller")) == warnings
