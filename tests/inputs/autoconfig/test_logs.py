@@ -182,3 +182,14 @@ def test_points_without_names_or_in_one_cell(tmp_path, in_one_cell):
     )
     inputs = init(tmp_path, path, outages={"started": LOG["started"], **place}).read()
     assert inputs.outages.distance(inputs.segments.union_all()).max() < 0.1
+
+
+def test_a_count_of_planned_customers_is_not_the_mark_of_planned_work(tmp_path):
+    kinds = np.resize(["Planned", "Unplanned", "Restored"], len(LOG))
+    log = LOG.assign(noplannedcustomers=(kinds == "Planned") * 12, powercuttype=kinds)
+    assert drafted(tmp_path, log).columns("outages")["planned"] == "powercuttype"
+
+
+def test_a_log_of_gas_and_electricity_is_offered_a_filter_for_electricity(tmp_path):
+    log = LOG.assign(ENERGIESOORT=np.resize(["Gas", "Elektriciteit"], len(LOG)))
+    assert '# keep.ENERGIESOORT = ["Elektriciteit"]  # TODO' in drafted(tmp_path, log).text

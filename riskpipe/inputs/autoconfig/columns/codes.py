@@ -26,6 +26,7 @@ KINDS = ("fuse", "breaker", "transformer", "link", "switch")
 """A fuse switch is a fuse, so the earlier kind goes first."""
 _MOST_KINDS = 40
 _MOST_FILTERED = 6
+_ELECTRICITY, _OTHER_UTILITIES = r"^(?:ele[ck]tr|stroom|strom)", r"^(?:gas|water|warmte|heat)\b"
 
 
 def _share_of(column: Contents, pattern: str) -> float:
@@ -99,21 +100,22 @@ def find_planned(one: Sighting) -> Bools:
     It needs a word for the faults too, since `planned` beside `done` is the status of a repair.
     """
     classes = [c for c in one.free("planned") if c.is_class and one.fit(c, "cause") < PART]
+    classes = [c for c in classes if not (c.is_numeric and c.says("customer"))]
     meanings = {column: _planned_codes(column) for column in classes}
-    named = [column for column in classes if one.fit(column, "planned") >= PART]
+    named = [c for c in classes if one.fit(c, "planned") >= PART]
     telling = [
         column
         for column, codes in meanings.items()
         if says_unplanned(tidy.arrow(list(codes))).any()
         or ({True, False} <= set(codes.values()) and not column.says("reason"))
     ]
-    if not (found := named or telling):
+    if not (found := [c for c in named if c.distinct > 1] or telling or named):
         coded = [c for c in classes if 1 < c.distinct <= 3 and c.matching(r"^\pL{1,2}$") > 0.9]
         one.doubt("planned", (c for c in classes if True in meanings[c].values() and not c.says("reason")))
         one.doubt("planned", (c for c in coded if one.fit(c, "planned") or "P" in c.classes))
         return np.ones(len(sampled(one.rows)), dtype=bool)
     column = min(found, key=lambda c: (-one.fit(c, "planned"), c.distinct))
-    one.take("planned", column, "" if named else "its values tell planned work from faults")
+    one.take("planned", column, "" if column in named else "its values tell planned work from faults")
     translate(one, "planned", meanings[column], "true for planned work, false for a fault")
     planned = tidy.arrow([code for code, answer in meanings[column].items() if answer])
     return ~tidy.flags(pc.is_in(column.text, planned))
@@ -223,7 +225,13 @@ def offer_filters(one: Sighting) -> None:
             continue
         if column.says("state type") and column.is_class and 1 < len(column.classes) <= _MOST_FILTERED:
             kept = [code for code in column.classes if not (is_log and is_planned_work(code))]
-            if kept:
+            electric = [code for code in kept if re.search(_ELECTRICITY, _plain(code))]
+            if is_log and electric and _share_of(column, _OTHER_UTILITIES):
+                remark = (
+                    f"TODO: switch on if the register is of cables. The log has: {counts(column.classes)}"
+                )
+                one.write(("keep", column.header), electric, remark, is_on=False)
+            elif kept:
                 remark = f"to use only some rows, of: {counts(column.classes)}"
                 is_one = not is_log and (column.says("state") or column in by_contents)
                 one.write(("keep", column.header), kept[:1] if is_one else kept, remark, is_on=False)
