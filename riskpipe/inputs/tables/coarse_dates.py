@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.special import bdtrc
 
 from riskpipe.arrays import Bools
@@ -9,6 +10,7 @@ from riskpipe.arrays import Bools
 _NEIGHBOURS = 10
 _CHANCE = 0.005
 _LEAST_SHARE = 0.25
+_MONTH = np.timedelta64(31, "D")
 
 
 def coarse_dates(started: pd.Series, place: pd.Series) -> Bools:
@@ -34,5 +36,18 @@ def coarse_dates(started: pd.Series, place: pd.Series) -> Bools:
         running = np.r_[0, np.cumsum(suspect[first])]
         alike, around = running[high] - running[low], high - low
         common = (alike >= _LEAST_SHARE * around) & (bdtrc(alike - 1, around, 1 / 30) < _CHANCE)
-        coarse[rows] |= suspect & common[witness]
+        common &= suspect[first]
+        coarse[rows] |= (common & _has_company(started.to_numpy()[rows[first]], common))[witness]
     return coarse | bool((midnight & (day == 1))[rows].all()) & midnight
+
+
+def _has_company(times: NDArray[np.datetime64], suspect: Bools) -> Bools:
+    """Which of the sorted times have a suspect on another day close by. One crowded day alone is a storm."""
+    days = times.astype("datetime64[D]")
+    first, after = np.searchsorted(days, days), np.searchsorted(days, days, side="right")
+    running = np.r_[0, np.cumsum(suspect)]
+    low = np.minimum(np.maximum(first - _NEIGHBOURS, 0), np.searchsorted(days, days - _MONTH))
+    high = np.maximum(
+        np.minimum(after + _NEIGHBOURS, len(days)), np.searchsorted(days, days + _MONTH, "right")
+    )
+    return (running[first] > running[low]) | (running[high] > running[after])

@@ -1,7 +1,5 @@
 """Rows of the log that share an id become one incident: restoration stages add up, and updates replace."""
 
-import re
-from collections.abc import Collection
 from typing import Literal
 
 import numpy as np
@@ -20,21 +18,19 @@ _APART = pd.Timedelta(days=1)
 """An id that returns this long after its incident was over belongs to another incident."""
 _APART_IF_REUSED, _FEW_RETURNS = pd.Timedelta(hours=4), 5
 """The same in a log whose ids often return, as they do if each day's or week's are numbered anew."""
-_HEADERS: dict[Reading, str] = {
-    "stages": r"(restoration|restore)?(stage|step|etappe|etapa|etape|stufe|stap)(no|nr|num|number|id)?",
-    "updates": r"(record)?(version|versie|revision|snapshot|update)(no|nr|num|number|id|time|date)?",
-}
-"""Names of columns that number the rows of an incident. `last updated` is in logs of either kind."""
+_APART_IF_NUMBERED = pd.Timedelta(days=31)
+"""The same for a row whose stage or version number goes on from those before it."""
 _ENOUGH_EVIDENCE = 0.25
 _DESCRIPTION = ["cause", "voltage_kv", "network_id", "region"]
 
 
 def merge_incidents(
-    rows: pd.DataFrame, place: pd.Series, header: Collection[str], reading: Reading | None, findings: Findings
+    rows: pd.DataFrame, place: pd.Series, reading: Reading | None, findings: Findings
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return one row per incident, and the stages of those that have several.
 
-    `rows` are in the order of their files. Both results number the incidents in `incident`.
+    `rows` are in the order of their files, with the columns of `row_order`.
+    Both results number the incidents in `incident`.
     """
     rows = rows.assign(incident=_incidents(rows, place))
     shared = np.bincount(rows["incident"])[rows["incident"]] > 1
@@ -42,7 +38,7 @@ def merge_incidents(
     if parts.empty:
         return rows, parts
     said = ["incident", "started", "duration_min", "customers", "customer_minutes", "place", "network_id"]
-    copies = parts.duplicated([*said, "cause", "unread"])
+    copies = parts.duplicated([*said, "cause", "unread", "stage", "version"])
     problem, handling = "The row is a copy of another", "Left out; the other is used"
     report_records(findings, "outages", parts, copies, problem, handling)
     parts = parts[~copies]
@@ -51,7 +47,8 @@ def merge_incidents(
     group = pd.factorize(parts["incident"])[0].astype(np.int64)
     several = np.bincount(group)[group] > 1
     latest = _latest(parts, group)
-    is_update = _are_updates(parts, group, latest, header, reading, findings)[group] | ~several
+    is_update = _are_updates(parts, group, latest, reading, findings)[group] | ~several
+    _report_unordered(parts[is_update], latest[is_update], findings)
     for which, handling in (
         (several & ~is_update, "Taken as restoration stages of one incident, which add up"),
         (several & is_update, "Taken as updates of one record, of which the latest counts"),
@@ -75,12 +72,16 @@ def _incidents(rows: pd.DataFrame, place: pd.Series) -> Ints:
         return incident
     some = pd.DataFrame(rows.loc[repeated, ["outage_id", "set_aside", "started", "duration_min"]])
     # A shared month or year cannot show that two places failed together.
-    some["place"] = place.where(coarse_dates(rows["started"], place))
+    named = place.fillna("") + "|" + rows["network_id"].fillna("") + "|" + rows["postcode"].fillna("")
+    some["place"] = named.where(coarse_dates(rows["started"], place))
+    some["number"] = rows["stage"].fillna(rows["version"])
     some["key"] = some.groupby(["outage_id", "set_aside", "place"], dropna=False).ngroup()
     some["ends"] = some["started"] + pd.to_timedelta(some["duration_min"].fillna(0).round(), unit="min")
-    some = some.sort_values(["key", "started"], kind="stable")
+    some = some.sort_values(["key", "started", "number"], kind="stable")
     over = some.groupby("key")["ends"].cummax().groupby(some["key"]).shift()
     gap = some["started"] - over
+    counts_on = some["number"] > some.groupby("key")["number"].shift()
+    gap = gap.mask(counts_on & (gap < _APART_IF_NUMBERED), pd.Timedelta(0))
     is_reused = (gap >= _APART).sum() > max(gap.between(_APART_IF_REUSED, _APART).sum(), _FEW_RETURNS)
     begins = ~(gap < (_APART_IF_REUSED if is_reused else _APART)).to_numpy()
     incident[some.index] = some.index[begins][np.cumsum(begins) - 1]
@@ -88,31 +89,48 @@ def _incidents(rows: pd.DataFrame, place: pd.Series) -> Ints:
 
 
 def _latest(parts: pd.DataFrame, group: Ints) -> Ints:
-    """Rank updates from old to new: open records first, then by their order in the files.
+    """Rank updates from old to new: open records first, then by version, time of writing and row.
 
     Where open records mostly stand below their closed ones, the files run from new to old.
     """
     closed, position = parts["duration_min"].notna().to_numpy(), np.arange(len(parts))
     middle = (sums(group, position, group.max() + 1) / np.bincount(group))[group]
     newest_first = np.sign(position - middle)[~closed].sum() > 0
-    return closed * len(parts) + (position[::-1] if newest_first else position)
+    written, version = (parts[name].fillna(-np.inf).to_numpy() for name in ("written", "version"))
+    return np.lexsort((-position if newest_first else position, written, version, closed)).argsort()
+
+
+def _report_unordered(updates: pd.DataFrame, latest: Ints, findings: Findings) -> None:
+    """Warn where nothing but the order of the rows chooses between closed records that disagree."""
+    closed = updates.assign(latest=latest)[updates["duration_min"].notna()].sort_values("latest")
+    rank = closed[["version", "written"]].fillna(-np.inf)
+    tied = closed[(rank == rank.groupby(closed["incident"]).transform("last")).all(axis=1)]
+    minutes = tied.groupby("incident")["customer_minutes"].agg(["first", "last", "nunique"])
+    if len(minutes := minutes[minutes["nunique"] > 1]):
+        findings.add(
+            "outages",
+            "Only the order of the rows tells which update of a record is the latest",
+            "Check that order, or export a column `version` or `last_updated` with the log",
+            column="outage_id",
+            value=f"{len(minutes):,} of the incidents: {minutes['last'].sum():,.0f} customer minutes "
+            f"as read, {minutes['first'].sum():,.0f} in the opposite order",
+        )
 
 
 def _are_updates(
     parts: pd.DataFrame,
     group: Ints,
     latest: Ints,
-    header: Collection[str],
     reading: Reading | None,
     findings: Findings,
 ) -> Bools:
-    """By incident. The setting decides, else a column's name, else what the log's incidents show."""
+    """By incident. The setting decides, else a column that numbers the rows, else the log's signs."""
     size = np.bincount(group)
-    named = [kind for kind, words in _HEADERS.items() if any(re.fullmatch(words, name) for name in header)]
-    if reading or len(named) == 1:
-        return np.full(len(size), (reading or named[0]) == "updates")
-
     by_incident = parts.groupby(group)
+    has_stages, has_versions = by_incident[["stage", "version"]].nunique().max() > 1
+    if reading or has_stages != has_versions:
+        return np.full(len(size), reading == "updates" if reading else has_versions)
+
     kinds = by_incident[["place", "asset_id", "network_id", "customers"]].nunique()
     known = by_incident[["duration_min", "customers"]].count()
     in_turn = (by_incident["started"].max() >= by_incident["ends"].min()) & (

@@ -17,6 +17,7 @@ from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import RESERVED, read_table
 from riskpipe.inputs.tables.duration_units import question_duration_units
 from riskpipe.inputs.tables.incidents import STAGE_COLUMNS, merge_incidents
+from riskpipe.inputs.tables.row_order import ORDER_COLUMNS, carry_planned, row_order
 from riskpipe.inputs.tables.segments import drop_negative, files_in
 from riskpipe.inputs.tables.set_aside import mark_set_aside, place_of, reason_to_set_aside
 from riskpipe.schema.inputs import OUTAGES
@@ -44,7 +45,8 @@ def read_outages(
         may_be_wider=True,
         placeholder_years=settings.placeholder_years,
     )
-    header = {folded(name) for name in outages.attrs.pop("header")}
+    written_header = outages.attrs.pop("header")
+    header = {folded(name) for name in written_header}
     header |= {name for part in parts_of(settings.outages) for name in part.columns}
     if not frame.has_geometry and header & {"x", "wkt"}:
         findings.add(
@@ -61,9 +63,11 @@ def read_outages(
     if connections is not None:
         resolve_references(outages, "connection_id", connections, findings, "outages")
     _customer_minutes(outages, findings)
+    outages[ORDER_COLUMNS] = row_order(outages, settings.outages, written_header)
+    carry_planned(outages)
     outages["set_aside"] = reason_to_set_aside(outages, settings, findings)
-    outages, stages = merge_incidents(outages, place_of(outages), header, settings.repeated_ids, findings)
-    outages = _named(outages, findings)
+    outages, stages = merge_incidents(outages, place_of(outages), settings.repeated_ids, findings)
+    outages = _named(outages.drop(columns=ORDER_COLUMNS), findings)
 
     mark_set_aside(outages, settings, findings)
     ids = outages["outage_id"].set_axis(outages.pop("incident"))

@@ -21,6 +21,7 @@ _PROBLEMS = {
     "planned": "The outage was planned",
     _TWICE: "The same fault is reported twice",
 }
+_CENTRE_DAYS = 5
 _BUSY_OUTAGES, _BUSY_DAYS = 20, 7
 """A place with this many outages, on average less than this many days apart, is a whole feeder."""
 
@@ -44,6 +45,7 @@ def mark_set_aside(outages: pd.DataFrame, settings: InputSettings, findings: Fin
     place = place_of(outages)
     outages["coarse_date"] = coarse_dates(outages["started"], place)
     place = place.mask(_in_bulk(outages, findings) | outages["coarse_date"] | outages["set_aside"].notna())
+    place = place.mask(_is_centre(outages, place))
     if settings.same_fault_minutes:
         outages.loc[_second_reports(outages, place, settings.same_fault_minutes), "set_aside"] = _TWICE
     del outages["written_id"], outages["unread"]
@@ -100,6 +102,17 @@ def place_of(outages: pd.DataFrame) -> pd.Series:
     return places
 
 
+def _is_centre(outages: pd.DataFrame, place: pd.Series) -> pd.Series:
+    """Which points stand for a feeder or a postcode: it has no other, on several days."""
+    area = outages["network_id"].fillna(outages["postcode"])
+    rows = pd.DataFrame({"place": place, "day": outages["started"].dt.normalize()})
+    by_area = rows[place.str.startswith("POINT").fillna(False) & area.notna()].groupby(area)
+    shared = (by_area["place"].transform("nunique") == 1) & (
+        by_area["day"].transform("nunique") >= _CENTRE_DAYS
+    )
+    return shared.reindex(outages.index, fill_value=False)
+
+
 def _second_reports(outages: pd.DataFrame, place: pd.Series, minutes: float) -> Bools:
     """Which outages start soon after another at their place that is not over, and nothing tells apart."""
     some = outages[(place.notna() & place.duplicated(keep=False)).to_numpy()]
@@ -112,6 +125,7 @@ def _second_reports(outages: pd.DataFrame, place: pd.Series, minutes: float) -> 
             "start": start,
             "end": start + some["duration_min"],
             "customers": some["customers"].astype(float),
+            "network": pd.factorize(some["network_id"].where(place[some.index].str.startswith("POINT")))[0],
             "has_id": some["written_id"].notna(),
         }
     )
@@ -125,10 +139,11 @@ def _second_reports(outages: pd.DataFrame, place: pd.Series, minutes: float) -> 
     is_busy = (starts["size"] >= _BUSY_OUTAGES) & span_days.between(_BUSY_DAYS, _BUSY_DAYS * starts["size"])
     rows = rows[~rows["place"].isin(starts.index[is_busy])].sort_values("start", kind="stable")
 
-    earlier = rows.groupby(["place", "said"])[["start", "end", "customers"]].shift()
+    earlier = rows.groupby(["place", "said"])[["start", "end", "customers", "network"]].shift()
     follows = (rows["start"] - earlier["start"] < minutes) & ~(rows["start"] > earlier["end"])
     change = (rows[["end", "customers"]] - earlier[["end", "customers"]]).abs()
     is_other = rows["has_id"] & (change["end"] > minutes) & (change["customers"] > 0)
+    is_other |= (rows["network"] != earlier["network"]) & (rows["network"] >= 0) & (earlier["network"] >= 0)
     return outages.index.isin(rows.index[follows & ~is_other])
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.inputs.files import found, read, values
+from tests.inputs.files import X, Y, found, line, lines, read, values
 from tests.support import shared
 
 HEADER = "outage_id,started,restored,customers,asset_id\n"
@@ -31,7 +31,7 @@ def test_the_setting_or_a_columns_name_settles_it(tmp_path, reading, expected):
     numbered = UNCLEAR.replace("asset_id", f"asset_id,{'Step no' if reading == 'stages' else 'Revision'}")
     for inputs in (
         read(tmp_path, outages=UNCLEAR, options={"repeated_ids": reading}),
-        read(tmp_path, outages=numbered.replace(",A\n", ",A,1\n")),
+        read(tmp_path, outages=numbered.replace("30,A", "30,A,1").replace("5,A", "5,A,2")),
     ):
         assert incidents(inputs) == [expected] and found(inputs, AMBIGUOUS).empty
 
@@ -156,3 +156,30 @@ def test_ids_that_start_again_each_day_join_nothing(tmp_path):
 def test_a_work_order_for_two_assets_in_one_year_is_two_faults(tmp_path):
     outages = read(tmp_path, outages="outage_id,started,asset_id\nW,2019,A\nW,2019,B\nV,2020,A\n").outages
     assert sorted(outages["asset_id"][outages["set_aside"].isna()]) == ["A", "A", "B"]
+
+
+def test_feeders_that_number_their_faults_of_a_year_alike_lose_none(tmp_path):
+    rows = [f"1,{year},{feeder}" for year in (2019, 2020) for feeder in ("F1", "F2", "F3")]
+    assert len(incidents(read(tmp_path, outages="\n".join(["outage_id,started,network_id", *rows])))) == 6
+
+
+def test_a_storm_on_the_fifteenth_is_no_coarse_date(tmp_path):
+    days = [*pd.date_range("2021-01-03", periods=40, freq="7D").strftime("%Y-%m-%d"), *["2021-06-15"] * 30]
+    rows = [f"{day},K{at}" for at, day in enumerate(days)]
+    assert not read(tmp_path, outages="\n".join(["started,asset_id", *rows])).outages["coarse_date"].any()
+
+
+@pytest.mark.parametrize(("feeder", "other_days", "count"), [("F1", 0, 1), ("F2", 0, 2), ("F1", 5, 7)])
+def test_faults_that_share_only_a_substations_point_all_count(tmp_path, feeder, other_days, count):
+    rows = ["2021-04-06 09:00,F1", f"2021-04-06 09:10,{feeder}"]
+    rows += [f"2021-0{month + 5}-06 09:00,F1" for month in range(other_days)]
+    text = "\n".join(["started,network_id,x,y", *(f"{row},{X},{Y}" for row in rows)])
+    assert len(incidents(read(tmp_path, lines([line()]), outages=(text, {"crs": "EPSG:28992"})))) == count
+
+
+def test_full_postcodes_may_be_parted_by_spaces(tmp_path):
+    written = ["1000AA 1000 AB 1000AC 1000AD", "N1 1AA SW1A 2BB", "1000 AA", "SW1A 2BB", "K1A 0B1"]
+    rows = [f"2021-04-0{day} 09:00,{postcodes}" for day, postcodes in enumerate(written, 2)]
+    outages = read(tmp_path, outages="\n".join(["started,postcode", *rows])).outages
+    expected = ["1000AA;1000AB;1000AC;1000AD", "N11AA;SW1A2BB", "1000AA", "SW1A2BB", "K1A0B1"]
+    assert values(outages["postcode"]) == expected
