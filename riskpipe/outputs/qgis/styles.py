@@ -65,14 +65,14 @@ def embed_styles(
     database: sqlite3.Connection,
     contents: list[tuple[Table, pd.DataFrame | None]],
     config: Config,
-    plan_years: list[int],
+    plan_years: Sequence[int] = (),
 ) -> None:
     """Add the table from which QGIS styles a layer that is opened without the project."""
     database.execute(_CREATE)
     register_table(database, "layer_styles", "Styles for QGIS.")
     for table, frame in contents:
         geometry = GEOMETRY if table.shape and isinstance(frame, gpd.GeoDataFrame) else ""
-        for number, style in enumerate(styles_of(table, frame, config, plan_years)):
+        for number, style in enumerate(styles_of(table, frame, config, list(plan_years))):
             if style.legend and style.legend.subset:
                 continue
             title = style.legend.title if style.legend else table.meaning
