@@ -74,6 +74,8 @@ def period_of_log(started: pd.Series) -> Period:
     first, last = times.min().date(), times.max().date()
     if (times.dt.dayofyear == 1).all():
         return Period(first, date(last.year, 12, 31))
+    if (times.dt.is_month_start & (times == times.dt.normalize())).all():
+        last = (times.max() + pd.offsets.MonthEnd()).date()  # dated by month
     if _has_only_first_days(times):
         times = times[times.dt.year < last.year]
         last = date(last.year - 1, 12, 31)

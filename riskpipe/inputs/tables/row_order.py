@@ -34,7 +34,8 @@ def row_order(outages: pd.DataFrame, source: Input, header: Collection[str]) -> 
     A column counts only if it holds numbers or times that differ between rows of one id.
     """
     order = pd.DataFrame(np.nan, index=outages.index, columns=ORDER_COLUMNS)
-    ids, kinds = outages["outage_id"], {}
+    ids = outages["outage_id"]
+    kinds: dict[str, str] = {}
     for kind, words in _NAMES.items():
         kinds |= {name: kind for name in header if name not in kinds and re.fullmatch(words, folded(name))}
     if not kinds or not ids.dropna().duplicated().any():

@@ -183,3 +183,9 @@ def test_full_postcodes_may_be_parted_by_spaces(tmp_path):
     outages = read(tmp_path, outages="\n".join(["started,postcode", *rows])).outages
     expected = ["1000AA;1000AB;1000AC;1000AD", "N11AA;SW1A2BB", "1000AA", "SW1A2BB", "K1A0B1"]
     assert values(outages["postcode"]) == expected
+
+
+def test_a_log_dated_by_month_covers_the_whole_of_its_last_month(tmp_path):
+    months = pd.date_range("2020-01", "2021-06", freq="MS").strftime("%Y-%m").repeat(9)
+    inputs = read(tmp_path, outages="started,asset_id\n" + "".join(f"{month},A\n" for month in months))
+    assert str(inputs.period.end) == "2021-06-30" and len(incidents(inputs)) == 18 * 9
