@@ -30,7 +30,7 @@ _COLUMNS = {
     for column in (*DECIDED_CABLES.columns, *DECISION_INPUT.columns)
     if column.name != "year"
 }
-_HEADERS = {name: (name, column.label) for name, column in _COLUMNS.items()}
+_HEADERS: dict[str, tuple[str, ...]] = {name: (name, column.label) for name, column in _COLUMNS.items()}
 _HEADERS |= {"length_m": ("length_m",), "cables": ("cables",), "rank": ("rank",)}
 """A workbook has labels where other files have names."""
 _IDS = ("cable_id", "project_id", "decision_number")

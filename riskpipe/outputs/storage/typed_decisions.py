@@ -52,7 +52,7 @@ def refuse_to_overwrite(folder: Path, results: Collection[str]) -> None:
 
 def typed_into(folder: Path, results: Collection[str] = EDITABLE) -> dict[str, pd.DataFrame]:
     """For each of these files that has any, one row for each decision or reason that was typed into it."""
-    found = {}
+    found: dict[str, pd.DataFrame] = {}
     for name in EDITABLE:
         if name in results and (path := folder / name).exists() and not is_link(path):
             rows = _typed(path).drop_duplicates(["file", "row"])
@@ -107,5 +107,5 @@ def _is_beyond_repair(path: Path) -> bool:
     with path.open("rb") as file:
         content = file.read(2**16)
     if path.suffix == ".csv":
-        return b"decision" not in content.lower().replace(b"\0", b"")
+        return b"decision" not in content.partition(b"\n")[0].lower().replace(b"\0", b"")
     return not (content.startswith(_ENCRYPTED) or zipfile.is_zipfile(path))

@@ -1,6 +1,7 @@
 """The planner's decisions and what they cost, in sentences."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from riskpipe.outputs.text.facts import Facts
@@ -32,7 +33,7 @@ def decisions_line(facts: Facts) -> str:
         return f"{text} Without {'it' if count == 1 else 'them'} no plan was found, so the cost is unknown."
     figures = (plan[f"decision_{name}"] for name in _FIGURES)
     who = "it" if count == 1 else "they"
-    return f"{text} Against the free optimum, {_outcome(facts, who, *figures, plan['free_value'])}"
+    return f"{text} Against the free optimum, {_outcome(facts, who, figures, plan['free_value'])}"
 
 
 def keeping_line(facts: Facts) -> str:
@@ -76,16 +77,15 @@ def _story(facts: Facts, row: Any) -> str:
         words.append(f"By an estimate, this decision alone costs {_costs(facts, row.decision_cost)}.")
     elif row.cost_method == "solved":
         figures = (getattr(row, f"decision_{name}" if name.startswith("cost") else name) for name in _FIGURES)
-        words.append(f"Taken alone, {_outcome(facts, 'this decision', *figures)}")
+        words.append(f"Taken alone, {_outcome(facts, 'this decision', figures)}")
     else:
         words.append("So this decision costs nothing.")
     return " ".join(words)
 
 
-def _outcome(
-    facts: Facts, who: str, cost: float, low: float, high: float, spend: float, value: float, whole: float = 0
-) -> str:
-    """The two plans are each only proven to be near their best, so their difference has limits."""
+def _outcome(facts: Facts, who: str, figures: Iterable[float], whole: float = 0) -> str:
+    """Word the `_FIGURES`. Each plan is only proven to be near its best, so their difference has limits."""
+    cost, low, high, spend, value = figures
     ending, ends = "" if who == "they" else "s", (low, high) if cost >= 0 else (-high, -low)
     limits = [amount(facts, end) for end in ends]
     gap = "" if limits[0] == limits[1] else f" (between {limits[0]} and {limits[1]}, given the solver's gap)"

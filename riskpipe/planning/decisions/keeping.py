@@ -45,9 +45,12 @@ def kept_plan(
     def count(choice: Ints) -> int:
         return round(kept[np.arange(len(choice)), choice].sum())
 
-    def merit(choice: Ints | None) -> tuple[int, float]:
+    def merit(choice: Ints) -> tuple[int, float]:
         value = problem.score(choice)
-        return (count(choice), value) if choice is not None and value >= floor else (-1, value)
+        return (count(choice), value) if value >= floor else (-1, value)
+
+    def better(choice: Ints, other: Ints | None) -> Ints:
+        return choice if other is None else max(choice, other, key=merit)
 
     as_before = np.where(np.isfinite(problem.value), kept + 1e-9 * (np.arange(fleet.years + 1) == 0), -1)
     found = [start, as_before.argmax(axis=1), *_with_bonuses(problem, kept, floor, start)]
@@ -58,10 +61,10 @@ def kept_plan(
     if problem.start_value is not None:
         counting = replace(counting, start_value=0 * problem.start_value)
     most_kept = select(counting, effort, choice)
-    choice = max([choice, most_kept.choice], key=merit)  # type: ignore[arg-type]
+    choice = better(choice, most_kept.choice)
     effort = replace(effort, gap=wanted_gap(terms))
     richest = select(_with_floor(problem, kept, count(choice) - 0.5, None), effort, choice)
-    choice = max([choice, richest.choice], key=merit)  # type: ignore[arg-type]
+    choice = better(choice, richest.choice)
 
     whole = choice[terms.main_cable]
     check_plan(best.constraints, terms, whole)
@@ -97,7 +100,7 @@ def _problem(terms: Terms, best: Solution, joints: sparse.csr_array | None, stay
 def _with_bonuses(problem: Problem, kept: Floats, floor: float, start: Ints) -> list[Ints]:
     """Plans that pay a bonus for each cable kept, in search of the largest that stays above the floor."""
     low, high = np.log(BONUS_RANGE) + np.log(
-        abs(problem.totals(start)[0]) / max(np.count_nonzero(start), 1) or 1
+        abs(problem.totals(start)[0]) / max(int(np.count_nonzero(start)), 1) or 1
     )
     found, at = [], high
     for _ in range(BONUS_STEPS + 1):

@@ -17,13 +17,13 @@ def decision_tables(
     fleet: PlanFleet, decided: DecidedPlan, choice: Ints, cables: pd.DataFrame
 ) -> dict[str, pd.DataFrame]:
     """`choice` is the plan that is published, and `cables` the register as it stands before any work."""
-    rows = fleet.decisions
-    assert rows is not None
+    assert fleet.decisions is not None
+    rows = fleet.decisions.reset_index(drop=True)
     cable = positions(fleet.ids, rows["cable_id"])
 
     def years(choice: Ints) -> pd.Series:
         year = np.where(choice[cable] > 0, fleet.first_year + choice[cable] - 1, fleet.replaced_in[cable])
-        return pd.Series(year, rows.index).where(year > 0)
+        return pd.Series(year).where(year > 0)
 
     rows = rows.assign(
         decided=decided_text(rows),
