@@ -7,6 +7,7 @@ import pytest
 
 from riskpipe.errors import InputError, OutputError
 from riskpipe.flows.decisions import as_overrides
+from riskpipe.outputs.comparison.work import planned_years
 from riskpipe.outputs.gis.geodatabase import write_geodatabase
 from riskpipe.outputs.reading import open_results
 from riskpipe.outputs.storage.folder import locked_folder
@@ -157,6 +158,7 @@ def test_a_run_needs_to_know_whose_project_ids_it_is_given(small_town, tmp_path)
     own = planned.loc[planned["project_id"] == project, "cable_id"]
     assert set(results.tables["cables"].set_index("cable_id")["action_year"][own]) == {2026}
     assert list(results.tables["decisions"]["cost_method"]) == ["before the plan"]
+    assert set(planned_years(results)[results.tables["cables"]["cable_id"].isin(own)]) == {2026}
 
     (tmp_path / "mine.csv").write_text(f"project_id,decision\n{project},never\n")
     results = run_directly(small_town / "riskpipe.toml", tmp_path / "out", *settings)

@@ -30,9 +30,12 @@ def planned_years(results: Results) -> Floats:
     year = at(
         plan["year"].to_numpy(float, na_value=np.nan), find(cables["cable_id"], plan["cable_id"]), np.nan
     )
-    return np.fmin(
-        year, PlanStart.of(results.config.plan, results.period.first_plan_year).replaced_in(cables)
-    )
+    committed = PlanStart.of(results.config.plan, results.period.first_plan_year).replaced_in(cables)
+    if "decided_cables" in results.tables:
+        decided = results.tables["decided_cables"]
+        years = decided["year"].to_numpy(float, na_value=np.nan)
+        year = np.fmin(year, at(years, find(cables["cable_id"], decided["cable_id"]), np.nan))
+    return np.fmin(year, committed)
 
 
 def work_done(old: Results, new: Results, following: Following) -> pd.DataFrame:
