@@ -1,5 +1,7 @@
 """The planner's decisions: the columns in which they are typed, and the tables that record them."""
 
+from collections.abc import Sequence
+
 from riskpipe.findings import FINDINGS
 from riskpipe.schema.base import MONEY, YEAR, Column, Table
 
@@ -96,6 +98,6 @@ DECIDED_CABLES = Table(
 TABLES = (DECISIONS, DECIDED_CABLES)
 
 
-def choices(years: list[int]) -> list[str]:
+def choices(years: Sequence[int]) -> list[str]:
     """What a drop-down offers."""
     return [NEVER, MUST, *map(str, years), FREE]

@@ -48,7 +48,9 @@ class Style:
         return [column.name for column in self.table.columns if column.unit == YEAR]
 
 
-def styles_of(table: Table, frame: pd.DataFrame | None, config: Config, plan_years: list[int]) -> list[Style]:
+def styles_of(
+    table: Table, frame: pd.DataFrame | None, config: Config, plan_years: Sequence[int] = ()
+) -> list[Style]:
     """Return a table's styles, the default first. A view has no `frame`."""
     aliases = headings(with_benefit_unit(table, config).columns, config.outputs.currency)
     numbers = [column.name for column in table.columns if column.kind == "number"]

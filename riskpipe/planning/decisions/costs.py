@@ -134,7 +134,7 @@ def _cost(terms: Terms, plan: Solution, free_terms: Terms, free: Solution) -> li
     """The figures of `_COLUMNS`: differences between the two plans found, and the cost's proven limits."""
     cost = value_of(free_terms, free.choice) - value_of(terms, plan.choice)
     low, high = cost - plan.room, cost + free.room
-    if cost < 0 and not broken(free.constraints, free_terms, plan.choice):
+    if -free.room <= cost < 0 and not broken(free.constraints, free_terms, plan.choice):
         cost = 0.0  # the search happened on a better free plan
     if _only_restrict(terms, free_terms, free):
         cost, low, high = max(cost, 0), max(low, 0), max(high, 0)
