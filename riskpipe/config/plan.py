@@ -1,5 +1,6 @@
 """The investment plan, its constraints and its scenarios."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -17,7 +18,7 @@ from riskpipe.errors import suggestion
 
 PLAN, DO_NOTHING, OLDEST_FIRST = "plan", "do nothing", "oldest first"
 PAST_FAILURES_FIRST = "past failures first"
-"""The names of the three alternatives that every run compares."""
+"""The names of the alternatives that every run compares."""
 
 CableId = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
 Kilometres = Annotated[float, Field(ge=0)]
@@ -177,3 +178,11 @@ class PlanSettings(PlanChoices):
         dropped = {*scenario.without, *(limits if given & limits else ())}
         changes = {name: PlanChoices.model_fields[name].default for name in dropped}
         return self.model_copy(update=changes | {name: getattr(scenario, name) for name in given})
+
+
+def engineers_rule_name(scenarios: Sequence[Scenario]) -> str:
+    """What the results call the engineer's rule. A scenario that has its usual name keeps it."""
+    name, taken = PAST_FAILURES_FIRST, {scenario.name.casefold() for scenario in scenarios}
+    while name in taken:
+        name += " (rule)"
+    return name

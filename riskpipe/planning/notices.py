@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PAST_FAILURES_FIRST, PLAN, PlanChoices, Scenario
+from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PLAN, PlanChoices, Scenario
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings, Severity
 from riskpipe.planning.backlog import is_overdue
@@ -15,7 +15,7 @@ from riskpipe.planning.programme import Solution, wanted_gap
 
 
 def check_names(scenarios: Sequence[Scenario]) -> None:
-    taken = {PLAN, DO_NOTHING, OLDEST_FIRST, PAST_FAILURES_FIRST}
+    taken = {PLAN, DO_NOTHING, OLDEST_FIRST}
     for scenario in scenarios:
         if scenario.name.casefold() in taken:
             raise InputError(f"scenarios: the name '{scenario.name}' is already in use. Choose another.")

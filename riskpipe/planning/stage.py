@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from riskpipe.arrays import Ints
-from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PAST_FAILURES_FIRST, PLAN, PlanSettings, Scenario
+from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PLAN, PlanSettings, Scenario, engineers_rule_name
 from riskpipe.config.root import Config
 from riskpipe.errors import InfeasibleError, InputError
 from riskpipe.findings import Findings
@@ -127,13 +127,13 @@ def make_plan(
             oldest_first(main, plan.constraints, installed, spend),
             note="At the plan's cost",
         ),
+        Alternative(PLAN, main, plan.choice, plan.status, plan.gap),
         Alternative(
-            PAST_FAILURES_FIRST,
+            engineers_rule_name(config.scenarios),
             main,
             past_failures_first(main, plan.constraints, cables, tables, spend),
             note="By past failures × impact ÷ cost, at the plan's cost",
         ),
-        Alternative(PLAN, main, plan.choice, plan.status, plan.gap),
     ]
     items = [(terms.settings, terms.areas) for terms in others]
     solved = mapper("Scenarios", _solve_scenario, items, fleet, joints, plan.choice) if items else []

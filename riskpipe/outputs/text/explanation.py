@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from riskpipe.config.plan import OLDEST_FIRST, PAST_FAILURES_FIRST
+from riskpipe.config.plan import OLDEST_FIRST, engineers_rule_name
 from riskpipe.errors import InputError
 from riskpipe.forecast.cable_survival import survival_curve
 from riskpipe.outputs.tables.carried import with_carried
@@ -199,7 +199,7 @@ def _robustness(subject: Subject) -> str:
         cases = "of the other discount rates, prices and age curves that were tried"
         words.append(f"It stays in the plan at all {cases}." if stays else f"It drops out at some {cases}.")
     for row in subject.rows("scenario_replacements").itertuples():
-        is_rule = row.scenario in (OLDEST_FIRST, PAST_FAILURES_FIRST)
+        is_rule = row.scenario in (OLDEST_FIRST, engineers_rule_name(subject.config.scenarios))
         who = row.scenario.capitalize() if is_rule else f"The scenario '{clipped(row.scenario)}'"
         words.append(f"{who} would replace it in {row.year}.")
     return " ".join(words)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from riskpipe.config.plan import PLAN
+from riskpipe.config.plan import PAST_FAILURES_FIRST, PLAN, engineers_rule_name
 from riskpipe.outputs.text import wording
 from riskpipe.results import Results
 from riskpipe.schema.forecast import MODEL_LABELS
@@ -26,6 +26,8 @@ class Linking:
     asset_gone: int
     ageing_failures: int
     """Of an ageing cause, with a cable or a set of them: what the models are fitted on."""
+    ageing_gone: int
+    """Of an ageing cause, on an asset that is gone."""
     mean_confidence: float
     doubtful: int
     """Links that are more likely wrong than right."""
@@ -91,7 +93,12 @@ class Facts:
         return self.table("plan_years").sum()
 
     def scenario(self, name: str = PLAN) -> pd.Series | None:
-        return _first(self.table("scenarios").query("scenario == @name"))
+        return _first(self.of_alternative("scenarios", name))
+
+    def of_alternative(self, table: str, name: str) -> pd.DataFrame:
+        """Return the rows of the plan or of a rule, and never those of a scenario that has its name."""
+        name = engineers_rule_name(self.config.scenarios) if name == PAST_FAILURES_FIRST else name
+        return self.table(table).query("scenario == @name")
 
     @cached_property
     def model(self) -> str:
@@ -128,10 +135,13 @@ class Facts:
         is_coarse = outages["link_method"].isin(["coarse"])
         is_first = outages["repeat_of"].isna()
         confidence = outages.loc[is_linked, "link_confidence"]
+        unlinked = outages[~is_linked]
+        is_gone = unlinked["link_note"].str.contains("asset gone", case=False, na=False)
         return Linking(
             outages=len(outages),
             linked=int(is_linked.sum()),
-            asset_gone=int(outages.loc[~is_linked, "link_note"].str.contains("asset gone", case=False).sum()),
+            asset_gone=int(is_gone.sum()),
+            ageing_gone=int(unlinked.loc[is_gone & is_first[~is_linked], "is_ageing"].sum()),
             ageing_failures=int(outages.loc[(is_linked | is_coarse) & is_first, "is_ageing"].sum()),
             mean_confidence=float(confidence.mean()),
             doubtful=int((confidence < _SURE_LINK).sum()),

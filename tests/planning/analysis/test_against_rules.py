@@ -7,7 +7,10 @@ import pandas as pd
 import pytest
 
 from riskpipe.outputs.reading import open_results
+from riskpipe.outputs.text.against_rules import against_rules
 from riskpipe.outputs.text.digest import summary_lines
+from riskpipe.outputs.text.facts import Facts
+from tests.outputs.report.examples import example
 from tests.planning.fleets import BENEFIT_YEARS, CURVE, FIRST_YEAR, RATE, made_up_case
 
 RULE = "past failures first"
@@ -33,6 +36,19 @@ def test_the_rule_spends_the_plan_s_money_down_its_own_ranking(case):
     assert set(leaders) <= set(chosen(plan).query("year == @FIRST_YEAR")["cable_id"])
     spent = plan.tables["scenarios"].set_index("scenario")["cost"]
     assert 0.97 * spent["plan"] <= spent[RULE] <= spent["plan"] + 1e-6
+
+
+def test_a_scenario_may_have_the_rule_s_name_and_is_not_taken_for_it(case):
+    given = [{"name": RULE, "budget_per_year": 10_000}]
+    rows = case.plan(given, budget_per_year=60_000).tables["scenarios"]
+    assert rows["scenario"].tolist() == ["do nothing", "oldest first", "plan", f"{RULE} (rule)", RULE]
+    facts = Facts(example({"scenarios": given}, scenarios=rows))
+    assert facts.scenario(RULE)["cost"] == rows["cost"][3] > 3 * rows["cost"][4]
+    without_rule = Facts(example({"scenarios": given}, scenarios=rows.drop(3)))
+    assert ["engineer's rule" in " ".join(against_rules(each)) for each in (facts, without_rule)] == [
+        True,
+        False,
+    ]
 
 
 def test_with_only_feeder_names_the_rule_goes_to_the_worst_feeder(case):

@@ -102,8 +102,7 @@ def _curve_caption(facts: Facts, curve: pd.DataFrame) -> str:
 
 
 def _risk_by_year(facts: Facts) -> Figure | None:
-    years = facts.table("scenario_years")
-    rows = {name: years[years["scenario"] == name].sort_values("year") for name in _ALTERNATIVES}
+    rows = {name: facts.of_alternative("scenario_years", name).sort_values("year") for name in _ALTERNATIVES}
     quoted = [rows[name] for name in (DO_NOTHING, OLDEST_FIRST, PLAN)]
     if any(part.empty for part in quoted) or not facts.has("replacements"):
         return None
