@@ -6,6 +6,7 @@ import pandas as pd
 from riskpipe.findings import Findings
 from riskpipe.forecast.estimators.design_matrix import LENGTH, Classes
 from riskpipe.forecast.estimators.hypothesis_tests import ChiSquareTest
+from riskpipe.forecast.failure_log import FailureLog
 from riskpipe.forecast.fleet import Fleet
 from riskpipe.forecast.models.description import missing_share
 from riskpipe.forecast.power_law.model import PowerLaw
@@ -17,6 +18,7 @@ SUSPECT_EFFECT = 2.0
 """A change in log rate per standard deviation that no honest covariate is likely to have."""
 TRUSTED_RATIO = 1.25
 EARLY_YEARS = 1 / 12
+LEAST_MISSED_FAILURES = 10
 FEW_REPEATS = "Far fewer cables failed twice than chance would give"
 
 
@@ -37,6 +39,26 @@ def note_failures(fleet: Fleet, cables: pd.DataFrame, findings: Findings) -> Non
             "The log has few failures",
             "The forecast is rough: read it with its limits",
             value=f"{fleet.log.count} ageing failures on known cables or feeders",
+        )
+    _note_empty_years(fleet.log, findings)
+
+
+def _note_empty_years(log: FailureLog, findings: Findings) -> None:
+    """A year that the export left out would be taken for one in which nothing failed."""
+    years, history = log.years, log.history
+    counts = np.bincount(log.year_of(np.r_[history.failures.time, log.shared.time]), minlength=len(years))
+    if not counts.any():
+        return
+    length = np.minimum(years + 1, history.end) - np.maximum(years, history.start)
+    usual = np.median((counts / length)[counts > 0])
+    due = usual * length * log.recorded_share[1] / np.median(log.recorded_share[1])
+    if (is_empty := (counts == 0) & (due >= LEAST_MISSED_FAILURES)).any():
+        findings.add(
+            "model",
+            "The log has no ageing failure in some years",
+            "They count as years without failures, which bends the level. If they are missing from the log, "
+            "add them, or set observation.start and observation.end to the years that are complete",
+            value=f"{', '.join(map(str, years[is_empty]))}; other years have about {usual:,.0f}",
         )
 
 
@@ -126,6 +148,11 @@ def _note_covariates(law: PowerLaw, findings: Findings) -> None:
             )
 
 
+def misses_total(forecast_ratio: float, failures: float) -> bool:
+    """Whether forecast over observed is far from 1, and further than chance would put it."""
+    return bool(abs(np.log(forecast_ratio)) > max(np.log(TRUSTED_RATIO), 3 / np.sqrt(failures)))
+
+
 def note_backtest(scores: pd.DataFrame | None, findings: Findings) -> None:
     """Warn if the model in use missed the total by more than chance, or lost to ranking by age.
 
@@ -135,7 +162,7 @@ def note_backtest(scores: pd.DataFrame | None, findings: Findings) -> None:
         return
     latest = scores[scores["cutoff_year"] == scores["cutoff_year"].max()].set_index("model")
     for own in latest[latest["selected"]].itertuples():
-        if abs(np.log(own.forecast_ratio)) > max(np.log(TRUSTED_RATIO), 3 / np.sqrt(own.placed)):
+        if misses_total(own.forecast_ratio, own.placed):
             findings.add(
                 "model",
                 "The backtest missed the total of failures",

@@ -137,3 +137,10 @@ def test_a_change_in_how_the_log_gives_places_is_no_change_in_the_rate(case, by_
     for level in (is_medium, ~is_medium):
         assert ours.old(5)[level].sum() == pytest.approx(whole.old(5)[level].sum(), rel=0.08)
         assert ours.new(20)[level].sum() == pytest.approx(whole.new(20)[level].sum(), rel=0.35)
+
+
+def test_years_that_the_export_left_out_are_named(case):
+    gappy = replace(case, failures=case.failures[~case.failures["time"].between(2008, 2010)])
+    assert found(quick(gappy), "no ageing failure in some years")["value"].item().startswith("2008, 2009;")
+    thin = replace(case, failures=gappy.failures.iloc[::20])
+    assert found(quick(thin), "no ageing failure in some years").empty

@@ -117,3 +117,8 @@ def test_without_further_ageing_each_cable_keeps_its_rate():
     assert steady.old(30) == pytest.approx(np.repeat(curves.old(1), 30, axis=1))
     assert steady.new(20).sum(axis=1) == pytest.approx(curves.new(20).sum(axis=1))
     assert not np.ptp(steady.new(40), axis=1).any()
+
+
+def test_a_run_of_hard_years_that_fools_the_forecast_is_called_weak():
+    scores = score(WORLDS["hard and mild years"](5000, 2))
+    assert is_near(scores) or "totals" in scores["weak"]

@@ -13,6 +13,7 @@ _STABLE_SHARE = 2 / 3
 _REMEDIES = {
     "prices": "",
     "customers": "Give the connections and the substations, or a column `customers` in the register.",
+    "replaced_cables": "Add the removed cables to the register, with their dates.",
     "linking": "Give more outages a cable's id, an address or coordinates.",
     "failures": "Give a longer outage log, with every failure of each cable.",
     "impact": "",

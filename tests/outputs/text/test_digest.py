@@ -92,7 +92,7 @@ def test_an_empty_plan_says_why(settings, below_cost, why):
         ({"models": table("models", model=["life_curves"], selected=True)}, {"Failures", "Ranking"}),
         ({"outages": outages(unplaced=100)}, {"Linking"}),
         ({"outages": outages(confidence=0.5)}, {"Linking"}),
-        ({"outages": outages(gone=100)}, {"Linking"}),
+        ({"outages": outages(gone=100)}, {"Linking", "Replaced cables"}),
         ({"backtest_calibration": calibration(worst=15)}, {"Worst cables"}),
         ({"backtest_calibration": calibration(worst=26)}, set()),
         ({"cables": cables(customers=np.nan)}, {"Customers"}),
@@ -106,7 +106,7 @@ def test_an_empty_plan_says_why(settings, below_cost, why):
 def test_weak_evidence_is_called_weak(change, topics):
     results = example(**change)
     assert weak_topics(results) == topics
-    is_forecast_weak = bool(topics & {"Failures", "Ranking", "Totals", "Worst cables"})
+    is_forecast_weak = bool(topics & {"Failures", "Replaced cables", "Ranking", "Totals", "Worst cables"})
     summary = " ".join(summary_lines(results))
     assert ("forecast is weak" in summary) == is_forecast_weak
     assert ("Read with care" in summary) == bool(topics & {"Linking", "Customers", "Optimiser"})

@@ -9,7 +9,14 @@ from collections.abc import Callable
 
 from riskpipe.outputs.text.evidence.check import LEVEL, Z_95, Check
 from riskpipe.outputs.text.evidence.costs import customers, prices
-from riskpipe.outputs.text.evidence.forecast import ENOUGH_FAILURES, failures, ranking, totals, worst_cables
+from riskpipe.outputs.text.evidence.forecast import (
+    ENOUGH_FAILURES,
+    failures,
+    ranking,
+    replaced_cables,
+    totals,
+    worst_cables,
+)
 from riskpipe.outputs.text.evidence.impact import impact
 from riskpipe.outputs.text.evidence.limits import level, long_run
 from riskpipe.outputs.text.evidence.links import ENOUGH_CONFIDENCE, linking
@@ -32,6 +39,7 @@ __all__ = [
 
 FORECAST_CHECKS: list[Callable[[Facts], Check | None]] = [
     failures,
+    replaced_cables,
     ranking,
     totals,
     worst_cables,

@@ -4,16 +4,18 @@ import math
 
 import pandas as pd
 
-from riskpipe.forecast.notices import FEW_REPEATS
+from riskpipe.forecast.notices import FEW_REPEATS, misses_total
 from riskpipe.forecast.selection import MARGIN
 from riskpipe.outputs.text.evidence.check import Z_95, Check
 from riskpipe.outputs.text.facts import Facts
-from riskpipe.outputs.text.wording import counted, number, percent, span
+from riskpipe.outputs.text.wording import counted, number, percent, span, year
 
 ENOUGH_FAILURES = 100
 """A Poisson count of 100 fixes a rate to within 20%, at 95% confidence."""
 ENOUGH_TEST_FAILURES = 30
 TOTALS_WITHIN = 0.15
+MOST_GONE = 0.1
+"""Of the ageing failures. The forecast may be too low by about this share."""
 _WORST_BANDS = 2
 
 
@@ -31,6 +33,20 @@ def failures(facts: Facts) -> Check:
         return Check("Failures", f"{text}.")
     weakness = f"the log links only {counted(count, 'failure')}"
     return Check("Failures", f"{text}: too few to fix the rate well.", weakness)
+
+
+def replaced_cables(facts: Facts) -> Check | None:
+    """The cables that remain are those whose faults did not end them, and the backtest sees only those."""
+    gone = facts.linking.ageing_gone
+    share = gone / max(gone + facts.linking.ageing_failures, 1)
+    if share <= MOST_GONE or facts.model == "life_curves":
+        return None
+    text = (
+        f"{percent(share)} of the ageing failures were on cables that the register no longer shows. If those "
+        "were replaced because they failed, the forecast is too low by up to about that share, and ageing is "
+        "understated. The backtest cannot show this."
+    )
+    return Check("Replaced cables", text, "the register lacks cables that failed")
 
 
 def ranking(facts: Facts) -> Check:
@@ -71,13 +87,24 @@ def totals(facts: Facts) -> Check | None:
         text += f" That counts about {number(round(observed - _placed(ours)))} that could not be placed."
     error = forecast / observed - 1
     if abs(error) <= TOTALS_WITHIN:
-        if _placed(ours) >= ENOUGH_TEST_FAILURES:
-            return Check("Totals", text)
-        return Check("Totals", f"{text} So few prove little.", "the backtest has few failures")
+        if _placed(ours) < ENOUGH_TEST_FAILURES:
+            return Check("Totals", f"{text} So few prove little.", "the backtest has few failures")
+        if missed := _earlier_miss(facts):
+            return Check("Totals", f"{text} {missed}", "the backtest's total was far out in earlier years")
+        return Check("Totals", text)
     miss = f"{percent(abs(error))} too {'high' if error > 0 else 'low'}"
     by_chance = (forecast - observed) ** 2 <= Z_95**2 * forecast * observed / _placed(ours)
     cause = "though chance could explain it" if by_chance else "and the sums of money may be as far out"
     return Check("Totals", f"{text} The forecast was {miss}, {cause}.", f"the backtest's total was {miss}")
+
+
+def _earlier_miss(facts: Facts) -> str:
+    """After a run of hard or mild years, the latest cut-off can be right by luck."""
+    for _, row in facts.table("backtest_scores").query("model == @facts.model and observed > 0").iterrows():
+        if misses_total(times := row["forecast"] / row["observed"], _placed(row)):
+            miss = f"{percent(abs(times - 1))} too {'high' if times > 1 else 'low'}"
+            return f"But fitted to {year(row['cutoff_year'])} it was {miss}, which is more than chance."
+    return ""
 
 
 def worst_cables(facts: Facts) -> Check | None:
