@@ -8,6 +8,7 @@ import pandas as pd
 from riskpipe.arrays import Ints
 from riskpipe.forecast.prediction.draws import draw_shared
 from riskpipe.planning.model.terms import Terms
+from riskpipe.planning.outlook.limits import has_limits
 from riskpipe.risk.benefit import avoided_failures
 
 DRAWS = 1000
@@ -17,8 +18,8 @@ def benefit_limits(terms: Terms, choice: Ints, tables: Mapping[str, pd.DataFrame
     """Return the 95% limits of the plan's risk avoided, and what it would be if nothing aged further.
 
     The plan stays as it is, and the truth is drawn: what cables share by `draw_shared`, and the sum of their
-    own frailties as one gamma factor with the same variance. Prices are taken as right. Life curves that the
-    user gave have no limits.
+    own frailties as one gamma factor with the same variance. Prices are taken as right. Age curves whose
+    errors are unknown give no limits: life curves, and those in a folder of the first release.
     """
     cables = np.flatnonzero(choice)
     curves, risk, start = terms.fleet.curves.take(cables), terms.fleet.risk, choice[cables] - 1
@@ -29,7 +30,7 @@ def benefit_limits(terms: Terms, choice: Ints, tables: Mapping[str, pd.DataFrame
         "risk_avoided_high": None,
         "risk_avoided_without_ageing": float(steady[np.arange(len(cables)), start] @ impact),
     }
-    if not tables["cable_curves"]["shared_sd"].iloc[0] > 0:
+    if not has_limits(tables["age_curves"]):
         return figures
 
     new_age = years - start[:, None]

@@ -20,7 +20,8 @@ RULE = "past failures first"
 def case():
     case = made_up_case(3, count=150, years=2, nodes=200)
     failures = np.random.default_rng(0).poisson(0.6, 150)
-    return replace(case, cables=case.cables.assign(failures_observed=failures))
+    tables = case.tables | {"age_curves": case.tables["age_curves"].assign(drift_sd=0.0)}
+    return replace(case, cables=case.cables.assign(failures_observed=failures), tables=tables)
 
 
 def chosen(plan):
@@ -78,8 +79,8 @@ def test_the_limits_are_those_of_drawing_every_planned_cable(case):
     assert plan.summary["risk_avoided_without_ageing"] == pytest.approx(worth.sum(axis=1) @ steady)
 
 
-def test_life_curves_give_no_limits_and_an_empty_plan_gives_nothing(case):
-    given = case.tables | {"cable_curves": case.tables["cable_curves"].assign(own_cv=0.0, shared_sd=0.0)}
+def test_curves_without_errors_give_no_limits_and_an_empty_plan_gives_nothing(case):
+    given = case.tables | {"age_curves": case.tables["age_curves"].assign(drift_sd=np.nan)}
     assert replace(case, tables=given).plan(budget_per_year=60_000).summary["risk_avoided_low"] is None
     assert case.plan(budget_per_year=0).summary["risk_avoided_high"] == 0
 
