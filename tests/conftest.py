@@ -9,9 +9,28 @@ from tests.support import SAMPLE, run_directly
 
 switch_off_telemetry()
 os.environ.setdefault("MPLBACKEND", "Agg")
+for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # the test processes already fill the cores
+    os.environ.setdefault(name, "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+SLOW_FIXTURES = {"demo_folder", "two_levels_folder", "bare_folder", "prefect_env"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if SLOW_FIXTURES & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture
+def tables_only(monkeypatch):
+    """Runs in this process write the GeoPackages and `run.json` alone, which takes half the time."""
+    from riskpipe.flows import publishing
+
+    monkeypatch.setattr(publishing, "_writers", lambda config: [publishing.write_geopackages])
 
 
 @pytest.fixture(scope="session")

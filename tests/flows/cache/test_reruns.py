@@ -32,12 +32,14 @@ CABLE_STAGES = TO_FORECAST | {"risk", "maintain", "select"}
         ("observation.end=2023-12-31", {"layers"}),
     ],
 )
+@pytest.mark.usefixtures("tables_only")
 def test_a_changed_setting_reruns_what_rests_on_it_and_no_more(earlier, tmp_path, change, reused):
     assert CABLE_STAGES & set(run_directly(CONFIG, earlier, *BARE, change).run["reused"]) == reused
     run_directly(CONFIG, tmp_path / "fresh", *BARE, change, "execution.reuse=false")
     assert_same_tables(earlier, tmp_path / "fresh")
 
 
+@pytest.mark.usefixtures("tables_only")
 def test_a_changed_log_is_read_again(tmp_path):
     town = shutil.copytree(SAMPLE, tmp_path / "town")
     first = run_directly(town / "riskpipe.toml", tmp_path / "out", *BARE)
@@ -52,6 +54,7 @@ def test_a_changed_log_is_read_again(tmp_path):
     assert 0.35 < ratio < 0.65
 
 
+@pytest.mark.usefixtures("tables_only")
 def test_row_order_changes_nothing(demo_folder, tmp_path):
     town = shutil.copytree(SAMPLE, tmp_path / "town")
     for file in town.glob("*.csv"):
@@ -65,6 +68,7 @@ def test_row_order_changes_nothing(demo_folder, tmp_path):
     assert_same_tables(tmp_path / "out", demo_folder, but=["findings"])
 
 
+@pytest.mark.usefixtures("tables_only")
 def test_replan_needs_only_the_published_files(demo_folder, tmp_path):
     (tmp_path / "old").mkdir()
     for name in ("risk.gpkg", "plan.gpkg", "run.json"):
