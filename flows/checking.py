@@ -14,10 +14,10 @@ from riskpipe.findings import Findings
 from riskpipe.inputs import CableInputs, CoordinateFrame, read_cable_inputs
 from riskpipe.inputs.decisions.files import understood
 from riskpipe.inputs.decisions.merging import decision_files
+from riskpipe.inputs.outage_log.observation import outages_by_year
 from riskpipe.inputs.tables.areas import read_areas
 from riskpipe.inputs.tables.circuits_and_masts import read_circuit_inputs, read_mast_inputs
 from riskpipe.inputs.tables.map_layers import read_layers
-from riskpipe.inputs.tables.observation import outages_by_year
 from riskpipe.network import Links, Network, build_network, link_outages
 from riskpipe.network.linking.report import link_figures
 from riskpipe.outputs.text.wording import clipped, counted, percent, sentence

@@ -6,7 +6,8 @@ Read in this order:
 2. `table`: one input from its parts. It gets each file from `formats`, finds our columns with
    `column_mapping`, and types them with `typed_columns`, which uses `parsing` and, for a log, `log_columns`.
 3. `geometry`: shapes, coordinate systems, and lines that are drawn more than once.
-4. `tables`: the checks of each input. `references` matches the ids by which one input names another.
+4. `tables` and `outage_log`: the checks of each input. `references` matches the ids by which one input names
+   another. `decisions` reads what a planner has decided.
 5. `autoconfig`: what `riskpipe init` uses to write a first configuration.
 
 A *part* is one entry of an input in the configuration, with its own files, columns and constants. A *segment*

@@ -6,14 +6,14 @@ import pandas as pd
 
 from riskpipe.config.inputs import InputSettings, Observation
 from riskpipe.findings import Findings
+from riskpipe.inputs.outage_log.observation import observation_period
+from riskpipe.inputs.outage_log.outages import read_outages
 from riskpipe.inputs.references import resolve_area_names
 from riskpipe.inputs.result import CableInputs
 from riskpipe.inputs.table import RESERVED, SHOWN
 from riskpipe.inputs.tables.connections import read_attachments
 from riskpipe.inputs.tables.devices import read_devices
 from riskpipe.inputs.tables.install_years import fill_install_years
-from riskpipe.inputs.tables.observation import observation_period
-from riskpipe.inputs.tables.outages import read_outages
 from riskpipe.inputs.tables.segments import read_segments
 from riskpipe.schema.inputs import CABLES, CONNECTIONS, SOURCES
 

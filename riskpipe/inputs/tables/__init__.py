@@ -1,9 +1,5 @@
 """What each input means, with its own checks.
 
 The register is `segments`, with `unread_voltages`, then `install_years`. `devices` and `connections` (with
-the sources) attach to it.
-
-The log is `outages`, which uses `duration_units`, `row_order`, `incidents`, `coarse_dates` and `set_aside`,
-and gives the `observation` period. `map_layers`, `areas` and `circuits_and_masts` are read by stages of
-their own.
+the sources) attach to it. `map_layers`, `areas` and `circuits_and_masts` are read by stages of their own.
 """

@@ -7,7 +7,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from riskpipe.errors import InputError
-from riskpipe.inputs.tables.observation import period_of_log
+from riskpipe.inputs.outage_log.observation import period_of_log
 from riskpipe.period import Period
 from tests.inputs.files import REGISTER, content, found, line, lines, read, values
 

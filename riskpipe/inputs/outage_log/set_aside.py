@@ -10,9 +10,9 @@ from riskpipe.config.inputs import InputSettings
 from riskpipe.config.labels import labelled, labels_of
 from riskpipe.findings import Findings
 from riskpipe.inputs.formats.raw import report_records
+from riskpipe.inputs.outage_log.coarse_dates import coarse_dates
 from riskpipe.inputs.parsing import text as tidy
 from riskpipe.inputs.parsing.yes_no import says_planned
-from riskpipe.inputs.tables.coarse_dates import coarse_dates
 from riskpipe.schema.base import TEXT
 
 _TWICE = "reported twice"

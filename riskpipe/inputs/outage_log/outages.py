@@ -10,16 +10,16 @@ from riskpipe.config.inputs import InputSettings, parts_of
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
 from riskpipe.inputs.formats.raw import folded, report_records
+from riskpipe.inputs.outage_log.duration_units import question_duration_units
+from riskpipe.inputs.outage_log.incidents import STAGE_COLUMNS, merge_incidents
+from riskpipe.inputs.outage_log.row_order import ORDER_COLUMNS, carry_planned, row_order
+from riskpipe.inputs.outage_log.set_aside import mark_set_aside, place_of, reason_to_set_aside
 from riskpipe.inputs.parsing import text as tidy
 from riskpipe.inputs.parsing.ids import sorted_by_id, with_unique_ids
 from riskpipe.inputs.references import resolve_references
 from riskpipe.inputs.result import CoordinateFrame
 from riskpipe.inputs.table import RESERVED, read_table
-from riskpipe.inputs.tables.duration_units import question_duration_units
-from riskpipe.inputs.tables.incidents import STAGE_COLUMNS, merge_incidents
-from riskpipe.inputs.tables.row_order import ORDER_COLUMNS, carry_planned, row_order
 from riskpipe.inputs.tables.segments import drop_negative, files_in
-from riskpipe.inputs.tables.set_aside import mark_set_aside, place_of, reason_to_set_aside
 from riskpipe.schema.inputs import OUTAGES
 
 LONGEST_OUTAGE_MIN = 31 * 24 * 60

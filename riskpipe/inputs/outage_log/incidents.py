@@ -9,7 +9,7 @@ from riskpipe.arrays import Bools, Ints
 from riskpipe.findings import Findings
 from riskpipe.indexing import best_rows, sums
 from riskpipe.inputs.formats.raw import report_records
-from riskpipe.inputs.tables.coarse_dates import coarse_dates
+from riskpipe.inputs.outage_log.coarse_dates import coarse_dates
 
 Reading = Literal["stages", "updates"]
 
