@@ -17,6 +17,6 @@ def explain(
 ) -> None:
     """Say why a cable is, or is not, in the plan."""
     from riskpipe.outputs.reading import open_results
-    from riskpipe.outputs.text.explanation import explain_cable
+    from riskpipe.outputs.text.explain.explanation import explain_cable
 
     console.print("\n\n".join(explain_cable(open_results(folder), cable_id, survival)))

@@ -11,7 +11,7 @@ from riskpipe.outputs.comparison.work import planned_years
 from riskpipe.outputs.gis.geodatabase import write_geodatabase
 from riskpipe.outputs.reading import open_results
 from riskpipe.outputs.storage.folder import locked_folder
-from riskpipe.outputs.text.explanation import explain_cable
+from riskpipe.outputs.text.explain.explanation import explain_cable
 from tests.flows.quick import QUICK, replan
 from tests.outputs.editing import type_in_workbook, update_geopackage
 from tests.support import run_directly

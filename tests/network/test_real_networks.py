@@ -7,7 +7,7 @@ import pandas as pd
 import pyogrio
 import pytest
 
-from riskpipe.outputs.text.explanation import explain_cable
+from riskpipe.outputs.text.explain.explanation import explain_cable
 from tests.flows import quick
 from tests.flows.quick import replan
 from tests.network.made import column

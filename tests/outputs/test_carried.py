@@ -12,7 +12,7 @@ import pytest
 from riskpipe.config.outputs import OutputSettings
 from riskpipe.errors import InputError
 from riskpipe.outputs.reading import open_results
-from riskpipe.outputs.text.explanation import explain_cable
+from riskpipe.outputs.text.explain.explanation import explain_cable
 from tests.flows.quick import QUICK, replan
 from tests.outputs.report.examples import Page, values_of
 from tests.support import run_directly

@@ -6,7 +6,7 @@ import pytest
 from riskpipe.errors import InputError
 from riskpipe.outputs.reading import open_results
 from riskpipe.outputs.text.digest import forecast, summary_lines
-from riskpipe.outputs.text.explanation import explain_cable
+from riskpipe.outputs.text.explain.explanation import explain_cable
 from riskpipe.outputs.text.facts import Facts
 from tests.planning.fleets import CURVE, FIRST_YEAR, made_up_case
 from tests.support import run_directly

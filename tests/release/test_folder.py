@@ -13,7 +13,7 @@ import shapely
 from riskpipe import InputError, open_results
 from riskpipe.outputs.comparison.printed import compare_runs
 from riskpipe.outputs.storage.format_1 import FORMAT_1_COLUMNS
-from riskpipe.outputs.text.explanation import explain_cable
+from riskpipe.outputs.text.explain.explanation import explain_cable
 from riskpipe.schema.published import PUBLISHED
 from tests.flows.quick import QUICK, replan
 from tests.support import riskpipe

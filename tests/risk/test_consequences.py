@@ -10,7 +10,7 @@ from riskpipe.config.risk import Costs
 from riskpipe.errors import InputError
 from riskpipe.flows.executor import Executor
 from riskpipe.flows.replanning import replan_pipeline
-from riskpipe.outputs.text.explanation import explain_cable
+from riskpipe.outputs.text.explain.explanation import explain_cable
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.kinds import totals_by_kind
 from tests.risk.test_risk import PRICES, assess, warnings

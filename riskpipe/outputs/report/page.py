@@ -12,18 +12,18 @@ from riskpipe.outputs.gis.layers import not_written
 from riskpipe.outputs.report.blocks import ReportSection
 from riskpipe.outputs.report.map.data import map_data
 from riskpipe.outputs.report.rendering import render, template
-from riskpipe.outputs.report.sections.backtest import backtest_section
 from riskpipe.outputs.report.sections.budget import budget_section
-from riskpipe.outputs.report.sections.checks import evidence_section
-from riskpipe.outputs.report.sections.data_quality import data_section
 from riskpipe.outputs.report.sections.decisions import decisions_section
-from riskpipe.outputs.report.sections.failures import failures_section
-from riskpipe.outputs.report.sections.impact import impact_section
+from riskpipe.outputs.report.sections.evidence.backtest import backtest_section
+from riskpipe.outputs.report.sections.evidence.checks import evidence_section
+from riskpipe.outputs.report.sections.evidence.data_quality import data_section
+from riskpipe.outputs.report.sections.evidence.failures import failures_section
+from riskpipe.outputs.report.sections.evidence.impact import impact_section
+from riskpipe.outputs.report.sections.evidence.survival import survival_section
 from riskpipe.outputs.report.sections.maintenance import upkeep_section
 from riskpipe.outputs.report.sections.opening import opening
 from riskpipe.outputs.report.sections.outlook import outlook_section
 from riskpipe.outputs.report.sections.settings import settings_section
-from riskpipe.outputs.report.sections.survival import survival_section
 from riskpipe.outputs.report.sections.value import value_section
 from riskpipe.outputs.report.sections.work import work_section
 from riskpipe.outputs.text import wording

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 from riskpipe.errors import InputError
 from riskpipe.flows.cli import app
 from riskpipe.outputs.comparison.printed import compare_runs, plan_changes
-from riskpipe.outputs.text.explanation import explain_cable
+from riskpipe.outputs.text.explain.explanation import explain_cable
 from riskpipe.outputs.text.wording import number
 from riskpipe.sample import write_town
 from tests.support import run_directly

@@ -3,7 +3,7 @@ import pytest
 
 from riskpipe.outputs.reading import open_results
 from riskpipe.outputs.text import outlook
-from riskpipe.outputs.text.explanation import explain_cable
+from riskpipe.outputs.text.explain.explanation import explain_cable
 from riskpipe.outputs.text.facts import Facts
 from tests.outputs.report.examples import Page, example, table
 

@@ -9,10 +9,10 @@ from riskpipe.errors import InputError
 from riskpipe.forecast.cable_survival import survival_curve
 from riskpipe.outputs.tables.carried import with_carried
 from riskpipe.outputs.text.decisions import decision_story
+from riskpipe.outputs.text.explain.reasons import Subject, why_in, why_out
+from riskpipe.outputs.text.explain.restoration import restoration_story
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.kinds import gained, gains_by_kind, impact_by_kind
-from riskpipe.outputs.text.reasons import Subject, why_in, why_out
-from riskpipe.outputs.text.restoration import restoration_story
 from riskpipe.outputs.text.wording import clipped, counted, listed, number, percent, sentence, span
 from riskpipe.planning.model.fleet import nearest_id
 from riskpipe.results import Results

@@ -5,7 +5,7 @@ import pandas as pd
 from riskpipe.outputs import palette
 from riskpipe.outputs.report.blocks import Figure, ReportSection, TableBlock, listing, section
 from riskpipe.outputs.report.charts import Series, plot
-from riskpipe.outputs.report.sections import hazards
+from riskpipe.outputs.report.sections.evidence import hazards
 from riskpipe.outputs.text import evidence
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.wording import clipped, listed

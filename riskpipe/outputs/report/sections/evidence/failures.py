@@ -3,7 +3,7 @@
 from riskpipe.outputs import palette
 from riskpipe.outputs.report.blocks import Figure, Matrix, ReportSection, listing, section
 from riskpipe.outputs.report.charts import Series, plot
-from riskpipe.outputs.report.sections.reliability import reliability_blocks
+from riskpipe.outputs.report.sections.evidence.reliability import reliability_blocks
 from riskpipe.outputs.text import digest, evidence
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.wording import clipped, number, percent, ratio, sentence, year

@@ -1,0 +1,1 @@
+"""The sections that show what the plan rests on: the checks, the forecast, the impact and the data."""

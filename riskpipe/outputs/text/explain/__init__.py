@@ -1,0 +1,1 @@
+"""`riskpipe explain`: `explanation` puts one cable's account together from `reasons` and `restoration`."""
