@@ -31,6 +31,7 @@ def tables_only(monkeypatch):
     from riskpipe.flows import publishing
 
     monkeypatch.setattr(publishing, "_writers", lambda config: [publishing.write_geopackages])
+    monkeypatch.setattr(publishing, "workbook_hash", lambda folder: None)
 
 
 @pytest.fixture(scope="session")

@@ -36,6 +36,8 @@ stages that take causes look up their labels themselves."""
 
 def labels_of(findings: pd.DataFrame, columns: Sequence[str]) -> dict[str, list[str]]:
     """The labels of each code, by its `class_key`. Two layers may give one code different labels."""
+    if findings.empty:
+        return {}
     rows = findings[findings["problem"] == READ_AS_LABEL]
     rows = rows[rows["column"].str.casefold().isin([name.casefold() for name in columns])]
     labels: dict[str, list[str]] = {}
