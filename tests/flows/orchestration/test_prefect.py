@@ -3,7 +3,7 @@ import os
 import signal
 import sqlite3
 import sys
-from contextlib import closing, suppress
+from contextlib import closing
 
 import httpx
 import psutil
@@ -13,6 +13,18 @@ from tests.flows.servers import background, free_port, listening, wait_for
 from tests.support import COMMAND, SAMPLE, assert_same_tables, riskpipe
 
 CONFIG = SAMPLE / "riskpipe.toml"
+WAIT_IN_THE_FIRST_STAGE = """
+import pathlib, time
+import riskpipe.inputs
+
+def wait(*arguments):
+    pathlib.Path("reading").touch()
+    time.sleep(600)
+
+riskpipe.inputs.read_cable_inputs = wait
+from riskpipe.flows.cli import main
+main()
+"""
 
 
 def api(env, path, body):
@@ -54,17 +66,9 @@ def test_the_embedded_server_is_quiet_and_records_every_task(tmp_path, two_level
 def test_an_interrupted_run_ends_quietly_and_takes_its_server_along(tmp_path, how, status):
     env = {"PREFECT_HOME": str(tmp_path / "prefect")}
     options = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
-    os.mkfifo(pipe := tmp_path / "outages.csv")  # the run waits for it, in its first stage
-    command = [*COMMAND, "run", CONFIG, "--out", tmp_path / "out", "--set", f"inputs.outages.path={pipe}"]
-
-    def opened():
-        with suppress(OSError):  # until the run opens the other end
-            return os.open(pipe, os.O_WRONLY | os.O_NONBLOCK)
-
-    with (
-        background(command, tmp_path / "log", env, **options) as run,
-        os.fdopen(wait_for(opened, "the run"), "wb"),
-    ):
+    command = [sys.executable, "-c", WAIT_IN_THE_FIRST_STAGE, "run", CONFIG, "--out", tmp_path / "out"]
+    with background(command, tmp_path / "log", env, cwd=tmp_path, **options) as run:
+        wait_for((tmp_path / "reading").exists, "the run")
         [server] = psutil.Process(run.pid).children()
         os.killpg(run.pid, getattr(signal, how))  # as a terminal does
         assert run.wait(120) == status
