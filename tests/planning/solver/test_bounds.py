@@ -171,6 +171,6 @@ def test_a_search_that_runs_out_of_nodes_is_not_optimal_and_can_be_repeated(monk
 )
 def test_a_wrong_answer_from_the_optimiser_is_caught(settings, name, monkeypatch):
     everything_at_once = selection.Selection(np.ones(7, np.int64), 1, 1, np.zeros(0), "optimal")
-    monkeypatch.setattr(programme, "select", lambda problem, effort: everything_at_once)
+    monkeypatch.setattr(programme, "select", lambda *arguments: everything_at_once)
     with pytest.raises(RuntimeError, match=f"breaks {name}$"):
         made_up_case(0).plan(**settings)
