@@ -74,7 +74,8 @@ def test_the_plan_equals_the_one_from_files_and_no_password_leaks(
     overrides = [*from_database, f"postgis.database={database}", "postgis.schema_name=published"]
     arguments = [part for override in overrides for part in ("--set", override)]
     done = riskpipe("run", SAMPLE / "riskpipe.toml", "--out", tmp_path, *arguments, env=prefect_env)
-    assert_same_tables(tmp_path, demo_folder, but=["findings"])
+    assert_same_tables(tmp_path, demo_folder, but=["findings", "plan_inputs"])  # these name their sources
+    assert len(open_results(tmp_path).tables["plan_inputs"]) == 7
 
     plan = open_results(demo_folder).tables["replacements"]
     query = "SELECT cable_id, year, cost, ST_SRID(geom), ST_Length(geom) FROM published.latest_replacements"
