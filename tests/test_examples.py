@@ -22,6 +22,7 @@ MODULES = sorted(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODULES)
 def test_a_modules_examples_give_what_they_show(name, small_town, tmp_path, monkeypatch):
     shutil.copytree(small_town, tmp_path / "town", ignore=shutil.ignore_patterns("results"))

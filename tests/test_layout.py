@@ -38,6 +38,7 @@ def test_every_setting_is_named_in_a_test():
     assert settings - words == set()
 
 
+@pytest.mark.slow
 def test_no_two_classes_share_a_name():
     names = Counter(
         node.name

@@ -40,6 +40,7 @@ def wheel(tmp_path_factory):
     return next(source.glob("dist/*.whl"))
 
 
+@pytest.mark.slow
 def test_the_wheel_holds_every_file(wheel):
     source = wheel.parents[1]
     expected = {
@@ -65,6 +66,7 @@ def test_the_demo_runs_from_the_wheel_in_an_empty_folder(wheel, tmp_path, two_le
     assert_same_tables(tmp_path / "empty" / "riskpipe-demo", two_levels_folder, but=["findings"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stage", STAGES[:-1])
 def test_a_stage_imports_only_those_before_it(stage):
     forbidden = ("prefect", "typer", *(f"riskpipe.{later}" for later in STAGES[STAGES.index(stage) + 1 :]))

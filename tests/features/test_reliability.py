@@ -37,6 +37,7 @@ def test_stated_customer_minutes_prevail(run):
     assert year_2012(run(outages=log), "saifi", "saidi_min", "caidi_min") == [0.5, 20, 40]
 
 
+@pytest.mark.slow
 def test_a_connection_stands_for_its_customers_and_too_few_are_warned_of(run):
     log = HEADER + "i,2012-03-05,a1,ageing,90,60\n"
     features = run(outages=log, connections="connection_id,node,customers\nt1,n3,70\nt2,m1,50\n")

@@ -68,6 +68,7 @@ def test_gaps_in_the_log_are_filled_openly(run):
     )
 
 
+@pytest.mark.slow
 def test_indices_that_cannot_be_known_are_empty_and_not_zero(run):
     no_durations = run(outages=OUTAGES.replace("duration_min", "unrelated"))
     assert np.isnan(column(no_durations, "system_years", "saidi_min")).all()
@@ -98,6 +99,7 @@ def test_an_id_is_refused_as_a_covariate(run):
         run(["segment_id"])
 
 
+@pytest.mark.slow
 def test_the_order_of_rows_does_not_matter(run):
     def backwards(text):
         header, *rows = text.splitlines()
@@ -109,6 +111,7 @@ def test_the_order_of_rows_does_not_matter(run):
         pd.testing.assert_frame_equal(table, other.tables[name], check_exact=True)
 
 
+@pytest.mark.slow
 def test_on_the_sample_town_covariates_and_customers_equal_the_truth():
     network, features = features_of(SAMPLE / "riskpipe.toml")
     truth = pd.read_csv(SAMPLE / "truth" / "cables.csv")
@@ -127,6 +130,7 @@ def test_on_the_sample_town_covariates_and_customers_equal_the_truth():
         assert len(declared[name].conform(table.assign(risk=np.nan))) or name == "major_event_days"
 
 
+@pytest.mark.slow
 def test_layers_are_the_default_covariates_and_one_left_out_is_reported(tmp_path):
     write_town(tmp_path, 200, plain=True)
     path = tmp_path / "riskpipe.toml"

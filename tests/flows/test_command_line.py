@@ -46,6 +46,7 @@ def test_the_names_that_other_programs_rely_on(demo_folder):
     assert {"investment_plan.xlsx", "report.html", "riskpipe.qgz"} <= set(run["files"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("geometry", [False, True], ids=["plain register", "mains on roads"])
 def test_kitchener_runs_on_a_configuration_alone(tmp_path, geometry):
     shared("data/kitchener")
@@ -101,10 +102,12 @@ def test_help_imports_no_heavy_library():
     assert not {"numpy", "pandas", "prefect", "pydantic"} & imported_by("import riskpipe.flows.cli")
 
 
+@pytest.mark.slow
 def test_a_direct_run_imports_no_prefect():
     assert "prefect" not in imported_by("import riskpipe.flows.replanning")
 
 
+@pytest.mark.slow
 def test_telemetry_is_off_for_a_user_who_has_set_nothing():
     script = """
 import os

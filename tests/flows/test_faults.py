@@ -88,6 +88,7 @@ def test_a_geopackage_open_for_editing_is_not_replaced(earlier):
         assert hashes(earlier) == before
 
 
+@pytest.mark.slow
 def test_inputs_and_other_files_are_left_alone_even_in_the_output_folder(tmp_path):
     folder = shutil.copytree(SAMPLE, tmp_path / "study")
     before = hashes(folder)

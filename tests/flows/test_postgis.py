@@ -88,6 +88,7 @@ def test_the_plan_equals_the_one_from_files_and_no_password_leaks(
     assert not [file for file in files if file.is_file() and PASSWORD.encode() in file.read_bytes()]
 
 
+@pytest.mark.slow
 def test_a_changed_table_is_never_served_stale(database, from_database, tmp_path):
     outages = sql.Identifier("gis", f"outages {ODD_NAME}").as_string()
     execute(database, f"CREATE TABLE gis.growing AS SELECT * FROM {outages}")

@@ -79,6 +79,7 @@ def test_a_fit_that_does_not_converge_falls_back(case, monkeypatch, failing):
     assert "did not converge" in found(forecast, "could not be fitted")["value"].item()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_any_small_fleet_gets_a_sane_forecast(seed):
     random = np.random.default_rng(seed)
@@ -92,6 +93,7 @@ def test_any_small_fleet_gets_a_sane_forecast(seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_any_mix_of_levels_removals_and_coarse_links_gets_a_sane_forecast(seed):
     random = np.random.default_rng(seed)
@@ -217,6 +219,7 @@ def test_a_replacement_inherits_the_site_but_not_history_age_or_material(name):
     assert found(forecast, "replacement material is named")["value"].item() == "XLPE"
 
 
+@pytest.mark.slow
 def test_a_replacement_does_not_inherit_a_covariate_of_the_old_vintage(case):
     insulation = np.where(case.cables["material"] == "PILC", "paper", "plastic")
     plain = curves_of(quick(case)).new(30)

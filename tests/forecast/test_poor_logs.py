@@ -67,6 +67,7 @@ def quick(case):
     return case.forecast(backtest_cutoffs=0)
 
 
+@pytest.mark.slow
 def test_a_doubtful_link_counts_by_its_confidence_and_the_total_stays(case):
     cable = case.cables["truth"].sort_values().index[1500]
     more = pd.DataFrame({"cable": cable, "time": [2015.2, 2016.2, 2017.2, 2018.2]})
@@ -98,6 +99,7 @@ def test_failures_known_by_feeder_teach_the_shape_and_raise_that_feeder_s_cables
     assert np.corrcoef((after - before)[own], before[own])[0, 1] > 0.9
 
 
+@pytest.mark.slow
 def test_unplaced_outages_are_made_up_for_in_their_own_district_and_years(case):
     district, failures = (np.arange(2500) < 1000).astype(int), case.failures
     is_lost = (district[failures["cable"]] == 1) & (failures["time"] >= 2010) & (failures.index % 3 > 0)
@@ -126,6 +128,7 @@ def test_compared_survival_curves_start_at_one_age(case):
     assert tables["survival_medians"].query("stands_apart")["class_name"].tolist() == ["new"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by_feeder", ["before 2012", "since 2012", "at 11 kV"])
 def test_a_change_in_how_the_log_gives_places_is_no_change_in_the_rate(case, by_feeder):
     is_medium = case.cables["network_id"].astype(int).to_numpy() % 2 == 0

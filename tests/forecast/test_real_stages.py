@@ -95,6 +95,7 @@ def repair_cables_later(folder):
     pd.concat([register.drop(cut.index), *parts]).to_file(path, layer="cables")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", [delete_later_outages, move_and_repeat_later_outages, repair_cables_later])
 def test_what_happens_after_the_end_changes_no_forecast(town, tmp_path, change):
     folder, before = town
@@ -107,6 +108,7 @@ def test_what_happens_after_the_end_changes_no_forecast(town, tmp_path, change):
         pd.testing.assert_frame_equal(after.tables[name], table, obj=name)
 
 
+@pytest.mark.slow
 def test_an_outage_before_the_end_does_change_it(town, tmp_path):
     folder, before = town
     shutil.copytree(folder, tmp_path / "changed")

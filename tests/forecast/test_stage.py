@@ -106,6 +106,7 @@ def test_backtest_years_sets_how_far_back_the_cutoff_lies(case):
     assert set(scores["cutoff_year"]) == {2016} and set(scores["test_years"]) == {3}
 
 
+@pytest.mark.slow
 def test_a_weakness_that_networks_share_makes_the_extended_model_win():
     case = simulate(network_shape=1.5, frailty_shape=3)
     forecast = case.forecast()
@@ -159,6 +160,7 @@ def test_draws_have_the_forecast_for_their_mean_and_its_limits_for_their_spread(
     assert inside.mean() == pytest.approx(0.95, abs=0.005)
 
 
+@pytest.mark.slow
 def test_unplaced_outages_scale_old_and_new_alike(case):
     plain, scaled = (
         curves_of(replace(case, scale=scale).forecast(backtest_cutoffs=0)) for scale in (1, 1.25)

@@ -10,6 +10,7 @@ from tests.forecast.simulated import curves_of, found
 from tests.forecast.worlds import WORLDS, bursts, is_near, score, world
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WORLDS)
 def test_near_the_truth_or_called_weak(name):
     scores = score(WORLDS[name](3000, 0), backtest_cutoffs=1)

@@ -1,9 +1,12 @@
 from datetime import date
 
+import pytest
+
 from riskpipe.sample.assets import COHORTS, write_assets
 from tests.support import run_directly
 
 
+@pytest.mark.slow
 def test_circuits_and_masts_run_without_cables(tmp_path):
     settings = write_assets(
         tmp_path, (145_000, 503_000, 149_000, 507_000), "EPSG:28992", date(2025, 12, 31), 1

@@ -36,6 +36,7 @@ def test_examples_hold_the_public_cases(case):
     assert ours.model_dump(exclude={"rules"}) == theirs.model_dump(exclude={"rules"})
 
 
+@pytest.mark.slow
 def test_json_has_the_agreed_keys_and_nothing_else(tmp_path):
     policy = json.loads(
         run("cable_policy", "--json", "--set", "horizon_years=14", "--plot", tmp_path / "a.svg").stdout
@@ -60,6 +61,7 @@ def test_json_has_the_agreed_keys_and_nothing_else(tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_a_notice_stays_off_standard_output(tmp_path):
     options = ["--json", "--set", "max_exact_states=10", "--plot", tmp_path / "a.png"]
     result = run("mast_base_case", *options)
@@ -73,6 +75,7 @@ def test_a_notice_stays_off_standard_output(tmp_path):
     assert run("mast_base_case", *options[:3]).stdout == result.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "options", "shown"),
     [

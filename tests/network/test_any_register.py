@@ -51,6 +51,7 @@ def untidy_inputs(seed):
     return inputs_of(segments, houses or None, sources or None, log)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_the_results_are_whole_and_consistent(seed):
     inputs, linking = untidy_inputs(seed), LinkingSettings()

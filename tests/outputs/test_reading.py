@@ -17,6 +17,7 @@ def stored(folder, results):
     return results
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

@@ -69,6 +69,7 @@ def test_only_stubs_that_reach_no_other_cable_are_charged_more():
     assert charged_lengths(cables, None, 2).tolist() == [2, 2, 2, 2, 2, 80, 3, 4]
 
 
+@pytest.mark.slow
 def test_a_stub_continues_the_cable_most_like_it():
     case = street([90, 0.2, 0.3, 40, 1, 60.0], material=["XLPE", "PILC", "PILC", "PILC", "PILC", "PILC"])
     case.tables["cable_curves"].loc[5, "age_years"] = 20

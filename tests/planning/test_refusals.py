@@ -49,6 +49,7 @@ def test_rules_that_contradict_each_other():
     ]
 
 
+@pytest.mark.slow
 def test_floors_that_pass_the_budget_in_a_large_plan():
     regions = {"North": {"min_total": 60_000, "max_total": 1e6}, "South": {"min_total": 60_000}}
     named = conflict(made_up_case(0, count=300), budget_total=100_000, regions=regions, mobilisation_cost=500)

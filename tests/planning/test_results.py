@@ -34,6 +34,7 @@ def plan(case):
     return case.plan(SCENARIOS, **SETTINGS)
 
 
+@pytest.mark.slow
 def test_all_tables_add_up_to_the_summary(plan):
     main = plan.tables["scenarios"].query("scenario == 'plan'")
     for table in (plan.tables["replacements"], plan.tables["projects"], plan.tables["plan_years"], main):
@@ -82,6 +83,7 @@ def test_oldest_first_spends_what_the_plan_spends_on_the_oldest(case, plan):
     assert set(case.cables.nsmallest(5, "install_year")["cable_id"]) <= set(first["cable_id"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most_cables", [20_000, 0])
 def test_the_budget_curve_is_near_the_plans_for_those_budgets(case, most_cables, monkeypatch):
     monkeypatch.setattr(budget_curve, "MOST_CABLES", most_cables)
@@ -96,6 +98,7 @@ def test_the_budget_curve_is_near_the_plans_for_those_budgets(case, most_cables,
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("setting", ["budget_per_year", "budget_total"])
 def test_the_value_of_more_budget_is_the_slope_of_the_benefit(setting):
     scenarios = [{"name": str(budget), setting: budget} for budget in (370_000, 430_000)]
@@ -105,6 +108,7 @@ def test_the_value_of_more_budget_is_the_slope_of_the_benefit(setting):
     assert plan.summary["marginal_benefit"] == pytest.approx(slope, rel=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [SETTINGS, {"risk_limit_share": 0.6}, {"fund_below_cost": False}])
 def test_without_uncertainty_the_draws_repeat_the_plan(settings):
     case = made_up_case(3, count=200, years=3, nodes=260)
@@ -113,6 +117,7 @@ def test_without_uncertainty_the_draws_repeat_the_plan(settings):
     assert (cables["draw_share"] == (cables["action"] == "replace").to_numpy(float)).mean() >= 0.95
 
 
+@pytest.mark.slow
 def test_draw_shares_match_solving_each_draw(monkeypatch):
     case, drawn = made_up_case(4, count=150), []
     real = robustness.draw_many_curves
@@ -130,6 +135,7 @@ def test_draw_shares_match_solving_each_draw(monkeypatch):
     assert np.abs(shares - np.mean(chosen, axis=0)).mean() < 0.03
 
 
+@pytest.mark.slow
 def test_the_plan_is_the_same_wherever_its_pieces_run(case, plan):
     def elsewhere(label, function, items, *shared):
         jobs = [pickle.dumps((function, item, *shared)) for item in items]
@@ -241,6 +247,7 @@ def test_a_yearly_gain_is_benefit_but_not_risk_avoided():
     assert gained["c0002"] == gained.sum() == pytest.approx(300 * sum(1.04**-year for year in range(1, 20)))
 
 
+@pytest.mark.slow
 def test_a_scenario_of_half_the_budget_is_that_point_of_the_curve():
     scenarios = [
         {"name": "half", "budget_per_year": 60_000},

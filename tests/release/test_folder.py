@@ -24,6 +24,7 @@ def test_every_released_table_and_column_is_still_declared():
         assert set(columns) <= set(PUBLISHED[name].names)
 
 
+@pytest.mark.slow
 def test_every_stored_value_is_read(release):
     results = open_results(release / "results")
     assert results.config.plan.budget_per_year == 18_000

@@ -108,6 +108,7 @@ def replanned(folder, *overrides):
     return replan_pipeline(folder / "out", folder / "again", overrides, Executor(Console(quiet=True)))
 
 
+@pytest.mark.slow
 def test_register_columns_price_each_cable_from_its_segments_in_service(priced):
     tables = priced[1].tables
     cables = tables["cables"]
@@ -117,6 +118,7 @@ def test_register_columns_price_each_cable_from_its_segments_in_service(priced):
     assert said["value"].tolist() == ["-5.0", "1 of 3 cables", "1 of 3 cables"]
 
 
+@pytest.mark.slow
 def test_replan_prices_the_carried_columns_anew_and_refuses_others(priced):
     cables = replanned(priced[0], "costs.gains.1.per=segment").tables["cables"]
     assert cables["yearly_gain"].tolist() == pytest.approx([300, 0, 0])

@@ -37,6 +37,7 @@ def is_closed(device):
     return device is None or not device.normally_open
 
 
+@pytest.mark.slow
 def test_the_low_voltage_town_is_the_same_without_it(tmp_path):
     one, other = (
         write_town(tmp_path / str(mv), 300, 4, plain=True, medium_voltage=mv) for mv in (False, True)

@@ -35,6 +35,7 @@ def files_in(folder):
     )
 
 
+@pytest.mark.slow
 def test_the_generator_reproduces_the_shipped_sample(town, folder):
     assert files_in(folder) == files_in(SAMPLE)
     for name in files_in(folder):
@@ -64,6 +65,7 @@ def test_a_seed_fixes_the_town():
     assert not one.outages.equals(other.outages)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("cables", "seed"), [(100, 0), (100, 1), (100, 2), (137, 3), (400, 4), (1500, 5)])
 def test_a_town_has_the_size_asked_for(cables, seed):
     town = generate_town(cables, seed)
@@ -72,6 +74,7 @@ def test_a_town_has_the_size_asked_for(cables, seed):
     assert len(town.gas_works) >= 1
 
 
+@pytest.mark.slow
 def test_a_large_grid_is_several_towns_in_the_same_proportions(monkeypatch):
     monkeypatch.setattr(streets, "LARGEST_TOWN_M", 100_000)
     town = generate_town(6000, 3)

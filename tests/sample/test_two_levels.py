@@ -102,6 +102,7 @@ BY_LINES = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("overrides", "within"), [((), 0), (BY_LINES, 0.02)], ids=["nodes", "lines"])
 def test_every_mv_cable_has_its_true_customers_at_each_step(exact, overrides, within):
     """Without nodes, a switch may be put on the far end of a segment of a few metres."""
@@ -115,6 +116,7 @@ def test_every_mv_cable_has_its_true_customers_at_each_step(exact, overrides, wi
     assert network.tables["devices"]["placed"].all()
 
 
+@pytest.mark.slow
 def test_without_voltages_in_the_log_its_customers_tell_the_level(exact):
     town, path = exact
     config, inputs, network = traced(path, *(f"inputs.outages.{part}.constants={{}}" for part in (1, 2)))

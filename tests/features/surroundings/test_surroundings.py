@@ -140,6 +140,7 @@ def test_a_raster_is_weighted_by_length_and_cells_without_data_are_skipped():
     assert values_of(Raster(grid, to_cell, None, True), lines)[0].tolist() == ["4", pd.NA, pd.NA]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("at_once", [50, 10**6])
 def test_a_rotated_raster_in_another_crs_equals_dense_sampling(at_once, monkeypatch):
     monkeypatch.setattr(raster_values, "STRETCHES_AT_ONCE", at_once)

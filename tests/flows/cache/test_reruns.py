@@ -39,6 +39,7 @@ def test_a_changed_setting_reruns_what_rests_on_it_and_no_more(earlier, tmp_path
     assert_same_tables(earlier, tmp_path / "fresh")
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("tables_only")
 def test_a_changed_log_is_read_again(tmp_path):
     town = shutil.copytree(SAMPLE, tmp_path / "town")
@@ -101,6 +102,7 @@ def test_replan_refuses_a_cables_layer_that_was_edited(earlier, tmp_path):
     assert "was edited" in riskpipe("replan", earlier, "--out", tmp_path / "new", status=2).stderr
 
 
+@pytest.mark.slow
 def test_no_stage_changes_what_an_earlier_one_handed_on(tmp_path, monkeypatch):
     handed_on = {}
 

@@ -61,6 +61,7 @@ def test_the_embedded_server_is_quiet_and_records_every_task(tmp_path, two_level
     assert set(tasks.values()) == {"COMPLETED"}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs process groups")
 @pytest.mark.parametrize(("how", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_an_interrupted_run_ends_quietly_and_takes_its_server_along(tmp_path, how, status):
@@ -97,6 +98,7 @@ def test_a_failed_run_shows_its_cause(prefect_env, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_a_server_that_does_not_answer_is_bad_configuration(tmp_path):
     env = {"PREFECT_HOME": str(tmp_path), "PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api"}
     assert "--direct" in riskpipe("demo", env=env, cwd=tmp_path, status=2).stderr

@@ -32,6 +32,7 @@ def disguised(random, table, dates):
     return table[order].rename(columns=names).sample(frac=1, random_state=0), names
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_shuffled_renamed_and_decoy_columns(tmp_path, seed):
     random = np.random.default_rng(seed)

@@ -17,6 +17,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 def test_kitchener_runs_as_init_writes_it(tmp_path):
     folder = shared("data/kitchener")
     command("init", folder / "Water_Main_Breaks.csv", folder / "Water_Mains.csv")
@@ -103,6 +104,7 @@ def test_check_asks_for_the_register_of_a_log(tmp_path, log, register):
         command("check", "a.toml")
 
 
+@pytest.mark.slow
 def test_check_reads_the_layers_too():
     assert "Outages by year" in command("check", SAMPLE / "riskpipe.toml")
     with pytest.raises(InputError, match="soil_typo"):

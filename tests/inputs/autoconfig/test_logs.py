@@ -17,6 +17,7 @@ def drafted(folder, log):
     return init(folder, cables=REGISTER, export=log)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "names",
     [
@@ -116,6 +117,7 @@ def test_customer_minutes_without_a_duration(tmp_path):
     assert drafted(tmp_path, log).read().outages["duration_min"].tolist() == [300, 120]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "planned", "fault"),
     [

@@ -22,6 +22,7 @@ def with_switches(folder, **columns):
     return init(folder, lines=CABLES, loads=CUSTOMERS, substations=SOURCE, q=switches)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "state",
     [
@@ -45,6 +46,7 @@ def test_kinds_are_translated_by_their_words(tmp_path):
     assert draft.read().devices["kind"].tolist() == ["breaker", "fuse", "switch"]
 
 
+@pytest.mark.slow
 def test_unknown_codes_are_listed_and_not_guessed(tmp_path):
     draft = with_switches(tmp_path, TIP_UNID=[29, 22, 22], NormalPosition=[1, 1, 0])
     assert "codes of TIP_UNID mean: 22, 29" in draft.printed

@@ -134,6 +134,7 @@ def test_machine_numbers_read_back(moments):
     assert parsed(*(repr((m - datetime(1899, 12, 30)) / timedelta(1)) for m in moments)) == moments
 
 
+@pytest.mark.slow
 @given(st.lists(st.text() | st.text("0123456789-/.:, TZ+apm", max_size=22), max_size=20))
 def test_any_text_gives_a_sane_date_or_none(texts):
     try:

@@ -105,6 +105,7 @@ def test_house_numbers_match_if_and_only_if_they_are_the_same_house(first, secon
     assert (plain == other) == (first == second)
 
 
+@pytest.mark.slow
 @given(
     st.from_regex(r"[1-9]\d{3}[A-Z]{2}|[A-Z]{2}[1-9]\d[A-Z]{2}", fullmatch=True).filter(str.isascii),
     st.integers(0, 6),
@@ -113,6 +114,7 @@ def test_postcodes_match_whatever_their_case_and_spacing(postcode, cut):
     assert normal_postcodes(arrow([f"{postcode[:cut]} {postcode[cut:].lower()}"])).to_pylist() == [postcode]
 
 
+@pytest.mark.slow
 @given(st.lists(st.text(st.characters(max_codepoint=0x17E), max_size=8), max_size=10))
 def test_normal_addresses_stay_as_they_are(texts):
     for normal in (normal_postcodes, normal_house_numbers):

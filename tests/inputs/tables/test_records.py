@@ -184,6 +184,7 @@ def test_a_log_of_years_has_no_double_reports(tmp_path):
     assert inputs.period == Period(date(2019, 1, 1), date(2020, 12, 31))
 
 
+@pytest.mark.slow
 def test_the_order_of_rows_changes_nothing(tmp_path):
     texts = {
         "cables": REGISTER + "A,1960,7,xlpe\nA,1960,8,Xlpe\n,,3,PILC\n,1980,4,\n",

@@ -45,6 +45,7 @@ def test_reference_values(overrides, cost, schedule):
     assert schedule_text(solved.path) == schedule
 
 
+@pytest.mark.slow
 def test_immediate_model_equals_the_best_of_every_path():
     seen = set()
     for seed in range(150):

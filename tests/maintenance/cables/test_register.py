@@ -98,6 +98,7 @@ def test_each_cable_gets_the_policy_of_its_own_case(model, credit):
     assert solved["policy_schedule"].str.contains(r"replace \d+, ").any()
 
 
+@pytest.mark.slow
 def test_costs_for_the_planner_equal_the_best_of_the_paths_that_fit():
     trimmed = 0
     for seed in range(60):

@@ -118,6 +118,7 @@ def test_fit_is_the_maximum_of_the_poisson_likelihood():
     assert (cohort.defects_per_day, cohort.delay_days) == pytest.approx((alpha, 1 / rate), rel=0.003)
 
 
+@pytest.mark.slow
 def test_fit_recovers_the_rates_and_its_limits_and_test_keep_their_levels():
     rng = np.random.default_rng(2)
     fits = [fitted(failure_days(rng, 1, 0.04, 120, 3600), 3600).cohorts.iloc[0] for _ in range(120)]
@@ -127,6 +128,7 @@ def test_fit_recovers_the_rates_and_its_limits_and_test_keep_their_levels():
     assert kstest([fit.p_value for fit in fits], "uniform").pvalue > 0.01
 
 
+@pytest.mark.slow
 def test_failures_that_ignore_inspections_do_not_identify_the_delay():
     rng = np.random.default_rng(3)
     solved = [fitted(rng.uniform(0, 3600, count).tolist(), 3600) for count in [0, 3, 26, 100, 1000] * 12]

@@ -46,6 +46,7 @@ def simulated(count, cohorts, seed=0):
     return {"circuits": circuits, "circuit_failures": failures, "inspections": inspections}
 
 
+@pytest.mark.slow
 def test_rates_and_shares_are_recovered_while_circuits_move_between_cohorts(tmp_path):
     truth = (TrueCohort(0, 4, 20), TrueCohort(12, 7, 50))
     ages = [{"from_age_years": 0}, {"from_age_years": 12}]

@@ -33,6 +33,7 @@ def test_two_components_and_the_first_alone():
     assert alone["heuristic"] == pytest.approx(alone["sequential"])
 
 
+@pytest.mark.slow
 def test_base_case_exactly_and_by_simulation(base):
     expected = {
         "Run to failure": (241.5809, 7.3752),
@@ -172,6 +173,7 @@ def test_a_sweep_solves_each_value_anew(base):
     assert cheap["periodic"]["interval"] < 9 and cheap["sequential"]["expected_cost"] < 224
 
 
+@pytest.mark.slow
 def test_a_large_mast_goes_to_the_heuristic_without_taking_memory():
     parts = [BASE.components[k % 4].model_dump() | {"name": f"part {k}"} for k in range(14)]
     study = MastStudy(MastCase(components=parts, costs=BASE.costs, horizon_years=12, simulations=2000))

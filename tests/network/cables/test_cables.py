@@ -245,6 +245,7 @@ def test_a_register_laid_wholly_after_the_period_is_refused():
         network_of([line("a", 0, 100, installed=2021)])
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(st.integers(1, 8), st.integers(2000, 2019)), max_size=6), st.randoms())
 def test_any_history_of_repairs_with_sloppy_ends_gives_back_the_cable(repairs, random):
     year = [1960] * 14

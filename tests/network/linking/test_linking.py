@@ -49,6 +49,7 @@ def verdict(segments, started="2010-06-01", **place):
 UNLINKED, COARSE = (None, "unlinked"), (None, "coarse")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("repairs", "place", "expected"),
     [
@@ -246,6 +247,7 @@ def test_every_outage_is_drawn_at_the_best_point_known():
     assert list(outages["drawn_at"][:4]) == ["logged point", "repair piece", *["middle of the cable"] * 2]
 
 
+@pytest.mark.slow
 def test_the_settings_limit_how_late_and_how_far_a_piece_may_be():
     def method(place, year, **settings):
         return link(street(a=year), outage("o", "2010-06-01", **place), **settings).outages["link_method"][0]

@@ -55,6 +55,7 @@ def test_earlier_trips_follow_the_one_that_left_a_repair_piece():
     assert links.outages["is_failure"].sum() == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_bursts_are_warned_of_and_chance_is_not(seed):
     rng = np.random.default_rng(seed)

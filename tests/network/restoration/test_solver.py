@@ -43,6 +43,7 @@ def random_grid(rng):
     return int(starts[-1]), edges, [0, *rng.integers(0, starts[-1], rng.integers(0, 3)).tolist()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_random_grids_equal_brute_force(seed):
     rng, by_remote, by_hand = np.random.default_rng(seed), 0, 0

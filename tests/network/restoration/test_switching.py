@@ -84,6 +84,7 @@ class RandomNetwork:
             yield name, (-np.diff(np.mean(off, axis=0), append=0)).tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("drawn", [False, True], ids=["by nodes", "by points"])
 @pytest.mark.parametrize("seed", range(15))
 def test_random_networks_equal_brute_force(seed, drawn):

@@ -142,6 +142,7 @@ def test_a_name_gives_its_cables_and_all_whom_it_serves():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_any_jumble_of_levels_and_devices_gives_counts_that_add_up(seed):
     """Things of every kind, on a coarse lattice so that they coincide, by ids or points or neither."""

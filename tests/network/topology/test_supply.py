@@ -185,6 +185,7 @@ def test_a_placeholder_node_is_reported_and_makes_no_neighbours():
 NODE = st.integers(0, 9)
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.tuples(NODE, NODE, st.integers(0, 5)), min_size=1, max_size=14),
     st.sets(NODE, min_size=1, max_size=3),

@@ -31,6 +31,7 @@ def test_the_towns_files_pass_gdals_validator(demo_folder, file):
     assert query(demo_folder / file, "PRAGMA user_version") == [(10200,)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_run_passes_gdals_validator(tmp_path, kind):
     write_geopackages(KINDS[kind], tmp_path)
@@ -125,6 +126,7 @@ def test_the_alias_of_benefit_has_the_unit_of_its_measure(tmp_path, measure, ali
     assert query(tmp_path / "plan.gpkg", sql) == [(alias,)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["everything", "local grid", "degrees", "nothing planned"])
 def test_the_geodatabase_holds_every_table(tmp_path, kind):
     write_geodatabase(KINDS[kind], tmp_path)

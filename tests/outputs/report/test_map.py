@@ -11,6 +11,7 @@ def points_m(page):
     return steps.cumsum(axis=0) / page.map["unitsPerMetre"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "crs", ["EPSG:28992", "EPSG:4326", "EPSG:3857", "EPSG:4807", "+proj=utm +zone=31 +units=ft", None]
 )
@@ -55,6 +56,7 @@ def test_a_large_register_is_summed_and_keeps_the_plan_and_the_worst(tmp_path, m
     assert "no location for 1 cable." in page.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bulk", ["text", "vertices", "parts"])
 def test_the_data_keeps_to_its_size_whatever_is_bulky(bulk, tmp_path, monkeypatch):
     monkeypatch.setattr(map_data, "MOST_BYTES", 40_000)

@@ -1,6 +1,7 @@
 """The data of the map's views of the network. `test_browser.py` draws them."""
 
 import numpy as np
+import pytest
 
 from riskpipe.outputs.report.map import data as map_data
 from tests.outputs.report.examples import Page, cables, example, table, values_of
@@ -10,6 +11,7 @@ def names(page):
     return [colouring["name"] for colouring in page.map["layers"][0]["colourings"]][3:]
 
 
+@pytest.mark.slow
 def test_only_the_views_with_something_to_show_are_offered(tmp_path):
     assert names(Page(example(), tmp_path)) == []
     traced = {"trace_status": "radial", "feeder_colour": 1}

@@ -53,6 +53,7 @@ def assert_reads_well(page):
         assert not re.search(r"(?<!\d)–", caption)
 
 
+@pytest.mark.slow
 def test_the_demo_opens_with_the_decision_and_has_every_part(demo, tmp_path):
     page = Page(demo, tmp_path)
     assert_reads_well(page)
@@ -81,6 +82,7 @@ def test_the_report_of_a_stored_run_is_the_one_that_the_run_wrote(demo, demo_fol
     assert (tmp_path / "report.html").read_bytes() == (demo_folder / "report.html").read_bytes()
 
 
+@pytest.mark.slow
 def test_users_text_adds_no_markup_anywhere(demo, tmp_path):
     def marked(text):
         tables = {
@@ -104,6 +106,7 @@ def test_users_text_adds_no_markup_anywhere(demo, tmp_path):
     assert page.map["layers"][0]["fields"][0]["words"][0].endswith(MARKUP)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("overrides", "phrases"),
     [
@@ -155,6 +158,7 @@ def test_a_chart_with_weak_evidence_is_marked(tmp_path):
         assert ("Weak evidence: the model does not beat oldest first" in page.text) == is_weak
 
 
+@pytest.mark.slow
 def test_the_page_does_not_grow_with_its_tables(tmp_path):
     def size_without_map(rows):
         results = made_up_results(rows=rows, geometry=False)

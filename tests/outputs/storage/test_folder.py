@@ -73,6 +73,7 @@ def killed_at(step, work):
     return status != 0
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 @pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")  # the child only renames files
 @pytest.mark.parametrize("links", [True, False])

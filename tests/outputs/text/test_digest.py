@@ -171,6 +171,7 @@ def test_key_tables_are_readable():
     assert years["Cost (€)"].tolist() == ["1,000,000"] * 2
 
 
+@pytest.mark.slow
 def test_the_digest_imports_nothing_that_draws():
     code = "import sys, riskpipe.outputs.text.digest\n"
     code += "sys.exit(bool({'matplotlib', 'jinja2'} & set(sys.modules)))"

@@ -44,6 +44,7 @@ def told(results, cable_id):
     return "\n".join(explain_cable(results, cable_id))
 
 
+@pytest.mark.slow
 def test_a_planned_cable_is_told_with_its_year_rank_and_outages(first):
     cable = first.tables["cables"].query("action == 'replace'").sort_values("failures_observed").iloc[-1]
     text = told(first, cable["cable_id"])
@@ -54,6 +55,7 @@ def test_a_planned_cable_is_told_with_its_year_rank_and_outages(first):
     assert all(row.outage_id in text and row.link_method in text for row in outages.itertuples())
 
 
+@pytest.mark.slow
 def test_each_kind_of_reason(first, second, ranked):
     assert "The budget does more elsewhere" in told(first, ranked[200])
     assert "listed in plan.must_not_replace" in told(second, ranked[0])

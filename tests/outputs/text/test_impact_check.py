@@ -41,6 +41,7 @@ def verdict(town, **changes):
     return impact(Facts(replace(results, tables=tables)))
 
 
+@pytest.mark.slow
 def test_a_log_without_customers_is_not_called_sound(small_town, tmp_path):
     blind = 'inputs.outages.columns.customers=""'
     results = run_directly(small_town / "riskpipe.toml", tmp_path, blind, *QUICK, "plan.outlook_years=0")
@@ -48,6 +49,7 @@ def test_a_log_without_customers_is_not_called_sound(small_town, tmp_path):
     assert impact(Facts(open_results(tmp_path))).weakness == "the impact is unchecked"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("minutes", "weakness"), [(3, ""), (4, "the impact at 11 kV is unchecked")])
 def test_a_level_of_which_the_log_says_nothing_is_named(small_town, minutes, weakness):
     results = open_results(small_town / "results")
@@ -60,6 +62,7 @@ def test_a_level_of_which_the_log_says_nothing_is_named(small_town, minutes, wea
     assert check.weakness == weakness and "No outage checks the cables at 11 kV" in check.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "weakness", "cause"),
     [

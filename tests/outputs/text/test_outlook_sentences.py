@@ -42,6 +42,7 @@ def test_a_level_that_cannot_be_held_is_not_given_a_price():
     assert outlook.budget_needed(Facts(example())) == ""
 
 
+@pytest.mark.slow
 def test_the_report_and_explain_show_the_outlook_and_the_cases(small_town, tmp_path):
     results = open_results(small_town / "results")
     text, planned = Page(results, tmp_path).text, results.tables["replacements"]

@@ -93,6 +93,7 @@ def test_recalculated_totals_equal_the_geopackage(worked_out, demo_folder):
         assert by_region[str(year)] == pytest.approx(cost)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["town", "everything", "nothing planned", "one mast"])
 def test_every_formula_is_stored_with_its_true_value(worked_out, kind):
     path, worked = worked_out[kind]
@@ -137,6 +138,7 @@ def test_next_cables_are_the_best_outside_the_plan_and_the_register_comes_on_req
     assert list(table_in(book["All cables"])["Cable"]) == [*cables["cable_id"], "Total"]
 
 
+@pytest.mark.slow
 def test_rows_past_the_limit_continue_on_further_sheets(tmp_path, monkeypatch):
     monkeypatch.setattr(tables, "MOST_ROWS", 10)
     results = with_ids([f"M{number}" for number in range(25)])
@@ -204,6 +206,7 @@ def test_values_that_excel_lacks_are_written_as_text(tmp_path):
     assert found["Mast"][1] == "b" * 32_766 + "…"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_csv_files_are_the_workbooks_tables(tmp_path, kind):
     write_workbook(KINDS[kind], tmp_path)

@@ -39,6 +39,7 @@ def test_the_rule_spends_the_plan_s_money_down_its_own_ranking(case):
     assert 0.97 * spent["plan"] <= spent[RULE] <= spent["plan"] + 1e-6
 
 
+@pytest.mark.slow
 def test_a_scenario_may_have_the_rule_s_name_and_is_not_taken_for_it(case):
     given = [{"name": RULE, "budget_per_year": 10_000}]
     rows = case.plan(given, budget_per_year=60_000).tables["scenarios"]
@@ -62,6 +63,7 @@ def test_with_only_feeder_names_the_rule_goes_to_the_worst_feeder(case):
     assert chosen(plan)["cable_id"].isin(cables["cable_id"][network == "bad"]).mean() > 0.9
 
 
+@pytest.mark.slow
 def test_the_limits_are_those_of_drawing_every_planned_cable(case):
     plan = case.plan(budget_per_year=60_000)
     works, random = plan.tables["replacements"], np.random.default_rng(0)

@@ -76,6 +76,7 @@ def test_each_value_is_that_of_the_same_work_at_the_cases_prices():
     assert run.tables["sensitivity"][names].to_numpy() == pytest.approx(np.array(values))
 
 
+@pytest.mark.slow
 def test_committed_work_stays_even_where_it_outgrows_the_budget():
     tables = forecast_tables(30, seed=6)
     budget = 110 * tables["cables"]["length_m"][7] + 1

@@ -40,6 +40,7 @@ def objective(every, kind):
     return {}, every.value, np.full(len(every.value), True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["budget", "risk limit", "no limit"])
 @pytest.mark.parametrize("seed", range(4))
 def test_each_cost_is_the_loss_against_the_best_free_plan(seed, kind):

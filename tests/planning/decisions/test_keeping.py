@@ -12,6 +12,7 @@ def as_table(case, options):
     return pd.DataFrame({"cable_id": case.cables["cable_id"], "year": FIRST_YEAR + options - 1})[options > 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["budget", "risk limit", "no limit"])
 @pytest.mark.parametrize(("seed", "loss"), [*enumerate([0, 0.02, 0.1, 0.3, 0.05, 1, 0.15, 0.5])])
 def test_no_plan_within_the_loss_keeps_more_or_as_many_for_less(seed, loss, kind):

@@ -36,6 +36,7 @@ def plain(tables):
     return planned(tables, plan=BUDGET)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize("name", SETTINGS)
 def test_each_strategy_equals_its_rule_followed_cable_by_cable(name, seed):
@@ -50,6 +51,7 @@ def test_each_strategy_equals_its_rule_followed_cable_by_cable(name, seed):
         assert min(run.strategy(each)["length_km"].sum() for each in (AT_AGE, OPTIMUM)) > 1.2 * fleet_km
 
 
+@pytest.mark.slow
 def test_drawn_failures_agree_within_two_percent(plain):
     simulation = Simulation(plain.tables, plain.config, CUSTOMERS, lives=100_000)
     for strategy in STRATEGIES:
@@ -58,6 +60,7 @@ def test_drawn_failures_agree_within_two_percent(plain):
         )
 
 
+@pytest.mark.slow
 def test_the_limits_are_those_of_the_forecasts_own_draws(plain, tables):
     drawn = [draw_curves(tables, seed).old(30).sum(axis=0)[[0, 29]] for seed in range(400)]
     drawn *= plain.strategy(DO_NOTHING)["failures"][[0, 29]].to_numpy() / np.median(drawn, axis=0)
@@ -98,6 +101,7 @@ def test_failures_past_the_oldest_age_of_a_material_are_marked(plain, tables):
     assert marked[[2030, 2040]].tolist() == pytest.approx([0, unseen["level"] @ then.to_numpy()])
 
 
+@pytest.mark.slow
 def test_the_first_years_are_the_plans_also_after_a_later_start(tables, plain):
     later = {**BUDGET, "first_year": 2033, "committed": {"c3": 2031}, "mobilisation_cost": 500}
     run = planned(tables, plan=later)
@@ -120,6 +124,7 @@ def test_a_stub_goes_with_its_cable_or_costs_a_shortest_job():
     assert spend.tolist() == pytest.approx([0, 0, 100.5, 0, 0, 5, 0, 0, 5])
 
 
+@pytest.mark.slow
 def test_the_optimum_goes_on_past_the_policys_horizon(tables):
     short, long = (
         planned(tables, plan={**BUDGET, "outlook_years": 50}, policy={"horizon_years": years}).strategy(
@@ -140,6 +145,7 @@ def test_a_plan_with_no_yearly_budget_goes_on_at_its_mean(tables):
     assert run.findings["handling"].str.contains("mean yearly cost").any()
 
 
+@pytest.mark.slow
 def test_ends_of_life_that_the_budget_cannot_pay_for_are_reported(tables):
     run = planned(
         tables, plan={**BUDGET, "budget_per_year": 9000}, policy={"end_of_life": {"PVC": {"age": 68}}}
@@ -154,6 +160,7 @@ def test_holding_the_level_costs_less_than_the_optimums_backlog(plain):
     assert (hold["risk"] / plain.strategy(DO_NOTHING)["risk"][0]).between(0.85, 1 + 1e-9).all()
 
 
+@pytest.mark.slow
 def test_the_outlook_can_be_shorter_than_the_plan_or_off(tables, plain):
     short = planned(tables, plan={**BUDGET, "outlook_years": 2})
     assert short.strategy(THIS_BUDGET)["spend"].tolist() == plain.strategy(THIS_BUDGET)["spend"][:2].tolist()

@@ -90,6 +90,7 @@ def test_with_loops_the_bound_holds_and_projects_are_never_undercounted(seed, mo
     assert -np.inf < claimed <= worth[(choices == choice).all(axis=1)][0] + 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_the_method_for_large_plans_brackets_the_true_optimum(seed, monkeypatch):
     monkeypatch.setattr(selection, "SMALL_OPTIONS", 0)
@@ -106,6 +107,7 @@ def test_the_method_for_large_plans_brackets_the_true_optimum(seed, monkeypatch)
     assert plan.summary["status"] != "optimal" or plan.summary["benefit"] == pytest.approx(best)
 
 
+@pytest.mark.slow
 def test_a_plan_too_large_for_brute_force_agrees_with_the_whole_integer_programme():
     case = made_up_case(5, count=300)
     plan = case.plan(budget_per_year=250_000).summary

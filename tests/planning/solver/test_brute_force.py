@@ -42,6 +42,7 @@ def within_budget(every, budget=BUDGET):
     return (every.spend <= np.add(budget, 1e-6)).all(axis=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget", [BUDGET, [6000, 24_000], 0, 1e9])
 def test_budget_per_year(compare, budget):
     every = compare.every()
@@ -49,6 +50,7 @@ def test_budget_per_year(compare, budget):
     assert plan.summary["upper_bound"] == pytest.approx(every.benefit[within_budget(every, budget)].max())
 
 
+@pytest.mark.slow
 def test_one_sum_over_the_years(compare):
     every = compare.every()
     compare(every, every.benefit, every.cost <= 25_000, budget_total=25_000)
@@ -62,6 +64,7 @@ def test_without_a_budget_whatever_pays(compare):
     assert "No budget is set" in set(plan.findings["problem"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("period", "years"), [("horizon", slice(None)), ("last_year", slice(1, 2))])
 @pytest.mark.parametrize("share", [0.8, 0.4, 0.001])
 def test_least_cost_for_a_risk_limit(compare, period, years, share):
@@ -79,6 +82,7 @@ def test_least_cost_for_a_risk_limit(compare, period, years, share):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("programme", ["budget", "joint_works"])
 def test_joint_works(compare, programme):
     cables, years = [0, 1, 2, 4, 5], np.array([1, 1, 0, 1, 0])
@@ -106,6 +110,7 @@ def test_other_benefits(compare):
     assert plan.summary["benefit"] == pytest.approx(saved[every.row_of(plan)])
 
 
+@pytest.mark.slow
 def test_kilometres(compare):
     every = compare.every()
     short = (every.by_year(compare.case.cables[["length_m"]].to_numpy()) <= [80, 150]).all(axis=1)
@@ -115,6 +120,7 @@ def test_kilometres(compare):
     )
 
 
+@pytest.mark.slow
 def test_regional_floors_and_caps(compare):
     every = compare.every()
     is_north = (compare.case.cables[["region"]] == "North").to_numpy(bool)
@@ -155,6 +161,7 @@ def test_closed_areas(compare):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("smallest", "largest"), [(120, None), (None, 130), (90, 170), (1e6, None)])
 def test_smallest_and_largest_projects(compare, smallest, largest):
     every, length_m = compare.every(), compare.case.cables["length_m"].to_numpy()
@@ -191,6 +198,7 @@ def test_an_end_of_life_is_a_deadline(compare):
     assert (plan.tables["replacements"]["reason"] == "end of life").sum() == 2
 
 
+@pytest.mark.slow
 def test_a_stub_goes_with_the_cable_that_it_continues(compare):
     case = compare.case
     stub = max(case.graph().degree, key=lambda each: each[1])[0]
@@ -203,6 +211,7 @@ def test_a_stub_goes_with_the_cable_that_it_continues(compare):
         compare(every, every.benefit, together & within_budget(every, budget), budget_per_year=budget)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("required", [[], [3]])
 def test_every_project_pays_unless_it_is_required(compare, required):
     case = compare.case
@@ -249,6 +258,7 @@ def test_losing_cables_only_as_links():
     assert links
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_losing_cables_only_as_links_in_a_mesh(seed):
     case = made_up_case(seed, nodes=5)

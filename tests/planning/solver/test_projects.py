@@ -86,6 +86,7 @@ def test_packing_every_project_gives_the_optimum_and_a_true_bound(small):
     assert problem.score(found.choice) == pytest.approx(best)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most_listed", [0, listing.MOST_LISTED])
 def test_the_method_for_large_plans_brackets_the_optimum(small, most_listed, monkeypatch):
     monkeypatch.setattr(selection, "SMALL_OPTIONS", 0)
@@ -105,6 +106,7 @@ def test_trimming_leaves_no_project_below_its_floor():
     assert choice.any() and (problem.surpluses(choice)[1] >= 0).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mobilisation", [0, 4000])
 def test_a_large_plan_keeps_every_project_rule(mobilisation):
     case = made_up_case(7, count=160, years=2, nodes=190)

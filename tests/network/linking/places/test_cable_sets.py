@@ -34,6 +34,7 @@ def members(links, segments=(*EAST, *OTHERS)):
     return {name: set(ids[sets["cable"][sets["cable_set"] == number]]) for name, number in of_outage.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("place", "expected"),
     [

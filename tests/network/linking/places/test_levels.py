@@ -38,6 +38,7 @@ def link(volts=True, piece=False, **place):
 MV = {"m1", "m2", "joint", "m3"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("place", "expected"),
     [
