@@ -19,6 +19,8 @@ from riskpipe.results import Results
 from tests.database import PASSWORD, execute, running_database
 from tests.support import ROOT, SAMPLE, assert_same_tables, riskpipe, run_directly
 
+pytestmark = pytest.mark.slow
+
 ODD_NAME = 'Plan "26"; DROP SCHEMA gis'
 
 
@@ -88,7 +90,6 @@ def test_the_plan_equals_the_one_from_files_and_no_password_leaks(
     assert not [file for file in files if file.is_file() and PASSWORD.encode() in file.read_bytes()]
 
 
-@pytest.mark.slow
 def test_a_changed_table_is_never_served_stale(database, from_database, tmp_path):
     outages = sql.Identifier("gis", f"outages {ODD_NAME}").as_string()
     execute(database, f"CREATE TABLE gis.growing AS SELECT * FROM {outages}")

@@ -14,6 +14,8 @@ from tests.kitchener import kitchener_config
 from tests.network.made import pieces
 from tests.support import shared
 
+pytestmark = pytest.mark.slow
+
 
 def build(settings=None, **inputs):
     config = Config.model_validate({"inputs": inputs, "network": settings or {}})

@@ -16,6 +16,8 @@ from riskpipe.period import Period
 from riskpipe.sample import write_town
 from tests.support import SAMPLE
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def towns(tmp_path_factory):
@@ -25,7 +27,6 @@ def towns(tmp_path_factory):
     return [link_town(folder) for folder in (SAMPLE, *folders)]
 
 
-@pytest.mark.slow
 def test_at_least_93_percent_of_outages_go_to_the_right_cable(towns):
     assert min(town.accuracy(town.links.outages["cable"]) for town in towns) >= 0.93
 
@@ -73,7 +74,6 @@ def test_later_outages_alter_no_earlier_link(towns):
     assert whole.unplaced_scale == cut.unplaced_scale
 
 
-@pytest.mark.slow
 def test_the_order_of_the_files_rows_changes_nothing(towns, tmp_path):
     folder = shutil.copytree(SAMPLE, tmp_path / "town")
     log = pd.read_csv(folder / "outages.csv", dtype=str)

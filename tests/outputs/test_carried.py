@@ -17,6 +17,8 @@ from tests.flows.quick import QUICK, replan
 from tests.outputs.report.examples import Page, values_of
 from tests.support import run_directly
 
+pytestmark = pytest.mark.slow
+
 SHOWN = {
     "Street name": "Street name",
     "asset": "asset",
@@ -60,7 +62,6 @@ def assert_as_in_the_register(rows, ids="cable_id", street="Street name", cost="
     assert list(rows[cost]) == [str(2**60 + int(each)) for each in number]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("file", "layer"), [("risk.gpkg", "cables"), ("plan.gpkg", "replacements")])
 def test_the_layers_hold_them_as_written(folder, file, layer):
     rows = pyogrio.read_dataframe(folder / file, layer=layer)
@@ -88,7 +89,6 @@ def test_the_workbook_and_the_csv_files_hold_them_and_no_formula(folder, sheet):
     assert set(rows["register_=remark"]) == {"'=1+1"}
 
 
-@pytest.mark.slow
 def test_the_report_and_explain_show_them_and_projects_are_named_by_the_street(folder, tmp_path):
     results = open_results(folder)
     layer = Page(results, tmp_path).map["layers"][0]
@@ -107,7 +107,6 @@ def test_carrying_changes_no_cable_and_no_forecast(folder, small_town):
     pd.testing.assert_frame_equal(ours[columns], plain[columns])
 
 
-@pytest.mark.slow
 def test_a_replan_keeps_them_replaces_its_own_files_and_cannot_add_one(folder, tmp_path):
     settings = ("outputs.geodatabase=false", "outputs.csv=false")
     replan(folder, tmp_path, *settings)

@@ -5,7 +5,7 @@ from itertools import permutations
 import pytest
 
 from tests.inputs.files import found, read
-from tests.inputs.tables.test_incidents import AMBIGUOUS, HEADER, incidents
+from tests.inputs.outage_log.test_incidents import AMBIGUOUS, HEADER, incidents
 
 ROWS = [f"7,2021-04-06 09:00,2021-04-06 {end},A" for end in ("12:00,90", "10:00,40", "11:00,30")]
 UNORDERED = "Only the order of the rows"

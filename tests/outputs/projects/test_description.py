@@ -13,6 +13,8 @@ from riskpipe.outputs.text.facts import Facts
 from riskpipe.results import Results
 from riskpipe.schema.base import TEXT
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def town(small_town):

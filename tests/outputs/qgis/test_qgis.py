@@ -19,6 +19,8 @@ from riskpipe.schema.published import PUBLISHED
 from tests.outputs.made_up import AWKWARD_TITLE, kinds_of_run
 from tests.outputs.tools import opened_in_qgis
 
+pytestmark = pytest.mark.slow
+
 KINDS = kinds_of_run()
 
 
@@ -84,7 +86,6 @@ def test_the_project_names_no_folder(demo_folder):
         assert demo_folder.name not in archive.read("riskpipe.qgs").decode()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_run_opens(kinds, kind):
     found = kinds[kind]
@@ -119,7 +120,6 @@ def test_users_text_stays_text(kinds):
     assert found["layers"]["masts_action"]["undrawn"] == 0
 
 
-@pytest.mark.slow
 @given(st.lists(st.floats(0, 1e12) | st.sampled_from([0.0, 100.0]), min_size=1, max_size=40))
 def test_the_classes_of_risk_adjoin_and_hold_every_cable(risks):
     cables = (

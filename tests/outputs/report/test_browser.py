@@ -11,6 +11,8 @@ from tests.outputs.made_up import made_up_results
 from tests.outputs.report.examples import Page, cables, example
 from tests.outputs.report.gestures import colour_at, find, pixel_of, settle
 
+pytestmark = pytest.mark.slow
+
 
 def details(page):
     labels, values = (page.locator(f"#details {tag}").all_text_contents() for tag in ("dt", "dd"))
@@ -34,7 +36,6 @@ def test_the_demo_loads_offline_and_a_click_on_a_cable_shows_its_details(visit, 
     assert cost == f"{cable['replacement_cost']:,.0f}"
 
 
-@pytest.mark.slow
 def test_the_trace_view_shows_a_loop_and_a_stray_switch(visit, made_once):
     folder = broken_town(made_once)
     tables = open_results(folder / "results").tables
@@ -80,7 +81,6 @@ def test_the_demo_fits_a_phone_and_prints_everything(visit, demo_folder):
     assert page.evaluate("document.documentElement.scrollWidth") == 375
 
 
-@pytest.mark.slow
 def test_pan_zoom_scale_bar_and_colouring(visit, tmp_path):
     page = visit(Page(example(), tmp_path).path)
 
@@ -116,7 +116,6 @@ def test_pan_zoom_scale_bar_and_colouring(visit, tmp_path):
     assert pixel_of(page, 0) == pytest.approx(moved, abs=2)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("geometry", [True, False])
 def test_search_by_id_by_project_and_by_part(visit, tmp_path, geometry):
     page = visit(Page(example(cables=cables(12) if geometry else cables(12, geometry=None)), tmp_path).path)
@@ -134,7 +133,6 @@ def test_search_by_id_by_project_and_by_part(visit, tmp_path, geometry):
     assert details(page)[0] == "Cable C0"
 
 
-@pytest.mark.slow
 def test_a_square_of_a_large_register_shows_its_sums(visit, tmp_path, monkeypatch):
     monkeypatch.setattr(map_data, "MOST_ASSETS", 3000)
     page = visit(Page(example(cables=cables(10_000)), tmp_path).path)
@@ -155,7 +153,6 @@ def test_markup_in_an_id_is_shown_and_not_run(visit, tmp_path):
     assert page.locator("img, #details b").count() == 0
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("names", [None, ["masts"], ["circuits"], ["findings"]])
 def test_arbitrary_values_raise_no_error(visit, tmp_path, names):
     page = visit(Page(made_up_results(names), tmp_path).path)

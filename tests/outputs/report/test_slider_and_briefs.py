@@ -11,6 +11,8 @@ from tests.outputs.report.examples import Page, values_of
 from tests.outputs.report.gestures import colour_at, find, pixel_of
 from tests.outputs.tools import pdf_pages
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def town(small_town):
@@ -21,7 +23,6 @@ def at(rows, factor):
     return rows[rows["budget_factor"] == factor]
 
 
-@pytest.mark.slow
 def test_the_map_the_totals_and_the_list_follow_the_slider(visit, town, tmp_path):
     page, facts = visit(Page(town, tmp_path).path), Facts(town)
     ids, curve = town.tables["cables"]["cable_id"], town.tables["budget_curve"]
@@ -46,7 +47,6 @@ def test_the_map_the_totals_and_the_list_follow_the_slider(visit, town, tmp_path
     assert page.locator(".project .to-brief").count() == len(town.tables["projects"])
 
 
-@pytest.mark.slow
 def test_a_cable_loses_its_colour_with_the_budget_and_says_so(visit, town, tmp_path):
     page, cables = visit(Page(town, tmp_path).path), town.tables["cables"]
     planned = town.tables["replacements"]
@@ -70,7 +70,6 @@ def test_a_plan_that_is_no_point_of_the_curve_gets_a_stop_of_its_own(town, tmp_p
     assert budgets["stops"][budgets["plan"]]["label"].endswith("this plan")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
 def test_each_brief_prints_on_one_page_however_full(visit, town, tmp_path, paper):
     results = crowded(town)
@@ -100,7 +99,6 @@ def test_each_brief_prints_on_one_page_however_full(visit, town, tmp_path, paper
     assert page.is_visible("canvas")
 
 
-@pytest.mark.slow
 def test_a_project_is_found_by_its_name_and_its_brief_draws_its_cables(visit, town, tmp_path):
     page, project = visit(Page(town, tmp_path).path), town.tables["projects"].iloc[1]
     find(page, project["project_name"].upper())

@@ -13,6 +13,8 @@ from riskpipe.outputs.text.wording import number
 from riskpipe.sample import write_town
 from tests.support import run_directly
 
+pytestmark = pytest.mark.slow
+
 QUICK = ("plan.gap=0.05", "plan.budget_curve=[]", "plan.draws=4", "scenarios=[]")
 
 
@@ -44,7 +46,6 @@ def told(results, cable_id):
     return "\n".join(explain_cable(results, cable_id))
 
 
-@pytest.mark.slow
 def test_a_planned_cable_is_told_with_its_year_rank_and_outages(first):
     cable = first.tables["cables"].query("action == 'replace'").sort_values("failures_observed").iloc[-1]
     text = told(first, cable["cable_id"])
@@ -55,7 +56,6 @@ def test_a_planned_cable_is_told_with_its_year_rank_and_outages(first):
     assert all(row.outage_id in text and row.link_method in text for row in outages.itertuples())
 
 
-@pytest.mark.slow
 def test_each_kind_of_reason(first, second, ranked):
     assert "The budget does more elsewhere" in told(first, ranked[200])
     assert "listed in plan.must_not_replace" in told(second, ranked[0])

@@ -176,3 +176,15 @@ def test_a_wrong_answer_from_the_optimiser_is_caught(settings, name, monkeypatch
     monkeypatch.setattr(programme, "select", lambda *arguments: everything_at_once)
     with pytest.raises(RuntimeError, match=f"breaks {name}$"):
         made_up_case(0).plan(**settings)
+
+
+def test_the_effort_multiplies_the_work_that_the_search_may_do(monkeypatch):
+    allowed = []
+
+    def select(problem, effort, *start):
+        allowed.append(effort.work)
+        return selection.select(problem, effort, *start)
+
+    monkeypatch.setattr(programme, "select", select)
+    made_up_case(0).plan(budget_per_year=20_000, effort=3)
+    assert allowed[0] == 3
