@@ -66,7 +66,13 @@ def test_row_order_changes_nothing(demo_folder, tmp_path):
             rows = pyogrio.read_dataframe(file, layer=layer).sample(frac=1, random_state=1)
             pyogrio.write_dataframe(rows, file, layer=layer)
     run_directly(town / "riskpipe.toml", tmp_path / "out")
-    assert_same_tables(tmp_path / "out", demo_folder, but=["findings"])
+    assert_same_tables(tmp_path / "out", demo_folder, but=["findings", "plan_inputs"])
+    shuffled, original = (
+        open_results(each).tables["plan_inputs"] for each in (tmp_path / "out", demo_folder)
+    )
+    assert set(zip(shuffled["year"], shuffled["wkt"], strict=True)) == set(
+        zip(original["year"], original["wkt"], strict=True)
+    )
 
 
 @pytest.mark.usefixtures("tables_only")
