@@ -42,7 +42,8 @@ def explain_cable(results: Results, given_id: str, with_survival: bool = False) 
         if not (cables["cable_id"] == cable_id).any():
             gone = f"Cable {clipped(cable_id)} was no longer in service on {results.period.end}, so it has no"
             return [*preface, f"{gone} forecast and no place in the plan.", _history(results, cable_id)]
-    subject, decided = Subject(results, cable_id), decision_story(Facts(results), cable_id)
+    facts = Facts(results)
+    subject, decided = Subject(facts, cable_id), decision_story(facts, cable_id)
     if subject.planned is None and subject.cable.action == "replace":
         done = (
             f"Cable {clipped(cable_id)} is replaced in {subject.cable.action_year}, before the plan starts."

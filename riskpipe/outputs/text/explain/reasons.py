@@ -6,25 +6,22 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Floats
+from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.wording import clipped, counted, listed, money, number
 from riskpipe.planning.model.area_overlay import CLOSED, JOINT
-from riskpipe.results import Results
 from riskpipe.risk.benefit import avoided_failures, discounted_years, yearly_gains
 from riskpipe.risk.plan_start import PlanStart
-from riskpipe.schema.published import PUBLISHED
 
 
 class Subject:
     """A cable in service, with its rows in a run's tables."""
 
-    def __init__(self, results: Results, cable_id: str) -> None:
-        self.results, self.config, self.plan = results, results.config, results.run["plan"]
+    def __init__(self, facts: Facts, cable_id: str) -> None:
+        self.results, self.config, self.plan = facts.results, facts.config, facts.plan
+        self.table = facts.published
         self._id = cable_id
         self.cable: Any = next(self.rows("cables").itertuples())
         self.planned: Any = next(self.rows("replacements").itertuples(), None)
-
-    def table(self, name: str) -> pd.DataFrame:
-        return self.results.tables[name] if name in self.results.tables else PUBLISHED[name].empty()
 
     def rows(self, name: str) -> pd.DataFrame:
         table = self.table(name)
