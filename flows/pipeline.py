@@ -5,7 +5,6 @@ read -> network -> link -> features -> forecast -> risk -> maintain -> select ->
 Each stage is given only the settings that it needs, so that a change reruns no more than it must.
 """
 
-from datetime import date
 from pathlib import Path
 
 from riskpipe.config.inputs import CABLE_INPUTS, InputSettings
@@ -114,7 +113,7 @@ def plan_cables(
 
 def _plan_assets(stages: Stages, config: Config, study: Study) -> Study:
     """HV circuits and masts, which need no cables."""
-    end = date.fromisoformat(study.facts["observation"]["end"]) if study.facts else config.observation.end
+    end = study.period.end if study.facts else config.observation.end
     frame = study.frame if study.frame.working_crs else None
     if config.inputs.circuits:
         sources = _only(config.inputs, _CIRCUIT_INPUTS)

@@ -12,6 +12,7 @@ from riskpipe.inputs import CableInputs, CoordinateFrame
 from riskpipe.inputs.tables.map_layers import Layers
 from riskpipe.network import Links, Network
 from riskpipe.network.linking.report import link_figures
+from riskpipe.period import Period
 from riskpipe.schema import features, forecast, network
 from riskpipe.schema.published import CABLES, PUBLISHED
 
@@ -33,9 +34,13 @@ class Study:
         return CoordinateFrame(**self.facts.get("crs", {}))
 
     @property
+    def period(self) -> Period:
+        return Period.from_record(self.facts["observation"])
+
+    @property
     def first_forecast_year(self) -> int:
         """The year after the observation period. The plan may start later."""
-        return int(self.facts["observation"]["end"][:4]) + 1
+        return self.period.first_plan_year
 
 
 def extended(study: Study, stage: str, result: Any) -> Study:

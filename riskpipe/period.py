@@ -25,6 +25,11 @@ class Period:
     start: date
     end: date
 
+    @classmethod
+    def from_record(cls, record: dict[str, str]) -> "Period":
+        """From `observation` as `run.json` holds it."""
+        return cls(**{end: date.fromisoformat(day) for end, day in record.items()})
+
     @property
     def start_year(self) -> float:
         """The first moment, as a decimal year."""

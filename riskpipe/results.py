@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -39,4 +38,4 @@ class Results:
     @property
     def period(self) -> Period:
         """Of a run with cables."""
-        return Period(**{end: date.fromisoformat(day) for end, day in self.run["observation"].items()})
+        return Period.from_record(self.run["observation"])
