@@ -1,6 +1,9 @@
 """The `riskpipe` command. Exit status: 0 done, 2 bad input, 3 no feasible plan, 1 our bug."""
 
+import atexit
+import gc
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -20,6 +23,7 @@ from .commands.policy import policy
 from .commands.run import demo, replan, run
 from .commands.serve import serve
 from .console import error_console
+from .worker import YOUNG_OBJECTS
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -43,7 +47,16 @@ def _options(
     """Decide which cables to replace, when, and why. Start with `riskpipe demo --direct`."""
 
 
+def _set_up_for_speed() -> None:
+    """These hold for the whole process, so only the command sets them, and before numpy is loaded."""
+    gc.set_threshold(YOUNG_OBJECTS)
+    atexit.register(gc.freeze)  # or Python would search all objects for garbage as it ends
+    # Our matrices are too narrow to gain from threads, and idle ones would spin on the worker's core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 def main() -> None:
+    _set_up_for_speed()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks some of the users' letters
             stream.reconfigure(errors="backslashreplace")

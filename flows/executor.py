@@ -1,11 +1,16 @@
-"""Who does a pipeline's work, and shows its progress. `Executor` does it directly, in this process."""
+"""Who does a pipeline's work, and shows its progress. `Executor` does it directly, with no server."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TaskID, TextColumn, TimeElapsedColumn
+
+from riskpipe.parallel import Later, at_once
+
+from .worker import Worker
 
 Result = TypeVar("Result")
 
@@ -32,8 +37,8 @@ TITLES = {
 
 
 class Executor:
-    def __init__(self, console: Console) -> None:
-        self._console = console
+    def __init__(self, console: Console, worker: Worker | None = None) -> None:
+        self._console, self._worker = console, worker
         self._progress = Progress(
             SpinnerColumn("line"),
             TextColumn("{task.description}", markup=False),
@@ -51,7 +56,25 @@ class Executor:
         self, label: str, function: Callable[..., Result], items: Sequence[Any], *shared: Any
     ) -> list[Result]:
         """A `riskpipe.parallel.Mapper`."""
-        return self._counted(label, len(items), (function(item, *shared) for item in items))
+        if self._worker is None:
+            return self._counted(label, len(items), (function(item, *shared) for item in items))
+        results = dict(self._counted(label, len(items), self._worker.share(function, items, *shared)))
+        return [results[place] for place in range(len(items))]
+
+    @contextmanager
+    def meanwhile(self) -> Iterator[Later]:
+        """Yield a `Later`, whose calls have all ended when the block has."""
+        if (worker := self._worker) is None:
+            yield at_once
+            return
+        futures: list[Future[object]] = []
+        try:
+            yield lambda function, *arguments: futures.append(worker.submit(function, *arguments))
+            for future in futures:
+                future.result()
+        except BaseException:
+            worker.close()
+            raise
 
     def finished(self, name: str, seconds: float, reused: bool) -> None:
         self._console.print(f"  {TITLES[name]:<38}{'unchanged' if reused else f'{seconds:.1f} s':>10}")

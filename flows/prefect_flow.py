@@ -22,6 +22,7 @@ from .orchestration.task_runner import task_runner
 from .pipeline import run_pipeline
 from .replanning import replan_config, replan_pipeline
 from .summary import Summary
+from .worker import second_core
 
 
 @flow(name="riskpipe", persist_result=False)
@@ -57,8 +58,8 @@ def replan_flow(folder: str, out: str, overrides: list[str]) -> Summary:
 
 
 def _as_tasks(config: Config, pipeline: Callable[[Executor], Results]) -> Summary:
-    with task_runner(config.execution.dask_scheduler) as runner:
-        executor = PrefectExecutor(console, runner)
+    with second_core() as worker, task_runner(config.execution.dask_scheduler, 2 if worker else 1) as runner:
+        executor = PrefectExecutor(console, runner, worker)
         try:
             results = pipeline(executor)
             summary = Summary.of(results)

@@ -2,7 +2,6 @@
 
 import json
 import time
-from collections.abc import Callable
 from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
@@ -24,6 +23,7 @@ from riskpipe.outputs.tables.csv_files import write_csv_files
 from riskpipe.outputs.text.evidence import verdicts
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.workbook import write_workbook
+from riskpipe.parallel import Later, at_once
 from riskpipe.results import FORMAT_VERSION, Results
 from riskpipe.risk.band_scale import BandScale
 from riskpipe.schema.published import PUBLISHED
@@ -40,6 +40,8 @@ STANDARD_FILES = {
     "risk.gpkg": "every asset, the models and the findings",
     MANIFEST: "settings, versions and input hashes",
 }
+_MOST_ROWS_SENT = 150_000
+"""Sending more rows, with their geometries, to another process takes longer than writing the workbook."""
 
 
 def check_destinations(config: Config, folder: OutputFolder) -> None:
@@ -83,8 +85,8 @@ def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder) -
     results = Results(tables, run)
     run["evidence"] = verdicts(Facts(results))
     with folder.replacing(stages.hashes.paths) as new:
-        for write in _writers(config):
-            write(results, new)
+        with stages.meanwhile() as later:
+            write_files(results, new, later)
         run["workbook_sha256"] = workbook_hash(new)
         run["files"] = [*file_names(new), MANIFEST]
         run["timings"]["publish"] = round(time.perf_counter() - start, 3)
@@ -93,15 +95,17 @@ def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder) -
     return results
 
 
-def _writers(config: Config) -> list[Callable[[Results, Path], object]]:
-    return [
-        write_geopackages,
-        write_qgis_project,
-        write_workbook,
-        write_report,
-        *([write_csv_files] if config.outputs.csv else []),
-        *([write_geodatabase] if config.outputs.geodatabase else []),
-    ]
+def write_files(results: Results, folder: Path, later: Later) -> None:
+    """About half of the work is left for `later`, and it is handed over first."""
+    write_geopackages(results, folder, later)
+    is_small = sum(map(len, results.tables.values())) <= _MOST_ROWS_SENT
+    (later if is_small else at_once)(write_workbook, results, folder)
+    write_qgis_project(results, folder)
+    write_report(results, folder)
+    if results.config.outputs.csv:
+        write_csv_files(results, folder)
+    if results.config.outputs.geodatabase:
+        write_geodatabase(results, folder)
 
 
 def _input_hashes(config: Config, hashes: FileHashes, carried_over: dict[str, Any]) -> dict[str, Any]:

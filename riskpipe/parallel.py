@@ -21,3 +21,18 @@ class Mapper(Protocol):
 def serial(label: str, function: Callable[..., Result], items: Sequence[Any], *shared: Any) -> list[Result]:
     """The `Mapper` that works here and now."""
     return [function(item, *shared) for item in items]
+
+
+class Later(Protocol):
+    """Makes the call `function(*arguments)` after those that it was given before, perhaps in another process.
+
+    As for a `Mapper`, the call can be pickled and may be made twice. Whoever hands out a `Later` waits for
+    its calls, and raises their errors.
+    """
+
+    def __call__(self, function: Callable[..., object], *arguments: Any) -> None: ...
+
+
+def at_once(function: Callable[..., object], *arguments: Any) -> None:
+    """The `Later` that does not wait."""
+    function(*arguments)

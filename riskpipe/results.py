@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,7 @@ class Results:
     `timings`; and for a run with cables `observation`, `model`, `linking`, `crs` and `plan`.
     """
 
-    @property
+    @cached_property
     def config(self) -> Config:
         """The run's settings, with their paths as it recorded them."""
         return validate_settings(

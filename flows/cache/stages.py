@@ -30,7 +30,7 @@ class Stages:
     """The stages of one run. `store` is the folder of stored results; None stores and reuses nothing."""
 
     def __init__(self, executor: Executor, store: Path | None) -> None:
-        self.mapper = executor.map
+        self.mapper, self.meanwhile = executor.map, executor.meanwhile
         self.hashes = FileHashes()
         self.timings: dict[str, float] = {}
         self.reused: list[str] = []

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..console import console
+from ..worker import second_core
 
 if TYPE_CHECKING:
     from riskpipe.config.root import Config
@@ -52,13 +53,14 @@ def run(
     settings = load_config(config, overrides)
     out = out or config.parent / "results"
 
-    from ..executor import Executor
-    from ..pipeline import run_pipeline
-    from ..summary import Summary
-
     if direct:
         _note_unused_cluster(settings)
-        summary = Summary.of(run_pipeline(settings, out, Executor(console)))
+        with second_core() as worker:
+            from ..executor import Executor
+            from ..pipeline import run_pipeline
+            from ..summary import Summary
+
+            summary = Summary.of(run_pipeline(settings, out, Executor(console, worker)))
     else:
         with _prefect():
             from ..prefect_flow import run_flow
@@ -87,21 +89,22 @@ def replan(
     ] = None,
 ) -> None:
     """Plan again from a finished run, with your decisions or other settings, without refitting."""
-    from riskpipe.outputs.reading import open_results
+    with second_core() as worker:  # it loads its libraries while we load ours
+        from riskpipe.outputs.reading import open_results
 
-    from ..decisions import as_overrides
-    from ..executor import Executor
-    from ..replanning import replan_config, replan_pipeline
-    from ..summary import Summary
+        from ..decisions import as_overrides
+        from ..executor import Executor
+        from ..replanning import replan_config, replan_pipeline
+        from ..summary import Summary
 
-    overrides = [*_scale_of(bands_from), *as_overrides(decisions or [], keep_within), *(overrides or ())]
-    if direct or not replan_config(open_results(folder), folder, overrides).execution.dask_scheduler:
-        summary = Summary.of(replan_pipeline(folder, out, overrides, Executor(console)))
-    else:
-        with _prefect():
-            from ..prefect_flow import replan_flow
+        overrides = [*_scale_of(bands_from), *as_overrides(decisions or [], keep_within), *(overrides or ())]
+        if direct or not replan_config(open_results(folder), folder, overrides).execution.dask_scheduler:
+            Summary.of(replan_pipeline(folder, out, overrides, Executor(console, worker))).show(out)
+            return
+    with _prefect():
+        from ..prefect_flow import replan_flow
 
-            summary = replan_flow(str(folder.resolve()), str(out.resolve()), overrides)
+        summary = replan_flow(str(folder.resolve()), str(out.resolve()), overrides)
     summary.show(out)
 
 

@@ -1,17 +1,19 @@
 """The pipeline's work as Prefect tasks: one for each stage, and mapped ones within a stage."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
-from prefect.task_runners import TaskRunner
+from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from rich.console import Console
 
 from riskpipe.errors import InputError
 
 from ..cache.fingerprints import versions
 from ..executor import Executor
+from ..worker import Worker
 
 Result = TypeVar("Result")
 
@@ -46,8 +48,8 @@ def _piece(call: Sealed, source_hash: str) -> Sealed:
 class PrefectExecutor(Executor):
     """Stages run in the flow's own process, where their tables are; only mapped tasks go to `runner`."""
 
-    def __init__(self, console: Console, runner: TaskRunner[Any]) -> None:
-        super().__init__(console)
+    def __init__(self, console: Console, runner: TaskRunner[Any], worker: Worker | None = None) -> None:
+        super().__init__(console, worker)
         self._runner = runner
         self.tasks_started = 0
 
@@ -62,6 +64,8 @@ class PrefectExecutor(Executor):
         if not items:
             return []
         self.tasks_started += len(items)
+        if self._worker and isinstance(self._runner, ThreadPoolTaskRunner):
+            function = partial(self._worker.call_if_idle, function)
         calls = [Sealed((function, (item, *shared))) for item in items]
         parameters = {"call": calls, "source_hash": versions()["source"]}
         as_task: Task[Any, Any] = _piece.with_options(name=label)

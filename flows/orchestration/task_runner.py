@@ -12,9 +12,9 @@ WORKER_SECONDS = 120
 
 
 @contextmanager
-def task_runner(dask_scheduler: str | None) -> Iterator[TaskRunner[Any]]:
+def task_runner(dask_scheduler: str | None, threads: int = 1) -> Iterator[TaskRunner[Any]]:
     if dask_scheduler is None:
-        with ThreadPoolTaskRunner[Any](max_workers=1) as here:
+        with ThreadPoolTaskRunner[Any](max_workers=threads) as here:
             yield here
         return
 

@@ -27,6 +27,7 @@ class Section(BaseModel):
         allow_inf_nan=False,
         coerce_numbers_to_str=True,  # ids and sheet names look like numbers, and shells strip quotes
         use_attribute_docstrings=True,
+        defer_build=True,  # most sections are only ever checked as parts of the whole
     )
 
     @model_validator(mode="wrap")

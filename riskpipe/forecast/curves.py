@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from riskpipe.arrays import Floats, Ints
 
@@ -65,11 +66,20 @@ class FailureCurves:
 
     def old(self, years: int) -> Floats:
         """Expected failures of each cable (rows) in each coming year (columns), if it is kept."""
-        return self.level[:, None] * self.baseline(self.curve[:, None], self.age[:, None] + np.arange(years))
+        return self.level[:, None] * self.baselines_from(self.curve, self.age, years)
 
     def new(self, years: int) -> Floats:
         """Expected failures of each cable's replacement in each of its first years."""
-        return self.new_level[:, None] * self.baseline(self.new_curve[:, None], np.arange(years))
+        return self.new_level[:, None] * self.baselines_from(self.new_curve, 0 * self.age, years)
+
+    def baselines_from(self, curve: Ints, age: Ints, years: int) -> Floats:
+        """A row of `baseline` for each curve and age, at that age and those after it.
+
+        Copying whole rows of a window is several times as quick as looking up each cell.
+        """
+        last = self.baselines.shape[1] - 1
+        padded = self.baselines[:, np.clip(np.arange(-years, last + years + 1), 0, last)]
+        return sliding_window_view(padded, years, axis=1)[curve, np.clip(age, -years, last) + years]
 
     def baseline(self, curve: Ints, age: Ints) -> Floats:
         return self.baselines[curve, np.clip(age, 0, self.baselines.shape[1] - 1)]

@@ -61,6 +61,7 @@ def criticality_band(impact: Floats, reference: float) -> pd.Categorical:
 
 def risk_matrix(cables: pd.DataFrame) -> pd.DataFrame:
     """Totals for every pair of bands, the empty ones too."""
+    cables = cables[["health_band", "criticality_band", "length_m", "expected_failures", "risk"]]
     return (
         cables.assign(length_km=cables["length_m"] / 1000, cables=1)
         .groupby(["health_band", "criticality_band"], observed=False)[

@@ -9,7 +9,7 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from riskpipe.gdal_paths import gdal_path
-from riskpipe.outputs.gis.layers import not_written, write_layer
+from riskpipe.outputs.gis.layers import arrow_layer, not_written, write_layer
 from riskpipe.outputs.tables.carried import as_written
 from riskpipe.outputs.text.labels import sentence_case, with_benefit_unit
 from riskpipe.results import Results
@@ -28,11 +28,10 @@ def write_geodatabase(results: Results, folder: Path) -> None:
     for name in results.tables:
         table, frame = as_written(results, name)
         table, stored = with_benefit_unit(table, config), _stored_names(table.names)
+        table = replace(table, columns=tuple(_as_stored(each, stored[each.name]) for each in table.columns))
         write_layer(
             path,
-            replace(table, columns=tuple(_as_stored(each, stored[each.name]) for each in table.columns)),
-            frame.rename(columns=stored, copy=False),
-            config.outputs.currency,
+            arrow_layer(table, frame.rename(columns=stored, copy=False), config.outputs.currency),
             driver="OpenFileGDB",
             dataset_options={},
             layer_options={"LAYER_ALIAS": sentence_case(name)},

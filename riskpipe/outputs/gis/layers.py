@@ -1,5 +1,6 @@
 """Published tables as GDAL layers: plain field types, aliases, and one geometry type per layer."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 import geopandas as gpd
@@ -14,6 +15,7 @@ from pyogrio.raw import write_arrow
 from riskpipe.arrays import Objects
 from riskpipe.errors import OutputError
 from riskpipe.gdal_paths import gdal_path
+from riskpipe.indexing import geometry_of
 from riskpipe.outputs.text.labels import headings
 from riskpipe.schema.base import Kind, Shape, Table
 
@@ -33,41 +35,56 @@ ARROW_TYPES: dict[Kind, pa.DataType] = {
 }
 
 
+@dataclass(frozen=True)
+class ArrowLayer:
+    """A table as GDAL takes it. Unlike a table of geometries, it is quick to send to another process."""
+
+    name: str
+    data: pa.Table
+    spatial: dict[str, str]
+    """The geometry's name, type and CRS, if it has one."""
+
+    @property
+    def located(self) -> int:
+        """How many rows have a geometry."""
+        return len(self.data) - self.data[GEOMETRY].null_count if self.spatial else 0
+
+
+def arrow_layer(table: Table, frame: pd.DataFrame, currency: str) -> ArrowLayer:
+    data = _attributes(table, frame, currency)
+    if not (table.shape and isinstance(frame, gpd.GeoDataFrame)):
+        return ArrowLayer(table.name, data, {})
+    data = data.append_column(GEOMETRY, _as_wkb(geometry_of(frame), table))
+    spatial = {
+        "geometry_name": GEOMETRY,
+        "geometry_type": GEOMETRY_TYPES[table.shape],
+        "crs": _crs_text(frame),
+    }
+    return ArrowLayer(table.name, data, spatial)
+
+
 def write_layer(
     path: Path,
-    table: Table,
-    frame: pd.DataFrame,
-    currency: str,
+    layer: ArrowLayer,
     *,
     driver: str,
     dataset_options: dict[str, str],
     layer_options: dict[str, str],
-) -> int:
-    """Add `frame` to the dataset at `path`, and return how many of its rows have a geometry."""
-    data = _attributes(table, frame, currency)
-    spatial, located = {}, 0
-    if table.shape and isinstance(frame, gpd.GeoDataFrame):
-        shapes = _as_wkb(frame.geometry.to_numpy(), table)
-        data, located = data.append_column(GEOMETRY, shapes), len(shapes) - shapes.null_count
-        spatial = {
-            "geometry_name": GEOMETRY,
-            "geometry_type": GEOMETRY_TYPES[table.shape],
-            "crs": _crs_text(frame),
-        }
+) -> None:
+    """Add `layer` to the dataset at `path`, in place of one of that name."""
     try:
         with gdal_path(path) as plain:
             write_arrow(
-                data,
+                layer.data,
                 plain,
-                layer=table.name,
+                layer=layer.name,
                 driver=driver,
                 dataset_options=dataset_options,
                 layer_options=layer_options,
-                **spatial,
+                **layer.spatial,
             )
     except (DataSourceError, DataLayerError) as error:
         raise not_written(path, error) from error
-    return located
 
 
 def not_written(path: Path, cause: object) -> OutputError:

@@ -108,7 +108,7 @@ def write_qgis_project(results: Results, folder: Path) -> None:
 
 
 def _groups(results: Results) -> dict[str, list[Layer]]:
-    config, plan_years = results.config, Facts(results).plan_years if "cables" in results.tables else []
+    config, plan_years = results.config, Facts(results).plan_years
     tables = {name: PUBLISHED[name] for name in results.tables}
     tables |= {view.name: view for view in views_of(results.tables)}
     groups: dict[str, list[Layer]] = {}

@@ -29,6 +29,7 @@ INSERT INTO layer_styles (
     f_table_catalog, f_table_schema, f_table_name, f_geometry_column,
     styleName, styleQML, useAsDefault, description
 ) VALUES ('', '', ?, ?, ?, ?, ?, ?)"""
+StyleRow = tuple[str, str, str, str, bool, str]
 
 
 @dataclass(frozen=True)
@@ -70,8 +71,19 @@ def embed_styles(
     plan_years: Sequence[int] = (),
 ) -> None:
     """Add the table from which QGIS styles a layer that is opened without the project."""
+    store_styles(database, style_rows(contents, config, plan_years))
+
+
+def store_styles(database: sqlite3.Connection, rows: list[StyleRow]) -> None:
     database.execute(_CREATE)
     register_table(database, "layer_styles", "Styles for QGIS.")
+    database.executemany(_INSERT, rows)
+
+
+def style_rows(
+    contents: list[tuple[Table, pd.DataFrame | None]], config: Config, plan_years: Sequence[int]
+) -> list[StyleRow]:
+    rows = []
     for table, frame in contents:
         geometry = GEOMETRY if table.shape and isinstance(frame, gpd.GeoDataFrame) else ""
         for number, style in enumerate(styles_of(table, frame, config, list(plan_years))):
@@ -79,4 +91,5 @@ def embed_styles(
                 continue
             title = style.legend.title if style.legend else table.meaning
             qml = render("style", style=style)
-            database.execute(_INSERT, (table.name, geometry, style.name, qml, number == 0, title))
+            rows.append((table.name, geometry, style.name, qml, number == 0, title))
+    return rows

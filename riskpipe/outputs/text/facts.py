@@ -1,8 +1,9 @@
 """The figures that the digest and the report both quote, each worked out in one place."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,8 @@ from riskpipe.outputs.text import wording
 from riskpipe.results import Results
 from riskpipe.schema.forecast import MODEL_LABELS
 from riskpipe.schema.published import PUBLISHED
+
+Answer = TypeVar("Answer")
 
 _SURE_LINK = 0.5
 _NOTICE_WEIGHTS = {"costs": 3, "model": 2, "plan": 1}
@@ -44,6 +47,13 @@ class Facts:
         self.currency = wording.clipped(self.config.outputs.currency)
         self.plan: dict[str, Any] = results.run.get("plan") or {}
         self._plain: dict[str, pd.DataFrame] = {}
+        self._answers: dict[Callable[[Facts], Any], Any] = {}
+
+    def once(self, work_out: Callable[["Facts"], Answer]) -> Answer:
+        """Return `work_out(self)`, which several parts of a page may ask for."""
+        if work_out not in self._answers:
+            self._answers[work_out] = work_out(self)
+        return self._answers[work_out]
 
     def has(self, name: str) -> bool:
         return name in self.results.tables and len(self.results.tables[name]) > 0
@@ -76,6 +86,9 @@ class Facts:
 
     @cached_property
     def plan_years(self) -> list[int]:
+        """Empty for a run without cables."""
+        if "cables" not in self.results.tables:
+            return []
         first = self.config.plan.first_year or self.results.period.first_plan_year
         return list(range(first, first + self.config.plan.years))
 
@@ -98,7 +111,8 @@ class Facts:
     def of_alternative(self, table: str, name: str) -> pd.DataFrame:
         """Return the rows of the plan or of a rule, and never those of a scenario that has its name."""
         name = engineers_rule_name(self.config.scenarios) if name == PAST_FAILURES_FIRST else name
-        return self.table(table).query("scenario == @name")
+        rows = self.table(table)
+        return rows[rows["scenario"] == name]
 
     @cached_property
     def model(self) -> str:

@@ -65,7 +65,10 @@ def sensitivity(
     shortlist = _Shortlist(
         terms.take(listed),
         plan.choice[listed],
-        pd.DataFrame(cables).take(listed).assign(customer_loss=loss[listed]),
+        pd.DataFrame(cables)
+        .drop(columns="geometry", errors="ignore")
+        .take(listed)
+        .assign(customer_loss=loss[listed]),
         None if joints is None else joints[listed],
         policy,
         plan.multipliers,

@@ -37,6 +37,8 @@ LISTED_PER_PLANNED, FEWEST_LISTED = 24, 2000
 """The options that promising projects grow from: five years of about five cables for each one planned."""
 PACKING_TRIALS, PACKED_PROJECTS, PACKING_NODES = 20, 300, 50
 """Further trials mostly find the same projects, and most of HiGHS's gain comes before it branches at all."""
+RETRIED_GAP = 0.005
+"""Packing again takes seconds to gain about 0.1%, so a narrower gap is left unless more work is asked for."""
 GROUP_NODES = 300
 """A region's limits hold only a few projects each, and there branching does pay."""
 
@@ -149,9 +151,10 @@ def searched_projects(
             ends = searched_ends(problem, multipliers, best.choice, CORE_OPTIONS * effort.work, stop)
             best = _better(problem, best, ends)
         return best, is_complete
+    retried_above = effort.gap if effort.work > 1 else max(effort.gap, RETRIED_GAP)
     for attempt in range(MOST_ROUNDS if effort.is_thorough else 1):
         gap = gap_between(problem.score(best.choice), best.bound)
-        if best.timed_out or gap <= max(effort.gap if attempt else target, EXACT):
+        if best.timed_out or gap <= max(retried_above if attempt else target, EXACT):
             break
         nodes = PACKING_NODES * effort.work * 2**attempt
         stop = Stop(best.bound - allowance, allowance * is_complete, nodes, effort.seconds)

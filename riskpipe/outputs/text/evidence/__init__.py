@@ -61,11 +61,11 @@ def checks(facts: Facts) -> list[Check]:
 
 
 def forecast_checks(facts: Facts) -> list[Check]:
-    return [found for check in FORECAST_CHECKS if (found := check(facts))]
+    return [found for check in FORECAST_CHECKS if (found := facts.once(check))]
 
 
 def other_checks(facts: Facts) -> list[Check]:
-    return [found for check in OTHER_CHECKS if (found := check(facts))]
+    return [found for check in OTHER_CHECKS if (found := facts.once(check))]
 
 
 def verdicts(facts: Facts) -> dict[str, str]:
