@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 TOPICS = (
+    "commands",
     "scale",
     "solvers",
     "trace",

@@ -1,6 +1,5 @@
 """Restoration with a device for every ten cables: `python -m benchmarks.restoration [CABLES]`."""
 
-import os
 import sys
 import tempfile
 import time
@@ -13,7 +12,7 @@ import pyogrio
 import shapely
 
 from benchmarks.figures import Figure, show
-from benchmarks.scale import watch
+from benchmarks.watching import watch
 from riskpipe.arrays import Ints
 from riskpipe.network.restoration.solver import Grid, solve_restoration
 from riskpipe.outputs.reading import open_results
@@ -84,13 +83,11 @@ def whole_run(cables: int) -> list[Figure]:
         with (town / "riskpipe.toml").open("a", encoding="utf-8") as config:
             config.write(f'\n[inputs.devices]\npath = "devices.csv"\ncrs = "{lines.crs.to_string()}"\n')
         del lines, chosen
-        before = sum(os.times()[2:4])
         run = watch("run", town / "riskpipe.toml", "--direct")
-        cpu_s = sum(os.times()[2:4]) - before
         network_s = open_results(town / "results").run["timings"]["network"]
     return [
         Figure(f"Whole run of {cables:,} cables with {len(x):,} devices as points", run.seconds, "s"),
-        Figure("The same in processor time", cpu_s, "CPU s"),
+        Figure("The same in processor time", run.cpu_seconds, "CPU s"),
         Figure("Its stage `network`, which places the devices and solves restoration", network_s, "s"),
         Figure("Its peak memory", max(run.peak_gb.values()), "GB", at_most=8),
     ]

@@ -38,7 +38,7 @@ TITLES = {
 
 class Executor:
     def __init__(self, console: Console, worker: Worker | None = None) -> None:
-        self._console, self._worker = console, worker
+        self._console, self.worker = console, worker
         self._progress = Progress(
             SpinnerColumn("line"),
             TextColumn("{task.description}", markup=False),
@@ -56,15 +56,15 @@ class Executor:
         self, label: str, function: Callable[..., Result], items: Sequence[Any], *shared: Any
     ) -> list[Result]:
         """A `riskpipe.parallel.Mapper`."""
-        if self._worker is None:
+        if self.worker is None:
             return self._counted(label, len(items), (function(item, *shared) for item in items))
-        results = dict(self._counted(label, len(items), self._worker.share(function, items, *shared)))
+        results = dict(self._counted(label, len(items), self.worker.share(function, items, *shared)))
         return [results[place] for place in range(len(items))]
 
     @contextmanager
     def meanwhile(self) -> Iterator[Later]:
         """Yield a `Later`, whose calls have all ended when the block has."""
-        if (worker := self._worker) is None:
+        if (worker := self.worker) is None:
             yield at_once
             return
         futures: list[Future[object]] = []

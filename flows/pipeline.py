@@ -33,7 +33,7 @@ from . import decisions
 from .cache.stages import Stages
 from .executor import Executor
 from .plan_inputs import stored_tables
-from .publishing import check_destinations, publish
+from .publishing import Tables, check_destinations, publish, writing_ahead
 from .study import Study, extended, forecast_study
 
 PLAN_STAGES = ("risk", "maintain", "areas", "decisions", "select")
@@ -43,14 +43,18 @@ _CIRCUIT_INPUTS = ("circuits", "circuit_failures", "inspections")
 def run_pipeline(config: Config, out: Path, executor: Executor) -> Results:
     """Run every stage that the configuration has inputs for, and write the results to `out`."""
     _check_inputs(config.inputs)
-    with locked_folder(out) as folder:
+    with (
+        locked_folder(out) as folder,
+        Stages(executor, folder.stages if config.execution.reuse else None) as stages,
+    ):
         check_destinations(config, folder)
-        stages = Stages(executor, folder.stages if config.execution.reuse else None)
-        study = Study()
+        study, ahead = Study(), Tables()
         if config.inputs.cables:
             given = decisions.of_run(stages, config.plan, out)
-            study = plan_cables(stages, config, _forecast_cables(stages, config), given)
-        return publish(stages, config, _plan_assets(stages, config, study), folder)
+            study = _forecast_cables(stages, config)
+            with writing_ahead(stages, config, study, folder) as ahead:
+                study = plan_cables(stages, config, study, given)
+        return publish(stages, config, _plan_assets(stages, config, study), folder, ahead)
 
 
 def _forecast_cables(stages: Stages, config: Config) -> Study:

@@ -1,15 +1,20 @@
 """The last stage: every output file, swapped in at once, and PostGIS if it is configured."""
 
 import json
+import shutil
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from riskpipe.config.root import Config
 from riskpipe.outputs.gis.geodatabase import write_geodatabase
-from riskpipe.outputs.gis.geopackage import write_geopackages
+from riskpipe.outputs.gis.geopackage import add_layer, write_geopackages
 from riskpipe.outputs.gis.postgis import check_postgis, publish_to_postgis
 from riskpipe.outputs.projects import described_projects
 from riskpipe.outputs.qgis import write_qgis_project
@@ -32,6 +37,8 @@ from .cache.fingerprints import FileHashes, sources_in, versions
 from .cache.stages import Stages
 from .study import Study, reprojected
 
+Tables = dict[str, pd.DataFrame]
+
 STANDARD_FILES = {
     "report.html": "the report: start here",
     "investment_plan.xlsx": "the plan, for Excel",
@@ -40,6 +47,7 @@ STANDARD_FILES = {
     "risk.gpkg": "every asset, the models and the findings",
     MANIFEST: "settings, versions and input hashes",
 }
+_ADDED_TO_LATER = ("cables", "networks", "findings")
 _MOST_ROWS_SENT = 150_000
 """Sending more rows, with their geometries, to another process takes longer than writing the workbook."""
 
@@ -51,20 +59,41 @@ def check_destinations(config: Config, folder: OutputFolder) -> None:
         check_postgis(config.postgis)
 
 
-def publish(stages: Stages, config: Config, study: Study, folder: OutputFolder) -> Results:
-    results = stages.always("publish", lambda: _write(stages, config, study, folder))
+@contextmanager
+def writing_ahead(stages: Stages, config: Config, study: Study, folder: OutputFolder) -> Iterator[Tables]:
+    """While the block makes the plan, the worker writes the layers that are ready. Yield those tables."""
+    if stages.executor.worker is None:
+        yield {}
+        return
+    ready = {
+        name: rows
+        for name, rows in study.tables.items()
+        if PUBLISHED[name].file == "risk" and name not in _ADDED_TO_LATER
+    }
+    try:
+        if folder.ahead.exists():  # a run was killed
+            shutil.rmtree(folder.ahead)
+        folder.ahead.mkdir()
+    except OSError:  # `publish` will say what is wrong with the disk
+        ready = {}
+    with stages.executor.meanwhile() as later:
+        for name in ready:
+            add_layer(folder.ahead, PUBLISHED[name], _as_published(study, name), config, later)
+        yield ready
+
+
+def publish(stages: Stages, config: Config, study: Study, folder: OutputFolder, ahead: Tables) -> Results:
+    """`ahead` is from `writing_ahead`. A table that a stage has since replaced is written again."""
+    written = [name for name, rows in ahead.items() if study.tables[name] is rows]
+    results = stages.always("publish", lambda: _write(stages, config, study, folder, written))
     if (postgis := config.postgis) is not None:
         stages.always("postgis", lambda: publish_to_postgis(results, postgis))
     return results
 
 
-def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder) -> Results:
-    start, frame = time.perf_counter(), study.frame
-    tables = {
-        name: reprojected(table.conform(study.tables[name]), frame.working_crs, frame.register_crs)
-        for name, table in PUBLISHED.items()
-        if name in study.tables
-    }
+def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder, written: list[str]) -> Results:
+    start = time.perf_counter()
+    tables = {name: _as_published(study, name) for name in PUBLISHED if name in study.tables}
     run = {
         "format_version": FORMAT_VERSION,
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -85,8 +114,10 @@ def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder) -
     results = Results(tables, run)
     run["evidence"] = verdicts(Facts(results))
     with folder.replacing(stages.hashes.paths) as new:
-        with stages.meanwhile() as later:
-            write_files(results, new, later)
+        if written:
+            (folder.ahead / "risk.gpkg").replace(new / "risk.gpkg")
+        with stages.executor.meanwhile() as later:
+            write_files(results, new, later, written)
         run["workbook_sha256"] = workbook_hash(new)
         run["files"] = [*file_names(new), MANIFEST]
         run["timings"]["publish"] = round(time.perf_counter() - start, 3)
@@ -95,9 +126,14 @@ def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder) -
     return results
 
 
-def write_files(results: Results, folder: Path, later: Later) -> None:
+def _as_published(study: Study, name: str) -> pd.DataFrame:
+    frame = study.frame
+    return reprojected(PUBLISHED[name].conform(study.tables[name]), frame.working_crs, frame.register_crs)
+
+
+def write_files(results: Results, folder: Path, later: Later, written: list[str]) -> None:
     """About half of the work is left for `later`, and it is handed over first."""
-    write_geopackages(results, folder, later)
+    write_geopackages(results, folder, later, written)
     is_small = sum(map(len, results.tables.values())) <= _MOST_ROWS_SENT
     (later if is_small else at_once)(write_workbook, results, folder)
     write_qgis_project(results, folder)

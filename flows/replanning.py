@@ -26,7 +26,7 @@ from .cache.stages import Stages
 from .executor import Executor
 from .pipeline import PLAN_STAGES, plan_cables
 from .plan_inputs import PlanInputs
-from .publishing import check_destinations, publish
+from .publishing import check_destinations, publish, writing_ahead
 from .study import FORECAST_CABLES, Study, reprojected
 
 CHANGEABLE = (
@@ -102,7 +102,9 @@ def replan_pipeline(folder: Path, out: Path, overrides: Sequence[str], executor:
             executor.note(line)
         for result in (study, areas):
             stages.identify(result, study.facts["replanned_from"]["sha256"])
-        return publish(stages, config, plan_cables(stages, config, study, planner, areas), destination)
+        with writing_ahead(stages, config, study, destination) as ahead:
+            study = plan_cables(stages, config, study, planner, areas)
+        return publish(stages, config, study, destination, ahead)
 
 
 def _carried_hashes(

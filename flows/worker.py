@@ -108,10 +108,11 @@ class Worker:
 
 @contextmanager
 def second_core() -> Iterator[Worker | None]:
-    """Yield None on one core, or where `OMP_NUM_THREADS=1` asks programs to keep to one."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Yield a worker, or None if there is no core for it."""
+    from riskpipe.parallel import has_second_core  # the worker runs this file before it has our path
+
     worker = None
-    if cores > 1 and os.environ.get("OMP_NUM_THREADS") != "1":
+    if has_second_core():
         with suppress(OSError):  # a locked-down machine may forbid starting programs
             worker = Worker()
     try:

@@ -13,6 +13,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from riskpipe.arrays import Floats, Ints, Objects
+from riskpipe.parallel import in_threads
 
 Array = NDArray[Any]
 
@@ -120,6 +121,16 @@ def geometry_of(frame: pd.DataFrame) -> Objects:
     if isinstance(frame, gpd.GeoDataFrame):
         return np.asarray(frame.geometry.array)
     return np.full(len(frame), None)
+
+
+def pairs_in(tree: shapely.STRtree, shapes: Objects, predicate: str, distance: float | None = None) -> Ints:
+    """Return what `tree.query` does, from two threads where the tree is large."""
+    size = max(-(-len(shapes) // (8 if len(tree) > 100_000 else 1)), 1)
+
+    def query(first: int) -> Ints:
+        return tree.query(shapes[first : first + size], predicate, distance) + np.array([[first], [0]])
+
+    return np.hstack(in_threads(query, range(0, max(len(shapes), 1), size)))
 
 
 def middles(geometry: Objects) -> Floats:

@@ -1,6 +1,8 @@
 """How a stage hands out independent pieces of work without knowing who runs them."""
 
+import os
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol, TypeVar
 
 Result = TypeVar("Result")
@@ -21,6 +23,24 @@ class Mapper(Protocol):
 def serial(label: str, function: Callable[..., Result], items: Sequence[Any], *shared: Any) -> list[Result]:
     """The `Mapper` that works here and now."""
     return [function(item, *shared) for item in items]
+
+
+def has_second_core() -> bool:
+    """`OMP_NUM_THREADS=1` is the usual way to ask a numerical program to keep to one core."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return cores > 1 and os.environ.get("OMP_NUM_THREADS") != "1"
+
+
+def in_threads(function: Callable[[Any], Result], items: Sequence[Any]) -> list[Result]:
+    """Return `[function(item) for item in items]`, two at a time.
+
+    It is for work on long arrays, during which numpy, scipy and GEOS free the interpreter lock. The calls may
+    share arrays, but no pandas object, since even reading one can rearrange it.
+    """
+    if len(items) < 2 or not has_second_core():
+        return [function(item) for item in items]
+    with ThreadPoolExecutor(2) as threads:
+        return list(threads.map(function, items))
 
 
 class Later(Protocol):

@@ -10,7 +10,9 @@ import importlib
 import io
 import json
 import zipfile
+from collections.abc import Callable
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,24 +26,26 @@ from pyarrow import feather
 from riskpipe.arrays import Floats, Objects
 from riskpipe.schema.base import TEXT
 
+Members = dict[str, Callable[[], bytes]]
+"""By name, what makes each member's bytes."""
 _OUTLINE = "outline.json"
 
 
-def pack(value: Any) -> dict[str, bytes]:
-    """Return the members of the archive, by name."""
-    members: dict[str, bytes] = {}
-    members[_OUTLINE] = json.dumps(_outline(value, members)).encode()
+def pack(value: Any) -> Members:
+    """Return the members of the archive. That is quick, and another thread may then `save` them."""
+    members: Members = {}
+    members[_OUTLINE] = json.dumps(_outline(value, members)).encode
     return members
 
 
-def digest(members: dict[str, bytes]) -> str:
-    return hashlib.sha256(b"".join(hashlib.sha256(data).digest() for data in members.values())).hexdigest()
+def digest(members: Members) -> str:
+    return hashlib.sha256(b"".join(hashlib.sha256(data()).digest() for data in members.values())).hexdigest()
 
 
-def save(members: dict[str, bytes], path: Path) -> None:
+def save(members: Members, path: Path) -> None:
     with zipfile.ZipFile(path, "w") as archive:
         for name, data in members.items():
-            archive.writestr(name, data)
+            archive.writestr(name, data())
 
 
 def load(path: Path) -> Any:
@@ -51,7 +55,7 @@ def load(path: Path) -> Any:
         return _rebuild(json.loads(archive.read(_OUTLINE)), archive)
 
 
-def _outline(value: Any, members: dict[str, bytes]) -> Any:
+def _outline(value: Any, members: Members) -> Any:
     """Describe `value` in JSON, moving its tables and arrays to `members`."""
     if isinstance(value, np.generic):
         value = value.item()
@@ -67,25 +71,36 @@ def _outline(value: Any, members: dict[str, bytes]) -> Any:
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
         return {"class": [type(value).__module__, type(value).__name__], "of": _outline(fields, members)}
 
-    name, buffer = str(len(members)), io.BytesIO()
-    members[name] = b""
-    outline: dict[str, Any] = {"array" if isinstance(value, np.ndarray) else "table": name}
+    name = str(len(members))
     if isinstance(value, np.ndarray):
-        np.save(buffer, value, allow_pickle=False)
-    elif isinstance(value, pd.DataFrame):
-        if isinstance(value, gpd.GeoDataFrame):
-            column = value.geometry.name
-            outline |= {"geometry": column, "crs": value.crs and value.crs.to_wkt()}
-            shapes = value.geometry.to_numpy()
-            points = _plain_points(shapes)
-            if points is not None:
-                outline["points"] = _outline(points, members)
-            value = pd.DataFrame(value).assign(**{column: shapely.to_wkb(shapes) if points is None else 0})
-        feather.write_feather(pa.Table.from_pandas(value), buffer, compression="lz4", chunksize=2**30)
-    else:
+        members[name] = partial(_array_bytes, value)
+        return {"array": name}
+    if not isinstance(value, pd.DataFrame):
         raise TypeError(f"a stage's result cannot hold a {type(value).__name__}")
-    members[name] = buffer.getvalue()
-    return outline
+    rows = pd.DataFrame(value.copy(deep=False))  # two threads must not read one pandas object
+    if not isinstance(value, gpd.GeoDataFrame):
+        members[name] = partial(_table_bytes, rows)
+        return {"table": name}
+    column, shapes = value.geometry.name, value.geometry.to_numpy().copy()
+    outline = {"table": name, "geometry": column, "crs": value.crs and value.crs.to_wkt()}
+    if (points := _plain_points(shapes)) is None:
+        members[name] = lambda: _table_bytes(rows, {column: shapely.to_wkb(shapes)})
+        return outline
+    members[name] = partial(_table_bytes, rows, {column: 0})
+    return outline | {"points": _outline(points, members)}
+
+
+def _array_bytes(array: np.ndarray) -> bytes:
+    np.save(buffer := io.BytesIO(), array, allow_pickle=False)
+    return buffer.getvalue()
+
+
+def _table_bytes(rows: pd.DataFrame, replaced: dict[str, Any] | None = None) -> bytes:
+    rows, buffer = rows.copy(deep=False), io.BytesIO()
+    for name, values in (replaced or {}).items():
+        rows[name] = values
+    feather.write_feather(pa.Table.from_pandas(rows), buffer, compression="lz4", chunksize=2**30)
+    return buffer.getvalue()
 
 
 def _rebuild(outline: Any, archive: zipfile.ZipFile) -> Any:

@@ -11,10 +11,11 @@ import json
 import time
 import weakref
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, Self, TypeVar
 
 from pydantic import BaseModel
 
@@ -30,14 +31,25 @@ class Stages:
     """The stages of one run. `store` is the folder of stored results; None stores and reuses nothing."""
 
     def __init__(self, executor: Executor, store: Path | None) -> None:
-        self.mapper, self.meanwhile = executor.map, executor.meanwhile
+        self.mapper = executor.map
         self.hashes = FileHashes()
         self.timings: dict[str, float] = {}
         self.reused: list[str] = []
         self.database_reads: dict[str, str] = {}
         """For each stage that read a database, a hash of the tables that it made."""
-        self._executor, self._store = executor, store
+        self.executor, self._store = executor, store
         self._keys: dict[int, str] = {}
+        self._saver = ThreadPoolExecutor(1)
+        self._saves: list[Future[None]] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """Results are stored while the next stage runs. Wait for that, also after an error."""
+        self._saver.shutdown()
+        for save in self._saves:
+            save.result()
 
     def run(
         self,
@@ -68,9 +80,9 @@ class Stages:
     def always(self, name: str, work: Callable[[], Result]) -> Result:
         """Run a stage that is never reused."""
         start = time.perf_counter()
-        result = self._executor.stage(name, work)
+        result = self.executor.stage(name, work)
         self.timings[name] = round(time.perf_counter() - start, 3)
-        self._executor.finished(name, self.timings[name], name in self.reused)
+        self.executor.finished(name, self.timings[name], name in self.reused)
         return result
 
     def join(
@@ -113,16 +125,21 @@ class Stages:
             return None
 
     def _save(self, name: str, key: str, result: Any) -> None:
-        """Keep the latest result of each stage. On a full disk the run goes on without."""
-        if self._store is None:
-            return
-        partial = self._store / f"{name}.partial"
-        try:
-            self._store.mkdir(exist_ok=True)
-            for earlier in self._store.glob(f"{name}.*"):
-                earlier.unlink()
-            packing.save(packing.pack(result), partial)
-            partial.replace(self._store / f"{name}.{key[:40]}.zip")
-        except OSError:
-            with suppress(OSError):
-                partial.unlink()
+        if self._store is not None:
+            self._saves.append(self._saver.submit(_replace, self._store, name, key, packing.pack(result)))
+            if self.executor.worker is None:  # there is no second core
+                self._saves.pop().result()
+
+
+def _replace(store: Path, name: str, key: str, members: packing.Members) -> None:
+    """Keep the latest result of each stage. On a full disk the run goes on without."""
+    partial = store / f"{name}.partial"
+    try:
+        store.mkdir(exist_ok=True)
+        for earlier in store.glob(f"{name}.*"):
+            earlier.unlink()
+        packing.save(members, partial)
+        partial.replace(store / f"{name}.{key[:40]}.zip")
+    except OSError:
+        with suppress(OSError):
+            partial.unlink()

@@ -64,8 +64,8 @@ class PrefectExecutor(Executor):
         if not items:
             return []
         self.tasks_started += len(items)
-        if self._worker and isinstance(self._runner, ThreadPoolTaskRunner):
-            function = partial(self._worker.call_if_idle, function)
+        if self.worker and isinstance(self._runner, ThreadPoolTaskRunner):
+            function = partial(self.worker.call_if_idle, function)
         calls = [Sealed((function, (item, *shared))) for item in items]
         parameters = {"call": calls, "source_hash": versions()["source"]}
         as_task: Task[Any, Any] = _piece.with_options(name=label)

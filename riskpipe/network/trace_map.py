@@ -1,5 +1,7 @@
 """The columns by which a map shows the trace: how each cable is supplied, and a colour for its feeder."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,7 @@ from riskpipe.arrays import Floats, Ints
 from riskpipe.indexing import at, find, pair_numbers, take
 from riskpipe.network.register import Register
 from riskpipe.network.topology.graph import Graph
+from riskpipe.parallel import in_threads
 from riskpipe.schema.base import TEXT
 from riskpipe.schema.network import FEEDER_COLOURS, TRACE_STATUSES
 
@@ -76,13 +79,19 @@ def _close_pairs(feeder: Ints, level: Ints, ends: Floats) -> tuple[Ints, Ints]:
         rows = drawn & (level == rank)
         points, owner = ends[rows].reshape(-1, 2), np.repeat(feeder[rows], 2)
         size_m = max(float(np.median(np.hypot(*(points[::2] - points[1::2]).T))), _LEAST_SQUARE_M)
-        for shift in (0, 0.5):
-            x, y = np.floor(points / size_m + shift).astype(np.int64).T
-            square = pd.factorize(x * 2**32 + y)[0]
-            first = pair_numbers(square, owner)[0]
-            square, met = square[first], owner[first]
-            for step in range(1, FEEDER_COLOURS):
-                same = square[step:] == square[:-step]
-                pairs.append(np.stack([met[step:][same], met[:-step][same]]))
+        pairs += in_threads(partial(_sharing_a_square, owner), [points / size_m, points / size_m + 0.5])
     one, other = np.hstack(pairs)
     return np.append(one, other), np.append(other, one)
+
+
+def _sharing_a_square(owner: Ints, points: Floats) -> Ints:
+    """Return pairs of owners, a pair to a column, whose points lie in one square of side 1."""
+    x, y = np.floor(points).astype(np.int64).T
+    square = pd.factorize(x * 2**32 + y)[0]
+    first = pair_numbers(square, owner)[0]
+    square, met = square[first], owner[first]
+    pairs = []
+    for step in range(1, FEEDER_COLOURS):
+        same = square[step:] == square[:-step]
+        pairs.append(np.stack([met[step:][same], met[:-step][same]]))
+    return np.hstack(pairs)

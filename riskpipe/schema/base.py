@@ -76,5 +76,5 @@ class Table:
             copy=False,
         )
         if self.shape and isinstance(frame, gpd.GeoDataFrame):
-            return gpd.GeoDataFrame(data, geometry=frame.geometry.array)
+            return gpd.GeoDataFrame(data, geometry=frame.geometry.array, copy=False)
         return data

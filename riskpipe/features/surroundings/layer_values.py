@@ -9,7 +9,7 @@ from riskpipe.features.surroundings.polygon_overlay import overlap_lengths
 from riskpipe.features.surroundings.raster_values import raster_values
 from riskpipe.features.surroundings.weighted import as_classes, ratio, typical_value
 from riskpipe.findings import Findings
-from riskpipe.indexing import sums
+from riskpipe.indexing import pairs_in, sums
 from riskpipe.inputs.formats.raster import Raster
 from riskpipe.inputs.tables.map_layers import Nearby, Overlay
 from riskpipe.schema.base import TEXT
@@ -69,7 +69,7 @@ def _overlay_values(layer: Overlay, cables: shapely.STRtree, length_m: Floats) -
 def _nearby_values(layer: Nearby, cables: shapely.STRtree) -> tuple[pd.Series, Bools]:
     """Return each cable's statistic, and whether anything is near it. One thing may be near several."""
     count = len(cables.geometries)
-    thing, cable = cables.query(layer.features.geometry.to_numpy(), "dwithin", distance=layer.within_m)
+    thing, cable = pairs_in(cables, layer.features.geometry.to_numpy(), "dwithin", layer.within_m)
     near = np.bincount(cable, minlength=count)
     if layer.statistic == "count":
         return pd.Series(near, dtype=float), near > 0

@@ -11,7 +11,7 @@ import shapely
 
 from riskpipe.arrays import Floats, Ints, Objects
 from riskpipe.features.surroundings.edges import Edges
-from riskpipe.indexing import join
+from riskpipe.indexing import join, pairs_in
 
 
 def overlap_lengths(cables: shapely.STRtree, polygons: Objects) -> pd.DataFrame:
@@ -21,7 +21,7 @@ def overlap_lengths(cables: shapely.STRtree, polygons: Objects) -> pd.DataFrame:
     """
     parts, polygon_of_part = _polygon_parts(polygons)
     cable, middle, length_m = _stretches(cables, Edges.of(shapely.get_rings(parts)))
-    part, stretch = shapely.STRtree(shapely.points(middle)).query(parts, predicate="intersects")
+    part, stretch = pairs_in(shapely.STRtree(shapely.points(middle)), parts, "intersects")
     shared_m = length_m[stretch] / np.bincount(stretch)[stretch]
     return pd.DataFrame({"cable": cable[stretch], "polygon": polygon_of_part[part], "length_m": shared_m})
 
@@ -38,7 +38,7 @@ def _stretches(cables: shapely.STRtree, boundary: Edges) -> tuple[Ints, Floats, 
     """Return the cable, a point and the length of each stretch that crosses no boundary."""
     lines = cables.geometries
     borders = shapely.linestrings(np.stack([boundary.start, boundary.end], axis=1))
-    border, crossed = cables.query(borders, predicate="intersects")
+    border, crossed = pairs_in(cables, borders, "intersects")
     is_cut = shapely.get_num_geometries(lines) > 1  # the parts of one cable may lie in different polygons
     is_cut[crossed] = True
     cut = np.flatnonzero(is_cut)

@@ -115,14 +115,15 @@ class PolicySolver:
     def _old_induction(self, limit: int | None) -> Induction:
         curves = self.cables.curves
         now = int(curves.age.max()) if limit is None else limit
-        ages = curves.age - now + np.arange(now + self.horizon + self._look_ahead + 1)[:, None]
-        failures = curves.baseline(curves.curve, ages)
-        failures *= curves.level
+        rates = curves.baselines_from(
+            curves.curve, curves.age - now, now + self.horizon + self._look_ahead + 1
+        )
+        failures = np.multiply(rates.T, curves.level, order="C")
         return self.induction(
             self.cables,
             self.rules,
             failures,
-            ages[0],
+            curves.age - now,
             now=now,
             limit=limit,
             maintained=self._maintained,

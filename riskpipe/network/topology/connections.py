@@ -97,7 +97,8 @@ def attach_connections(
             "transformer_id": take(graph.feeds["name"], np.where(feed != source, feed, -1)),
             "customers": connections["customers"].to_numpy(np.int64, na_value=1),
             **dict(zip(IN_THE_GRAPH, (guard, node, edge, terminal), strict=True)),
-        }
+        },
+        copy=False,
     )
 
 

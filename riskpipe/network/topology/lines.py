@@ -13,11 +13,12 @@ from scipy.spatial import KDTree
 
 from riskpipe.arrays import Bools, Floats, Ints, Objects
 from riskpipe.indexing import best_rows, ranges, sums
+from riskpipe.parallel import in_threads
 
 _SPAN_M = 12.0
 _MOST_SPANS = 8_000_000
 """Beyond this many, spans grow longer rather than more numerous."""
-_CELLS = 500_000
+_CELLS = 200_000
 """How many point-to-span distances are held at once."""
 
 
@@ -78,18 +79,21 @@ class Lines:
     def within(self, xy: Floats, radius_m: float) -> Hits:
         """Return each pair of a point and a line within the radius, ordered by point and line."""
         spans, pending, k = self._spans, _by_place(xy), 6
-        parts: list[tuple[Ints, Ints, Floats, Floats]] = []
+
+        def search(rows: Ints) -> tuple[Ints, Hits]:
+            """Return the points with more than `k` spans in range, and the hits of the others."""
+            away, span = spans.nearest(xy[rows], k, radius_m)
+            has_more = np.isfinite(away[:, -1])
+            i, column = np.nonzero(np.isfinite(away) & ~has_more[:, None])
+            point, span = rows[i], span[i, column]
+            distance, along = spans.measure(xy[point, 0], xy[point, 1], span)
+            near = distance <= radius_m
+            return rows[has_more], Hits(point[near], spans.line[span[near]], distance[near], along[near])
+
+        parts: list[Hits] = []
         while not parts or len(pending):
-            unsettled = []
-            for rows in np.array_split(pending, len(pending) * k // _CELLS + 1):
-                away, span = spans.nearest(xy[rows], k, radius_m)
-                has_more = np.isfinite(away[:, -1])
-                unsettled.append(rows[has_more])
-                i, column = np.nonzero(np.isfinite(away) & ~has_more[:, None])
-                point, span = rows[i], span[i, column]
-                distance, along = spans.measure(xy[point, 0], xy[point, 1], span)
-                near = distance <= radius_m
-                parts.append((point[near], spans.line[span[near]], distance[near], along[near]))
+            unsettled, found = zip(*in_threads(search, _batches(pending, k)), strict=True)
+            parts += found
             pending, k = np.concatenate(unsettled), k * 4
         point, line, distance, along = (np.concatenate(column) for column in zip(*parts, strict=True))
         _, pair = np.unique(point * len(self.geometry) + line, return_inverse=True)
@@ -106,23 +110,25 @@ class Lines:
             return hits, rival
         spans, k = self._spans, 4
         usable = np.append(allowed[spans.line], False)
+
+        def search(rows: Ints) -> Ints:
+            """Fill in these points' best of `k` spans, and return those for which another may be nearer."""
+            away, span = spans.nearest(xy[rows], k, limit_m)
+            found = usable[span]
+            span[~found] = 0
+            distance, along = spans.measure(xy[rows, :1], xy[rows, 1:], span)
+            distance[~found | (distance > limit_m)] = np.inf
+            least, line = distance.min(axis=1), spans.line[span]
+            tied = distance <= least[:, None] + 1e-6
+            first = np.where(tied, line, len(allowed)).min(axis=1)
+            column = np.where(line == first[:, None], distance, np.inf).argmin(axis=1)
+            hits.line[rows] = np.where(np.isfinite(least), first, -1)
+            hits.distance_m[rows], hits.along_m[rows] = least, along[np.arange(len(rows)), column]
+            rival[rows] = np.where(np.isfinite(least), np.where(tied, line, -1).max(axis=1), -1)
+            return rows[away[:, -1] < least + spans.reach_m]
+
         while len(pending):
-            unsettled = []
-            for rows in np.array_split(pending, len(pending) * k // _CELLS + 1):
-                away, span = spans.nearest(xy[rows], k, limit_m)
-                found = usable[span]
-                span[~found] = 0
-                distance, along = spans.measure(xy[rows, :1], xy[rows, 1:], span)
-                distance[~found | (distance > limit_m)] = np.inf
-                least, line = distance.min(axis=1), spans.line[span]
-                tied = distance <= least[:, None] + 1e-6
-                first = np.where(tied, line, len(allowed)).min(axis=1)
-                column = np.where(line == first[:, None], distance, np.inf).argmin(axis=1)
-                hits.line[rows] = np.where(np.isfinite(least), first, -1)
-                hits.distance_m[rows], hits.along_m[rows] = least, along[np.arange(len(rows)), column]
-                rival[rows] = np.where(np.isfinite(least), np.where(tied, line, -1).max(axis=1), -1)
-                unsettled.append(rows[away[:, -1] < least + spans.reach_m])
-            pending, k = np.concatenate(unsettled), k * 3
+            pending, k = np.concatenate(in_threads(search, _batches(pending, k))), k * 3
         return hits, rival
 
 
@@ -143,8 +149,7 @@ class _Spans:
 
     def nearest(self, xy: Floats, k: int, limit_m: float) -> tuple[Floats, Ints]:
         """Return how far off the `k` nearest midpoints are, and their spans, if those may be in range."""
-        workers = -1 if len(xy) > 10_000 else 1
-        return self._tree.query(xy, k, distance_upper_bound=limit_m + self.reach_m, workers=workers)
+        return self._tree.query(xy, k, distance_upper_bound=limit_m + self.reach_m)
 
     def measure(self, x: Floats, y: Floats, span: Ints) -> tuple[Floats, Floats]:
         """Return the distances to the spans, and how far along their lines the nearest places lie."""
@@ -152,6 +157,10 @@ class _Spans:
         dx, dy, half = self.dx[span], self.dy[span], self.half[span]
         foot = np.clip(x * dx + y * dy, -half, half)
         return np.sqrt((x - foot * dx) ** 2 + (y - foot * dy) ** 2), self.along[span] + foot
+
+
+def _batches(points: Ints, spans_each: int) -> list[Ints]:
+    return np.array_split(points, len(points) * spans_each // _CELLS + 1)
 
 
 def _by_place(xy: Floats) -> Ints:

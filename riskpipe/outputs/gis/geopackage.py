@@ -1,12 +1,14 @@
 """`risk.gpkg` and `plan.gpkg`."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+import pandas as pd
 import pyogrio
 
+from riskpipe.config.root import Config
 from riskpipe.outputs.gis.layers import GEOMETRY, ArrowLayer, arrow_layer, not_written, write_layer
 from riskpipe.outputs.gis.views import add_view, views_of
 from riskpipe.outputs.qgis.styles import StyleRow, store_styles, style_rows
@@ -22,31 +24,34 @@ VERSION = "1.2"
 """Later versions make QGIS 3.22 warn, and fail the validator of its GDAL."""
 
 
-def write_geopackages(results: Results, folder: Path, later: Later = at_once) -> None:
-    """Write every table to the GeoPackage that its declaration names. One with no table is not made."""
-    config, plan_years = results.config, Facts(results).plan_years
+def write_geopackages(
+    results: Results, folder: Path, later: Later = at_once, written: Collection[str] = ()
+) -> None:
+    """Write every table to the GeoPackage that its declaration names. One with no table is not made.
+
+    The tables named in `written` are there already, by `add_layer`.
+    """
     for file in ("risk", "plan"):
         names = [name for name, table in PUBLISHED.items() if table.file == file and name in results.tables]
         if not names:
             continue
-        path, contents, expected_rows = (
-            folder / f"{file}.gpkg",
-            [as_written(results, name) for name in names],
-            {},
-        )
-        path.unlink(missing_ok=True)
+        path, contents = folder / f"{file}.gpkg", [as_written(results, name) for name in names]
+        if set(names).isdisjoint(written):
+            path.unlink(missing_ok=True)
         for table, frame in contents:
-            layer = arrow_layer(with_benefit_unit(table, config), frame, config.outputs.currency)
-            later(_add_layer, path, layer, table.meaning)
-            expected_rows[table.name] = len(frame)
-            if layer.located:
-                expected_rows[f"rtree_{table.name}_{GEOMETRY}_rowid"] = layer.located
-        views = views_of(names)
-        styles = style_rows([*contents, *((view, None) for view in views)], config, plan_years)
-        later(_finish, path, expected_rows, views, styles)
+            if table.name not in written:
+                add_layer(folder, table, frame, results.config, later)
+        views = [(view, None) for view in views_of(names)]
+        styles = style_rows([*contents, *views], results.config, Facts(results).plan_years)
+        later(_finish, path, {table.name: len(frame) for table, frame in contents}, styles)
 
 
-def _add_layer(path: Path, layer: ArrowLayer, description: str) -> None:
+def add_layer(folder: Path, table: Table, frame: pd.DataFrame, config: Config, later: Later) -> None:
+    layer = arrow_layer(with_benefit_unit(table, config), frame, config.outputs.currency)
+    later(_write, folder / f"{table.file}.gpkg", layer, table.meaning)
+
+
+def _write(path: Path, layer: ArrowLayer, description: str) -> None:
     with _without_syncing():
         write_layer(
             path,
@@ -55,6 +60,9 @@ def _add_layer(path: Path, layer: ArrowLayer, description: str) -> None:
             dataset_options={"VERSION": VERSION},
             layer_options={"DESCRIPTION": description},
         )
+    if layer.located:  # GDAL builds the spatial index as it closes the file, and may not report a failure
+        with _opened(path) as database:
+            _check_rows(database, f"rtree_{layer.name}_{GEOMETRY}_rowid", layer.located)
 
 
 @contextmanager
@@ -69,21 +77,30 @@ def _without_syncing() -> Iterator[None]:
         pyogrio.set_gdal_config_options({option: before})
 
 
-def _finish(path: Path, expected_rows: dict[str, int], views: list[Table], styles: list[StyleRow]) -> None:
+def _finish(path: Path, rows: dict[str, int], styles: list[StyleRow]) -> None:
+    """`rows` has the length of each table, in the order in which programs are to list them."""
+    with _opened(path) as database:
+        database.execute("BEGIN")
+        for place, (name, count) in enumerate(rows.items(), -len(rows)):
+            _check_rows(database, name, count)
+            # A program that is given no layer's name opens the first.
+            for listing in ("gpkg_contents", "gpkg_geometry_columns"):
+                database.execute(f"UPDATE {listing} SET rowid = ? WHERE table_name = ?", (place, name))
+        for view in views_of(rows):
+            add_view(database, view)
+        store_styles(database, styles)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[sqlite3.Connection]:
     try:
         with closing(sqlite3.connect(path)) as database, database:
-            database.execute("BEGIN")
-            _check_whole(database, expected_rows)
-            for view in views:
-                add_view(database, view)
-            store_styles(database, styles)
+            yield database
     except sqlite3.Error as error:
         raise not_written(path, error) from error
 
 
-def _check_whole(database: sqlite3.Connection, expected_rows: dict[str, int]) -> None:
-    """GDAL builds spatial indexes as it closes a file, and a failure then may go unreported."""
-    for name, expected in expected_rows.items():
-        (found,) = database.execute(f'SELECT count(*) FROM "{name}"').fetchone()
-        if found != expected:
-            raise sqlite3.DataError(f"{name} holds {found:,} of its {expected:,} rows")
+def _check_rows(database: sqlite3.Connection, name: str, expected: int) -> None:
+    (found,) = database.execute(f'SELECT count(*) FROM "{name}"').fetchone()
+    if found != expected:
+        raise sqlite3.DataError(f"{name} holds {found:,} of its {expected:,} rows")

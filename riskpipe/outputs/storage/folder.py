@@ -1,5 +1,6 @@
 """The output folder: one run at a time, and nothing of the user's overwritten."""
 
+import shutil
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -24,6 +25,8 @@ class OutputFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.stages = path / WORKING / "stages"
+        self.ahead = path / WORKING / "ahead"
+        """For what is written before the run has all its results. It is gone when the folder is unlocked."""
         self._swap = Swap(path, path / WORKING / "swap", last=MANIFEST)
 
     def check_replaceable(self, names: Collection[str], inputs: Collection[Path]) -> None:
@@ -138,7 +141,10 @@ def locked_folder(path: Path) -> Iterator[OutputFolder]:
             ) from error
         folder = OutputFolder(path)
         folder.recover()
-        yield folder
+        try:
+            yield folder
+        finally:
+            shutil.rmtree(folder.ahead, ignore_errors=True)
     finally:
         lock.release()
 

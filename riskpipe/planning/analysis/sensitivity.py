@@ -19,7 +19,7 @@ from riskpipe.planning.model.rules import Rule, barred_options
 from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import Solution
 from riskpipe.planning.solver.lagrangian import Lagrangian, find_multipliers
-from riskpipe.planning.solver.problem import Problem
+from riskpipe.planning.solver.problem import Problem, smallest
 from riskpipe.planning.solver.selection import open_part, rough_selection
 from riskpipe.risk.benefit import discounted_years
 from riskpipe.schema.outlook import AS_PLANNED, SENSITIVITY
@@ -106,12 +106,17 @@ def _shortlisted(
             benefit = own.avoided[:, 0] * own.customer_minutes
         ratio = terms.with_stubs(benefit) / cost
         for area in areas:
-            ranked = area[np.argsort(-ratio[area], kind="stable")]
             spend = SHORTLIST_SPEND * fleet.cost[area] @ (plan.choice[area] > 0) / case.replacement_cost
-            is_listed[ranked[: max(np.searchsorted(fleet.cost[ranked].cumsum(), spend), FEWEST_CABLES)]] = (
-                True
-            )
+            is_listed[area[_best_within(ratio[area], fleet.cost[area], float(spend))]] = True
     return np.flatnonzero(np.isin(terms.main_cable, terms.main_cable[is_listed]))
+
+
+def _best_within(ratio: Floats, cost: Floats, spend: float) -> Ints:
+    """The cables with the highest ratios that `spend` buys. Only about so many are sorted."""
+    count = FEWEST_CABLES
+    while cost[ranked := smallest(-ratio, count)].sum() < spend and count < len(ratio):
+        count *= 8
+    return ranked[: max(np.searchsorted(cost[ranked].cumsum(), spend), FEWEST_CABLES)]
 
 
 def _constraints(case: SensitivityCase, terms: Terms, plan: Solution, loss: Floats) -> Iterator[Constraint]:

@@ -121,6 +121,6 @@ def test_a_result_comes_back_exactly(tmp_path, shapes):
 
 def test_a_store_can_name_only_our_own_results(tmp_path):
     outline = b'{"class": ["collections", "Counter"], "of": {"dict": []}}'
-    packing.save({"outline.json": outline}, tmp_path / "stage")
+    packing.save({"outline.json": lambda: outline}, tmp_path / "stage")
     with pytest.raises(ValueError, match="not a stage's result"):
         packing.load(tmp_path / "stage")
