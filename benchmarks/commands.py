@@ -1,4 +1,4 @@
-"""What a user waits for on the sample town, and `replan` beside release 0.1.0: `python -m benchmarks.commands`."""
+"""The commands on the sample town, and `replan` beside release 0.1.0: `python -m benchmarks.commands`."""
 
 import os
 import subprocess
@@ -27,7 +27,7 @@ def unpacked_release(folder: Path) -> Path:
 
 
 def replans(folder: Path, rounds: int) -> list[Figure]:
-    """Each version replans its own run of the low-voltage town. They take turns, so both meet the same load."""
+    """Each version replans its own run of the low-voltage town. They take turns, to meet the same load."""
     versions = {"ours": None, "released": unpacked_release(folder)}
     for name, source in versions.items():
         config = (source / "riskpipe" if source else ROOT) / "sample_data" / "riskpipe.toml"

@@ -14,7 +14,7 @@ import pandas as pd
 
 from riskpipe.config.root import Config
 from riskpipe.outputs.gis.geodatabase import write_geodatabase
-from riskpipe.outputs.gis.geopackage import add_layer, write_geopackages
+from riskpipe.outputs.gis.geopackage import add_layer, write_geopackage
 from riskpipe.outputs.gis.postgis import check_postgis, publish_to_postgis
 from riskpipe.outputs.projects import described_projects
 from riskpipe.outputs.qgis import write_qgis_project
@@ -28,7 +28,7 @@ from riskpipe.outputs.tables.csv_files import write_csv_files
 from riskpipe.outputs.text.evidence import verdicts
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.workbook import write_workbook
-from riskpipe.parallel import Later, at_once
+from riskpipe.parallel import Later
 from riskpipe.results import FORMAT_VERSION, Results
 from riskpipe.risk.band_scale import BandScale
 from riskpipe.schema.published import PUBLISHED
@@ -106,18 +106,14 @@ def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder, w
         "timings": dict(stages.timings),
         "reused": stages.reused,
     }
-    tables |= described_projects(Facts(Results(tables, run)))
-    tables = {name: tables[name] for name in PUBLISHED if name in tables}
-    run["columns"] = with_carried_names(column_record(tables), config)
-    if "cables" in tables:
-        run["band_scale"] = asdict(BandScale.of(tables["cables"], config.risk))
-    results = Results(tables, run)
-    run["evidence"] = verdicts(Facts(results))
     with folder.replacing(stages.hashes.paths) as new:
         if written:
             (folder.ahead / "risk.gpkg").replace(new / "risk.gpkg")
         with stages.executor.meanwhile() as later:
-            write_files(results, new, later, written)
+            write_geopackage(Results(tables, run), new, "risk", later, written)  # the longest job goes first
+            results = _completed(Results(tables, run), config)
+            write_geopackage(results, new, "plan", later)
+            write_other_files(results, new, later)
         run["workbook_sha256"] = workbook_hash(new)
         run["files"] = [*file_names(new), MANIFEST]
         run["timings"]["publish"] = round(time.perf_counter() - start, 3)
@@ -131,11 +127,22 @@ def _as_published(study: Study, name: str) -> pd.DataFrame:
     return reprojected(PUBLISHED[name].conform(study.tables[name]), frame.working_crs, frame.register_crs)
 
 
-def write_files(results: Results, folder: Path, later: Later, written: list[str]) -> None:
-    """About half of the work is left for `later`, and it is handed over first."""
-    write_geopackages(results, folder, later, written)
-    is_small = sum(map(len, results.tables.values())) <= _MOST_ROWS_SENT
-    (later if is_small else at_once)(write_workbook, results, folder)
+def _completed(results: Results, config: Config) -> Results:
+    """Describe the projects, and add to `run` what rests on the published tables."""
+    run, tables = results.run, {**results.tables, **described_projects(Facts(results))}
+    results = Results({name: tables[name] for name in PUBLISHED if name in tables}, run)
+    run["columns"] = with_carried_names(column_record(results.tables), config)
+    if "cables" in tables:
+        run["band_scale"] = asdict(BandScale.of(tables["cables"], config.risk))
+    run["evidence"] = verdicts(Facts(results))
+    return results
+
+
+def write_other_files(results: Results, folder: Path, later: Later) -> None:
+    if sum(map(len, results.tables.values())) <= _MOST_ROWS_SENT:
+        later(write_workbook, results, folder)
+    else:
+        write_workbook(results, folder, later)
     write_qgis_project(results, folder)
     write_report(results, folder)
     if results.config.outputs.csv:

@@ -18,9 +18,10 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from importlib import import_module
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 
 Result = TypeVar("Result")
+_Message = list[memoryview]
 
 YOUNG_OBJECTS = 100_000
 """Python looks for garbage after so many new objects. At its own 700, that takes a tenth of a run."""
@@ -39,11 +40,15 @@ class Worker:
         )
         self._widen_pipes()
         self._queue, self._busy, self._is_closed = ThreadPoolExecutor(1), threading.Lock(), False
-        self._queue.submit(self._exchange, sys.path)
+        self._queue.submit(self._exchange, _pickled(sys.path))
 
     def submit(self, function: Callable[..., Result], *arguments: Any) -> Future[Result]:
-        """Make the call after all that were submitted before it."""
-        return self._queue.submit(self._call, function, arguments)
+        """Make the call after all that were submitted before it. Its arrays must not change meanwhile."""
+        try:
+            message = _pickled((function, arguments))
+        except Exception:
+            message = []
+        return self._queue.submit(self._call, message, function, arguments)
 
     def call_if_idle(self, function: Callable[..., Result], *arguments: Any) -> Result:
         """For two threads that share work: one gets the worker, and the other works in this process."""
@@ -75,22 +80,21 @@ class Worker:
         with suppress(OSError), self._process:  # what is left in the pipe cannot be sent
             pass
 
-    def _call(self, function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result:
-        if answer := self._exchange((function, arguments)):
+    def _call(self, message: _Message, function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result:
+        if answer := self._exchange(message):
             return answer[0]
         if self._is_closed:
             raise CancelledError
         return function(*arguments)
 
-    def _exchange(self, message: object) -> list[Any]:
+    def _exchange(self, message: _Message) -> list[Any]:
         """Return a list of the one result, or an empty one."""
         assert self._process.stdin and self._process.stdout
-        if self._process.poll() is not None:
+        if not message or self._process.poll() is not None:
             return []
         try:
-            pickle.dump(message, self._process.stdin, pickle.HIGHEST_PROTOCOL)
-            self._process.stdin.flush()
-            return list(pickle.load(self._process.stdout))
+            _send(message, self._process.stdin)
+            return list(_receive(self._process.stdout))
         except Exception:  # a message is cut short, so no later one could be understood
             self._process.kill()
             self._process.wait()
@@ -122,20 +126,39 @@ def second_core() -> Iterator[Worker | None]:
             worker.close()
 
 
+def _pickled(value: object) -> _Message:
+    """Return the pickle and, uncopied, the memory of its arrays."""
+    arrays: list[pickle.PickleBuffer] = []
+    outline = pickle.dumps(value, pickle.HIGHEST_PROTOCOL, buffer_callback=arrays.append)
+    return [memoryview(outline), *(array.raw() for array in arrays)]
+
+
+def _send(message: _Message, pipe: IO[bytes]) -> None:
+    pickle.dump([len(part) for part in message], pipe)
+    pipe.writelines(message)
+    pipe.flush()
+
+
+def _receive(pipe: Any) -> Any:
+    outline, *arrays = parts = [bytearray(size) for size in pickle.load(pipe)]
+    if any(pipe.readinto(part) < len(part) for part in parts):
+        raise EOFError
+    return pickle.loads(outline, buffers=arrays)
+
+
 def _serve() -> None:
     """The worker's side. It ends when its input does, and so with the run, even if that is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(YOUNG_OBJECTS)
     calls, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a library prints must not pass for an answer
-    sys.path[:] = pickle.load(calls)
+    sys.path[:] = _receive(calls)
     for module in ("riskpipe.planning", "riskpipe.outputs.gis.geopackage"):
         import_module(module)
     answer: list[Any] = []
     while True:
-        pickle.dump(answer, answers, pickle.HIGHEST_PROTOCOL)
-        answers.flush()
-        answer = _answer(*pickle.load(calls))
+        _send(_pickled(answer), answers)
+        answer = _answer(*_receive(calls))
 
 
 def _answer(function: Callable[..., Any], arguments: tuple[Any, ...]) -> list[Any]:

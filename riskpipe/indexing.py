@@ -29,6 +29,12 @@ def find(texts: pd.Series, among: pd.Series) -> Ints:
     return at(best_of(len(wanted), hit[rows], rows), _positions(wanted, wanted))
 
 
+def find_repeated(texts: pd.Series, among: pd.Series) -> Ints:
+    """Like `find`, and quicker where the texts are few but much repeated."""
+    code, distinct = texts.factorize()
+    return at(find(pd.Series(distinct), among), code)
+
+
 def _positions(wanted: pa.Array, known: pa.Array) -> Ints:
     return np.asarray(pc.index_in(wanted, value_set=known, skip_nulls=True).fill_null(-1)).astype(np.int64)
 
@@ -56,12 +62,17 @@ def sums(group: Ints, values: Any, count: int) -> Floats:
 
 def best_rows(group: Ints, *keys: Array) -> Ints:
     """Return the row with the lowest keys in each group, in group order. Ties go to the first row."""
-    alone = np.bincount(group)[group] == 1
-    rivals = np.flatnonzero(~alone)
-    order = rivals[np.lexsort([key[rivals] for key in (*reversed(keys), group)])]
-    winners = order[np.diff(group[order], prepend=-1) != 0]
-    rows = np.concatenate([np.flatnonzero(alone), winners])
-    return rows[np.argsort(group[rows], kind="stable")]
+    rows, count = np.arange(len(group)), int(group.max(initial=-1)) + 1
+    for key in keys:
+        own, values = group[rows], np.asarray(key)[rows]
+        values = values.view(np.int8) if values.dtype == bool else values
+        lowest = np.empty(count, values.dtype)
+        lowest[own] = values
+        (np.fmin if values.dtype.kind in "fmM" else np.minimum).at(lowest, own, values)
+        rows = rows[(values == (least := lowest[own])) | (least != least)]  # NaN counts as the highest
+    first = np.full(count, len(group))
+    np.minimum.at(first, group[rows], rows)
+    return first[first < len(group)]
 
 
 def best_of(count: int, group: Ints, values: Ints, *keys: Array) -> Ints:
@@ -84,9 +95,21 @@ def both_ends(segment: Ints) -> Ints:
     return np.column_stack([2 * segment, 2 * segment + 1]).ravel()
 
 
+def stable_order(keys: Ints) -> Ints:
+    """Return what a stable `argsort` does. Keys that end in their positions sort much quicker."""
+    bits = len(keys).bit_length()
+    if (
+        keys.dtype.kind != "i"
+        or not len(keys)
+        or max(int(keys.max()), -int(keys.min())).bit_length() + bits > 62
+    ):
+        return np.argsort(keys, kind="stable")
+    return np.sort(keys.astype(np.int64) << bits | np.arange(len(keys))) & (2**bits - 1)
+
+
 def join(left: Ints, right: Ints) -> tuple[Ints, Ints]:
     """Return every (i, j) with left[i] == right[j], ordered by i and then j."""
-    order = np.argsort(right, kind="stable")
+    order = stable_order(right)
     ordered = right[order]
     i, k = ranges(np.searchsorted(ordered, left), np.searchsorted(ordered, left, side="right"))
     return i, order[k]
@@ -123,9 +146,11 @@ def geometry_of(frame: pd.DataFrame) -> Objects:
     return np.full(len(frame), None)
 
 
-def pairs_in(tree: shapely.STRtree, shapes: Objects, predicate: str, distance: float | None = None) -> Ints:
-    """Return what `tree.query` does, from two threads where the tree is large."""
-    size = max(-(-len(shapes) // (8 if len(tree) > 100_000 else 1)), 1)
+def pairs_in(
+    tree: shapely.STRtree, shapes: Objects, predicate: str | None = None, distance: float | None = None
+) -> Ints:
+    """Return what `tree.query` does, from two threads where the shapes are many."""
+    size = max(-(-len(shapes) // (8 if len(tree) + len(shapes) > 100_000 else 1)), 1)
 
     def query(first: int) -> Ints:
         return tree.query(shapes[first : first + size], predicate, distance) + np.array([[first], [0]])
@@ -159,5 +184,9 @@ def find_loosely(texts: pd.Series, among: pd.Series) -> Ints:
 
 def pair_numbers(a: Ints, b: Ints) -> tuple[Ints, Ints]:
     """Return the first row of each distinct pair (a, b) in sorted order, and each row's number among them."""
-    _, first, number = np.unique(a * (b.max(initial=0) + 2) + b, return_index=True, return_inverse=True)
-    return first, number
+    keys = np.asarray(a * (b.max(initial=0) + 2) + b)
+    order = stable_order(keys)
+    is_first, number = np.ones(len(keys), bool), np.empty(len(keys), np.int64)
+    is_first[1:] = np.diff(keys[order]) != 0
+    number[order] = np.cumsum(is_first) - 1
+    return order[is_first], number

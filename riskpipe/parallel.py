@@ -1,8 +1,9 @@
 """How a stage hands out independent pieces of work without knowing who runs them."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any, Protocol, TypeVar
 
 Result = TypeVar("Result")
@@ -41,6 +42,19 @@ def in_threads(function: Callable[[Any], Result], items: Sequence[Any]) -> list[
         return [function(item) for item in items]
     with ThreadPoolExecutor(2) as threads:
         return list(threads.map(function, items))
+
+
+@contextmanager
+def beside(work: Callable[[], object]) -> Iterator[None]:
+    """Do `work` in another thread while the block runs, or else after it. The rules of `in_threads` hold."""
+    if not has_second_core():
+        yield
+        work()
+        return
+    with ThreadPoolExecutor(1) as thread:
+        done = thread.submit(work)
+        yield
+        done.result()
 
 
 class Later(Protocol):

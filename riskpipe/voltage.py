@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from riskpipe.arrays import Floats, Ints
@@ -45,7 +46,7 @@ def match_level(voltage_kv: ArrayLike, levels_kv: ArrayLike) -> Ints:
     values, levels = np.asarray(voltage_kv, float), np.asarray(levels_kv, float)
     if not len(levels):
         return np.full(len(values), -1)
-    distinct, row = np.unique(values, return_inverse=True)
+    row, distinct = pd.factorize(values, use_na_sentinel=False)
     apart = np.nan_to_num(np.abs(_scale(distinct)[:, None] - _scale(levels)), nan=np.inf)
     return np.where(apart.min(axis=1) <= _SAME_LEVEL, apart.argmin(axis=1), -1)[row]
 

@@ -32,7 +32,7 @@ def tables_only(monkeypatch):
     """Runs in this process write the GeoPackages and `run.json` alone, which takes half the time."""
     from riskpipe.flows import publishing
 
-    monkeypatch.setattr(publishing, "write_files", publishing.write_geopackages)
+    monkeypatch.setattr(publishing, "write_other_files", lambda *arguments: None)
     monkeypatch.setattr(publishing, "workbook_hash", lambda folder: None)
 
 

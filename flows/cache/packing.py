@@ -24,6 +24,7 @@ import shapely
 from pyarrow import feather
 
 from riskpipe.arrays import Floats, Objects
+from riskpipe.outputs.gis.wkb import flat_wkb
 from riskpipe.schema.base import TEXT
 
 Members = dict[str, Callable[[], bytes]]
@@ -84,10 +85,16 @@ def _outline(value: Any, members: Members) -> Any:
     column, shapes = value.geometry.name, value.geometry.to_numpy().copy()
     outline = {"table": name, "geometry": column, "crs": value.crs and value.crs.to_wkt()}
     if (points := _plain_points(shapes)) is None:
-        members[name] = lambda: _table_bytes(rows, {column: shapely.to_wkb(shapes)})
+        members[name] = lambda: _table_bytes(rows, {column: _wkb(shapes)})
         return outline
     members[name] = partial(_table_bytes, rows, {column: 0})
     return outline | {"points": _outline(points, members)}
+
+
+def _wkb(shapes: Objects) -> Any:
+    if shapely.has_z(shapes).any() or shapely.is_empty(shapes).any():
+        return shapely.to_wkb(shapes)
+    return pd.arrays.ArrowExtensionArray(flat_wkb(shapes))
 
 
 def _array_bytes(array: np.ndarray) -> bytes:
@@ -122,7 +129,7 @@ def _rebuild(outline: Any, archive: zipfile.ZipFile) -> Any:
             if "points" in outline:
                 frame[column] = gpd.points_from_xy(*_rebuild(outline["points"], archive).T, crs=crs)
             else:
-                frame[column] = gpd.array.from_wkb(frame[column].to_numpy(), crs=crs)
+                frame[column] = gpd.array.from_wkb(frame[column].to_numpy(object, na_value=None), crs=crs)
             return gpd.GeoDataFrame(frame, geometry=column)
         case {"table": name}:
             return _frame(archive.read(name))

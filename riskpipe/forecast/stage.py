@@ -1,5 +1,7 @@
 """The forecast stage: fit the candidates, backtest them, pick one, and forecast every cable."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from riskpipe.config.model import ModelSettings
@@ -20,7 +22,7 @@ from riskpipe.forecast.validation.backtest import backtest_tables, run_backtest
 from riskpipe.forecast.validation.first_failure import first_failures, survival_tables, validation_tables
 from riskpipe.forecast.validation.goodness_of_fit import calendar_trend, fitted_by_age, fitted_by_year
 from riskpipe.network.results import Links, Network
-from riskpipe.parallel import Mapper, serial
+from riskpipe.parallel import Mapper, beside, serial
 from riskpipe.period import Period
 from riskpipe.schema.forecast import TABLES
 
@@ -61,9 +63,12 @@ def forecast_failures(
     findings = Findings()
     fleet = assemble_fleet(network, links, features, period, settings, findings)
     notices.note_failures(fleet, network.cables, findings)
-    trials = run_backtest(fleet, settings, mapper)
+    own = replace(
+        fleet, covariates=fleet.covariates.copy(deep=False), material=fleet.material.copy(deep=False)
+    )
     fitted = FittedModels(fleet, np.ones(len(network.cables), bool))
-    fitted.fit(*names_for(settings.name, "competes", "reported"))
+    with beside(lambda: fitted.fit(*names_for(settings.name, "competes", "reported"))):
+        trials = run_backtest(own, settings, mapper)
     name, why = select_model(fitted, trials, settings, links.outages, findings)
     described = {each: model.describe() for each, model in fitted.models.items()}
     tables = model_tables(described, fitted.unfit, name, why) | backtest_tables(trials, name)

@@ -6,6 +6,7 @@ import pyarrow.compute as pc
 import shapely
 
 from riskpipe.findings import Findings
+from riskpipe.indexing import find
 from riskpipe.inputs.formats.raw import report_records
 from riskpipe.inputs.geometry.redrawn_lines import ID_SEPARATOR
 from riskpipe.inputs.parsing import text as tidy
@@ -30,7 +31,7 @@ def resolve_references(
     ids = [register.columns[0], *(["cable_id"] if column == "asset_id" else [])]
     names = _other_names(register, ids)
     resolve(records, column, all_of(*(register[key] for key in ids), names["name"]), findings, name)
-    names = names[names["name"].isin(records[column].dropna())]
+    names = names[find(names["name"], records[column]) >= 0] if len(names) else names
     if names.empty:
         return
     own = [_names(register, register[key], key, exact=True) for key in ids]

@@ -100,6 +100,9 @@ def find_areas(network: Network, names: pd.Series) -> NamedAreas:
     own_keys, lower_keys = (a * len(cables) + c for a, c in (own, np.concatenate(lower, axis=1)))
     frames = (
         pd.DataFrame(dict(zip(("area", "cable"), np.divmod(keys, len(cables)), strict=True)))
-        for keys in (np.sort(own_keys), np.setdiff1d(lower_keys, own_keys))
+        for keys in (
+            np.sort(own_keys),
+            np.setdiff1d(np.sort(pd.unique(lower_keys)), pd.unique(own_keys), assume_unique=True),
+        )
     )
     return NamedAreas(np.where(row >= 0, np.searchsorted(rows, row), -1), table, *frames)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Floats, Ints
-from riskpipe.indexing import at, find, pair_numbers, take
+from riskpipe.indexing import at, find_repeated, pair_numbers, take
 from riskpipe.network.register import Register
 from riskpipe.network.topology.graph import Graph
 from riskpipe.parallel import in_threads
@@ -36,7 +36,7 @@ def trace_columns(
         lost = connections.loc[connections["source_id"].isna() & (connections["cable"] >= 0), "cable"]
         unreached[:] = np.bincount(lost, minlength=count)
 
-    feeder = find(cables["feeder_id"], cables["cable_id"])
+    feeder = find_repeated(cables["feeder_id"], cables["cable_id"])
     ends = register.lines.ends[graph.segment]
     colour = feeder_colours(feeder[cable], register.level[graph.segment], ends, count)
     return {

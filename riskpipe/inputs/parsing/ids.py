@@ -11,6 +11,7 @@ import shapely
 
 from riskpipe.arrays import Bools
 from riskpipe.findings import Findings
+from riskpipe.indexing import find
 from riskpipe.inputs.formats.raw import report_records
 from riskpipe.inputs.parsing import text as tidy
 from riskpipe.schema.inputs import DISPENSABLE
@@ -105,7 +106,7 @@ def resolve(records: pd.DataFrame, column: str, known: pa.Array, findings: Findi
     given = tidy.arrow(records[column])
     if given.null_count == len(given):
         return
-    unmatched = tidy.flags(given.is_valid()) & ~tidy.flags(pc.is_in(given, known))
+    unmatched = tidy.flags(given.is_valid()) & (find(tidy.series(given), tidy.series(known)) < 0)
     if not unmatched.any():
         return
     known = known.drop_null().unique()

@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.indexing import at, best_of, best_rows, geometry_of, join, pair_numbers, sums
+from riskpipe.indexing import at, best_of, best_rows, geometry_of, join, pair_numbers, pairs_in, sums
 from riskpipe.network.linking.outage_context import OutageContext
 from riskpipe.network.linking.pieces import model as piece_model
 from riskpipe.network.linking.recorded import Service
@@ -90,7 +90,7 @@ def cables_near(xy: Floats, wanted: Bools, cables: pd.DataFrame, limit_m: float)
     lines = geometry_of(cables)
     # Indexing the few outages is quicker than indexing the many cables.
     tree = shapely.STRtree(shapely.box(x - limit_m, y - limit_m, x + limit_m, y + limit_m))
-    cable, i = tree.query(lines)
+    cable, i = pairs_in(tree, lines)
     distance_m = shapely.distance(shapely.points(x, y)[i], lines[cable])
     kept = distance_m <= limit_m
     return outage[i[kept]], cable[kept], distance_m[kept]

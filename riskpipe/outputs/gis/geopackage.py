@@ -24,26 +24,28 @@ VERSION = "1.2"
 """Later versions make QGIS 3.22 warn, and fail the validator of its GDAL."""
 
 
-def write_geopackages(
-    results: Results, folder: Path, later: Later = at_once, written: Collection[str] = ()
-) -> None:
-    """Write every table to the GeoPackage that its declaration names. One with no table is not made.
-
-    The tables named in `written` are there already, by `add_layer`.
-    """
+def write_geopackages(results: Results, folder: Path) -> None:
+    """Write every table to the GeoPackage that its declaration names."""
     for file in ("risk", "plan"):
-        names = [name for name, table in PUBLISHED.items() if table.file == file and name in results.tables]
-        if not names:
-            continue
-        path, contents = folder / f"{file}.gpkg", [as_written(results, name) for name in names]
-        if set(names).isdisjoint(written):
-            path.unlink(missing_ok=True)
-        for table, frame in contents:
-            if table.name not in written:
-                add_layer(folder, table, frame, results.config, later)
-        views = [(view, None) for view in views_of(names)]
-        styles = style_rows([*contents, *views], results.config, Facts(results).plan_years)
-        later(_finish, path, {table.name: len(frame) for table, frame in contents}, styles)
+        write_geopackage(results, folder, file, at_once)
+
+
+def write_geopackage(
+    results: Results, folder: Path, file: str, later: Later, written: Collection[str] = ()
+) -> None:
+    """The tables named in `written` are there already, by `add_layer`. A file with no table is not made."""
+    names = [name for name, table in PUBLISHED.items() if table.file == file and name in results.tables]
+    if not names:
+        return
+    path, contents = folder / f"{file}.gpkg", [as_written(results, name) for name in names]
+    if not written:
+        path.unlink(missing_ok=True)
+    for table, frame in contents:
+        if table.name not in written:
+            add_layer(folder, table, frame, results.config, later)
+    views = [(view, None) for view in views_of(names)]
+    styles = style_rows([*contents, *views], results.config, Facts(results).plan_years)
+    later(_finish, path, {table.name: len(frame) for table, frame in contents}, styles)
 
 
 def add_layer(folder: Path, table: Table, frame: pd.DataFrame, config: Config, later: Later) -> None:

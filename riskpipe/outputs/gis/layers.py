@@ -16,6 +16,7 @@ from riskpipe.arrays import Objects
 from riskpipe.errors import OutputError
 from riskpipe.gdal_paths import gdal_path
 from riskpipe.indexing import geometry_of
+from riskpipe.outputs.gis.wkb import flat_wkb
 from riskpipe.outputs.text.labels import headings
 from riskpipe.schema.base import Kind, Shape, Table
 
@@ -117,13 +118,12 @@ def _crs_text(frame: gpd.GeoDataFrame) -> str:
 def _as_wkb(shapes: Objects, table: Table) -> pa.Array:
     """Return flat WKB of the table's one geometry type. An empty geometry becomes null."""
     assert table.shape
-    absent = shapely.is_missing(shapes) | shapely.is_empty(shapes)
-    kinds = shapely.get_type_id(shapes)
+    wkb, kinds = flat_wkb(shapes), shapely.get_type_id(shapes)
+    absent = np.asarray(wkb.is_null())
     wanted = GEOMETRY_TYPES[table.shape].upper()
     single = kinds == shapely.GeometryType[wanted.removeprefix("MULTI")]
     if not np.all(absent | single | (kinds == shapely.GeometryType[wanted])):
         raise ValueError(f"{table.name} holds a geometry that is not a {table.shape}")
-    wkb = pa.array(shapely.to_wkb(shapes, output_dimension=2, byte_order=1), pa.large_binary(), mask=absent)
     if table.shape == "point":
         return wkb
     # Nine bytes before a line's WKB make it a multi-line of one part, with no new geometry object.

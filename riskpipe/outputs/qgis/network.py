@@ -97,7 +97,10 @@ def _voltage(cables: pd.DataFrame) -> dict[str, Legend]:
     if not len(levels_kv):
         return {}
     # Whole volts are the same text in every locale and version.
-    volts, keys = (cables["voltage_kv"] * 1000).round().astype("Int64").astype("string"), map(_key, levels_kv)
+    volts, keys = (
+        (cables["voltage_kv"].drop_duplicates() * 1000).round().astype("Int64").astype("string"),
+        map(_key, levels_kv),
+    )
     shown = dict(zip(keys, symbols.level_symbols(levels_kv), strict=True))
     return {"voltage": _by_value("Cables by voltage", volts, "to_int(round(voltage_kv * 1000))", shown)}
 

@@ -74,7 +74,7 @@ def _candidates(terms: Terms, choice: Ints) -> Ints:
     """The planned cables, and those with most benefit per cost in their best year."""
     ratio = (terms.with_stubs(terms.benefit) / np.maximum(terms.with_stubs(terms.cost), 1e-9)).max(axis=1)
     count = max(FEWEST_CABLES, CABLES_PER_PLANNED * int(np.count_nonzero(choice)))
-    best = np.union1d(smallest(-ratio, count), np.flatnonzero(choice))
+    best = np.append(smallest(-ratio, count), np.flatnonzero(choice))
     return np.flatnonzero(np.isin(terms.main_cable, terms.main_cable[best]))
 
 

@@ -12,7 +12,7 @@ from riskpipe.config.maintenance import PolicySettings
 from riskpipe.maintenance import solve_cable_policies
 from riskpipe.parallel import Mapper
 from riskpipe.planning.analysis.sensitivity_cases import SensitivityCase, cases_for
-from riskpipe.planning.model.constraints import MUST_PAY, Constraint, Limit, risk_years
+from riskpipe.planning.model.constraints import Constraint, Limit, risk_years
 from riskpipe.planning.model.fleet import MEASURES
 from riskpipe.planning.model.formulation import formulate
 from riskpipe.planning.model.rules import Rule, barred_options
@@ -138,12 +138,7 @@ def _in_case(
     (case, constraints), terms = item, shortlist.terms
     fleet = case.fleet(terms.fleet, shortlist.cables["customer_loss"].to_numpy())
     # The policy is slow, and a rival needs it only where net present value has a say in the choice.
-    has_a_say = (
-        MUST_PAY in constraints
-        or terms.settings.benefit == "life_cycle"
-        or terms.objective == "most benefit less cost"
-    )
-    rows = np.flatnonzero((shortlist.choice > 0) | has_a_say)
+    rows = np.flatnonzero((shortlist.choice > 0) | terms.chooses_by_net_value)
     priced = shortlist.cables.assign(impact=fleet.impact, replacement_cost=fleet.cost).take(rows)
     policies = solve_cable_policies(
         priced,

@@ -100,13 +100,16 @@ class PlanFleet:
             **{name: getattr(self, name)[cables] for name in arrays},
         )
 
-    def with_curves(self, curves: FailureCurves) -> Self:
+    def with_curves(self, curves: FailureCurves, with_savings: bool = True) -> Self:
         """The fleet under another forecast.
 
         Life-cycle savings change by as much as they would without maintenance, and with the same yearly cost
-        of a new cable. That takes a small part of the time of solving the policy again.
+        of a new cable. That takes a small part of the time of solving the policy again. They are NaN if not
+        asked for.
         """
-        saving = self.life_cycle_saving + self._plain_saving(curves) - self._own_plain_saving
+        saving = np.full_like(self.life_cycle_saving, np.nan)
+        if with_savings:
+            saving = self.life_cycle_saving + self._plain_saving(curves) - self._own_plain_saving
         avoided = avoided_failures(curves, self.years, self.risk)
         return replace(self, curves=curves, avoided=avoided, life_cycle_saving=saving)
 

@@ -59,6 +59,12 @@ class Terms:
         """Whether a project that must pay may spend its surplus on any neighbour."""
         return self.losing_cables == "any" and self.fleet.pairs.size > 0
 
+    @property
+    def chooses_by_net_value(self) -> bool:
+        """Whether `net_present_value` has a say in the choice, and is not only reported."""
+        is_sought = self.settings.benefit == "life_cycle" or self.objective == "most benefit less cost"
+        return is_sought or not self.settings.fund_below_cost
+
     @cached_property
     def rules(self) -> list[Rule]:
         return cable_rules(self.fleet, self.settings, self.lies_in(CLOSED))
@@ -132,7 +138,7 @@ class Terms:
 
     def with_curves(self, curves: FailureCurves) -> Self:
         """The terms under another forecast. What does not depend on it is not worked out again."""
-        changed = replace(self, fleet=self.fleet.with_curves(curves))
+        changed = replace(self, fleet=self.fleet.with_curves(curves, self.chooses_by_net_value))
         vars(changed).update(
             {name: getattr(self, name) for name in ("rules", "is_required", "main_cable", "cost")}
         )
@@ -149,8 +155,8 @@ class Terms:
         Projects are found here from the pairs of neighbours, and so independently of the optimiser's joints.
         """
         fleet, cable = self.fleet, np.flatnonzero(choice)
-        first, second = choice[fleet.pairs]
-        links = np.searchsorted(cable, fleet.pairs[:, (first == second) & (first > 0)])
+        pairs = fleet.pairs[:, (choice > 0)[fleet.pairs[0]]]
+        links = np.searchsorted(cable, pairs[:, choice[pairs[0]] == choice[pairs[1]]])
         project = components(len(cable), *links)
         mobilisation = self.settings.mobilisation_cost / np.bincount(project)[project]
         cell = (cable, choice[cable] - 1)

@@ -9,7 +9,7 @@ import httpx
 import psutil
 import pytest
 
-from tests.flows.servers import background, free_port, listening, wait_for
+from tests.flows.servers import background, free_port, has_ended, listening, wait_for
 from tests.support import COMMAND, SAMPLE, assert_same_tables, riskpipe
 
 CONFIG = SAMPLE / "riskpipe.toml"
@@ -74,14 +74,7 @@ def test_an_interrupted_run_ends_quietly_and_takes_its_server_along(tmp_path, ho
         os.killpg(run.pid, getattr(signal, how))  # as a terminal does
         assert run.wait(120) == status
     assert "Traceback" not in (tmp_path / "log").read_text()
-
-    def has_ended():
-        try:
-            return server.status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
-    wait_for(has_ended, "the server to end", seconds=60)
+    wait_for(lambda: has_ended(server), "the server to end", seconds=60)
 
 
 def test_a_failed_run_shows_its_cause(prefect_env, tmp_path):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.indexing import at, find, find_loosely, join, pair_numbers, ranges, sums, take
+from riskpipe.indexing import at, find_loosely, find_repeated, join, pair_numbers, ranges, sums, take
 from riskpipe.network.linking.recorded import Service
 from riskpipe.network.names import find_areas
 from riskpipe.network.results import Network
@@ -131,5 +131,5 @@ def of_regions(regions: pd.Series, cables: pd.DataFrame) -> CableSets:
 
 def network_ids(sets: CableSets, cables: pd.DataFrame) -> pd.Series:
     """By outage: the network that holds most of its set, if one does."""
-    network = find(cables["network_id"], cables["network_id"])
+    network = find_repeated(cables["network_id"], cables["network_id"])
     return take(cables["network_id"], sets.commonest(network, cables["length_m"].to_numpy()))

@@ -1,0 +1,56 @@
+"""The joins and groups, against the plain sorts that they stand for."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+from riskpipe import parallel
+from riskpipe.indexing import best_rows, find, find_repeated, pair_numbers, pairs_in, stable_order
+from riskpipe.schema.base import TEXT
+
+KEY = st.sampled_from([np.nan, -np.inf, -1.0, 0.0, 0.5, np.inf])
+
+
+@given(st.lists(st.tuples(st.integers(0, 5), st.booleans(), KEY, st.integers(-1, 1))), st.integers(0, 3))
+def test_each_groups_best_row_is_its_first_when_sorted(rows, key_count):
+    group, *keys = (
+        np.array([row[place] for row in rows], kind) for place, kind in enumerate((int, bool, float, int))
+    )
+    order = np.lexsort([*reversed(keys[:key_count]), group])
+    expected = order[np.diff(group[order], prepend=-1) != 0]
+    assert best_rows(group, *keys[:key_count]).tolist() == expected.tolist()
+
+
+@given(st.lists(st.integers(-3, 3) | st.sampled_from([-(2**63), -(2**58), 2**58, 2**63 - 1])))
+def test_the_stable_order_is_numpys(keys):
+    keys = np.array(keys, np.int64)
+    assert stable_order(keys).tolist() == np.argsort(keys, kind="stable").tolist()
+
+
+@given(st.lists(st.tuples(st.integers(-1, 3), st.integers(-1, 3))))
+def test_pairs_are_numbered_in_sorted_order(pairs):
+    first, number = pair_numbers(*np.array(pairs, np.int64).reshape(-1, 2).T)
+    distinct = sorted(set(pairs))
+    assert first.tolist() == [pairs.index(pair) for pair in distinct]
+    assert number.tolist() == [distinct.index(pair) for pair in pairs]
+
+
+@pytest.mark.parametrize("search", [find, find_repeated])
+@given(*[st.lists(st.sampled_from(["a", "b", "c", "", None]))] * 2)
+def test_a_text_is_found_where_it_first_stands(search, texts, among):
+    expected = [among.index(text) if text is not None and text in among else -1 for text in texts]
+    assert search(pd.Series(texts, dtype=TEXT), pd.Series(among, dtype=TEXT)).tolist() == expected
+
+
+@pytest.mark.parametrize("count", [0, 5, 1001])
+def test_two_threads_find_the_pairs_that_one_does(monkeypatch, count):
+    monkeypatch.setattr(parallel, "has_second_core", lambda: True)
+    rng = np.random.default_rng(0)
+    tree, points = (
+        shapely.STRtree(shapely.points(rng.random((100_001, 2)))),
+        shapely.points(rng.random((count, 2))),
+    )
+    assert pairs_in(tree, points, "dwithin", 0.005).tolist() == tree.query(points, "dwithin", 0.005).tolist()
