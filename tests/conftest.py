@@ -6,18 +6,20 @@ from filelock import FileLock
 from hypothesis import settings
 
 from riskpipe.flows.telemetry import switch_off_telemetry
-from tests.support import SAMPLE, run_directly
+from riskpipe.flows.worker import YOUNG_OBJECTS
+from tests.support import SAMPLE, only_tables, run_directly
 
 switch_off_telemetry()
 os.environ.setdefault("MPLBACKEND", "Agg")
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # the test processes already fill the cores
     os.environ.setdefault(name, "1")
-gc.set_threshold(20_000)  # a test process holds millions of objects, which each full collection goes through
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each command that a test starts compiles our source anew
+gc.set_threshold(YOUNG_OBJECTS)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
-SLOW_FIXTURES = {"demo_folder", "two_levels_folder", "bare_folder", "prefect_env"}
+SLOW_FIXTURES = {"demo_folder", "two_levels_folder", "bare_folder", "town_folder", "first_demo"}
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -25,15 +27,13 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if SLOW_FIXTURES & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+    gc.freeze()  # the libraries' millions of objects are no garbage, and need not be searched again
 
 
 @pytest.fixture
-def tables_only(monkeypatch):
-    """Runs in this process write the GeoPackages and `run.json` alone, which takes half the time."""
-    from riskpipe.flows import publishing
-
-    monkeypatch.setattr(publishing, "write_other_files", lambda *arguments: None)
-    monkeypatch.setattr(publishing, "workbook_hash", lambda folder: None)
+def tables_only():
+    with only_tables():
+        yield
 
 
 @pytest.fixture(scope="session")

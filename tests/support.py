@@ -1,8 +1,11 @@
 """Where the tests find their data and tools, and how they run the product."""
 
+import io
 import os
 import subprocess
 import sys
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -28,8 +31,25 @@ def shared(relative):
     return path
 
 
-def riskpipe(*arguments, status=0, env=None, **options):
-    """Run the command as a user would, and check its exit status."""
+def riskpipe(*arguments, status=0, cwd="."):
+    """Run the command in this process, which saves loading the libraries, and check its exit status."""
+    from riskpipe.flows import cli
+
+    out, errors = io.StringIO(), io.StringIO()
+    with pytest.MonkeyPatch.context() as patch, redirect_stdout(out), redirect_stderr(errors):
+        patch.chdir(cwd)
+        patch.setattr(sys, "argv", ["riskpipe", *map(str, arguments)])
+        patch.setattr(cli, "_set_up_for_speed", lambda: None)
+        for console in (cli.error_console, import_module("riskpipe.flows.console").console):
+            patch.setattr(console, "_width", 500)
+        with pytest.raises(SystemExit) as ended:
+            cli.main()
+    assert ended.value.code == status, out.getvalue() + errors.getvalue()
+    return subprocess.CompletedProcess(arguments, status, out.getvalue(), errors.getvalue())
+
+
+def riskpipe_apart(*arguments, status=0, env=None, **options):
+    """Run the command in a process of its own, as a user would, and check its exit status."""
     done = subprocess.run(
         [*COMMAND, *map(str, arguments)],
         capture_output=True,
@@ -51,6 +71,17 @@ def run_directly(config, out, *overrides):
     from riskpipe.flows.pipeline import run_pipeline
 
     return run_pipeline(load_config(config, overrides), out, Executor(Console(quiet=True)))
+
+
+@contextmanager
+def only_tables():
+    """Runs in this process write the GeoPackages and `run.json` alone, which takes half the time."""
+    from riskpipe.flows import publishing
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(publishing, "write_other_files", lambda *arguments: None)
+        patch.setattr(publishing, "workbook_hash", lambda folder: None)
+        yield
 
 
 def assert_same_tables(first, second, but=()):

@@ -3,6 +3,7 @@
 So it ends with the run that started it, even if that is killed.
 """
 
+import gc
 import os
 import socket
 import threading
@@ -16,6 +17,9 @@ def main() -> None:
     print(listener.getsockname()[1], flush=True)
     os.dup2(2, 1)
 
+    gc.set_threshold(
+        100_000
+    )  # as `worker.YOUNG_OBJECTS`; this file is run by its path, and imports none of ours
     import uvicorn
     from prefect.server.api.server import create_app
 

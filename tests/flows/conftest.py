@@ -3,27 +3,61 @@ import sys
 
 import pytest
 
-from tests.flows.quick import BARE
+from riskpipe.sample import write_town
+from tests.flows.quick import BARE, LOOSE
 from tests.flows.servers import background, free_port, listening, wait_for
-from tests.support import SAMPLE, run_directly
+from tests.support import riskpipe_apart, run_directly
 
 
 @pytest.fixture(scope="session")
-def bare_folder(made_once):
-    """The sample town's results with little beside the plan. Tests read them and never change them."""
-    return made_once("bare", lambda folder: run_directly(SAMPLE / "riskpipe.toml", folder, *BARE))
+def town_config(made_once):
+    """The configuration of a town with all that the sample has at low voltage, but a ninth of its cables."""
+    return made_once("whole_town", lambda folder: write_town(folder, cables=600)) / "riskpipe.toml"
+
+
+@pytest.fixture(scope="session")
+def bare_folder(made_once, town_config):
+    """Its results with little beside the plan. Tests read them and never change them."""
+    return made_once("bare", lambda folder: run_directly(town_config, folder, *BARE))
+
+
+@pytest.fixture(scope="session")
+def town_folder(made_once, town_config):
+    """Its results with every kind of work that a run hands out in pieces."""
+    return made_once("town_results", lambda folder: run_directly(town_config, folder, *LOOSE))
 
 
 @pytest.fixture
 def earlier(bare_folder, tmp_path):
-    """A folder that already holds the sample town's results and stored stages."""
+    """A folder that already holds those bare results and stored stages."""
     return shutil.copytree(bare_folder, tmp_path / "results")
 
 
 @pytest.fixture(scope="session")
-def prefect_env(tmp_path_factory):
+def first_demo(made_once):
+    """What a newcomer's `riskpipe demo` leaves and prints, behind a proxy that does not answer.
+
+    Setting up Prefect's database takes longer than starting on it, so the other tests copy `prefect` from here.
+    """
+
+    def make(folder):
+        folder.mkdir(exist_ok=True)
+        env = dict.fromkeys(("http_proxy", "https_proxy"), f"http://127.0.0.1:{free_port()}")
+        env |= {"PREFECT_HOME": str(folder / "prefect"), "OMP_NUM_THREADS": "2"}
+        done = riskpipe_apart("demo", env=env, cwd=folder)
+        for name in ("stdout", "stderr"):
+            (folder / name).write_text(getattr(done, name), encoding="utf-8")
+
+    return made_once("first_demo", make)
+
+
+@pytest.fixture(scope="session")
+def prefect_env(tmp_path_factory, first_demo):
     """A real `prefect server start`, and the environment that points to it."""
-    home, port = tmp_path_factory.mktemp("prefect"), free_port()
+    home, port = (
+        shutil.copytree(first_demo / "prefect", tmp_path_factory.mktemp("server") / "home"),
+        free_port(),
+    )
     env = {"PREFECT_HOME": str(home), "PREFECT_API_URL": f"http://127.0.0.1:{port}/api"}
     command = [
         sys.executable,

@@ -7,7 +7,15 @@ from riskpipe.flows.replanning import replan_pipeline
 
 QUICK = ("scenarios=[]", "plan.mobilisation_cost=0", "plan.draws=0", "plan.budget_curve=[]", "plan.gap=0.1")
 BARE = (*QUICK, "plan.sensitivity=false", "plan.outlook_years=10")
-BARE_OPTIONS = [word for setting in BARE for word in ("--set", setting)]
+LOOSE = ("plan.gap=0.1", "plan.draws=20")
+"""Every analysis is made, but no time is spent on proving a plan."""
+
+
+def options(settings):
+    return [word for setting in settings for word in ("--set", setting)]
+
+
+BARE_OPTIONS = options(BARE)
 
 
 def replan(folder, out, *overrides):

@@ -6,8 +6,9 @@ import sys
 import pyogrio
 import pytest
 
+from tests.flows.quick import BARE, LOOSE, options
 from tests.kitchener import kitchener_toml
-from tests.support import SAMPLE, riskpipe, run_directly, shared
+from tests.support import riskpipe, run_directly, shared
 
 CONTRACT = {
     "risk.gpkg": {
@@ -51,13 +52,15 @@ def test_the_names_that_other_programs_rely_on(demo_folder):
 def test_kitchener_runs_on_a_configuration_alone(tmp_path, geometry):
     shared("data/kitchener")
     (tmp_path / "riskpipe.toml").write_text(kitchener_toml(geometry=geometry), encoding="utf-8")
-    results = run_directly(tmp_path / "riskpipe.toml", tmp_path / "out")
+    results = run_directly(tmp_path / "riskpipe.toml", tmp_path / "out", "plan.draws=10")
     cables = results.tables["cables"]
     assert hasattr(cables, "geometry") == geometry
     assert cables["install_year"].max() == 2016
     assert 300 < cables["expected_failures"].sum() < 600  # the last five years had 397 breaks
     assert results.run["plan"]["gap"] <= 1e-3
-    riskpipe("replan", tmp_path / "out", "--out", tmp_path / "again", "--set", "plan.budget_per_year=1e5")
+    riskpipe(
+        "replan", tmp_path / "out", "--out", tmp_path / "again", *options([*BARE, "plan.budget_per_year=1e5"])
+    )
     assert "budget" in riskpipe("compare", tmp_path / "out", tmp_path / "again").stdout
 
 
@@ -73,10 +76,10 @@ def test_kitchener_runs_on_a_configuration_alone(tmp_path, geometry):
         ("plan.risk_limit_share=0.01", 3, "risk_limit"),
     ],
 )
-def test_a_problem_is_a_message_and_an_exit_status(earlier, change, status, message):
+def test_a_problem_is_a_message_and_an_exit_status(town_config, earlier, change, status, message):
     before = (earlier / "run.json").read_bytes()
     done = riskpipe(
-        "run", SAMPLE / "riskpipe.toml", "--direct", "--out", earlier, "--set", change, status=status
+        "run", town_config, "--direct", "--out", earlier, *options([*LOOSE, change]), status=status
     )
     assert message in done.stderr
     assert "Traceback" not in done.stderr

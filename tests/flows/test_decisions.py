@@ -121,6 +121,7 @@ def test_decisions_carry_on_without_their_file_until_they_are_switched_off(folde
     assert not in_force(replan(folder, tmp_path / "free", "outputs={}", "plan.decisions=none"))
 
 
+@pytest.mark.usefixtures("tables_only")
 def test_the_sheet_of_decisions_changes_them_and_takes_them_back(folder, tmp_path):
     before = in_force(open_results(folder))
     type_in_workbook(folder / WORKBOOK, {"Decisions": {5: None, 6: {"Decision": 2029}}})
@@ -128,6 +129,7 @@ def test_the_sheet_of_decisions_changes_them_and_takes_them_back(folder, tmp_pat
     assert in_force(results) == {cable: "2029" for cable, said in before.items() if said == "must"}
 
 
+@pytest.mark.usefixtures("tables_only")
 def test_a_project_means_its_cables_in_the_file_that_was_edited(small_town, folder, tmp_path):
     workbook = shutil.copy(small_town / "results" / WORKBOOK, tmp_path / "mine.xlsx")
     old, new = (open_results(each).tables["replacements"] for each in (small_town / "results", folder))

@@ -17,7 +17,8 @@ from riskpipe.outputs.gis.postgis import publish_to_postgis
 from riskpipe.outputs.reading import open_results
 from riskpipe.results import Results
 from tests.database import PASSWORD, execute, running_database
-from tests.support import ROOT, SAMPLE, assert_same_tables, riskpipe, run_directly
+from tests.flows.quick import BARE, LOOSE, options
+from tests.support import ROOT, assert_same_tables, riskpipe_apart, run_directly
 
 pytestmark = pytest.mark.slow
 
@@ -45,15 +46,16 @@ def load(database, name, frame):
 
 
 @pytest.fixture(scope="module")
-def from_database(database):
-    """The overrides that read the sample town from the database."""
+def from_database(database, town_config):
+    """The overrides that read the town from the database."""
+    town = town_config.parent
     tables = {
-        "inputs.cables": pyogrio.read_dataframe(SAMPLE / "network.gpkg", layer="cables"),
-        "inputs.connections": pyogrio.read_dataframe(SAMPLE / "network.gpkg", layer="connections"),
-        "inputs.sources": pyogrio.read_dataframe(SAMPLE / "network.gpkg", layer="substations"),
-        "inputs.outages": pd.read_csv(SAMPLE / "outages.csv", parse_dates=["started"]),
-        "covariate_layers.1": pyogrio.read_dataframe(SAMPLE / "surroundings.gpkg", layer="soil"),
-        "plan.joint_works": pyogrio.read_dataframe(SAMPLE / "surroundings.gpkg", layer="gas_works"),
+        "inputs.cables": pyogrio.read_dataframe(town / "network.gpkg", layer="cables"),
+        "inputs.connections": pyogrio.read_dataframe(town / "network.gpkg", layer="connections"),
+        "inputs.sources": pyogrio.read_dataframe(town / "network.gpkg", layer="substations"),
+        "inputs.outages": pd.read_csv(town / "outages.csv", parse_dates=["started"]),
+        "covariate_layers.1": pyogrio.read_dataframe(town / "surroundings.gpkg", layer="soil"),
+        "plan.joint_works": pyogrio.read_dataframe(town / "surroundings.gpkg", layer="gas_works"),
     }
     overrides = []
     for key, frame in tables.items():
@@ -71,15 +73,15 @@ def from_database(database):
 
 
 def test_the_plan_equals_the_one_from_files_and_no_password_leaks(
-    database, from_database, prefect_env, demo_folder, tmp_path
+    database, from_database, prefect_env, town_config, town_folder, tmp_path
 ):
-    overrides = [*from_database, f"postgis.database={database}", "postgis.schema_name=published"]
-    arguments = [part for override in overrides for part in ("--set", override)]
-    done = riskpipe("run", SAMPLE / "riskpipe.toml", "--out", tmp_path, *arguments, env=prefect_env)
-    assert_same_tables(tmp_path, demo_folder, but=["findings", "plan_inputs"])  # these name their sources
-    assert len(open_results(tmp_path).tables["plan_inputs"]) == 7
+    overrides = [*LOOSE, *from_database, f"postgis.database={database}", "postgis.schema_name=published"]
+    done = riskpipe_apart("run", town_config, "--out", tmp_path, *options(overrides), env=prefect_env)
+    assert_same_tables(tmp_path, town_folder, but=["findings", "plan_inputs"])  # these name their sources
+    works = pyogrio.read_info(town_config.with_name("surroundings.gpkg"), layer="gas_works")["features"]
+    assert len(open_results(tmp_path).tables["plan_inputs"]) == works > 0
 
-    plan = open_results(demo_folder).tables["replacements"]
+    plan = open_results(town_folder).tables["replacements"]
     query = "SELECT cable_id, year, cost, ST_SRID(geom), ST_Length(geom) FROM published.latest_replacements"
     ids, years, costs, srids, lengths = zip(*execute(database, f"{query} ORDER BY row_id"), strict=True)
     assert (list(ids), list(years), set(srids)) == (list(plan["cable_id"]), list(plan["year"]), {28992})
@@ -90,13 +92,14 @@ def test_the_plan_equals_the_one_from_files_and_no_password_leaks(
     assert not [file for file in files if file.is_file() and PASSWORD.encode() in file.read_bytes()]
 
 
-def test_a_changed_table_is_never_served_stale(database, from_database, tmp_path):
+@pytest.mark.usefixtures("tables_only")
+def test_a_changed_table_is_never_served_stale(database, from_database, town_config, tmp_path):
     outages = sql.Identifier("gis", f"outages {ODD_NAME}").as_string()
     execute(database, f"CREATE TABLE gis.growing AS SELECT * FROM {outages}")
-    overrides = [*from_database, "inputs.outages.query=SELECT * FROM gis.growing", "scenarios=[]"]
+    overrides = [*from_database, "inputs.outages.query=SELECT * FROM gis.growing", *BARE]
 
     def run():
-        return run_directly(SAMPLE / "riskpipe.toml", tmp_path, *overrides)
+        return run_directly(town_config, tmp_path, *overrides)
 
     first = run()
     assert "forecast" in run().run["reused"]
@@ -106,8 +109,8 @@ def test_a_changed_table_is_never_served_stale(database, from_database, tmp_path
     assert len(last.tables["outages"]) < len(first.tables["outages"])
 
 
-def test_earlier_cycles_are_kept_and_a_failure_publishes_nothing(database, demo_folder):
-    results = open_results(demo_folder)
+def test_earlier_cycles_are_kept_and_a_failure_publishes_nothing(database, town_folder):
+    results = open_results(town_folder)
     schema = sql.Identifier(ODD_NAME).as_string()
     for cycle in ("draft", "final"):
         publish_to_postgis(results, PostgisSettings(database=database, schema_name=ODD_NAME, cycle=cycle))
@@ -123,11 +126,11 @@ def test_earlier_cycles_are_kept_and_a_failure_publishes_nothing(database, demo_
         assert execute(database, f'SELECT count(*) FROM {schema}."{name}"') == [(2 * len(table),)]
 
 
-def test_a_table_that_is_not_ours_is_not_written_to(database, demo_folder):
+def test_a_table_that_is_not_ours_is_not_written_to(database, town_folder):
     execute(database, "CREATE SCHEMA theirs; CREATE TABLE theirs.cables (id text)")
     with pytest.raises(InputError, match="did not make"):
         publish_to_postgis(
-            open_results(demo_folder), PostgisSettings(database=database, schema_name="theirs")
+            open_results(town_folder), PostgisSettings(database=database, schema_name="theirs")
         )
 
 

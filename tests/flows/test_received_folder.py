@@ -83,6 +83,7 @@ def test_replan_needs_no_input_and_gives_the_same_plan(received, tmp_path):
     assert new.run["inputs"] == old.run["inputs"]
 
 
+@pytest.mark.usefixtures("tables_only")
 def test_an_area_that_the_user_names_is_read_and_the_others_are_kept(received, tmp_path):
     gpd.read_file(tmp_path / "moved.gpkg").assign(year=2029).to_file(tmp_path / "later.gpkg")
     changes = [f"plan.joint_works.path={tmp_path / 'later.gpkg'}", "scenarios.1.name=renamed"]
@@ -92,7 +93,7 @@ def test_an_area_that_the_user_names_is_read_and_the_others_are_kept(received, t
     assert list(new.run["inputs"]["plan.joint_works"]) == [str(tmp_path / "later.gpkg")]
 
 
-@pytest.mark.slow
+@pytest.mark.usefixtures("tables_only")
 def test_areas_in_parts_are_read_and_kept(received, tmp_path):
     gas = gpd.read_file(tmp_path / "moved.gpkg")
     (tmp_path / "water.csv").write_text(f'JAAR,wkt\n2028,"{gas.geometry[1].wkt}"\n')

@@ -22,7 +22,7 @@ from riskpipe.flows.worker import second_core
 from riskpipe.network.topology import lines
 from riskpipe.outputs.storage.folder import WORKING
 from tests.flows.servers import background, has_ended, wait_for
-from tests.support import COMMAND, SAMPLE, assert_same_tables, run_directly
+from tests.support import COMMAND, SAMPLE, assert_same_tables, only_tables, run_directly
 
 pytestmark = pytest.mark.slow
 
@@ -53,7 +53,8 @@ def test_a_run_on_two_cores_equals_one_on_one_and_so_do_its_stored_stages(
         assert ours == theirs
     assert not (tmp_path / WORKING / "ahead").exists()
 
-    again = run_directly(SAMPLE / "two_levels.toml", tmp_path)
+    with only_tables():
+        again = run_directly(SAMPLE / "two_levels.toml", tmp_path)
     assert {"read", "network", "forecast", "select"} <= set(again.run["reused"])
     assert_same_tables(tmp_path, two_levels_folder)
 

@@ -209,6 +209,7 @@ def test_settings_that_name_codes_mean_their_labels(tmp_path, coded):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("tables_only")
 def test_a_run_in_parts_prices_and_counts_by_codes_and_so_does_replan(tmp_path):
     cables = lines([line(0, 0), line(0, 50)], material=[1, 2])
     with_domains(written(tmp_path, "ground", cables), material={1: "PILC", 2: "XLPE"})

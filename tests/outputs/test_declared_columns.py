@@ -7,6 +7,7 @@ import pytest
 
 from riskpipe.schema.cable_lists import MAP_DETAILS, NEXT_CABLES, PLANNED_CABLES
 from riskpipe.schema.published import CABLES, PUBLISHED
+from tests.flows.quick import BARE_OPTIONS
 
 DECLARE_AND_RUN = """
 import sys
@@ -40,7 +41,7 @@ def test_a_new_column_needs_only_its_declaration(small_town, tmp_path):
     import openpyxl
     import pyogrio
 
-    arguments = ["run", small_town / "riskpipe.toml", "--direct", "--out", tmp_path]
+    arguments = ["run", small_town / "riskpipe.toml", "--direct", "--out", tmp_path, *BARE_OPTIONS]
     subprocess.run([sys.executable, "-c", DECLARE_AND_RUN, *arguments], check=True, capture_output=True)
     for file, layer in (("risk.gpkg", "cables"), ("plan.gpkg", "replacements")):
         assert set(pyogrio.read_dataframe(tmp_path / file, layer=layer)["joints_due"]) == {7}

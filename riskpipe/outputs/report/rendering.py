@@ -1,5 +1,6 @@
 """The templates that every page is made from."""
 
+from functools import cache
 from importlib.resources import files
 
 import jinja2
@@ -11,6 +12,12 @@ from riskpipe.outputs.text import wording
 
 def render(name: str, **values: object) -> str:
     """Fill a template. All text is escaped, unless the template marks it as safe."""
+    shared = {"version": __version__, "palette": palette, "style": template("page.css")}
+    return _environment().get_template(name).render(shared | values)
+
+
+@cache
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(template),
         autoescape=True,
@@ -19,8 +26,7 @@ def render(name: str, **values: object) -> str:
         lstrip_blocks=True,
     )
     environment.filters["number"] = wording.number
-    shared = {"version": __version__, "palette": palette, "style": template("page.css")}
-    return environment.get_template(name).render(shared | values)
+    return environment
 
 
 def template(name: str) -> str:

@@ -11,10 +11,9 @@ import pytest
 
 from riskpipe.flows.cache import packing, stages
 from riskpipe.outputs.reading import open_results
-from tests.flows.quick import BARE
+from tests.flows.quick import BARE, LOOSE, options
 from tests.support import SAMPLE, assert_same_tables, riskpipe, run_directly
 
-CONFIG = SAMPLE / "riskpipe.toml"
 TO_LINKS = {"read", "layers", "network", "link"}
 TO_FORECAST = TO_LINKS | {"features", "forecast"}
 CABLE_STAGES = TO_FORECAST | {"risk", "maintain", "select"}
@@ -24,7 +23,7 @@ CABLE_STAGES = TO_FORECAST | {"risk", "maintain", "select"}
     ("change", "reused"),
     [
         ("outputs.title=Again", CABLE_STAGES),
-        ("plan.budget_per_year=100_000", TO_FORECAST | {"risk", "maintain"}),
+        ("plan.budget_per_year=10_000", TO_FORECAST | {"risk", "maintain"}),
         ("costs.repair=9000", TO_FORECAST),
         ("risk.horizon_years=3", TO_LINKS | {"features"}),
         ("covariate_layers.2.within_m=9", {"read", "network", "link"}),
@@ -33,16 +32,18 @@ CABLE_STAGES = TO_FORECAST | {"risk", "maintain", "select"}
     ],
 )
 @pytest.mark.usefixtures("tables_only")
-def test_a_changed_setting_reruns_what_rests_on_it_and_no_more(earlier, tmp_path, change, reused):
-    assert CABLE_STAGES & set(run_directly(CONFIG, earlier, *BARE, change).run["reused"]) == reused
-    run_directly(CONFIG, tmp_path / "fresh", *BARE, change, "execution.reuse=false")
+def test_a_changed_setting_reruns_what_rests_on_it_and_no_more(
+    town_config, earlier, tmp_path, change, reused
+):
+    assert CABLE_STAGES & set(run_directly(town_config, earlier, *BARE, change).run["reused"]) == reused
+    run_directly(town_config, tmp_path / "fresh", *BARE, change, "execution.reuse=false")
     assert_same_tables(earlier, tmp_path / "fresh")
 
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("tables_only")
-def test_a_changed_log_is_read_again(tmp_path):
-    town = shutil.copytree(SAMPLE, tmp_path / "town")
+def test_a_changed_log_is_read_again(town_config, tmp_path):
+    town = shutil.copytree(town_config.parent, tmp_path / "town")
     first = run_directly(town / "riskpipe.toml", tmp_path / "out", *BARE)
     lines = (town / "outages.csv").read_text(encoding="utf-8").splitlines(keepends=True)
     (town / "outages.csv").write_text("".join(lines[:1] + lines[1::2]), encoding="utf-8")
@@ -76,15 +77,14 @@ def test_row_order_changes_nothing(demo_folder, tmp_path):
 
 
 @pytest.mark.usefixtures("tables_only")
-def test_replan_needs_only_the_published_files(demo_folder, tmp_path):
+def test_replan_needs_only_the_published_files(town_config, town_folder, tmp_path):
     (tmp_path / "old").mkdir()
     for name in ("risk.gpkg", "plan.gpkg", "run.json"):
-        shutil.copy(demo_folder / name, tmp_path / "old")
-    changes = ["plan.budget_per_year=200_000", "costs.customer_hour=40", "plan.years=4"]
-    arguments = [part for change in changes for part in ("--set", change)]
-    riskpipe("replan", tmp_path / "old", "--out", tmp_path / "new", *arguments)
+        shutil.copy(town_folder / name, tmp_path / "old")
+    changes = ["plan.budget_per_year=20_000", "costs.customer_hour=40", "plan.years=4"]
+    riskpipe("replan", tmp_path / "old", "--out", tmp_path / "new", *options(changes))
 
-    fresh = run_directly(CONFIG, tmp_path / "fresh", *changes)
+    fresh = run_directly(town_config, tmp_path / "fresh", *LOOSE, *changes)
     assert_same_tables(tmp_path / "new", tmp_path / "fresh", but=["findings"])
     again = open_results(tmp_path / "new")
     assert sorted(again.tables["findings"]["problem"]) == sorted(fresh.tables["findings"]["problem"])
@@ -96,8 +96,8 @@ def test_replan_needs_only_the_published_files(demo_folder, tmp_path):
 @pytest.mark.parametrize(
     "change", ["risk.horizon_years=7", "model.covariates=[]", "observation.end=2020-12-31"]
 )
-def test_replan_refuses_what_would_need_a_new_forecast(demo_folder, tmp_path, change):
-    done = riskpipe("replan", demo_folder, "--out", tmp_path / "new", "--set", change, status=2)
+def test_replan_refuses_what_would_need_a_new_forecast(bare_folder, tmp_path, change):
+    done = riskpipe("replan", bare_folder, "--out", tmp_path / "new", "--set", change, status=2)
     assert "riskpipe run" in done.stderr
     assert not (tmp_path / "new").exists()
 
@@ -116,7 +116,7 @@ def test_no_stage_changes_what_an_earlier_one_handed_on(tmp_path, monkeypatch):
         handed_on[name] = result, packing.digest(packing.pack(result))
 
     monkeypatch.setattr(stages.Stages, "_save", note)
-    run_directly(CONFIG, tmp_path)
+    run_directly(SAMPLE / "two_levels.toml", tmp_path, *LOOSE)
     assert set(handed_on) > CABLE_STAGES
     assert [
         name for name, (result, was) in handed_on.items() if packing.digest(packing.pack(result)) != was

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import signal
 import sqlite3
 import sys
@@ -9,8 +10,9 @@ import httpx
 import psutil
 import pytest
 
+from tests.flows.quick import BARE_OPTIONS, LOOSE, options
 from tests.flows.servers import background, free_port, has_ended, listening, wait_for
-from tests.support import COMMAND, SAMPLE, assert_same_tables, riskpipe
+from tests.support import COMMAND, SAMPLE, assert_same_tables, riskpipe_apart
 
 CONFIG = SAMPLE / "riskpipe.toml"
 WAIT_IN_THE_FIRST_STAGE = """
@@ -48,13 +50,12 @@ def stages_of(folder):
     return set(json.loads((folder / "run.json").read_text(encoding="utf-8"))["timings"])
 
 
-def test_the_embedded_server_is_quiet_and_records_every_task(tmp_path, two_levels_folder):
-    home = tmp_path / "prefect"
-    dead_proxy = dict.fromkeys(("http_proxy", "https_proxy"), f"http://127.0.0.1:{free_port()}")
-    done = riskpipe("demo", env={"PREFECT_HOME": str(home), **dead_proxy}, cwd=tmp_path)
-    assert done.stderr == ""
-    assert "prefect" not in done.stdout.lower().replace(str(SAMPLE).lower(), "")
-    assert_same_tables(tmp_path / "riskpipe-demo", two_levels_folder)
+def test_the_embedded_server_is_quiet_and_records_every_task(first_demo, two_levels_folder, tmp_path):
+    home = shutil.copytree(first_demo / "prefect", tmp_path / "prefect")
+    stdout, stderr = ((first_demo / name).read_text(encoding="utf-8") for name in ("stdout", "stderr"))
+    assert stderr == ""
+    assert "prefect" not in stdout.lower().replace(str(SAMPLE).lower(), "")
+    assert_same_tables(first_demo / "riskpipe-demo", two_levels_folder)
     with closing(sqlite3.connect(home / "prefect.db")) as database:
         tasks = dict(database.execute("SELECT name, state_type FROM task_run"))
     assert stages_of(two_levels_folder) < set(tasks)
@@ -64,11 +65,11 @@ def test_the_embedded_server_is_quiet_and_records_every_task(tmp_path, two_level
 @pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs process groups")
 @pytest.mark.parametrize(("how", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
-def test_an_interrupted_run_ends_quietly_and_takes_its_server_along(tmp_path, how, status):
-    env = {"PREFECT_HOME": str(tmp_path / "prefect")}
-    options = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+def test_an_interrupted_run_ends_quietly_and_takes_its_server_along(first_demo, tmp_path, how, status):
+    env = {"PREFECT_HOME": str(shutil.copytree(first_demo / "prefect", tmp_path / "prefect"))}
+    session = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
     command = [sys.executable, "-c", WAIT_IN_THE_FIRST_STAGE, "run", CONFIG, "--out", tmp_path / "out"]
-    with background(command, tmp_path / "log", env, cwd=tmp_path, **options) as run:
+    with background(command, tmp_path / "log", env, cwd=tmp_path, **session) as run:
         wait_for((tmp_path / "reading").exists, "the run")
         [server] = psutil.Process(run.pid).children()
         os.killpg(run.pid, getattr(signal, how))  # as a terminal does
@@ -78,7 +79,7 @@ def test_an_interrupted_run_ends_quietly_and_takes_its_server_along(tmp_path, ho
 
 
 def test_a_failed_run_shows_its_cause(prefect_env, tmp_path):
-    done = riskpipe(
+    done = riskpipe_apart(
         "run", CONFIG, "--out", tmp_path, "--set", "inputs.cables.path=gone.gpkg", env=prefect_env, status=2
     )
     assert "gone.gpkg" in done.stderr
@@ -94,14 +95,15 @@ def test_a_failed_run_shows_its_cause(prefect_env, tmp_path):
 @pytest.mark.slow
 def test_a_server_that_does_not_answer_is_bad_configuration(tmp_path):
     env = {"PREFECT_HOME": str(tmp_path), "PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api"}
-    assert "--direct" in riskpipe("demo", env=env, cwd=tmp_path, status=2).stderr
+    assert "--direct" in riskpipe_apart("demo", env=env, cwd=tmp_path, status=2).stderr
 
 
-def test_a_deployment_runs_a_cycle_and_records_it(prefect_env, tmp_path, demo_folder):
+def test_a_deployment_runs_a_cycle_and_records_it(prefect_env, tmp_path, town_config, bare_folder):
     command = [
         *COMMAND,
         "serve",
-        CONFIG,
+        town_config,
+        *BARE_OPTIONS,
         "--cron",
         "0 6 15 1 *",
         "--timezone",
@@ -122,7 +124,7 @@ def test_a_deployment_runs_a_cycle_and_records_it(prefect_env, tmp_path, demo_fo
         assert of_run(prefect_env, "flow_runs", run)[0]["state_type"] == "COMPLETED"
 
     [folder] = (tmp_path / "cycles").iterdir()
-    assert_same_tables(folder, demo_folder)
+    assert_same_tables(folder, bare_folder)
     tasks = {task["name"]: task["state_type"] for task in of_run(prefect_env, "task_runs", run)}
     assert stages_of(folder) < set(tasks)
     assert set(tasks.values()) == {"COMPLETED"}
@@ -158,14 +160,15 @@ def cluster(tmp_path):
 
 
 @pytest.mark.parametrize("kill", [False, True], ids=["whole", "worker killed"])
-def test_dask_gives_the_local_results(prefect_env, cluster, tmp_path, demo_folder, kill):
+def test_dask_gives_the_local_results(prefect_env, cluster, tmp_path, town_config, town_folder, kill):
     from distributed import Client
 
     address, workers = cluster
     command = [
         *COMMAND,
         "run",
-        CONFIG,
+        town_config,
+        *options(LOOSE),
         "--out",
         tmp_path / "out",
         "--set",
@@ -183,8 +186,8 @@ def test_dask_gives_the_local_results(prefect_env, cluster, tmp_path, demo_folde
         finished = client.get_task_stream()
         assert len(client.scheduler_info()["workers"]) == (1 if kill else 2)
 
-    assert_same_tables(tmp_path / "out", demo_folder)
+    assert_same_tables(tmp_path / "out", town_folder)
     tasks = of_run(prefect_env, "task_runs", newest_run(prefect_env))
-    mapped = [task for task in tasks if task["name"] not in stages_of(demo_folder)]
+    mapped = [task for task in tasks if task["name"] not in stages_of(town_folder)]
     assert len(finished) >= len(mapped) >= 4
     assert kill or len({task["worker"] for task in finished}) == 2

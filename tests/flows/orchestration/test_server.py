@@ -3,7 +3,7 @@
 import pytest
 
 from tests.flows.servers import listener
-from tests.support import SAMPLE, riskpipe
+from tests.support import SAMPLE, riskpipe_apart
 
 
 @pytest.mark.slow
@@ -15,7 +15,7 @@ from tests.support import SAMPLE, riskpipe
 def test_a_server_that_wants_credentials_gets_a_true_message(tmp_path, command, open_paths):
     with listener(lambda path: 200 if path.endswith(open_paths) else 401) as (port, _):
         env = {"PREFECT_HOME": str(tmp_path), "PREFECT_API_URL": f"http://127.0.0.1:{port}/api"}
-        done = riskpipe(command, SAMPLE / "riskpipe.toml", "--out", tmp_path / "out", status=2, env=env)
+        done = riskpipe_apart(command, SAMPLE / "riskpipe.toml", "--out", tmp_path / "out", status=2, env=env)
     assert "answered 401" in done.stderr
     assert "PREFECT_API_AUTH_STRING" in done.stderr
     assert "Traceback" not in done.stderr

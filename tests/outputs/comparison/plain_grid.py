@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tests.flows.quick import QUICK
-from tests.support import run_directly
+from tests.support import only_tables, run_directly
 
 BRIEF = (*QUICK, "plan.outlook_years=0", "plan.sensitivity=false", "model.backtest_cutoffs=0")
 LIFE_CURVES = ('model.name="life_curves"', "model.life_curves.default={shape=3, scale_years=40}")
@@ -46,7 +46,8 @@ class PlainGrid:
         (self.cables if cables is None else cables).to_csv(folder / "cables.csv", index=False)
         pd.concat([self.outages, added]).to_csv(folder / "outages.csv", index=False)
         (folder / "riskpipe.toml").write_text(_SETTINGS, encoding="utf-8")
-        return run_directly(folder / "riskpipe.toml", folder / "results", *BRIEF, *overrides)
+        with only_tables():
+            return run_directly(folder / "riskpipe.toml", folder / "results", *BRIEF, *overrides)
 
     def relaid(self, ids, year, *, keep_removed=True):
         """The register with new cables, under new ids, in the place of these."""

@@ -122,7 +122,7 @@ def test_users_text_adds_no_markup_anywhere(demo, tmp_path):
     ],
 )
 def test_every_kind_of_run_reads_well(town, tmp_path, overrides, phrases):
-    page = Page(run_directly(town, town.parent / "out", *overrides), tmp_path)
+    page = Page(run_directly(town, town.parent / "out", "plan.gap=0.1", *overrides), tmp_path)
     assert_reads_well(page)
     assert [phrase for phrase in phrases if phrase not in page.text] == []
 

@@ -3,42 +3,27 @@
 import itertools
 import json
 import os
-import signal
+import subprocess
+import sys
 import time
 from pathlib import Path
 
 import pytest
 
 from riskpipe.errors import OutputError
-from riskpipe.outputs.storage.folder import WORKING, locked_folder, recover_folder
+from riskpipe.outputs.storage.folder import WORKING, recover_folder
 from riskpipe.outputs.storage.swap import Swap
-
-OLD = ["risk.gpkg", "plan.gpkg", "investment_plan.xlsx", "csv/projects.csv"]
-NEW = ["risk.gpkg", "plan.gpkg", "investment_plan.xlsx", "riskpipe.gdb/a1"]
-USERS = {"notes.txt": "mine", "csv/mine.csv": "mine"}
-
-
-def content(run, names):
-    return {**dict.fromkeys(names, run), "run.json": json.dumps({"run": run, "files": [*names, "run.json"]})}
-
-
-def write(folder, files):
-    for name, text in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text)
-
-
-def publish(path, run, names, inputs=()):
-    with locked_folder(path) as folder, folder.replacing(inputs) as new:
-        write(new, content(run, names))
-
-
-def visible(path):
-    files = {file.relative_to(path).as_posix(): file for file in path.rglob("*") if file.is_file()}
-    return {name: file.read_text() for name, file in files.items() if not name.startswith(WORKING)}
-
-
-BEFORE, AFTER = {**content("old", OLD), **USERS}, {**content("new", NEW), **USERS}
+from tests.outputs.storage.small_results import (
+    AFTER,
+    BEFORE,
+    NEW,
+    OLD,
+    content,
+    publish,
+    visible,
+    write,
+)
+from tests.support import ROOT
 
 
 @pytest.fixture
@@ -48,60 +33,13 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-def killed_at(step, work):
-    """Really kill a process at its `step`th change to the file system. Return whether it got that far."""
-    if (child := os.fork()) == 0:
-        try:
-            steps = itertools.count()
-
-            def dying(change):
-                def call(*args, **kwargs):
-                    if next(steps) == step:
-                        os.kill(os.getpid(), signal.SIGKILL)
-                    return change(*args, **kwargs)
-
-                return call
-
-            for name in ("replace", "link", "symlink", "unlink", "mkdir", "rmdir", "fsync"):
-                setattr(os, name, dying(getattr(os, name)))
-            work()
-            os._exit(0)
-        finally:
-            os._exit(1)
-    status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    assert status in (0, -signal.SIGKILL)
-    return status != 0
-
-
 @pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
-@pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")  # the child only renames files
 @pytest.mark.parametrize("links", [True, False])
-def test_a_kill_at_any_step_leaves_one_whole_run(tmp_path, monkeypatch, links):
-    if not links:
-        monkeypatch.setattr(Swap, "_can_link", lambda self: False)
-    outcomes = []
-    for step in itertools.count():
-        folder = tmp_path / str(step)
-        write(folder, BEFORE)
-        if not killed_at(step, lambda folder=folder: publish(folder, "new", NEW)):
-            break
-        found = visible(folder)
-        if links or "run.json" in found:
-            assert found in (BEFORE, AFTER)
-        assert USERS.items() <= found.items()
-        assert found.items() <= BEFORE.items() or found.items() <= AFTER.items()
-
-        killed_at(step % 7, lambda folder=folder: recover_folder(folder))
-        recover_folder(folder)
-        assert visible(folder) in (BEFORE, AFTER)
-        assert not any(file.is_symlink() for file in folder.rglob("*") if WORKING not in file.parts)
-        outcomes.append(visible(folder) == AFTER)
-        publish(folder, "new", NEW)
-        assert visible(folder) == AFTER
-    assert outcomes == sorted(outcomes)
-    assert set(outcomes) == {False, True}
-    assert visible(folder) == AFTER
+def test_a_kill_at_any_step_leaves_one_whole_run(tmp_path, links):
+    command = [sys.executable, "-m", "tests.outputs.storage.killing", tmp_path, str(links)]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
 
 
 def test_a_file_that_windows_will_not_move_undoes_the_swap(folder, monkeypatch):

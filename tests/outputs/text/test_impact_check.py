@@ -9,7 +9,7 @@ from riskpipe.outputs.reading import open_results
 from riskpipe.outputs.text.evidence.impact import impact
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.schema.risk import IMPACT_CHECK
-from tests.flows.quick import QUICK, replan
+from tests.flows.quick import BARE, QUICK, replan
 from tests.support import SAMPLE, run_directly
 
 
@@ -17,7 +17,7 @@ from tests.support import SAMPLE, run_directly
 def test_the_sample_is_sound_and_turns_weak_without_its_open_points(demo_folder, tmp_path):
     assert open_results(demo_folder).run["evidence"]["impact"] == "sound"
     closed = 'inputs.cables.columns.normally_open=""'
-    results = run_directly(SAMPLE / "riskpipe.toml", tmp_path / "closed", closed, *QUICK)
+    results = run_directly(SAMPLE / "riskpipe.toml", tmp_path / "closed", closed, *BARE)
     assert results.run["evidence"]["impact"] == "weak"
     text = impact(Facts(results)).text
     assert "(logged: 34)" in text and "open points are missing" in text and "restoration.calibrate" in text

@@ -164,7 +164,7 @@ def _encoded(
     columns = detail_columns(facts, layer.table)
     if layer.table == "cables":
         columns += [CABLES[name] for name in network.cable_details(layer.rows, len(shown) == len(layer.rows))]
-    rows = layer.rows[[column.name for column in columns if column.name in layer.rows]].iloc[shown]
+    rows = layer.rows.iloc[shown][[column.name for column in columns if column.name in layer.rows]]
     if layer.table == "cables":
         projects = facts.published("replacements")[["cable_id", "project_id", "project_name"]]
         projects = projects.drop_duplicates("cable_id")

@@ -1,0 +1,32 @@
+"""Small files in the place of results."""
+
+import json
+
+from riskpipe.outputs.storage.folder import WORKING, locked_folder
+
+OLD = ["risk.gpkg", "plan.gpkg", "investment_plan.xlsx", "csv/projects.csv"]
+NEW = ["risk.gpkg", "plan.gpkg", "investment_plan.xlsx", "riskpipe.gdb/a1"]
+USERS = {"notes.txt": "mine", "csv/mine.csv": "mine"}
+
+
+def content(run, names):
+    return {**dict.fromkeys(names, run), "run.json": json.dumps({"run": run, "files": [*names, "run.json"]})}
+
+
+def write(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+
+
+def publish(path, run, names, inputs=()):
+    with locked_folder(path) as folder, folder.replacing(inputs) as new:
+        write(new, content(run, names))
+
+
+def visible(path):
+    files = {file.relative_to(path).as_posix(): file for file in path.rglob("*") if file.is_file()}
+    return {name: file.read_text() for name, file in files.items() if not name.startswith(WORKING)}
+
+
+BEFORE, AFTER = {**content("old", OLD), **USERS}, {**content("new", NEW), **USERS}
