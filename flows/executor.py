@@ -1,7 +1,6 @@
 """Who does a pipeline's work, and shows its progress. `Executor` does it directly, with no server."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -10,7 +9,7 @@ from rich.progress import Progress, SpinnerColumn, TaskID, TextColumn, TimeElaps
 
 from riskpipe.parallel import Later, at_once
 
-from .worker import Worker
+from .worker import Pending, Worker, outcome
 
 Result = TypeVar("Result")
 
@@ -67,11 +66,11 @@ class Executor:
         if (worker := self.worker) is None:
             yield at_once
             return
-        futures: list[Future[object]] = []
+        calls: list[Pending[object]] = []
         try:
-            yield lambda function, *arguments: futures.append(worker.submit(function, *arguments))
-            for future in futures:
-                future.result()
+            yield lambda function, *arguments: calls.append(worker.submit(function, *arguments))
+            for call in calls:
+                outcome(call)
         except BaseException:
             worker.close()
             raise

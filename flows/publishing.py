@@ -108,7 +108,7 @@ def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder, w
     }
     with folder.replacing(stages.hashes.paths) as new:
         if written:
-            (folder.ahead / "risk.gpkg").replace(new / "risk.gpkg")
+            folder.take_from_ahead("risk.gpkg")
         with stages.executor.meanwhile() as later:
             write_geopackage(Results(tables, run), new, "risk", later, written)  # the longest job goes first
             results = _completed(Results(tables, run), config)

@@ -15,12 +15,15 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from functools import partial
 from importlib import import_module
 from typing import IO, Any, TypeVar
 
 Result = TypeVar("Result")
+Pending = Future[list[Result] | Callable[[], Result]]
+"""A call that was submitted: in the end its one result, or what is left to call here. See `outcome`."""
 _Message = list[memoryview]
 
 YOUNG_OBJECTS = 100_000
@@ -39,53 +42,48 @@ class Worker:
             stderr=subprocess.DEVNULL,
         )
         self._widen_pipes()
-        self._queue, self._busy, self._is_closed = ThreadPoolExecutor(1), threading.Lock(), False
+        self._queue, self._busy, self._here = ThreadPoolExecutor(1), threading.Lock(), threading.Lock()
         self._queue.submit(self._exchange, _pickled(sys.path))
 
-    def submit(self, function: Callable[..., Result], *arguments: Any) -> Future[Result]:
+    def submit(self, function: Callable[..., Result], *arguments: Any) -> Pending[Result]:
         """Make the call after all that were submitted before it. Its arrays must not change meanwhile."""
         try:
             message = _pickled((function, arguments))
         except Exception:
             message = []
-        return self._queue.submit(self._call, message, function, arguments)
+
+        return self._queue.submit(lambda: self._exchange(message) or partial(function, *arguments))
 
     def call_if_idle(self, function: Callable[..., Result], *arguments: Any) -> Result:
         """For two threads that share work: one gets the worker, and the other works in this process."""
-        if not self._busy.acquire(blocking=False):
+        if self._busy.acquire(blocking=False):
+            try:
+                if isinstance(answer := self.submit(function, *arguments).result(), list):
+                    return answer[0]
+            finally:
+                self._busy.release()
+        with self._here:
             return function(*arguments)
-        try:
-            return self.submit(function, *arguments).result()
-        finally:
-            self._busy.release()
 
     def share(
         self, function: Callable[..., Result], items: Sequence[Any], *shared: Any
     ) -> Iterator[tuple[int, Result]]:
         """Yield each item's position and result. The worker starts at the front, and we at the back."""
-        futures = [self.submit(function, item, *shared) for item in items[:-1]]
+        calls = [self.submit(function, item, *shared) for item in items[:-1]]
         try:
             for place in reversed(range(len(items))):
-                is_ours = place == len(futures) or futures[place].cancel()
-                yield place, function(items[place], *shared) if is_ours else futures[place].result()
+                is_ours = place == len(calls) or calls[place].cancel()
+                yield place, function(items[place], *shared) if is_ours else outcome(calls[place])
         finally:
-            for future in futures:
-                future.cancel()
+            for call in calls:
+                call.cancel()
 
     def close(self) -> None:
         """End the process, in whatever it is doing. Nothing is read or written for it afterwards."""
-        self._is_closed = True
         self._process.kill()
         self._queue.shutdown(cancel_futures=True)
         with suppress(OSError), self._process:  # what is left in the pipe cannot be sent
             pass
-
-    def _call(self, message: _Message, function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result:
-        if answer := self._exchange(message):
-            return answer[0]
-        if self._is_closed:
-            raise CancelledError
-        return function(*arguments)
 
     def _exchange(self, message: _Message) -> list[Any]:
         """Return a list of the one result, or an empty one."""
@@ -108,6 +106,13 @@ class Worker:
             for pipe in filter(None, (self._process.stdin, self._process.stdout)):
                 with suppress(OSError):  # the system may allow less
                     fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+
+
+def outcome(call: Pending[Result]) -> Result:
+    """Wait for the call's result. If the worker gave none, make the call in this thread."""
+    while not wait([call], timeout=0.2).done:  # on Windows, Ctrl-C does not end an unlimited wait
+        pass
+    return answer[0] if isinstance(answer := call.result(), list) else answer()
 
 
 @contextmanager

@@ -45,10 +45,10 @@ class Stages:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, error_type: object, *_: object) -> None:
         """Results are stored while the next stage runs. Wait for that, also after an error."""
         self._saver.shutdown()
-        for save in self._saves:
+        for save in () if error_type else self._saves:
             save.result()
 
     def run(
@@ -140,6 +140,6 @@ def _replace(store: Path, name: str, key: str, members: packing.Members) -> None
             earlier.unlink()
         packing.save(members, partial)
         partial.replace(store / f"{name}.{key[:40]}.zip")
-    except OSError:
+    except (OSError, MemoryError):
         with suppress(OSError):
             partial.unlink()

@@ -17,9 +17,7 @@ def main() -> None:
     print(listener.getsockname()[1], flush=True)
     os.dup2(2, 1)
 
-    gc.set_threshold(
-        100_000
-    )  # as `worker.YOUNG_OBJECTS`; this file is run by its path, and imports none of ours
+    gc.set_threshold(100_000)  # for the reason given at `worker.YOUNG_OBJECTS`
     import uvicorn
     from prefect.server.api.server import create_app
 

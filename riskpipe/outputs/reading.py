@@ -12,7 +12,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from riskpipe.errors import InputError
 from riskpipe.gdal_paths import gdal_path
-from riskpipe.outputs.gis.layers import LOCAL_GRID, from_wkb
+from riskpipe.outputs.gis.layers import LOCAL_GRID, from_wkb, quick_sqlite
 from riskpipe.outputs.storage.folder import recover_folder
 from riskpipe.outputs.storage.manifest import RUN_AGAIN, read_manifest
 from riskpipe.outputs.storage.migration import with_later_columns, written_columns
@@ -82,7 +82,7 @@ class _StoredTables(Mapping[str, pd.DataFrame]):
 
 def _read_table(path: Path, table: Table, results: Results) -> pd.DataFrame:
     try:
-        with gdal_path(path) as plain:
+        with quick_sqlite(), gdal_path(path) as plain:
             about, data = pyogrio.read_arrow(plain, layer=table.name)
     except (DataSourceError, DataLayerError, OSError, pa.ArrowException) as error:
         raise InputError(f"{path}: the layer {table.name} cannot be read: {error}. {RUN_AGAIN}") from error

@@ -20,8 +20,6 @@ GAP, GAP_WITH_PROJECTS = 1e-4, 1e-3
 """Far below the errors of any forecast. Projects are coarser than cables, so less can be proven quickly."""
 SCENARIO_GAP_WITH_PROJECTS = 5e-3
 """A scenario is only set beside the plan, and a run may have many."""
-TRIAL_GAP = 0.01
-"""Who allows so wide a gap wants a quick answer, so the search ends as soon as it is met."""
 BACKLOG_GAP = 0.01
 """Urgency is a rough measure, so there is no point in maximising it finely."""
 
@@ -69,9 +67,9 @@ def solve(
     The plan is no worse than `start`, a choice of main cables, if that meets the constraints.
     """
     constraints, settings = constraints_of(terms), terms.settings
-    gap = wanted_gap(terms, is_scenario)
-    is_thorough = not is_scenario and gap < TRIAL_GAP
-    effort = Effort(gap, settings.effort, settings.time_limit_s, is_thorough=is_thorough)
+    effort = Effort(
+        wanted_gap(terms, is_scenario), settings.effort, settings.time_limit_s, is_thorough=not is_scenario
+    )
     found = select(formulate(terms, constraints, joints), effort, start)
     calls = found.solver_calls
     if found.choice is None and (due := end_of_life_rule(constraints)):

@@ -19,6 +19,8 @@ DTYPES: dict[Kind, str] = {
     "date": "datetime64[s]",
     "datetime": "datetime64[s]",
 }
+_EMPTY = {kind: pd.array([], dtype) for kind, dtype in DTYPES.items()}
+_TYPES = {kind: pd.api.types.pandas_dtype(dtype) for kind, dtype in DTYPES.items()}
 MONEY = "money"
 """The unit of sums in the user's currency."""
 SHARE = "share"
@@ -67,14 +69,19 @@ class Table:
         return replace(self, columns=(*self.columns, *added))
 
     def empty(self) -> pd.DataFrame:
-        return pd.DataFrame({column.name: pd.Series(dtype=DTYPES[column.kind]) for column in self.columns})
+        return pd.DataFrame({column.name: _EMPTY[column.kind] for column in self.columns})
 
     def conform(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Return the declared columns in their order and types, with the geometry if there is one."""
         data = pd.DataFrame(
-            {column.name: frame[column.name].astype(DTYPES[column.kind]).array for column in self.columns},
+            {column.name: _as_kind(frame[column.name], column.kind) for column in self.columns},
             copy=False,
         )
         if self.shape and isinstance(frame, gpd.GeoDataFrame):
             return gpd.GeoDataFrame(data, geometry=frame.geometry.array, copy=False)
         return data
+
+
+def _as_kind(values: pd.Series, kind: Kind) -> pd.api.extensions.ExtensionArray:
+    """Most columns have their type already, and `astype` takes long to see that."""
+    return values.array.copy() if values.dtype == _TYPES[kind] else values.astype(_TYPES[kind]).array

@@ -37,7 +37,7 @@ def earlier(bare_folder, tmp_path):
 def first_demo(made_once):
     """What a newcomer's `riskpipe demo` leaves and prints, behind a proxy that does not answer.
 
-    Setting up Prefect's database takes longer than starting on it, so the other tests copy `prefect` from here.
+    Setting up Prefect's database takes longer than starting on it, so other tests copy `prefect`.
     """
 
     def make(folder):

@@ -52,7 +52,9 @@ def test_the_names_that_other_programs_rely_on(demo_folder):
 def test_kitchener_runs_on_a_configuration_alone(tmp_path, geometry):
     shared("data/kitchener")
     (tmp_path / "riskpipe.toml").write_text(kitchener_toml(geometry=geometry), encoding="utf-8")
-    results = run_directly(tmp_path / "riskpipe.toml", tmp_path / "out", "plan.draws=10")
+    results = run_directly(
+        tmp_path / "riskpipe.toml", tmp_path / "out", "plan.draws=10", "plan.budget_curve=[2]"
+    )
     cables = results.tables["cables"]
     assert hasattr(cables, "geometry") == geometry
     assert cables["install_year"].max() == 2016

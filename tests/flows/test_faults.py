@@ -82,7 +82,7 @@ def test_a_full_disk_leaves_the_earlier_results(bare_folder, small_disk, rerun, 
 
 def test_a_second_run_on_the_folder_is_refused(earlier, rerun):
     before = hashes(earlier)
-    with locked_folder(earlier, rerun):
+    with locked_folder(earlier):
         assert "Another run is writing" in riskpipe(*rerun(earlier), status=2).stderr
     assert hashes(earlier) == before
 

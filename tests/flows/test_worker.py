@@ -3,6 +3,8 @@
 import operator
 import os
 import shutil
+import signal
+import threading
 import time
 from pathlib import Path
 
@@ -18,7 +20,7 @@ from riskpipe.errors import InfeasibleError, OutputError
 from riskpipe.flows import publishing
 from riskpipe.flows.executor import Executor
 from riskpipe.flows.pipeline import run_pipeline
-from riskpipe.flows.worker import second_core
+from riskpipe.flows.worker import outcome, second_core
 from riskpipe.network.topology import lines
 from riskpipe.outputs.storage.folder import WORKING
 from tests.flows.servers import background, has_ended, wait_for
@@ -35,7 +37,7 @@ def executor(monkeypatch):
 
 
 def workers_id(executor):
-    return executor.worker.submit(os.getpid).result()
+    return outcome(executor.worker.submit(os.getpid))
 
 
 def test_a_run_on_two_cores_equals_one_on_one_and_so_do_its_stored_stages(
@@ -70,24 +72,25 @@ def test_a_run_that_fails_leaves_nothing_half_written(executor, small_town, tmp_
 
 def test_whatever_goes_wrong_in_the_worker_is_done_here(executor, tmp_path):
     def only_here():
-        return os.getpid()
+        return os.getpid(), threading.current_thread()
 
     def refuse():
         raise OutputError("no room")
 
     arrays, first = [np.arange(size)[::-1] for size in (0, 3, 10**6, 7)], workers_id(executor)
-    assert first != os.getpid()
-    assert executor.worker.submit(only_here).result() == os.getpid()
+    assert executor.worker.call_if_idle(os.getpid) == first != os.getpid()
+    assert outcome(executor.worker.submit(only_here)) == only_here()
     with pytest.raises(ZeroDivisionError):
-        executor.worker.submit(operator.truediv, 1, 0).result()
-    assert executor.worker.submit(print, "this must not pass for an answer").result() is None
+        outcome(executor.worker.submit(operator.truediv, 1, 0))
+    assert outcome(executor.worker.submit(print, "this must not pass for an answer")) is None
     doubled = executor.map("Doubling", operator.mul, arrays, 2)
     assert all(np.array_equal(each, 2 * array) for each, array in zip(doubled, arrays, strict=True))
     assert workers_id(executor) == first
 
     napping = executor.worker.submit(time.sleep, 0.3)
     psutil.Process(first).kill()
-    assert napping.result() is None
+    assert outcome(napping) is None
+    assert executor.worker.call_if_idle(os.getpid) == os.getpid()
     assert executor.map("Negating", operator.neg, [1, 2, 3]) == [-1, -2, -3]
     with pytest.raises(OutputError, match="no room"), executor.meanwhile() as later:
         later(Path.touch, tmp_path / "first")
@@ -95,13 +98,20 @@ def test_whatever_goes_wrong_in_the_worker_is_done_here(executor, tmp_path):
     assert (tmp_path / "first").exists()
 
 
-def test_the_worker_ends_with_a_run_that_is_killed(tmp_path):
-    command = [*COMMAND, "run", SAMPLE / "riskpipe.toml", "--direct", "--out", tmp_path / "out"]
+@pytest.mark.skipif(os.name == "nt", reason="needs process groups")
+@pytest.mark.parametrize(("how", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
+def test_a_worker_that_is_writing_ends_with_its_run(demo_folder, tmp_path, how, status):
+    command = [*COMMAND, "replan", demo_folder, "--out", tmp_path / "out"]
     command[2] = f"import riskpipe.parallel as p; p.has_second_core = lambda: True; {command[2]}"
-    with background(command, tmp_path / "log") as run:
-        [worker] = wait_for(psutil.Process(run.pid).children, "the worker")
-        run.kill()
-    assert wait_for(lambda: has_ended(worker), "the worker to end", seconds=60)
+    session = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with background(command, tmp_path / "log", **session) as run:
+        wait_for((tmp_path / "out" / WORKING / "ahead" / "risk.gpkg").exists, "the worker to write")
+        [worker] = psutil.Process(run.pid).children()
+        (os.killpg if how == "SIGINT" else os.kill)(run.pid, getattr(signal, how))  # a terminal tells both
+        assert run.wait(60) == status
+    assert "Traceback" not in (tmp_path / "log").read_text()
+    assert [file.name for file in (tmp_path / "out").iterdir()] == [WORKING]
+    wait_for(lambda: has_ended(worker), "the worker to end", seconds=60)
 
 
 def test_one_core_is_kept_to_on_request(monkeypatch):

@@ -29,7 +29,8 @@ COLUMNS = {
 def decision_rows(frames: Iterable[pd.DataFrame] = (), *extra: str) -> pd.DataFrame:
     """Stack tables in the form of `COLUMNS`, with `extra` columns of text."""
     types = COLUMNS | dict.fromkeys(extra, TEXT)
-    filled = [frame for frame in frames if len(frame)] or [pd.DataFrame()]
+    if not (filled := [frame for frame in frames if len(frame)]):
+        return pd.DataFrame({name: pd.array([], kind) for name, kind in types.items()})
     return pd.concat([each.reindex(columns=list(types)).astype(types) for each in filled], ignore_index=True)
 
 

@@ -43,6 +43,8 @@ def flags(values: pa.Array) -> Bools:
 
 
 def replaced(values: pa.Array, pattern: str, replacement: str = "") -> pa.Array:
+    if values.null_count == len(values):  # a pattern with Unicode classes takes long to compile
+        return values
     return pc.replace_substring_regex(values, pattern, replacement)
 
 

@@ -6,10 +6,16 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pandas as pd
-import pyogrio
 
 from riskpipe.config.root import Config
-from riskpipe.outputs.gis.layers import GEOMETRY, ArrowLayer, arrow_layer, not_written, write_layer
+from riskpipe.outputs.gis.layers import (
+    GEOMETRY,
+    ArrowLayer,
+    arrow_layer,
+    not_written,
+    quick_sqlite,
+    write_layer,
+)
 from riskpipe.outputs.gis.views import add_view, views_of
 from riskpipe.outputs.qgis.styles import StyleRow, store_styles, style_rows
 from riskpipe.outputs.tables.carried import as_written
@@ -54,7 +60,7 @@ def add_layer(folder: Path, table: Table, frame: pd.DataFrame, config: Config, l
 
 
 def _write(path: Path, layer: ArrowLayer, description: str) -> None:
-    with _without_syncing():
+    with quick_sqlite():
         write_layer(
             path,
             layer,
@@ -65,18 +71,6 @@ def _write(path: Path, layer: ArrowLayer, description: str) -> None:
     if layer.located:  # GDAL builds the spatial index as it closes the file, and may not report a failure
         with _opened(path) as database:
             _check_rows(database, f"rtree_{layer.name}_{GEOMETRY}_rowid", layer.located)
-
-
-@contextmanager
-def _without_syncing() -> Iterator[None]:
-    """GDAL would wait for the disk some twenty times a layer. A file is synced when it is swapped in."""
-    option = "OGR_SQLITE_SYNCHRONOUS"
-    before = pyogrio.get_gdal_config_option(option)
-    pyogrio.set_gdal_config_options({option: False})
-    try:
-        yield
-    finally:
-        pyogrio.set_gdal_config_options({option: before})
 
 
 def _finish(path: Path, rows: dict[str, int], styles: list[StyleRow]) -> None:

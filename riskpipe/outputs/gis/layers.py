@@ -1,5 +1,7 @@
 """Published tables as GDAL layers: plain field types, aliases, and one geometry type per layer."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyogrio.raw import write_arrow
@@ -34,6 +37,23 @@ ARROW_TYPES: dict[Kind, pa.DataType] = {
     "date": pa.date32(),
     "datetime": pa.timestamp("s"),
 }
+
+
+@contextmanager
+def quick_sqlite() -> Iterator[None]:
+    """Settings for our own GeoPackages, which GDAL opens anew for each layer.
+
+    It would load SpatiaLite each time, and wait for the disk some twenty times. A file is synced when it is
+    swapped in.
+    """
+    before = {
+        name: pyogrio.get_gdal_config_option(name) for name in ("OGR_SQLITE_SYNCHRONOUS", "SPATIALITE_LOAD")
+    }
+    pyogrio.set_gdal_config_options(dict.fromkeys(before, False))
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options(before)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from riskpipe.outputs.storage import additions
 from riskpipe.outputs.storage.manifest import MANIFEST, read_json, read_manifest
 from riskpipe.outputs.storage.migration import written_columns
 from riskpipe.outputs.storage.received import is_link, stays_inside
-from riskpipe.outputs.storage.swap import Swap
+from riskpipe.outputs.storage.swap import Swap, patiently
 
 WORKING = ".riskpipe"
 """The subfolder with the lock, the stored stages, and results that are still being written."""
@@ -81,6 +81,10 @@ class OutputFolder:
                 self.recover()
             raise
         self.recover()
+
+    def take_from_ahead(self, name: str) -> None:
+        """While `replacing`, move a file that was begun ahead among the new results."""
+        patiently(Path.replace, self.ahead / name, self._swap.new / name)
 
     def recover(self) -> None:
         """Finish the swap if it has reached its turning point, and else undo it."""

@@ -41,7 +41,7 @@ class Swap:
         if self._work.exists():
             for file in self._work.rglob("*") if os.name == "nt" else ():
                 file.chmod(stat.S_IRWXU)  # Windows deletes no read-only file
-            _patiently(shutil.rmtree, self._work)
+            patiently(shutil.rmtree, self._work)
         self._old.mkdir(parents=True)
         self.new.mkdir()
         return self.new
@@ -49,7 +49,7 @@ class Swap:
     def commit(self, old: list[str], new: list[str]) -> None:
         """Turn from the files `old` to `new`, as the last step. Call `settle` then, also after an error."""
         for name in new:
-            _patiently(_flush, self.new / name)
+            patiently(_flush, self.new / name)
         linking = self._can_link()
         self._write(self._journal, json.dumps({"old": old, "new": new}))
         for name in reversed(self._in_order(old)):
@@ -57,7 +57,7 @@ class Swap:
             if linking:
                 _duplicate(self._folder / name, self._old / name)
             else:
-                _patiently(Path.replace, self._folder / name, self._old / name)
+                patiently(Path.replace, self._folder / name, self._old / name)
         if linking:
             self._link(self._pointer, self._old)
             for name in self._in_order([*old, *new]):
@@ -75,14 +75,14 @@ class Swap:
                 target = self._folder / name
                 if (side / name).is_file():
                     target.parent.mkdir(parents=True, exist_ok=True)
-                    _patiently(Path.replace, side / name, target)
+                    patiently(Path.replace, side / name, target)
                 elif name not in names[side.name]:
                     if target.is_symlink():
                         target.unlink()
                     if target.parent != self._folder:
                         with suppress(OSError):  # it still holds files
                             target.parent.rmdir()
-            _patiently(Path.unlink, self._journal)
+            patiently(Path.unlink, self._journal)
         # The results are whole by now, so what Windows will not yet delete is left for the next run.
         shutil.rmtree(self._work, ignore_errors=True)
 
@@ -124,11 +124,11 @@ class Swap:
 
     def _write(self, path: Path, text: str) -> None:
         self._scratch.write_text(text, encoding="utf-8")
-        _patiently(_flush, self._scratch)
-        _patiently(Path.replace, self._scratch, path)
+        patiently(_flush, self._scratch)
+        patiently(Path.replace, self._scratch, path)
 
 
-def _patiently(action: Callable[..., object], *paths: Path) -> None:
+def patiently(action: Callable[..., object], *paths: Path) -> None:
     for seconds in RETRY_SECONDS:
         with suppress(PermissionError):
             action(*paths)

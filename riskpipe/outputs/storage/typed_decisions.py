@@ -15,6 +15,7 @@ from riskpipe.findings import Findings
 from riskpipe.gdal_paths import gdal_path
 from riskpipe.inputs.decisions.files import read_decision_file
 from riskpipe.inputs.decisions.rows import decision_rows, place_of
+from riskpipe.outputs.gis.layers import quick_sqlite
 from riskpipe.outputs.storage.additions import GEODATABASE
 from riskpipe.outputs.storage.manifest import read_manifest
 from riskpipe.outputs.storage.received import geopackage_layers, is_link
@@ -55,7 +56,8 @@ def typed_into(folder: Path, results: Collection[str] = EDITABLE) -> dict[str, p
     found: dict[str, pd.DataFrame] = {}
     for name in EDITABLE:
         if name in results and (path := folder / name).exists() and not is_link(path):
-            rows = _typed(path).drop_duplicates(["file", "row"])
+            with quick_sqlite():
+                rows = _typed(path).drop_duplicates(["file", "row"])
             found |= {name: rows} if len(rows) else {}
     return found
 

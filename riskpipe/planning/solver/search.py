@@ -54,6 +54,11 @@ class Effort:
     is_thorough: bool = False
     """Let PuLP try once even if the gap is met, and let it try again at packing if the gap is not."""
 
+    @property
+    def tries_once_met(self) -> bool:
+        """Not for a wide gap, since whoever allows that wants a quick answer."""
+        return self.is_thorough and self.gap < WIDE_GAP
+
 
 def gap_between(value: float, bound: float) -> float:
     if value >= bound:
@@ -183,7 +188,7 @@ def packed_exactly(problem: Problem, listed: sparse.csr_array, best: Incumbent, 
 
 def _aim(effort: Effort, gap: float) -> float:
     """A thorough search that starts within the gap asked for tries to halve what is left."""
-    return gap / 2 if effort.is_thorough and gap <= effort.gap else effort.gap
+    return gap / 2 if effort.tries_once_met and gap <= effort.gap else effort.gap
 
 
 def _polished(problem: Problem, multipliers: Floats, found: Incumbent) -> Incumbent:

@@ -121,7 +121,7 @@ def _selected(problem: Problem, effort: Effort, start: Ints | None) -> Selection
         stop = Stop(problem.least_value(), 0, search.CORE_NODES * effort.work, effort.seconds)
         rescued = search.searched_ends(problem, multipliers, near, RESCUE_OPTIONS * effort.work, stop)
         best = replace(rescued, bound=best.bound)
-    if has_many_projects and not is_settled() and (gap() > target or effort.is_thorough):
+    if has_many_projects and not is_settled() and (gap() > target or effort.tries_once_met):
         if gap() > target:
             relaxed = _without_starts(problem, multipliers, *relaxed)
         calls, best = best.calls, replace(best, bound=relaxed[0])

@@ -4,6 +4,7 @@ import shutil
 import signal
 import sqlite3
 import sys
+import time
 from contextlib import closing
 
 import httpx
@@ -119,7 +120,9 @@ def test_a_deployment_runs_a_cycle_and_records_it(prefect_env, tmp_path, town_co
         run = api(
             prefect_env, f"deployments/{deployment['id']}/create_flow_run", {"state": {"type": "SCHEDULED"}}
         )
-        wait_for(lambda: of_run(prefect_env, "flow_runs", run)[0]["end_time"], "the cycle", seconds=600)
+        wait_for(
+            lambda: time.sleep(0.5) or of_run(prefect_env, "flow_runs", run)[0]["end_time"], "the cycle", 600
+        )
         # Stopping the runner cancels a run whose process has not quite ended, so look first.
         assert of_run(prefect_env, "flow_runs", run)[0]["state_type"] == "COMPLETED"
 
@@ -159,35 +162,31 @@ def cluster(tmp_path):
             yield address, {"first": first, "second": second}
 
 
-@pytest.mark.parametrize("kill", [False, True], ids=["whole", "worker killed"])
-def test_dask_gives_the_local_results(prefect_env, cluster, tmp_path, town_config, town_folder, kill):
+def test_dask_gives_the_local_results_even_if_a_worker_is_killed(
+    prefect_env, cluster, tmp_path, town_config, town_folder
+):
     from distributed import Client
 
     address, workers = cluster
-    command = [
-        *COMMAND,
-        "run",
-        town_config,
-        *options(LOOSE),
-        "--out",
-        tmp_path / "out",
-        "--set",
-        f"execution.dask_scheduler={address}",
-    ]
+    command = [*COMMAND, "run", town_config, *options([*LOOSE, f"execution.dask_scheduler={address}"])]
     with Client(address, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
         names = {at: about["name"] for at, about in client.scheduler_info()["workers"].items()}
         client.get_task_stream()
-        with background(command, tmp_path / "run.log", prefect_env) as run:
-            if kill:
-                busy = wait_for(lambda: [at for at, tasks in client.processing().items() if tasks], "work")
-                workers[names[busy[0]]].kill()
-            assert run.wait(900) == 0, (tmp_path / "run.log").read_text()
-        finished = client.get_task_stream()
-        assert len(client.scheduler_info()["workers"]) == (1 if kill else 2)
+        for kill in (False, True):
+            out, earlier = tmp_path / f"killed {kill}", len(client.get_task_stream())
+            with background([*command, "--out", out], tmp_path / "run.log", prefect_env) as run:
+                if kill:
+                    busy = wait_for(
+                        lambda: [at for at, tasks in client.processing().items() if tasks], "work"
+                    )
+                    workers[names[busy[0]]].kill()
+                assert run.wait(900) == 0, (tmp_path / "run.log").read_text()
+            finished = client.get_task_stream()[earlier:]
+            assert len(client.scheduler_info()["workers"]) == (1 if kill else 2)
 
-    assert_same_tables(tmp_path / "out", town_folder)
-    tasks = of_run(prefect_env, "task_runs", newest_run(prefect_env))
-    mapped = [task for task in tasks if task["name"] not in stages_of(town_folder)]
-    assert len(finished) >= len(mapped) >= 4
-    assert kill or len({task["worker"] for task in finished}) == 2
+            assert_same_tables(out, town_folder)
+            tasks = of_run(prefect_env, "task_runs", newest_run(prefect_env))
+            mapped = [task for task in tasks if task["name"] not in stages_of(town_folder)]
+            assert len(finished) >= len(mapped) >= 4
+            assert kill or len({task["worker"] for task in finished}) == 2

@@ -38,6 +38,7 @@ def killed_at(step, work):
 
 
 def check_every_step(tmp_path, links):
+    os.fsync = lambda file: None  # a kill loses nothing that was written, so the disk need not be waited for
     if not links:
         Swap._can_link = lambda self: False
     outcomes = []

@@ -124,7 +124,10 @@ def test_pulp_is_called_by_default_and_its_calls_are_recorded(monkeypatch):
 
     calls, real = [], milp._Highs.callSolver
     monkeypatch.setattr(milp._Highs, "callSolver", lambda *given: calls.append(real(*given)))
-    plan = made_up_case(2, count=200).plan(budget_per_year=200_000, gap=0.05)
+    trial = made_up_case(2, count=200).plan(budget_per_year=200_000, gap=0.05)
+    assert trial.summary["solver_calls"] == len(calls) == 0
+    assert trial.summary["gap"] < 0.009  # so the next gap is met without PuLP too
+    plan = made_up_case(2, count=200).plan(budget_per_year=200_000, gap=0.009)
     assert plan.summary["solver_calls"] == len(calls) > 0
 
 
