@@ -12,7 +12,11 @@ from benchmarks.watching import watch
 
 ROOT = Path(__file__).parents[1]
 RELEASE = "41346245c5f25cec5996ab382fb4d0bc957fef1e"
-WHAT_IFS = ("plan.budget_per_year=250000", "plan.budget_per_year=400000", "costs.customer_hour=30")
+WHAT_IFS = (
+    "--set plan.budget_per_year=250000",
+    "--set costs.customer_hour=30",
+    "--set plan.budget_per_year=250000 --set plan.gap=0.02",
+)
 
 
 def unpacked_release(folder: Path) -> Path:
@@ -39,11 +43,11 @@ def replans(folder: Path, rounds: int) -> list[Figure]:
             for name, source in versions.items():
                 out = folder / f"{name}-{number}-{turn}"
                 seconds[name].append(
-                    watch("replan", folder / name, "--out", out, "--set", what_if, source=source).seconds
+                    watch("replan", folder / name, "--out", out, *what_if.split(), source=source).seconds
                 )
         ours, released = map(median, seconds.values())
         figures += [
-            Figure(f"`riskpipe replan --set {what_if}`", ours, "s"),
+            Figure(f"`riskpipe replan {what_if}`", ours, "s"),
             Figure("The same ÷ the release's", ours / released, "×", at_most=0.5),
         ]
     return figures

@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -14,11 +14,12 @@ import pyogrio
 
 from benchmarks.figures import Figure, Result, show, timed
 from benchmarks.watching import watch
+from riskpipe.config.loading import load_config
+from riskpipe.flows.cache.fingerprints import sources_in
 from riskpipe.flows.worker import YOUNG_OBJECTS
 from riskpipe.outputs.reading import open_results
 from riskpipe.sample import write_town
 
-NETWORK_FILES = ("network.gpkg", "mv_network.gpkg")
 LARGE_LAYERS = ("cables", "segments", "connections", "outages")
 SWITCHED_ON = """
 [[costs.consequences]]
@@ -30,10 +31,10 @@ after_hours = 4
 [outputs]
 carry = ["cost_class"]
 """
-"""The two levels, their devices, the draws, the sensitivity cases and the outlook are on already."""
+"""The draws, the sensitivity cases and the outlook are on by default."""
 
 
-def bare_seconds(town: Path) -> tuple[float, float]:
+def bare_seconds(config: Path, out: Path) -> tuple[float, float]:
     """pyogrio, by its fastest route, reading the network and writing the run's four large layers.
 
     It has the command's settings: the disk is waited for once, at the end, and garbage is seldom looked for.
@@ -41,12 +42,12 @@ def bare_seconds(town: Path) -> tuple[float, float]:
     gc.set_threshold(YOUNG_OBJECTS)
     pyogrio.set_gdal_config_options({"OGR_SQLITE_SYNCHRONOUS": False})
     reading = writing = 0.0
-    for path in (town / name for name in NETWORK_FILES):
-        for layer in pyogrio.list_layers(path)[:, 0]:
-            reading += timed(partial(pyogrio.read_dataframe, path, layer=layer, use_arrow=True))[1]
-    path = town / "bare.gpkg"
+    inputs = (source for _, source in sources_in(load_config(config).inputs))
+    for path, layer in {(each.path, each.layer) for each in inputs if each.layer}:  # the logs have none
+        reading += timed(partial(pyogrio.read_dataframe, path, layer=layer, use_arrow=True))[1]
+    path = config.with_name("bare.gpkg")
     for layer in LARGE_LAYERS:
-        frame = pyogrio.read_dataframe(town / "results" / "risk.gpkg", layer=layer, use_arrow=True)
+        frame = pyogrio.read_dataframe(out / "risk.gpkg", layer=layer, use_arrow=True)
         writing += timed(partial(pyogrio.write_dataframe, frame, path, layer=layer, use_arrow=True))[1]
     with path.open("r+b") as file:
         writing += timed(lambda: os.fsync(file.fileno()))[1]
@@ -56,20 +57,21 @@ def bare_seconds(town: Path) -> tuple[float, float]:
 
 def write_large_town(town: Path, cables: int) -> None:
     write_town(town, cables=cables, plain=True, medium_voltage=True)
-    with (town / "two_levels.toml").open("a", encoding="utf-8") as config:
-        config.write(SWITCHED_ON)
+    for path in town.glob("*.toml"):
+        with path.open("a", encoding="utf-8") as config:
+            config.write(SWITCHED_ON)
 
 
-def beside_bare_io(town: Path) -> list[Figure]:
-    run = watch("run", town / "two_levels.toml", "--direct")
-    reading, writing = _apart(bare_seconds, town)
-    out = town / "results"
+def beside_bare_io(config: Path) -> list[Figure]:
+    out = config.with_suffix("")
+    run = watch("run", config, "--direct", "--out", out)
+    reading, writing = _apart(bare_seconds, config, out)
     return [
         *(
             Figure(f"Rows of `{name}`", pyogrio.read_info(out / "risk.gpkg", layer=name)["features"])
             for name in (*LARGE_LAYERS, "devices")
         ),
-        Figure("Whole run, `--direct`", run.seconds, "s"),
+        Figure(f"Whole run of `{config.name}`, `--direct`", run.seconds, "s"),
         Figure("Cores in use, on average", run.cpu_seconds / run.seconds),
         Figure("Bare read of the network", reading, "s"),
         Figure("Bare write of the four large layers", writing, "s"),
@@ -89,7 +91,7 @@ def _apart(function: Callable[..., Result], *arguments: object) -> Result:
         return process.submit(function, *arguments).result()
 
 
-def measure(quick: bool = False) -> list[Figure]:
+def measure(quick: bool = False) -> Iterator[Figure]:
     cables = 100_000 if quick else 1_000_000
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["PREFECT_HOME"] = str(Path(scratch, "prefect"))
@@ -97,16 +99,14 @@ def measure(quick: bool = False) -> list[Figure]:
         _apart(write_large_town, town, cables)
         _apart(write_large_town, tenth, cables // 10)
         config = town / "two_levels.toml"
-        return [
-            *beside_bare_io(town),
-            Figure("A tenth of the town", watch("run", tenth / config.name, "--direct").seconds, "s"),
-            Figure(
-                "Rerun with another repair cost",
-                watch("run", config, "--direct", "--set", "costs.repair=5000").seconds,
-                "s",
-            ),
-            Figure("Whole run, as a Prefect flow", watch("run", config, "--out", town / "flow").seconds, "s"),
-        ]
+        yield from beside_bare_io(town / "riskpipe.toml")
+        yield from beside_bare_io(config)
+        yield Figure("A tenth of the town", watch("run", tenth / config.name, "--direct").seconds, "s")
+        rerun = watch("run", config, "--direct", "--out", town / config.stem, "--set", "costs.repair=5000")
+        yield Figure("Rerun with another repair cost", rerun.seconds, "s")
+        flow = watch("run", config, "--out", town / "flow")
+        yield Figure("Whole run, as a Prefect flow", flow.seconds, "s")
+        yield Figure("Its peak memory, with the server's", max(flow.peak_gb.values()), "GB", at_most=8)
 
 
 if __name__ == "__main__":

@@ -33,7 +33,7 @@ def watch(*arguments: object, source: Path | None = None) -> Watched:
     stages = {title: name for name, title in TITLES.items()}
 
     def sample(process: psutil.Process) -> None:
-        while not ended.wait(0.1):
+        while not ended.wait(0.25):
             with suppress(psutil.Error):
                 samples.append(sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
 

@@ -31,10 +31,11 @@ from riskpipe.risk.plan_start import PlanStart
 
 from . import decisions
 from .cache.stages import Stages
+from .early_layers import EarlyLayers, early_layers
 from .executor import Executor
 from .plan_inputs import stored_tables
-from .publishing import Tables, check_destinations, publish, writing_ahead
-from .study import Study, extended, forecast_study
+from .publishing import check_destinations, publish
+from .study import Study, extended, forecast_study, network_study
 
 PLAN_STAGES = ("risk", "maintain", "areas", "decisions", "select")
 _CIRCUIT_INPUTS = ("circuits", "circuit_failures", "inspections")
@@ -48,16 +49,17 @@ def run_pipeline(config: Config, out: Path, executor: Executor) -> Results:
         Stages(executor, folder.stages if config.execution.reuse else None) as stages,
     ):
         check_destinations(config, folder)
-        study, ahead = Study(), Tables()
-        if config.inputs.cables:
-            given = decisions.of_run(stages, config.plan, out)
-            study = _forecast_cables(stages, config)
-            with writing_ahead(stages, config, study, folder) as ahead:
+        study = Study()
+        with early_layers(executor, config, folder) as early:
+            if config.inputs.cables:
+                given = decisions.of_run(stages, config.plan, out)
+                early.add(study := _forecast_cables(stages, config, early))
                 study = plan_cables(stages, config, study, given)
-        return publish(stages, config, _plan_assets(stages, config, study), folder, ahead)
+            study = _plan_assets(stages, config, study)
+        return publish(stages, config, study, folder, early.unchanged_in(study))
 
 
-def _forecast_cables(stages: Stages, config: Config) -> Study:
+def _forecast_cables(stages: Stages, config: Config, early: EarlyLayers) -> Study:
     sources = _only(config.inputs, CABLE_INPUTS)
     inputs = stages.run(
         "read", read_cable_inputs, sources, config.observation, config.attribute_names, config.shown_names
@@ -66,6 +68,7 @@ def _forecast_cables(stages: Stages, config: Config) -> Study:
     model, mapper = with_labels(config, inputs.findings).model, stages.mapper
     layers = stages.run("layers", read_layers, config.covariate_layers, inputs.frame)
     network = stages.run("network", build_network, inputs, config.network, config.linking)
+    early.add(traced := stages.join(network_study, inputs, network))
     links = stages.run("link", link_outages, inputs, network, config.linking, model.ageing_causes)
     carried = config.register_columns
     features = stages.run(
@@ -83,7 +86,7 @@ def _forecast_cables(stages: Stages, config: Config) -> Study:
     forecast = stages.run(
         "forecast", forecast_failures, network, links, features, inputs.period, model, years, mapper=mapper
     )
-    return stages.join(forecast_study, inputs, layers, network, links, features, forecast)
+    return stages.join(forecast_study, traced, inputs, layers, network, links, features, forecast)
 
 
 def plan_cables(

@@ -1,20 +1,15 @@
 """The last stage: every output file, swapped in at once, and PostGIS if it is configured."""
 
 import json
-import shutil
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from riskpipe.config.root import Config
 from riskpipe.outputs.gis.geodatabase import write_geodatabase
-from riskpipe.outputs.gis.geopackage import add_layer, write_geopackage
+from riskpipe.outputs.gis.geopackage import write_geopackage
 from riskpipe.outputs.gis.postgis import check_postgis, publish_to_postgis
 from riskpipe.outputs.projects import described_projects
 from riskpipe.outputs.qgis import write_qgis_project
@@ -35,9 +30,7 @@ from riskpipe.schema.published import PUBLISHED
 
 from .cache.fingerprints import FileHashes, sources_in, versions
 from .cache.stages import Stages
-from .study import Study, reprojected
-
-Tables = dict[str, pd.DataFrame]
+from .study import Study
 
 STANDARD_FILES = {
     "report.html": "the report: start here",
@@ -47,7 +40,6 @@ STANDARD_FILES = {
     "risk.gpkg": "every asset, the models and the findings",
     MANIFEST: "settings, versions and input hashes",
 }
-_ADDED_TO_LATER = ("cables", "networks", "findings")
 _MOST_ROWS_SENT = 150_000
 """Sending more rows, with their geometries, to another process takes longer than writing the workbook."""
 
@@ -59,32 +51,10 @@ def check_destinations(config: Config, folder: OutputFolder) -> None:
         check_postgis(config.postgis)
 
 
-@contextmanager
-def writing_ahead(stages: Stages, config: Config, study: Study, folder: OutputFolder) -> Iterator[Tables]:
-    """While the block makes the plan, the worker writes the layers that are ready. Yield those tables."""
-    if stages.executor.worker is None:
-        yield {}
-        return
-    ready = {
-        name: rows
-        for name, rows in study.tables.items()
-        if PUBLISHED[name].file == "risk" and name not in _ADDED_TO_LATER
-    }
-    try:
-        if folder.ahead.exists():  # a run was killed
-            shutil.rmtree(folder.ahead)
-        folder.ahead.mkdir()
-    except OSError:  # `publish` will say what is wrong with the disk
-        ready = {}
-    with stages.executor.meanwhile() as later:
-        for name in ready:
-            add_layer(folder.ahead, PUBLISHED[name], _as_published(study, name), config, later)
-        yield ready
-
-
-def publish(stages: Stages, config: Config, study: Study, folder: OutputFolder, ahead: Tables) -> Results:
-    """`ahead` is from `writing_ahead`. A table that a stage has since replaced is written again."""
-    written = [name for name, rows in ahead.items() if study.tables[name] is rows]
+def publish(
+    stages: Stages, config: Config, study: Study, folder: OutputFolder, written: list[str]
+) -> Results:
+    """`written` names the tables that `EarlyLayers` has in `folder.ahead`."""
     results = stages.always("publish", lambda: _write(stages, config, study, folder, written))
     if (postgis := config.postgis) is not None:
         stages.always("postgis", lambda: publish_to_postgis(results, postgis))
@@ -93,7 +63,7 @@ def publish(stages: Stages, config: Config, study: Study, folder: OutputFolder, 
 
 def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder, written: list[str]) -> Results:
     start = time.perf_counter()
-    tables = {name: _as_published(study, name) for name in PUBLISHED if name in study.tables}
+    tables = {name: study.as_published(name) for name in PUBLISHED if name in study.tables}
     run = {
         "format_version": FORMAT_VERSION,
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -120,11 +90,6 @@ def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder, w
         text = json.dumps(run, indent=2, ensure_ascii=False, allow_nan=False)
         (new / MANIFEST).write_text(text + "\n", encoding="utf-8")
     return results
-
-
-def _as_published(study: Study, name: str) -> pd.DataFrame:
-    frame = study.frame
-    return reprojected(PUBLISHED[name].conform(study.tables[name]), frame.working_crs, frame.register_crs)
 
 
 def _completed(results: Results, config: Config) -> Results:

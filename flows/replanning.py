@@ -23,10 +23,11 @@ from riskpipe.schema.plan_inputs import PLAN_INPUTS
 from . import decisions
 from .cache.fingerprints import sources_in
 from .cache.stages import Stages
+from .early_layers import early_layers
 from .executor import Executor
 from .pipeline import PLAN_STAGES, plan_cables
 from .plan_inputs import PlanInputs
-from .publishing import check_destinations, publish, writing_ahead
+from .publishing import check_destinations, publish
 from .study import FORECAST_CABLES, Study, reprojected
 
 CHANGEABLE = (
@@ -102,9 +103,10 @@ def replan_pipeline(folder: Path, out: Path, overrides: Sequence[str], executor:
             executor.note(line)
         for result in (study, areas):
             stages.identify(result, study.facts["replanned_from"]["sha256"])
-        with writing_ahead(stages, config, study, destination) as ahead:
+        with early_layers(executor, config, destination) as early:
+            early.add(study)
             study = plan_cables(stages, config, study, planner, areas)
-        return publish(stages, config, study, destination, ahead)
+        return publish(stages, config, study, destination, early.unchanged_in(study))
 
 
 def _carried_hashes(

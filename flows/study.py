@@ -42,6 +42,11 @@ class Study:
         """The year after the observation period. The plan may start later."""
         return self.period.first_plan_year
 
+    def as_published(self, name: str) -> pd.DataFrame:
+        """A table with its declared columns, in the register's CRS."""
+        frame = self.frame
+        return reprojected(PUBLISHED[name].conform(self.tables[name]), frame.working_crs, frame.register_crs)
+
 
 def extended(study: Study, stage: str, result: Any) -> Study:
     """Add what a stage hands on: its findings, and its tables and columns of `cables` if it has any."""
@@ -52,7 +57,13 @@ def extended(study: Study, stage: str, result: Any) -> Study:
     return Study(tables, study.facts)
 
 
+def network_study(inputs: CableInputs, network: Network) -> Study:
+    tables = {name: PUBLISHED[name].conform(table) for name, table in network.tables.items()}
+    return Study(tables, {"crs": vars(inputs.frame)})
+
+
 def forecast_study(
+    traced: Study,
     inputs: CableInputs,
     layers: Layers,
     network: Network,
@@ -64,7 +75,7 @@ def forecast_study(
     in_service = network.cables["in_service"].to_numpy(bool)
     cables = _with_columns(network.cables, features.cables)[in_service].reset_index(drop=True)
     parts: dict[str, Any] = {"network": network, "link": links, "features": features, "forecast": forecast}
-    tables = {name: table for part in parts.values() for name, table in part.tables.items()}
+    tables = {**links.tables, **features.tables, **forecast.tables}
     tables["networks"] = tables["networks"].assign(risk=float("nan"))
     findings = {"read": inputs.findings, "layers": layers.findings}
     findings |= {stage: part.findings for stage, part in parts.items()}
@@ -73,13 +84,14 @@ def forecast_study(
     return Study(
         {
             "cables": FORECAST_CABLES.conform(_with_columns(cables, forecast.cables)),
+            **traced.tables,
             **{name: PUBLISHED[name].conform(table) for name, table in tables.items()},
             "findings": _with_findings(None, findings),
         },
         {
             "observation": {"start": period.start.isoformat(), "end": period.end.isoformat()},
             "first_plan_year": period.first_plan_year,
-            "crs": vars(inputs.frame),
+            "crs": traced.facts["crs"],
             "linking": {
                 "outages": {name: int(n) for name, n in links.outages["link_method"].value_counts().items()},
                 "unplaced_scale": float(links.unplaced_scale),

@@ -17,7 +17,7 @@ from rich.console import Console
 from riskpipe import parallel
 from riskpipe.config.loading import load_config
 from riskpipe.errors import InfeasibleError, OutputError
-from riskpipe.flows import publishing
+from riskpipe.flows import early_layers
 from riskpipe.flows.executor import Executor
 from riskpipe.flows.pipeline import run_pipeline
 from riskpipe.flows.worker import outcome, second_core
@@ -44,7 +44,7 @@ def test_a_run_on_two_cores_equals_one_on_one_and_so_do_its_stored_stages(
     executor, two_levels_folder, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(lines, "_CELLS", 5000)  # as many batches as a large network has
-    monkeypatch.setattr(publishing, "_ADDED_TO_LATER", ("cables",))  # these must be written again
+    monkeypatch.setattr(early_layers, "ADDED_TO_LATER", ("cables",))  # these must be written again
     (tmp_path / WORKING / "ahead").mkdir(parents=True)
     (tmp_path / WORKING / "ahead" / "risk.gpkg").write_text("left by a run that was killed")
     run_pipeline(load_config(SAMPLE / "two_levels.toml"), tmp_path, executor)

@@ -1,0 +1,53 @@
+"""Layers that no later stage changes. The worker writes them while the run goes on."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import pandas as pd
+
+from riskpipe.config.root import Config
+from riskpipe.outputs.gis.geopackage import add_layer
+from riskpipe.outputs.storage.folder import OutputFolder
+from riskpipe.parallel import Later
+from riskpipe.schema.published import PUBLISHED
+
+from .executor import Executor
+from .study import Study
+
+ADDED_TO_LATER = ("cables", "networks", "findings")
+
+
+class EarlyLayers:
+    def __init__(self, config: Config, folder: OutputFolder, later: Later | None) -> None:
+        self._config, self._folder, self._later = config, folder, later
+        self._written: dict[str, pd.DataFrame] = {}
+
+    def add(self, study: Study) -> None:
+        """Hand over the tables of `risk.gpkg` that are new in `study`."""
+        if self._later is None:
+            return
+        for name, rows in study.tables.items():
+            if PUBLISHED[name].file == "risk" and name not in (*ADDED_TO_LATER, *self._written):
+                add_layer(
+                    self._folder.ahead, PUBLISHED[name], study.as_published(name), self._config, self._later
+                )
+                self._written[name] = rows
+
+    def unchanged_in(self, study: Study) -> list[str]:
+        """The tables that need not be written again, as no stage has replaced them."""
+        return [name for name, rows in self._written.items() if study.tables[name] is rows]
+
+
+@contextmanager
+def early_layers(executor: Executor, config: Config, folder: OutputFolder) -> Iterator[EarlyLayers]:
+    """The layers are written when the block has ended. With no worker, none is written early."""
+    is_possible = executor.worker is not None
+    try:
+        if folder.ahead.exists():  # a run was killed
+            shutil.rmtree(folder.ahead)
+        folder.ahead.mkdir()
+    except OSError:  # the last stage will say what is wrong with the disk
+        is_possible = False
+    with executor.meanwhile() as later:
+        yield EarlyLayers(config, folder, later if is_possible else None)
