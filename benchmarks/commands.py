@@ -14,8 +14,8 @@ ROOT = Path(__file__).parents[1]
 RELEASE = "41346245c5f25cec5996ab382fb4d0bc957fef1e"
 WHAT_IFS = (
     "--set plan.budget_per_year=250000",
+    "--set plan.budget_per_year=400000",
     "--set costs.customer_hour=30",
-    "--set plan.budget_per_year=250000 --set plan.gap=0.02",
 )
 
 
