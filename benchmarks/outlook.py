@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 from rich.console import Console
 
-from benchmarks.figures import Figure, show
+from benchmarks.figures import Figure, show, timed
 from riskpipe.config.loading import load_config
 from riskpipe.config.root import Config
 from riskpipe.flows import pipeline
@@ -61,14 +61,15 @@ def _tables(config: Config) -> dict[str, pd.DataFrame]:
 
 
 def _timed(name: str, most_s: float | None, work: Callable[[], Any]) -> tuple[Any, Any, list[Figure]]:
-    with _calls(stage, "renewal_outlook") as outlook, _calls(stage, "sensitivity") as cases:
+    with _calls(stage, "renewal_outlook") as outlook, _calls(stage, "begin_sensitivity") as cases:
         result = work()
+    seconds = timed(lambda: sensitivity.begin_sensitivity(*cases[0][0])())[1]
     return (
         result,
         cases[0][0],
         [
             Figure(f"Renewal outlook, {name}", outlook[0][1], "s", most_s),
-            Figure(f"Sensitivity cases, {name}", cases[0][1], "s"),
+            Figure(f"Sensitivity cases, {name}", seconds, "s"),
         ],
     )
 
@@ -91,7 +92,7 @@ def measure_sample() -> list[Figure]:
         return (solve(terms, shortlist.joints).choice > 0).astype(float)
 
     with patch.multiple(sensitivity, _chosen=solved, FEWEST_CABLES=len(tables["cables"])):
-        full = sensitivity.sensitivity(*arguments)[0]["sensitivity"]
+        full = sensitivity.begin_sensitivity(*arguments)()[0]["sensitivity"]
     errors = 100 * (tables["sensitivity"]["spend_kept"] - full["spend_kept"])[1:].abs()
     name = "Spend that stays, against full solves"
     return [

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 from rich.console import Console
@@ -54,11 +55,24 @@ class Executor:
     def map(
         self, label: str, function: Callable[..., Result], items: Sequence[Any], *shared: Any
     ) -> list[Result]:
-        """A `riskpipe.parallel.Mapper`."""
+        """A `riskpipe.parallel.Mapper`, as the executor itself is."""
         if self.worker is None:
             return self._counted(label, len(items), (function(item, *shared) for item in items))
-        results = dict(self._counted(label, len(items), self.worker.share(function, items, *shared)))
-        return [results[place] for place in range(len(items))]
+        return self._in_order(label, len(items), self.worker.share(function, items, *shared))
+
+    def __call__(
+        self, label: str, function: Callable[..., Result], items: Sequence[Any], *shared: Any
+    ) -> list[Result]:
+        return self.map(label, function, items, *shared)
+
+    def begin(
+        self, label: str, function: Callable[..., Result], items: Sequence[Any], *shared: Any
+    ) -> Callable[[], list[Result]]:
+        """See `riskpipe.parallel.begun`."""
+        if self.worker is None:
+            return partial(self.map, label, function, items, *shared)
+        results = self.worker.share(function, items, *shared, keep_last=False)
+        return partial(self._in_order, label, len(items), results)
 
     @contextmanager
     def meanwhile(self) -> Iterator[Later]:
@@ -94,6 +108,10 @@ class Executor:
             self._progress.remove_task(task)
             if outermost and not self._progress.disable:
                 self._progress.stop()
+
+    def _in_order(self, label: str, count: int, placed: Iterable[tuple[int, Result]]) -> list[Result]:
+        results = dict(self._counted(label, count, placed))
+        return [results[place] for place in range(count)]
 
     def _counted(self, label: str, count: int, pending: Iterable[Result]) -> list[Result]:
         results = []

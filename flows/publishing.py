@@ -7,6 +7,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from riskpipe.config.root import Config
 from riskpipe.outputs.gis.geodatabase import write_geodatabase
 from riskpipe.outputs.gis.geopackage import write_geopackage
@@ -23,7 +25,7 @@ from riskpipe.outputs.tables.csv_files import write_csv_files
 from riskpipe.outputs.text.evidence import verdicts
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.workbook import write_workbook
-from riskpipe.parallel import Later
+from riskpipe.parallel import Later, at_once
 from riskpipe.results import FORMAT_VERSION, Results
 from riskpipe.risk.band_scale import BandScale
 from riskpipe.schema.published import PUBLISHED
@@ -41,7 +43,7 @@ STANDARD_FILES = {
     MANIFEST: "settings, versions and input hashes",
 }
 _MOST_ROWS_SENT = 150_000
-"""Sending more rows, with their geometries, to another process takes longer than writing the workbook."""
+"""With more rows, `risk.gpkg` alone keeps the worker busy for as long as all other files take."""
 
 
 def check_destinations(config: Config, folder: OutputFolder) -> None:
@@ -82,8 +84,8 @@ def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder, w
         with stages.executor.meanwhile() as later:
             write_geopackage(Results(tables, run), new, "risk", later, written)  # the longest job goes first
             results = _completed(Results(tables, run), config)
-            write_geopackage(results, new, "plan", later)
             write_other_files(results, new, later)
+            write_geopackage(results, new, "plan", at_once)
         run["workbook_sha256"] = workbook_hash(new)
         run["files"] = [*file_names(new), MANIFEST]
         run["timings"]["publish"] = round(time.perf_counter() - start, 3)
@@ -104,16 +106,25 @@ def _completed(results: Results, config: Config) -> Results:
 
 
 def write_other_files(results: Results, folder: Path, later: Later) -> None:
-    if sum(map(len, results.tables.values())) <= _MOST_ROWS_SENT:
-        later(write_workbook, results, folder)
-    else:
-        write_workbook(results, folder, later)
+    is_small = sum(map(len, results.tables.values())) <= _MOST_ROWS_SENT
+    (later if is_small else at_once)(write_workbook, _without_geometry(results), folder)
     write_qgis_project(results, folder)
     write_report(results, folder)
     if results.config.outputs.csv:
         write_csv_files(results, folder)
     if results.config.outputs.geodatabase:
         write_geodatabase(results, folder)
+
+
+def _without_geometry(results: Results) -> Results:
+    """The workbook has no use for it, and it is slow to send to another process."""
+    tables = {
+        name: pd.DataFrame({column: rows[column] for column in PUBLISHED[name].names}, copy=False)
+        if PUBLISHED[name].shape
+        else rows
+        for name, rows in results.tables.items()
+    }
+    return Results(tables, results.run)
 
 
 def _input_hashes(config: Config, hashes: FileHashes, carried_over: dict[str, Any]) -> dict[str, Any]:

@@ -66,17 +66,24 @@ class Worker:
             return function(*arguments)
 
     def share(
-        self, function: Callable[..., Result], items: Sequence[Any], *shared: Any
+        self, function: Callable[..., Result], items: Sequence[Any], *shared: Any, keep_last: bool = True
     ) -> Iterator[tuple[int, Result]]:
-        """Yield each item's position and result. The worker starts at the front, and we at the back."""
-        calls = [self.submit(function, item, *shared) for item in items[:-1]]
-        try:
-            for place in reversed(range(len(items))):
-                is_ours = place == len(calls) or calls[place].cancel()
-                yield place, function(items[place], *shared) if is_ours else outcome(calls[place])
-        finally:
-            for call in calls:
-                call.cancel()
+        """Return each item's position and result.
+
+        The worker starts at the front at once, and we at the back when the results are asked for.
+        """
+        calls = [self.submit(function, item, *shared) for item in items[: len(items) - keep_last]]
+
+        def from_the_back() -> Iterator[tuple[int, Result]]:
+            try:
+                for place in reversed(range(len(items))):
+                    is_ours = place == len(calls) or calls[place].cancel()
+                    yield place, function(items[place], *shared) if is_ours else outcome(calls[place])
+            finally:
+                for call in calls:
+                    call.cancel()
+
+        return from_the_back()
 
     def close(self) -> None:
         """End the process, in whatever it is doing. Nothing is read or written for it afterwards."""

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache, partial
 from typing import Any, Protocol, TypeVar
 
 Result = TypeVar("Result")
@@ -26,6 +27,17 @@ def serial(label: str, function: Callable[..., Result], items: Sequence[Any], *s
     return [function(item, *shared) for item in items]
 
 
+def begun(
+    mapper: Mapper, label: str, function: Callable[..., Result], items: Sequence[Any], *shared: Any
+) -> Callable[[], list[Result]]:
+    """Return a call that gives what `mapper` would. A mapper with a method `begin` sets to work at once."""
+    if not items:
+        return list
+    if begin := getattr(mapper, "begin", None):
+        return begin(label, function, items, *shared)
+    return partial(mapper, label, function, items, *shared)
+
+
 def has_second_core() -> bool:
     """`OMP_NUM_THREADS=1` is the usual way to ask a numerical program to keep to one core."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -45,16 +57,15 @@ def in_threads(function: Callable[[Any], Result], items: Sequence[Any]) -> list[
 
 
 @contextmanager
-def beside(work: Callable[[], object]) -> Iterator[None]:
-    """Do `work` in another thread while the block runs, or else after it. The rules of `in_threads` hold."""
-    if not has_second_core():
-        yield
-        work()
-        return
+def beside(work: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
+    """Do `work` in another thread while the block runs, or else after it. The rules of `in_threads` hold.
+
+    Yields a call that gives the result. An error in the block goes before one in `work`.
+    """
     with ThreadPoolExecutor(1) as thread:
-        done = thread.submit(work)
-        yield
-        done.result()
+        result = thread.submit(work).result if has_second_core() else cache(work)
+        yield result
+        result()
 
 
 class Later(Protocol):

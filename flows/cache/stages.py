@@ -19,6 +19,8 @@ from typing import Any, ParamSpec, Self, TypeVar
 
 from pydantic import BaseModel
 
+from riskpipe.parallel import Mapper
+
 from ..executor import Executor
 from . import packing
 from .fingerprints import FileHashes, sources_in, versions
@@ -31,7 +33,7 @@ class Stages:
     """The stages of one run. `store` is the folder of stored results; None stores and reuses nothing."""
 
     def __init__(self, executor: Executor, store: Path | None) -> None:
-        self.mapper = executor.map
+        self.mapper: Mapper = executor
         self.hashes = FileHashes()
         self.timings: dict[str, float] = {}
         self.reused: list[str] = []

@@ -71,3 +71,9 @@ class PrefectExecutor(Executor):
         as_task: Task[Any, Any] = _piece.with_options(name=label)
         futures = self._runner.map(as_task, parameters)
         return self._counted(label, len(items), (future.result().value for future in futures))
+
+    def begin(
+        self, label: str, function: Callable[..., Result], items: Sequence[Any], *shared: Any
+    ) -> Callable[[], list[Result]]:
+        """The tasks wait until they are asked for, as their threads would share tables with the stage's."""
+        return partial(self.map, label, function, items, *shared)

@@ -21,12 +21,13 @@ from riskpipe.network.names import areas_of
 from riskpipe.network.register import register_of
 from riskpipe.network.restoration.customers import count_customers
 from riskpipe.network.results import Network
-from riskpipe.network.topology.connections import IN_THE_GRAPH, attach_connections
+from riskpipe.network.topology.connections import IN_THE_GRAPH, NearestLines, attach_connections
 from riskpipe.network.topology.graph import build_graph
 from riskpipe.network.topology.levels import with_levels
 from riskpipe.network.topology.links import joints_with_links
 from riskpipe.network.topology.networks import name_networks
 from riskpipe.network.trace_map import trace_columns
+from riskpipe.parallel import beside
 from riskpipe.schema import inputs as declared
 from riskpipe.schema.base import Table
 
@@ -59,11 +60,13 @@ def build_network(inputs: CableInputs, settings: NetworkSettings, linking: Linki
     register = with_levels(
         segments, register, (devices["kind"] == "transformer").any(), at_one_level, findings
     )
-    joints = joints_with_links(segments, sources, devices, register, settings, findings)
-    pieces = find_pieces(register, joints, linking.repair_piece_max_m)
-    assembly = assemble_cables(segments, register, pieces, findings)
-    graph = build_graph(register, joints, assembly, pieces.stacked, sources, devices, findings)
-    report_topology(segments, sources, register, joints, graph, findings)
+    points = None if inputs.connections is None else inputs.connections.copy(deep=False)
+    with beside(lambda: None if points is None else NearestLines.of(points, register, settings)) as search:
+        joints = joints_with_links(segments, sources, devices, register, settings, findings)
+        pieces = find_pieces(register, joints, linking.repair_piece_max_m)
+        assembly = assemble_cables(segments, register, pieces, findings)
+        graph = build_graph(register, joints, assembly, pieces.stacked, sources, devices, findings)
+        report_topology(segments, sources, register, joints, graph, findings)
 
     cables, ids = assembly.cables, assembly.cables["cable_id"]
     if inputs.outages is not None and inputs.period is not None:
@@ -71,9 +74,9 @@ def build_network(inputs: CableInputs, settings: NetworkSettings, linking: Linki
             cables, segments["segment_id"], assembly.cable, inputs.outages, inputs.period, findings
         )
     connections = None
-    if inputs.connections is not None:
+    if (nearest := search()) is not None:
         connections = attach_connections(
-            inputs.connections, sources, ids, register, joints, graph, settings, findings
+            inputs.connections, nearest, sources, ids, register, joints, graph, settings, findings
         )
     neighbours = adjoining_cables(joints, assembly, devices)
     supply, loads = count_customers(cables, inputs.connections, connections, graph, settings, findings)

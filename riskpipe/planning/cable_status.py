@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from riskpipe.arrays import Floats, Ints
+from riskpipe.arrays import Ints
 from riskpipe.indexing import take
 from riskpipe.maintenance.results import CablePolicies
 from riskpipe.planning.decisions.tables import decided_by_cable
@@ -16,7 +16,7 @@ _ACTIONS = ("keep", "maintain", "replace")
 _STATUSES = ("not_due", "deferred", "excluded", "funded", "required")
 
 
-def cable_status(terms: Terms, choice: Ints, policies: CablePolicies, draw_share: Floats) -> pd.DataFrame:
+def cable_status(terms: Terms, choice: Ints, policies: CablePolicies) -> pd.DataFrame:
     """The columns that the plan adds to `cables`. Only funded or committed work has the action `replace`."""
     fleet, policy = terms.fleet, policies.cables
     is_funded, cell = choice > 0, (np.arange(len(fleet)), np.maximum(choice - 1, 0))
@@ -53,7 +53,7 @@ def cable_status(terms: Terms, choice: Ints, policies: CablePolicies, draw_share
         # Past its end of life a cable is due whatever it costs, so waiting can seem to save money.
         "cost_of_waiting": np.where(is_late, np.maximum(as_planned - on_time, 0), np.nan),
         "below_cost": loses & ~is_done,
-        "draw_share": draw_share,
+        "draw_share": np.nan,
         "net_present_value": np.where(is_done, np.nan, own_value),
         "replaced_with": take(fleet.ids, np.where(terms.main_cable == cell[0], -1, terms.main_cable)),
         "chosen_in_every_case": pd.NA,

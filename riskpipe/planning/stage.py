@@ -6,18 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from riskpipe.arrays import Ints
+from riskpipe.arrays import Floats
 from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PLAN, PlanSettings, Scenario, engineers_rule_name
 from riskpipe.config.root import Config
-from riskpipe.errors import InfeasibleError, InputError
+from riskpipe.errors import InputError
 from riskpipe.findings import Findings
 from riskpipe.inputs.tables.areas import Areas
 from riskpipe.maintenance.results import CablePolicies
 from riskpipe.parallel import Mapper, serial
 from riskpipe.planning import notices
-from riskpipe.planning.analysis.alternatives import Alternative, changes_of, comparison
+from riskpipe.planning.analysis.alternatives import Alternative, comparison
 from riskpipe.planning.analysis.benefit_limits import benefit_limits
 from riskpipe.planning.analysis.budget_curve import (
     budget_curve,
@@ -27,8 +26,9 @@ from riskpipe.planning.analysis.budget_curve import (
 )
 from riskpipe.planning.analysis.oldest_first import oldest_first
 from riskpipe.planning.analysis.past_failures_first import past_failures_first
-from riskpipe.planning.analysis.robustness import draw_shares
-from riskpipe.planning.analysis.sensitivity import sensitivity
+from riskpipe.planning.analysis.robustness import begin_draws
+from riskpipe.planning.analysis.scenarios import as_alternative, begin_scenarios
+from riskpipe.planning.analysis.sensitivity import begin_sensitivity
 from riskpipe.planning.cable_status import cable_status, maintenance_plan
 from riskpipe.planning.decisions.costs import decided_plan
 from riskpipe.planning.decisions.keeping import kept_plan
@@ -101,6 +101,7 @@ def make_plan(
     )
     has_projects = any(terms.has_projects for terms in (main, *others))
     joints = joints_of(len(fleet), *fleet.pairs) if has_projects else None
+    scenarios = begin_scenarios(others, joints, mapper)
 
     decided = None if fleet.decisions is None else decided_plan(main, joints, mapper)
     plan, figures = (decided.plan, decided.summary) if decided else (solve(main, joints), {})
@@ -108,54 +109,44 @@ def make_plan(
         plan, kept = kept_plan(main, plan, joints, to_keep, config.plan.keep_within)
         figures = figures | kept
     notices.report_on_search("plan", main, plan, findings)
-    statuses = cable_status(main, plan.choice, policies, draw_shares(main, plan, joints, tables, mapper))
-    published: dict[str, pd.DataFrame] = {}
+    # Another core can work on what is begun, until its result is asked for.
+    shares, cases = begin_draws(main, plan, joints, tables, mapper), None
     if with_outlook and config.plan.sensitivity and plan.choice.any():
-        published, statuses["chosen_in_every_case"] = sensitivity(
-            main, plan, joints, cables, config.policy, mapper
+        cases = begin_sensitivity(main, plan, joints, cables, config.policy, mapper)
+    customers, on_outlook, outlook = float(customers_served(tables)), Findings(), {}
+    if with_outlook and config.plan.outlook_years:
+        outlook = renewal_outlook(
+            main, plan.choice, cables, tables, policies, config, first_year, customers, on_outlook
         )
+    figures = {**benefit_limits(main, plan.choice, tables), **figures}
+    figures["worth_spending"] = worth_spending(main, plan, joints)
+
+    statuses = cable_status(main, plan.choice, policies)
+    published: dict[str, pd.DataFrame] = {}
+    if cases:
+        published, statuses["chosen_in_every_case"] = cases()
+    statuses["draw_share"] = shares()
     published |= plan_tables(main, plan, cables, statuses)
     published |= decision_tables(fleet, decided, plan.choice, register) if decided else {}
     notices.report_on_plan(main, published, findings)
-
-    installed, spend = cables["install_year"].to_numpy(float), published["plan_years"]["cost"].to_numpy()
-    alternatives = [
-        Alternative(DO_NOTHING, main, np.zeros_like(plan.choice)),
-        Alternative(
-            OLDEST_FIRST,
-            main,
-            oldest_first(main, plan.constraints, installed, spend),
-            note="At the plan's cost",
-        ),
-        Alternative(PLAN, main, plan.choice, plan.status, plan.gap),
-        Alternative(
-            engineers_rule_name(config.scenarios),
-            main,
-            past_failures_first(main, plan.constraints, cables, tables, spend),
-            note="By past failures × impact ÷ cost, at the plan's cost",
-        ),
-    ]
-    items = [(terms.settings, terms.areas) for terms in others]
-    solved = mapper("Scenarios", _solve_scenario, items, fleet, joints, plan.choice) if items else []
-    alternatives += [
-        _scenario(*each, findings) for each in zip(config.scenarios, others, solved, strict=True)
-    ]
-    customers = customers_served(tables)
+    spend = published["plan_years"]["cost"].to_numpy()
+    alternatives = _beside_the_rules(main, plan, spend, cables, tables, config)
     published |= level_tables({"cables": cables, **tables, **published}, config.risk.horizon_years)
-    published |= comparison(alternatives, main, float(customers))
+
+    solved = scenarios(plan.choice)
+    alternatives += [
+        as_alternative(*each, findings) for each in zip(config.scenarios, others, solved, strict=True)
+    ]
+    published |= comparison(alternatives, main, customers)
     known = [
         (each.settings, own) for each, own in zip(others, solved, strict=True) if not isinstance(own, str)
     ]
     published |= budget_curve(main, plan, joints, findings, mapper, known)
     if (schedule := policies.tables.get("maintenance_schedule")) is not None:
         published[MAINTENANCE_PLAN.name] = maintenance_plan(schedule, fleet, plan.choice)
-    if with_outlook and config.plan.outlook_years:
-        published |= renewal_outlook(
-            main, plan.choice, cables, tables, policies, config, first_year, float(customers), findings
-        )
-    summary = _summary(main, plan, statuses, published)
-    summary |= {**benefit_limits(main, plan.choice, tables), **figures}
-    summary["worth_spending"] = worth_spending(main, plan, joints)
+    published |= outlook
+    findings.extend(on_outlook.table())
+    summary = _summary(main, plan, statuses, published) | figures
     return Plan(statuses, published, summary, findings.table())
 
 
@@ -184,23 +175,27 @@ def _terms(
     return terms
 
 
-def _solve_scenario(
-    item: tuple[PlanSettings, pd.DataFrame], fleet: PlanFleet, joints: sparse.csr_array | None, plan: Ints
-) -> Solution | str:
-    """Return the scenario's plan, or why it has none. One that only eases the `plan` never does worse."""
-    try:
-        return solve(Terms(fleet, *item), joints, is_scenario=True, start=plan)
-    except InfeasibleError as error:
-        return str(error)
-
-
-def _scenario(scenario: Scenario, terms: Terms, solved: Solution | str, findings: Findings) -> Alternative:
-    place = f"scenarios.{scenario.name}"
-    if isinstance(solved, str):
-        findings.add(place, "A scenario has no feasible plan", solved.removesuffix("."), value=scenario.name)
-        return Alternative(scenario.name, terms, None, "infeasible", note=solved)
-    notices.report_on_search(place, terms, solved, findings)
-    return Alternative(scenario.name, terms, solved.choice, solved.status, solved.gap, changes_of(scenario))
+def _beside_the_rules(
+    main: Terms,
+    plan: Solution,
+    spend: Floats,
+    cables: pd.DataFrame,
+    tables: Mapping[str, pd.DataFrame],
+    config: Config,
+) -> list[Alternative]:
+    """The plan, doing nothing, and the two simple rules with the plan's `spend` in each year."""
+    by_age = oldest_first(main, plan.constraints, cables["install_year"].to_numpy(float), spend)
+    return [
+        Alternative(DO_NOTHING, main, np.zeros_like(plan.choice)),
+        Alternative(OLDEST_FIRST, main, by_age, note="At the plan's cost"),
+        Alternative(PLAN, main, plan.choice, plan.status, plan.gap),
+        Alternative(
+            engineers_rule_name(config.scenarios),
+            main,
+            past_failures_first(main, plan.constraints, cables, tables, spend),
+            note="By past failures × impact ÷ cost, at the plan's cost",
+        ),
+    ]
 
 
 def _summary(

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from riskpipe.arrays import Floats, Ints
 from riskpipe.forecast.power_law.model import PowerLaw
@@ -92,7 +92,9 @@ def _tried_in_the_log(law: PowerLaw, factor: Floats, lasting: OwnFailuresRule) -
     point = np.array([np.clip(np.log(lasting.damping), *LOG_DAMPING_RANGE), 1])
     for fading in FADINGS:
         ranges = (LOG_DAMPING_RANGE, POWER_RANGE)
-        found = minimize(loss, point, past(fading), jac=True, bounds=ranges, options={"ftol": 1e-4})
+        found = scipy.optimize.minimize(
+            loss, point, past(fading), jac=True, bounds=ranges, options={"ftol": 1e-4}
+        )
         if found.fun >= least:
             break
         least, point = found.fun, found.x

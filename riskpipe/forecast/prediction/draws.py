@@ -7,6 +7,7 @@ year. Every factor has mean 1. A column that an older folder lacks stands for no
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -58,6 +59,13 @@ class _SharedErrors:
         self._kind = pd.factorize(classes, use_na_sentinel=False)[0]
         self._fleet_sd = float(tables["cable_curves"]["shared_sd"].iloc[0])
         self._drift_sd = float(curves["drift_sd"].astype(float).fillna(0).iloc[0])
+        self._key = (np.array(self._errors).tobytes(), self._kind.tobytes(), self._fleet_sd, self._drift_sd)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _SharedErrors) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
 
     def draw(self, count: int, seed: int) -> SharedDraws:
         random, (level, own, shared) = np.random.default_rng(seed), self._errors
@@ -70,7 +78,15 @@ class _SharedErrors:
 
 def draw_shared(tables: Mapping[str, pd.DataFrame], count: int, seed: int) -> SharedDraws:
     """Draw what cables have in common. The cost does not grow with the number of cables."""
-    return _SharedErrors(tables).draw(count, seed)
+    return _kept_draws(_SharedErrors(tables), count, seed)
+
+
+@lru_cache(1)
+def _kept_draws(errors: _SharedErrors, count: int, seed: int) -> SharedDraws:
+    """The plan's limits, the outlook and the checks of the evidence all ask for the same draws."""
+    draws = errors.draw(count, seed)
+    draws.by_age.flags.writeable = draws.drift.flags.writeable = False
+    return draws
 
 
 def draw_curves(tables: Mapping[str, pd.DataFrame], seed: int) -> FailureCurves:

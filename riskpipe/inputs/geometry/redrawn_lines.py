@@ -3,8 +3,8 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import scipy
 import shapely
-from scipy.spatial import KDTree
 
 from riskpipe.arrays import Bools, Floats, Ints, Objects
 from riskpipe.findings import Findings
@@ -146,7 +146,7 @@ def _routes(segments: pd.DataFrame, drawn_m: Floats, is_phase: Bools, findings: 
 
 def _side_by_side(lines: Objects, rows: Ints, is_phase: Bools) -> Ints:
     """The pairs of `rows` whose lines coincide, as (2, pairs). Named phases may be drawn a little apart."""
-    tree = KDTree(middles(lines[rows]), balanced_tree=False, compact_nodes=False)
+    tree = scipy.spatial.KDTree(middles(lines[rows]), balanced_tree=False, compact_nodes=False)
     reach = _PHASES_APART_M if is_phase.any() else _EDGE_GAP_M
     pairs = rows[tree.query_pairs(reach, output_type="ndarray")].T
     allowed = np.where(is_phase[pairs].all(axis=0), _PHASES_APART_M, _EDGE_GAP_M)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
+import scipy
 
 from riskpipe.arrays import Bools
 from riskpipe.errors import InputError
@@ -143,7 +143,7 @@ def _nearby(segments: gpd.GeoDataFrame, asking: pd.Index, donors: pd.Index) -> p
     xy = middles(segments.geometry.to_numpy())
     drawn = ~np.isnan(xy[:, 0])
     asking, donors = asking[drawn[asking]], donors[drawn[donors]]
-    tree = KDTree(xy[donors], balanced_tree=False, compact_nodes=False)
+    tree = scipy.spatial.KDTree(xy[donors], balanced_tree=False, compact_nodes=False)
     distances, nearest = tree.query(xy[asking], k=NEIGHBOURS, distance_upper_bound=REACH_M)
     found = np.isfinite(distances)
     return pd.DataFrame({"asking": asking[np.nonzero(found)[0]], "donor": donors[nearest[found]]})

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 from scipy.special import chdtrc, xlogy
 
 from riskpipe.arrays import Floats
@@ -61,7 +61,9 @@ def fit_delays(history: InspectionHistory) -> list[DelayFit]:
     fine = np.linspace(_LOG_DELAYS[0], _LOG_DELAYS[-1], 9001)
     counts = history.failures[:, history.dated].sum(axis=1)
     fits = []
-    for profile, count in zip(CubicSpline(_LOG_DELAYS, profiles)(fine).T, counts, strict=True):
+    for profile, count in zip(
+        scipy.interpolate.CubicSpline(_LOG_DELAYS, profiles)(fine).T, counts, strict=True
+    ):
         plausible = np.flatnonzero(profile >= profile.max() - _DROP_95)
         low = math.exp(fine[plausible[0]]) if plausible[0] > 0 else math.nan
         high = math.exp(fine[plausible[-1]]) if plausible[-1] < len(fine) - 1 else math.nan

@@ -3,8 +3,8 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import scipy
 import shapely
-from scipy.spatial import KDTree
 
 from riskpipe.arrays import Bools, Ints, Objects
 from riskpipe.indexing import at, geometry_of, take
@@ -50,6 +50,6 @@ def _on_a_house(points: Objects, connections: pd.DataFrame | None) -> Bools:
     known = np.isfinite(xy[:, 0])
     if connections is not None and known.any():
         houses = coordinates(geometry_of(connections))
-        tree = KDTree(houses[np.isfinite(houses[:, 0])], balanced_tree=False)
+        tree = scipy.spatial.KDTree(houses[np.isfinite(houses[:, 0])], balanced_tree=False)
         near[known] = np.isfinite(tree.query(xy[known], distance_upper_bound=HOUSE_M)[0])
     return near

@@ -1,8 +1,11 @@
 """Each connection's cable and source. What the trace does not reach is listed, never guessed."""
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
+import scipy
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.network import NetworkSettings
@@ -18,8 +21,42 @@ IN_THE_GRAPH = ("guard", "node", "edge", "terminal")
 """The nearest branch whose loss cuts it off; its node and own edge; its named node in the wiring."""
 
 
+@dataclass(frozen=True)
+class NearestLines:
+    """Each connection's nearest line in service. The search is long, and need not wait for the trace."""
+
+    searched: Bools
+    xy: Floats
+    hits: Hits
+    rival: Ints
+
+    @classmethod
+    def of(cls, connections: pd.DataFrame, register: Register, settings: NetworkSettings) -> Self:
+        """One that names a node is left for later, as it will most likely be found there."""
+        searched = connections["node"].isna().to_numpy()
+        if searched.any():
+            register.lines.spans()  # the trace will soon wait for them
+        xy, level = coordinates(geometry_of(connections).copy()), register.level_of(connections["voltage_kv"])
+        wanted = np.where(searched[:, None], xy, np.nan)
+        return cls(searched, xy, *_nearest(wanted, level, register, register.live, settings))
+
+    def among(
+        self, carries: Bools, rows: Ints, level: Ints, register: Register, settings: NetworkSettings
+    ) -> tuple[Hits, Ints]:
+        """Return what `_nearest` does for these rows, among fewer lines."""
+        hits = Hits(np.arange(len(rows)), *(column[rows] for column in self.hits[1:]))
+        rival = self.rival[rows]
+        stands = self.searched[rows] & at(carries, hits.line, True) & at(carries, rival, True)
+        again = np.flatnonzero(~stands)
+        found, rival[again] = _nearest(self.xy[rows[again]], level[rows[again]], register, carries, settings)
+        for column, values in zip(hits[1:], found[1:], strict=True):
+            column[again] = values
+        return hits, rival
+
+
 def attach_connections(
     connections: pd.DataFrame,
+    nearest: NearestLines,
     sources: pd.DataFrame,
     cable_ids: pd.Series,
     register: Register,
@@ -37,9 +74,8 @@ def attach_connections(
     unknown_node = (terminal < 0) & connections["node"].notna().to_numpy()
 
     by_point = np.flatnonzero(terminal < 0)
-    xy = coordinates(geometry_of(connections)[by_point])
-    hits, rival = _nearest(xy, level[by_point], register, graph.carries, settings)
-    on_link = _at_link_end(xy, level[by_point], hits, joints, settings)
+    hits, rival = nearest.among(graph.carries, by_point, level, register, settings)
+    on_link = _at_link_end(nearest.xy[by_point], level[by_point], hits, joints, settings)
     terminal[by_point] = np.where(on_link >= 0, on_link, _before_device(hits, lines, joints, graph, settings))
     node = at(graph.wiring.joint, terminal)
     edge = np.full(len(node), -1)
@@ -123,7 +159,7 @@ def _at_link_end(xy: Floats, level: Ints, hits: Hits, joints: Joints, settings: 
         return node
     for rank, ends in joints.link_ends.groupby("level"):
         rows = np.flatnonzero(np.isfinite(xy[:, 0]) & (node < 0) & ((level < 0) | (level == rank)))
-        away_m, end = KDTree(ends[["x", "y"]].to_numpy()).query(xy[rows])
+        away_m, end = scipy.spatial.KDTree(ends[["x", "y"]].to_numpy()).query(xy[rows])
         # A connection is at the lowest level unless it says otherwise, or is right on the end.
         reach_m = np.where(np.maximum(level[rows], 0) == rank, max(settings.device_max_m, TOUCH_M), TOUCH_M)
         fits = (away_m <= reach_m) & (away_m < hits.distance_m[rows] - TOUCH_M)

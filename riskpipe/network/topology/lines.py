@@ -4,12 +4,12 @@ Lines are chopped into short straight spans, whose midpoints go into a k-d tree.
 point has its midpoint within d + half a span, so the tree gives every candidate and the distances are exact.
 """
 
-from functools import cached_property
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 import shapely
-from scipy.spatial import KDTree
 
 from riskpipe.arrays import Bools, Floats, Ints, Objects
 from riskpipe.indexing import best_rows, ranges, sums
@@ -20,6 +20,7 @@ _MOST_SPANS = 8_000_000
 """Beyond this many, spans grow longer rather than more numerous."""
 _CELLS = 200_000
 """How many point-to-span distances are held at once."""
+_CHOPPING = Lock()
 
 
 class Hits(NamedTuple):
@@ -47,6 +48,7 @@ class Lines:
 
     def __init__(self, geometry: Objects) -> None:
         self.geometry = geometry
+        self._chopped: _Spans | None = None
         count = len(geometry)
         xy, line = shapely.get_coordinates(geometry, return_index=True)
         step = np.diff(xy, axis=0)
@@ -70,15 +72,18 @@ class Lines:
         self.heading[line[first], 0] = step[first] / length[first, None]
         self.heading[line[last], 1] = -step[last] / length[last, None]
 
-    @cached_property
-    def _spans(self) -> "_Spans":
-        before = np.cumsum(self._length) - self._length
-        along = before - before[np.searchsorted(self._line, self._line)]
-        return _Spans(self._start, self._step, self._length, self._line, along)
+    def spans(self) -> "_Spans":
+        """They are made once, by the first thread that asks."""
+        with _CHOPPING:
+            if self._chopped is None:
+                before = np.cumsum(self._length) - self._length
+                along = before - before[np.searchsorted(self._line, self._line)]
+                self._chopped = _Spans(self._start, self._step, self._length, self._line, along)
+            return self._chopped
 
     def within(self, xy: Floats, radius_m: float) -> Hits:
         """Return each pair of a point and a line within the radius, ordered by point and line."""
-        spans, pending, k = self._spans, _by_place(xy), 6
+        spans, pending, k = self.spans(), _by_place(xy), 6
 
         def search(rows: Ints) -> tuple[Ints, Hits]:
             """Return the points with more than `k` spans in range, and the hits of the others."""
@@ -108,7 +113,7 @@ class Lines:
         pending = _by_place(xy)
         if not len(pending) or not allowed[self._line].any():
             return hits, rival
-        spans, k = self._spans, 4
+        spans, k = self.spans(), 4
         usable = np.append(allowed[spans.line], False)
 
         def search(rows: Ints) -> Ints:
@@ -145,7 +150,7 @@ class _Spans:
         self.along = along[owner] + middle
         self.x, self.y = start[owner, 0] + middle * self.dx, start[owner, 1] + middle * self.dy
         middles = np.column_stack([self.x, self.y])
-        self._tree = KDTree(middles, leafsize=32, balanced_tree=False, compact_nodes=False)
+        self._tree = scipy.spatial.KDTree(middles, leafsize=32, balanced_tree=False, compact_nodes=False)
 
     def nearest(self, xy: Floats, k: int, limit_m: float) -> tuple[Floats, Ints]:
         """Return how far off the `k` nearest midpoints are, and their spans, if those may be in range."""

@@ -39,10 +39,10 @@ class Listing:
         if self.frame.empty:
             return self
         first, *others = self.columns
-        columns = (
-            first,
-            *(column for column in others if column.editable or self.frame[column.name].notna().any()),
-        )
+        filled = {name for name, values in self.frame.items() if not values.array.isna().all()}
+        columns = (first, *(column for column in others if column.editable or column.name in filled))
+        if len(columns) == len(self.columns):
+            return self
         names = [column.name for column in columns]
         return replace(self, columns=columns, frame=self.frame[names], totals=self.totals.intersection(names))
 

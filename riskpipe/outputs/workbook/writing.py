@@ -13,15 +13,14 @@ from riskpipe.outputs.tables.plan_listings import plan_listings
 from riskpipe.outputs.text.labels import headings
 from riskpipe.outputs.workbook.book import FONT, Book
 from riskpipe.outputs.workbook.charts import add_chart
-from riskpipe.outputs.workbook.long_tables import Body, save_with_bodies
+from riskpipe.outputs.workbook.long_tables import save_with_bodies
 from riskpipe.outputs.workbook.summary import SummarySheet
 from riskpipe.outputs.workbook.tables import add_listing
-from riskpipe.parallel import Later, at_once
 from riskpipe.results import Results
 from riskpipe.schema.base import TEXT, Column
 
 
-def write_workbook(results: Results, folder: Path, later: Later = at_once) -> None:
+def write_workbook(results: Results, folder: Path) -> None:
     """Write `investment_plan.xlsx`. It is made in memory, so asset data reaches no temporary folder."""
     path, settings, content = folder / "investment_plan.xlsx", results.config.outputs, io.BytesIO()
     options = {"in_memory": True, "use_zip64": True, "strings_to_formulas": False, "strings_to_urls": False}
@@ -37,10 +36,6 @@ def write_workbook(results: Results, folder: Path, later: Later = at_once) -> No
     summary.fill(placed)
     book.workbook.close()
     bodies = {part.sheet.index: part.body for parts in placed.values() for part in parts if part.body}
-    later(_save, content, bodies, path)
-
-
-def _save(content: io.BytesIO, bodies: dict[int, Body], path: Path) -> None:
     try:
         if bodies:
             save_with_bodies(content, bodies, path)

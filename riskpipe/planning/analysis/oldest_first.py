@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.cluster.hierarchy import DisjointSet
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.planning.model.constraints import Constraint
@@ -46,11 +45,11 @@ def _fill(
     queue: Ints, cost: Floats, left: float, near: sparse.csr_array | None, terms: Terms
 ) -> tuple[list[int], float]:
     """Go down the queue, one cable at a time because each one's price depends on those before it."""
-    projects, taken, skips = DisjointSet(), [], 0
-    left *= 1 + 1e-12
+    projects: dict[int, list[int]] = {}  # the cables of one project share one list
+    left, skips = left * (1 + 1e-12), 0
     for cable in map(int, queue):
         adjoining = [] if near is None else near.indices[near.indptr[cable] : near.indptr[cable + 1]].tolist()
-        joins = {projects[each] for each in adjoining if each in projects}
+        joins = {projects[each][0]: projects[each] for each in adjoining if each in projects}
         price = cost[cable] + terms.settings.mobilisation_cost * (1 - len(joins))
         if price > left:
             skips += 1
@@ -58,8 +57,9 @@ def _fill(
                 break
             continue
         left -= price
-        taken.append(cable)
-        projects.add(cable)
-        for project in joins:
-            projects.merge(cable, project)
-    return taken, left
+        *smaller, largest = [cable], *sorted(joins.values(), key=len)
+        projects[cable] = largest
+        for project in smaller:
+            largest.extend(project)
+            projects.update(dict.fromkeys(project, largest))
+    return list(projects), left

@@ -1,6 +1,6 @@
 """How often each cable stays in the plan when the forecast's uncertainty is drawn."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy import sparse
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.forecast.prediction.draws import draw_many_curves
-from riskpipe.parallel import Mapper
+from riskpipe.parallel import Mapper, begun
 from riskpipe.planning.model.constraints import Constraint, Limit
 from riskpipe.planning.model.formulation import formulate
 from riskpipe.planning.model.rules import Rule, barred_options
@@ -38,20 +38,20 @@ class _Trial:
     tables: dict[str, pd.DataFrame]
 
 
-def draw_shares(
+def begin_draws(
     terms: Terms,
     plan: Solution,
     joints: sparse.csr_array | None,
     tables: Mapping[str, pd.DataFrame],
     mapper: Mapper,
-) -> Floats:
-    """Return the share of draws that choose each cable, in any year; NaN for those that took no part.
+) -> Callable[[], Floats]:
+    """Return a call that gives the share of draws that choose each cable; NaN for those that took no part.
 
     A draw keeps the plan's multipliers in proportion, and scales them until the limits are met on the whole.
     """
     settings, shares = terms.settings, np.full(len(terms.fleet), np.nan)
     if not settings.draws:
-        return shares
+        return lambda: shares
     cables = _candidates(terms, plan.choice)
     barred = barred_options(plan.constraints, terms.fleet)
     others = [each for each in plan.constraints if not isinstance(each, Rule)]
@@ -64,10 +64,13 @@ def draw_shares(
     )
     seeds = np.random.SeedSequence(settings.seed).generate_state(settings.draws)
     chunks = np.array_split(seeds, min(-(-settings.draws // DRAWS_PER_CHUNK), MOST_CHUNKS))
-    shares[cables] = (
-        np.sum(mapper("Uncertainty draws", _times_chosen, chunks, trial), axis=0) / settings.draws
-    )
-    return shares
+    counts = begun(mapper, "Uncertainty draws", _times_chosen, chunks, trial)
+
+    def finished() -> Floats:
+        shares[cables] = np.sum(counts(), axis=0) / settings.draws
+        return shares
+
+    return finished
 
 
 def _candidates(terms: Terms, choice: Ints) -> Ints:

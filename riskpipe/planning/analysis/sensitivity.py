@@ -1,6 +1,6 @@
 """How the plan's value and its choice of cables move with the discount rate, two prices and the age curve."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from scipy import sparse
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.maintenance import PolicySettings
 from riskpipe.maintenance import solve_cable_policies
-from riskpipe.parallel import Mapper
+from riskpipe.parallel import Mapper, begun
 from riskpipe.planning.analysis.sensitivity_cases import SensitivityCase, cases_for
 from riskpipe.planning.model.constraints import Constraint, Limit, risk_years
 from riskpipe.planning.model.fleet import MEASURES
@@ -45,15 +45,15 @@ class _Shortlist:
     projects: int
 
 
-def sensitivity(
+def begin_sensitivity(
     terms: Terms,
     plan: Solution,
     joints: sparse.csr_array | None,
     cables: pd.DataFrame,
     policy: PolicySettings,
     mapper: Mapper,
-) -> tuple[dict[str, pd.DataFrame], pd.arrays.BooleanArray]:
-    """Return the table `sensitivity`, and whether every case chooses each planned cable."""
+) -> Callable[[], tuple[dict[str, pd.DataFrame], pd.arrays.BooleanArray]]:
+    """Return a call that gives the table `sensitivity`, and whether every case chooses each planned cable."""
     fleet, failures = terms.fleet, cables["expected_failures"].to_numpy(float)
     loss = cables["risk_customers"].to_numpy(float) / np.where(failures > 0, failures, np.inf)
     cases = list(cases_for(fleet.risk.discount_rate, loss.any()))
@@ -74,16 +74,19 @@ def sensitivity(
         plan.multipliers,
         works["project"].nunique(),
     )
-    rows = [{"assumption": AS_PLANNED, "change": None, "spend_kept": 1.0, **_values(works)}]
-    in_every_case = np.where(plan.choice > 0, 1.0, np.nan)
-    for case, (values, is_chosen) in zip(
-        cases, mapper("Sensitivity", _in_case, items, shortlist), strict=True
-    ):
-        in_every_case[listed] *= is_chosen
-        kept = is_chosen[shortlist.choice > 0] @ works["cost"] / (works["cost"].sum() or np.nan)
-        rows.append({"assumption": case.assumption, "change": case.change, "spend_kept": kept, **values})
-    marks = pd.arrays.BooleanArray(in_every_case == 1, np.isnan(in_every_case))
-    return {SENSITIVITY.name: SENSITIVITY.conform(pd.DataFrame(rows))}, marks
+    outcomes = begun(mapper, "Sensitivity", _in_case, items, shortlist)
+
+    def finished() -> tuple[dict[str, pd.DataFrame], pd.arrays.BooleanArray]:
+        rows = [{"assumption": AS_PLANNED, "change": None, "spend_kept": 1.0, **_values(works)}]
+        in_every_case = np.where(plan.choice > 0, 1.0, np.nan)
+        for case, (values, is_chosen) in zip(cases, outcomes(), strict=True):
+            in_every_case[listed] *= is_chosen
+            kept = is_chosen[shortlist.choice > 0] @ works["cost"] / (works["cost"].sum() or np.nan)
+            rows.append({"assumption": case.assumption, "change": case.change, "spend_kept": kept, **values})
+        marks = pd.arrays.BooleanArray(in_every_case == 1, np.isnan(in_every_case))
+        return {SENSITIVITY.name: SENSITIVITY.conform(pd.DataFrame(rows))}, marks
+
+    return finished
 
 
 def _values(works: pd.DataFrame) -> dict[str, float]:

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+import highspy
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from riskpipe.arrays import Floats, Ints
 from riskpipe.planning.solver.problem import ROUNDING, Problem, smallest
@@ -50,21 +50,34 @@ def rounded(problem: Problem, multipliers: Floats, start: Ints | None = None) ->
         once = sparse.csr_array((np.ones(len(moves)), (item, np.arange(len(moves)))))
         unit = float(np.abs(gain).mean()) or 1.0
         rows = [[sparse.diags_array(worth / unit) @ change.T, -sparse.eye_array(limits)], [once, None]]
-        solved = linprog(
+        solved = _cheapest(
             np.append(-gain / unit, np.full(limits, 100)),
-            sparse.block_array(rows),
+            sparse.block_array(rows, format="csr"),
             np.append(room * worth / unit, np.ones(once.shape[0])),
-            method="highs-ds",
-            options={"presolve": False},
         )
-        if not solved.success:
+        if solved is None:
             return choice
-        share, excess = np.split(solved.x, [len(moves)])
+        share, excess = np.split(solved, [len(moves)])
         if len(moves) < count or excess.sum() < 1e-6 or count > MOST_MOVES:
             taken = moves[share > 0.5]
             choice[taken // problem.options] = taken % problem.options
             return choice
         count *= 4
+
+
+def _cheapest(cost: Floats, rows: sparse.csr_array, most: Floats) -> Floats | None:
+    """Minimise cost · x, with `rows` x ≤ `most` and x ≥ 0. SciPy's `linprog` is slow to load and to call."""
+    lp, count = highspy.Highs(), len(cost)
+    lp.setOptionValue("output_flag", False)
+    lp.setOptionValue("presolve", "off")
+    lp.addVars(count, np.zeros(count), np.full(count, np.inf))
+    lp.changeColsCost(count, np.arange(count, dtype=np.int32), cost)
+    lp.addRows(
+        len(most), np.full(len(most), -np.inf), most, rows.nnz, rows.indptr[:-1], rows.indices, rows.data
+    )
+    lp.run()
+    is_solved = lp.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return np.array(lp.getSolution().col_value) if is_solved else None
 
 
 def _varied(regret: Floats, choice: Ints, count: int) -> Ints:

@@ -31,8 +31,13 @@ main()
 
 
 def api(env, path, body):
-    response = httpx.post(f"{env['PREFECT_API_URL']}/{path}", json=body, trust_env=False, timeout=60)
-    return response.raise_for_status().json()
+    """The server answers 503 while its database is busy, and Prefect's own client then asks again too."""
+
+    def answer():
+        response = httpx.post(f"{env['PREFECT_API_URL']}/{path}", json=body, trust_env=False, timeout=60)
+        return response.status_code != 503 and response
+
+    return wait_for(answer, "the server's database").raise_for_status().json()
 
 
 def of_run(env, kind, run):
