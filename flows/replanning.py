@@ -19,6 +19,7 @@ from riskpipe.outputs.storage.migration import without_callers
 from riskpipe.results import Results
 from riskpipe.schema import maintenance, planning, risk
 from riskpipe.schema.plan_inputs import PLAN_INPUTS
+from riskpipe.schema.published import PUBLISHED
 
 from . import decisions
 from .cache.fingerprints import sources_in
@@ -29,6 +30,7 @@ from .pipeline import PLAN_STAGES, plan_cables
 from .plan_inputs import PlanInputs
 from .publishing import check_destinations, publish
 from .study import FORECAST_CABLES, Study, reprojected
+from .worker import Worker
 
 CHANGEABLE = (
     "costs",
@@ -96,7 +98,7 @@ def replan_pipeline(folder: Path, out: Path, overrides: Sequence[str], executor:
         source = config.plan.decisions if decisions.are_named(overrides) else None
         stages.hashes.only = to_read = [*inputs.to_read, *filter(None, [source])]
         planner = decisions.of_replan(stages, earlier, folder, config.plan, source)
-        study = stages.always("open", lambda: _reopened(earlier, folder))
+        study = stages.always("open", lambda: _reopened(earlier, folder, executor.worker))
         study = replace(study, facts=study.facts | _carried_hashes(earlier.run, before, config, to_read))
         areas = inputs.areas(partial(stages.run, "areas"))
         for line in inputs.notes():
@@ -128,12 +130,18 @@ def _carried_hashes(
     }
 
 
-def _reopened(earlier: Results, folder: Path) -> Study:
+def _reopened(earlier: Results, folder: Path, worker: Worker | None) -> Study:
     run, crs = earlier.run, earlier.run["crs"]
+    names, read = [name for name in earlier.tables if name not in _REMADE], {}
+    if worker:  # it gets no geometries, which are slow to send
+        plain = [name for name in names if not PUBLISHED[name].shape]
+        unread = open_results(folder).tables
+        shared = worker.share(unread.__getitem__, plain)
+        read = {name: earlier.tables[name] for name in names if name not in plain}
+        read |= {plain[place]: rows for place, rows in shared}
     tables = {
-        name: reprojected(earlier.tables[name], crs["register_crs"], crs["working_crs"])
-        for name in earlier.tables
-        if name not in _REMADE
+        name: reprojected((read or earlier.tables)[name], crs["register_crs"], crs["working_crs"])
+        for name in names
     }
     if not tables["cables"]["cable_id"].equals(tables["cable_curves"]["cable_id"]):
         raise InputError(

@@ -165,8 +165,8 @@ def _serve() -> None:
     calls, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a library prints must not pass for an answer
     sys.path[:] = _receive(calls)
-    for module in ("riskpipe.planning", "riskpipe.outputs.gis.geopackage"):
-        import_module(module)
+    for module in ("planning", "outputs.reading", "outputs.gis.geopackage", "outputs.workbook"):
+        import_module(f"riskpipe.{module}")
     answer: list[Any] = []
     while True:
         _send(_pickled(answer), answers)

@@ -118,8 +118,7 @@ def make_plan(
         outlook = renewal_outlook(
             main, plan.choice, cables, tables, policies, config, first_year, customers, on_outlook
         )
-    figures = {**benefit_limits(main, plan.choice, tables), **figures}
-    figures["worth_spending"] = worth_spending(main, plan, joints)
+    limits, worth = benefit_limits(main, plan.choice, tables), worth_spending(main, plan, joints)
 
     statuses = cable_status(main, plan.choice, policies)
     published: dict[str, pd.DataFrame] = {}
@@ -146,7 +145,7 @@ def make_plan(
         published[MAINTENANCE_PLAN.name] = maintenance_plan(schedule, fleet, plan.choice)
     published |= outlook
     findings.extend(on_outlook.table())
-    summary = _summary(main, plan, statuses, published) | figures
+    summary = {**_summary(main, plan, statuses, published), **limits, **figures, "worth_spending": worth}
     return Plan(statuses, published, summary, findings.table())
 
 

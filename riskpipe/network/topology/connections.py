@@ -44,7 +44,8 @@ class NearestLines:
         self, carries: Bools, rows: Ints, level: Ints, register: Register, settings: NetworkSettings
     ) -> tuple[Hits, Ints]:
         """Return what `_nearest` does for these rows, among fewer lines."""
-        hits = Hits(np.arange(len(rows)), *(column[rows] for column in self.hits[1:]))
+        _, line, distance_m, along_m = self.hits
+        hits = Hits(np.arange(len(rows)), line[rows], distance_m[rows], along_m[rows])
         rival = self.rival[rows]
         stands = self.searched[rows] & at(carries, hits.line, True) & at(carries, rival, True)
         again = np.flatnonzero(~stands)

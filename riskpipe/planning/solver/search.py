@@ -162,7 +162,8 @@ def searched_projects(
         if best.timed_out or gap <= max(retried_above if attempt else target, EXACT):
             break
         nodes = PACKING_NODES * effort.work * 2**attempt
-        stop = Stop(best.bound - allowance, allowance * is_complete, nodes, effort.seconds)
+        is_brief = not effort.is_thorough and effort.work == 1 and RETRIED_GAP <= effort.gap < gap <= WIDE_GAP
+        stop = Stop(best.bound - allowance, allowance * is_complete, nodes, effort.seconds, is_brief=is_brief)
         outcome = packing.searched(PACKING_TRIALS, PACKED_PROJECTS * (effort.work - 1 + attempt), stop)
         outcome = outcome if is_complete else replace(outcome, bound=np.inf)
         best = _better(problem, best, _polished(problem, multipliers, outcome))
