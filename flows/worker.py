@@ -152,10 +152,15 @@ def _send(message: _Message, pipe: IO[bytes]) -> None:
 
 
 def _receive(pipe: Any) -> Any:
-    outline, *arrays = parts = [bytearray(size) for size in pickle.load(pipe)]
+    outline, *arrays = parts = [_memory(size) for size in pickle.load(pipe)]
     if any(pipe.readinto(part) < len(part) for part in parts):
         raise EOFError
     return pickle.loads(outline, buffers=arrays)
+
+
+def _memory(size: int) -> Any:
+    """numpy asks the system for large pages, which are several times as quick to fill."""
+    return bytearray(size) if size < 2**22 else import_module("numpy").empty(size, "uint8").data
 
 
 def _serve() -> None:

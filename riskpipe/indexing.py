@@ -21,6 +21,8 @@ Array = NDArray[Any]
 def find(texts: pd.Series, among: pd.Series) -> Ints:
     """Return the first position of each text in `among`. A missing text is found nowhere."""
     wanted, known = (pa.array(series, pa.large_string()) for series in (texts, among))
+    if wanted.null_count == len(wanted) or known.null_count == len(known):
+        return np.full(len(wanted), -1)
     if len(wanted) >= len(known):
         return _positions(wanted, known)
     # Hashing the shorter side is much quicker.
@@ -63,6 +65,10 @@ def sums(group: Ints, values: Any, count: int) -> Floats:
 def best_rows(group: Ints, *keys: Array) -> Ints:
     """Return the row with the lowest keys in each group, in group order. Ties go to the first row."""
     rows, count = np.arange(len(group)), int(group.max(initial=-1)) + 1
+    first = np.full(count, len(group))
+    if keys and len(group) > 10_000:  # in a register most groups have one row, and need no comparing
+        is_alone = np.bincount(group)[group] == 1
+        first[group[is_alone]], rows = rows[is_alone], rows[~is_alone]
     for key in keys:
         own, values = group[rows], np.asarray(key)[rows]
         values = values.view(np.int8) if values.dtype == bool else values
@@ -70,7 +76,6 @@ def best_rows(group: Ints, *keys: Array) -> Ints:
         lowest[own] = values
         (np.fmin if values.dtype.kind in "fmM" else np.minimum).at(lowest, own, values)
         rows = rows[(values == (least := lowest[own])) | (least != least)]  # NaN counts as the highest
-    first = np.full(count, len(group))
     np.minimum.at(first, group[rows], rows)
     return first[first < len(group)]
 

@@ -23,13 +23,14 @@ import pyarrow as pa
 import shapely
 from pyarrow import feather
 
-from riskpipe.arrays import Floats, Objects
+from riskpipe.arrays import Objects
 from riskpipe.outputs.gis.wkb import flat_wkb
 from riskpipe.schema.base import TEXT
 
 Members = dict[str, Callable[[], bytes]]
 """By name, what makes each member's bytes."""
 _OUTLINE = "outline.json"
+_Y = "y of the stored points"
 
 
 def pack(value: Any) -> Members:
@@ -83,18 +84,17 @@ def _outline(value: Any, members: Members) -> Any:
         members[name] = partial(_table_bytes, rows)
         return {"table": name}
     column, shapes = value.geometry.name, value.geometry.to_numpy().copy()
-    outline = {"table": name, "geometry": column, "crs": value.crs and value.crs.to_wkt()}
-    if (points := _plain_points(shapes)) is None:
-        members[name] = lambda: _table_bytes(rows, {column: _wkb(shapes)})
-        return outline
-    members[name] = partial(_table_bytes, rows, {column: 0})
-    return outline | {"points": _outline(points, members)}
+    members[name] = lambda: _table_bytes(rows, _geometry_columns(column, shapes))
+    return {"table": name, "geometry": column, "crs": value.crs and value.crs.to_wkt()}
 
 
-def _wkb(shapes: Objects) -> Any:
+def _geometry_columns(column: str, shapes: Objects) -> dict[str, Any]:
+    """WKB; or x and y if every shape is a flat point, which is ten times as quick."""
     if shapely.has_z(shapes).any() or shapely.is_empty(shapes).any():
-        return shapely.to_wkb(shapes)
-    return pd.arrays.ArrowExtensionArray(flat_wkb(shapes))
+        return {column: shapely.to_wkb(shapes)}
+    if (shapely.get_type_id(shapes) == shapely.GeometryType.POINT).all():
+        return dict(zip((column, _Y), shapely.get_coordinates(shapes).T, strict=True))
+    return {column: pd.arrays.ArrowExtensionArray(flat_wkb(shapes))}
 
 
 def _array_bytes(array: np.ndarray) -> bytes:
@@ -126,22 +126,14 @@ def _rebuild(outline: Any, archive: zipfile.ZipFile) -> Any:
             return np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
         case {"table": name, "geometry": column, "crs": crs}:
             frame = _frame(archive.read(name))
-            if "points" in outline:
-                frame[column] = gpd.points_from_xy(*_rebuild(outline["points"], archive).T, crs=crs)
+            if _Y in frame:
+                frame[column] = gpd.points_from_xy(frame[column], frame.pop(_Y), crs=crs)
             else:
                 frame[column] = gpd.array.from_wkb(frame[column].to_numpy(object, na_value=None), crs=crs)
             return gpd.GeoDataFrame(frame, geometry=column)
         case {"table": name}:
             return _frame(archive.read(name))
     return outline
-
-
-def _plain_points(shapes: Objects) -> Floats | None:
-    """The coordinates, if every shape is a flat point. They are ten times as quick to store as WKB."""
-    if (shapely.get_type_id(shapes) != shapely.GeometryType.POINT).any() or shapely.has_z(shapes).any():
-        return None
-    coordinates = shapely.get_coordinates(shapes)
-    return coordinates if len(coordinates) == len(shapes) else None
 
 
 def _frame(data: bytes) -> pd.DataFrame:

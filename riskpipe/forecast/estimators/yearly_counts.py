@@ -103,7 +103,7 @@ class YearlyCounts:
 
         pulls, bends = sums(self.cohort, pull, count), sums(self.cohort, bend, count)
         slot_pull, bent = by_slot * (pulls / by_cohort)[slots.cohort], design.T * bend
-        by_x, by_xx = (failures - pull) @ design, bent @ design
+        by_x, by_xx = (failures - pull) @ design, np.zeros((p, p))
         by_xc = np.array([sums(self.cohort, row, count) for row in bent]) @ means
         by_cc = (means.T * (bends - pulls)) @ means
         if (shared := self.shared) is not None:
@@ -121,12 +121,13 @@ class YearlyCounts:
             )
             slot_pull = slot_pull - sums(shared.slot, given, len(by_slot))
             by_x += to_cable @ design
-            by_xx += weighted @ mean_x - (design.T * to_cable) @ design
+            by_xx += weighted @ mean_x
+            np.multiply(design.T, bend - to_cable, out=bent)
             by_xc += weighted @ mean_c - slot_x.T @ slots.columns
             by_cc += _squares(mean_c, counts)
         gradient[:p] = by_x
         gradient[own] = (self.slot_failures - slot_pull) @ slots.columns @ slots.basis
-        information[:p, :p], information[:p, own] = by_xx, by_xc @ slots.basis
+        information[:p, :p], information[:p, own] = by_xx + bent @ design, by_xc @ slots.basis
         information[own, own] = slots.basis.T @ (by_cc + _squares(slots.columns, slot_pull)) @ slots.basis
         return float(value), gradient, np.triu(information) + np.triu(information, 1).T
 

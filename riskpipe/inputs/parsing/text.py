@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from riskpipe.arrays import Bools
+from riskpipe.parallel import in_threads
 
 STRING = pa.large_string()
 
@@ -45,7 +46,7 @@ def flags(values: pa.Array) -> Bools:
 def replaced(values: pa.Array, pattern: str, replacement: str = "") -> pa.Array:
     if values.null_count == len(values):  # a pattern with Unicode classes takes long to compile
         return values
-    return pc.replace_substring_regex(values, pattern, replacement)
+    return _in_halves(lambda half: pc.replace_substring_regex(half, pattern, replacement), values)
 
 
 def emptied(values: pa.Array, which: Bools) -> pa.Array:
@@ -67,6 +68,13 @@ def per_distinct(values: pa.Array, change: Callable[[pa.Array], pa.Array]) -> pa
     return change(encoded.dictionary).take(encoded.indices)
 
 
+def _in_halves(change: Callable[[pa.Array], pa.Array], values: pa.Array) -> pa.Array:
+    """Apply a change of each value by itself, on two cores where they are many."""
+    if len(values) < 100_000:
+        return change(values)
+    return pa.concat_arrays(in_threads(change, [values[: len(values) // 2], values[len(values) // 2 :]]))
+
+
 def as_text(values: pa.Array) -> pa.Array:
     """Any column as trimmed text, with null for an empty cell. The number 123.0 is `123`."""
     if pa.types.is_floating(values.type):
@@ -78,7 +86,10 @@ def as_text(values: pa.Array) -> pa.Array:
         return values.cast(STRING)
     if pa.types.is_nested(values.type) or "binary" in str(values.type):
         values = arrow([None if cell is None else str(cell) for cell in values.to_pylist()])
-    text = values.cast(STRING)
+    return _in_halves(_trimmed, values.cast(STRING))
+
+
+def _trimmed(text: pa.Array) -> pa.Array:
     if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
         text = replaced(
             pc.utf8_normalize(text, "NFC"), r"[\x{200B}-\x{200F}\x{202A}-\x{202E}\x{2060}\x{FEFF}\x{AD}]"

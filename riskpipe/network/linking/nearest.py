@@ -90,7 +90,7 @@ def cables_near(xy: Floats, wanted: Bools, cables: pd.DataFrame, limit_m: float)
     lines = geometry_of(cables)
     # Indexing the few outages is quicker than indexing the many cables.
     tree = shapely.STRtree(shapely.box(x - limit_m, y - limit_m, x + limit_m, y + limit_m))
-    cable, i = pairs_in(tree, lines)
+    cable, i = pairs_in(tree, lines if len(outage) else lines[:0])
     distance_m = shapely.distance(shapely.points(x, y)[i], lines[cable])
     kept = distance_m <= limit_m
     return outage[i[kept]], cable[kept], distance_m[kept]

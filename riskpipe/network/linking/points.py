@@ -50,6 +50,7 @@ def _on_a_house(points: Objects, connections: pd.DataFrame | None) -> Bools:
     known = np.isfinite(xy[:, 0])
     if connections is not None and known.any():
         houses = coordinates(geometry_of(connections))
-        tree = scipy.spatial.KDTree(houses[np.isfinite(houses[:, 0])], balanced_tree=False)
+        houses = houses[np.isfinite(houses[:, 0])]
+        tree = scipy.spatial.KDTree(houses, leafsize=64, balanced_tree=False, compact_nodes=False)
         near[known] = np.isfinite(tree.query(xy[known], distance_upper_bound=HOUSE_M)[0])
     return near

@@ -12,10 +12,10 @@ import scipy
 import shapely
 
 from riskpipe.arrays import Bools, Floats, Ints, Objects
-from riskpipe.indexing import best_rows, ranges, sums
+from riskpipe.indexing import Array, best_rows, ranges, sums
 from riskpipe.parallel import in_threads
 
-_SPAN_M = 12.0
+_SPAN_M = 20.0
 _MOST_SPANS = 8_000_000
 """Beyond this many, spans grow longer rather than more numerous."""
 _CELLS = 200_000
@@ -51,33 +51,35 @@ class Lines:
         self._chopped: _Spans | None = None
         count = len(geometry)
         xy, line = shapely.get_coordinates(geometry, return_index=True)
-        step = np.diff(xy, axis=0)
-        length = np.hypot(step[:, 0], step[:, 1])
-        drawn = (np.diff(line) == 0) & (length > 0)
+        point = xy.view(np.complex128)[:, 0]  # numpy picks single numbers far quicker than pairs
+        drawn = (line[1:] == line[:-1]) & (point[1:] != point[:-1])
         multi = np.flatnonzero(shapely.get_num_geometries(geometry) > 1)
         if len(multi):
             _, part = shapely.get_coordinates(shapely.get_parts(geometry[multi]), return_index=True)
             drawn[np.flatnonzero(np.isin(line, multi))[:-1][np.diff(part) != 0]] = False
         rows = np.flatnonzero(drawn)
-        start, step, length, line = xy[rows], step[rows], length[rows], line[rows]
+        start, stop, line = point[rows], point[1:][rows], line[rows]
+        step = stop - start
+        length = np.abs(step)
         self._start, self._step, self._length, self._line = start, step, length, line
 
         self.drawn_m = sums(line, length, count)
-        first, last = np.diff(line, prepend=-1) != 0, np.diff(line, append=-1) != 0
-        self.ends = np.full((count, 2, 2), np.nan)
+        first = np.flatnonzero(np.diff(line, prepend=-1))
+        last, own = np.append(first, len(line))[1:] - 1, line[first]
+        ends, heading = np.full((count, 2), complex(np.nan, np.nan)), np.zeros((count, 2), complex)
+        ends[own, 0], ends[own, 1] = start[first], stop[last]
+        heading[own, 0], heading[own, 1] = step[first] / length[first], -step[last] / length[last]
+        self.ends = ends.view(float).reshape(count, 2, 2)
         """By line, end and axis."""
-        self.ends[line[first], 0], self.ends[line[last], 1] = start[first], xy[rows[last] + 1]
-        self.heading = np.zeros((count, 2, 2))
+        self.heading = heading.view(float).reshape(count, 2, 2)
         """The unit vector from each end into its line."""
-        self.heading[line[first], 0] = step[first] / length[first, None]
-        self.heading[line[last], 1] = -step[last] / length[last, None]
 
     def spans(self) -> "_Spans":
         """They are made once, by the first thread that asks."""
         with _CHOPPING:
             if self._chopped is None:
                 before = np.cumsum(self._length) - self._length
-                along = before - before[np.searchsorted(self._line, self._line)]
+                along = before - np.maximum.accumulate(before * (np.diff(self._line, prepend=-1) != 0))
                 self._chopped = _Spans(self._start, self._step, self._length, self._line, along)
             return self._chopped
 
@@ -113,7 +115,7 @@ class Lines:
         pending = _by_place(xy)
         if not len(pending) or not allowed[self._line].any():
             return hits, rival
-        spans, k = self.spans(), 4
+        spans, k = self.spans(), 7
         usable = np.append(allowed[spans.line], False)
 
         def search(rows: Ints) -> Ints:
@@ -138,17 +140,18 @@ class Lines:
 
 
 class _Spans:
-    def __init__(self, start: Floats, step: Floats, length: Floats, line: Ints, along: Floats) -> None:
+    def __init__(self, start: Array, step: Array, length: Floats, line: Ints, along: Floats) -> None:
+        """`start` and `step` hold x + iy."""
         longest = max(_SPAN_M, length.sum() / _MOST_SPANS)
         cuts = np.ceil(length / longest).astype(np.int64)
         owner, k = ranges(np.zeros_like(cuts), cuts)
         self.line = line[owner]
         self.half = (length / cuts / 2)[owner]
         self.reach_m = float(self.half.max(initial=0)) + 1e-5
-        self.dx, self.dy = (step[:, 0] / length)[owner], (step[:, 1] / length)[owner]
+        self.dx, self.dy = (step.real / length)[owner], (step.imag / length)[owner]
         middle = (2 * k + 1) * self.half
         self.along = along[owner] + middle
-        self.x, self.y = start[owner, 0] + middle * self.dx, start[owner, 1] + middle * self.dy
+        self.x, self.y = start.real[owner] + middle * self.dx, start.imag[owner] + middle * self.dy
         middles = np.column_stack([self.x, self.y])
         self._tree = scipy.spatial.KDTree(middles, leafsize=32, balanced_tree=False, compact_nodes=False)
 

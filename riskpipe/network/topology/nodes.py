@@ -82,8 +82,14 @@ def _coinciding(named: Ints, xy: Floats, level: Ints, count: int) -> Ints:
         return named
     spot = count + np.arange(len(named))
     drawn = np.flatnonzero(np.isfinite(xy[:, 0]))
-    x, y = (pd.factorize(np.rint(xy[drawn, axis] * 1000).astype(np.int64))[0] for axis in (0, 1))
-    spot[drawn] = count + len(named) + pd.factorize((level[drawn] * len(drawn) + x) * len(drawn) + y)[0]
+    place = level[drawn]
+    for axis in (0, 1):
+        mm = np.rint(xy[drawn, axis] * 1000).astype(np.int64)
+        mm -= mm.min(initial=mm.max(initial=0))
+        if (int(place.max(initial=0)) + 1) * (int(mm.max(initial=0)) + 1) >= 2**63:
+            place, mm = pd.factorize(place)[0], pd.factorize(mm)[0]
+        place = place * (mm.max(initial=0) + 1) + mm
+    spot[drawn] = count + len(named) + pd.factorize(place)[0]
     with_id = named >= 0
     adopted = best_of(count + 2 * len(named), spot[with_id], named[with_id])[spot]
     node = np.where(with_id, named, adopted)
