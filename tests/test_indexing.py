@@ -54,3 +54,10 @@ def test_two_threads_find_the_pairs_that_one_does(monkeypatch, count):
         shapely.points(rng.random((count, 2))),
     )
     assert pairs_in(tree, points, "dwithin", 0.005).tolist() == tree.query(points, "dwithin", 0.005).tolist()
+
+
+def test_the_best_rows_of_a_long_table_equal_a_sort():
+    random = np.random.default_rng(0)
+    group, key = random.integers(20_000, size=20_000), random.choice([0, 1, np.nan], 20_000)
+    order = np.lexsort((key, group))
+    assert np.array_equal(best_rows(group, key), order[np.diff(group[order], prepend=-1) > 0])

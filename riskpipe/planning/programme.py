@@ -70,6 +70,7 @@ def solve(
     effort = Effort(
         wanted_gap(terms, is_scenario), settings.effort, settings.time_limit_s, is_thorough=not is_scenario
     )
+    effort = replace(effort, is_brief=is_scenario and settings.effort == 1 and settings.gap is None)
     found = select(formulate(terms, constraints, joints), effort, start)
     calls = found.solver_calls
     if found.choice is None and (due := end_of_life_rule(constraints)):

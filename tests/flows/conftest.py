@@ -51,7 +51,7 @@ def first_demo(made_once):
     return made_once("first_demo", make)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")  # an idle server keeps polling its database
 def prefect_env(tmp_path_factory, first_demo):
     """A real `prefect server start`, and the environment that points to it."""
     home, port = (

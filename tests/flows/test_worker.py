@@ -6,6 +6,7 @@ import shutil
 import signal
 import threading
 import time
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -20,9 +21,11 @@ from riskpipe.errors import InfeasibleError, OutputError
 from riskpipe.flows import early_layers
 from riskpipe.flows.executor import Executor
 from riskpipe.flows.pipeline import run_pipeline
+from riskpipe.flows.replanning import replan_pipeline
 from riskpipe.flows.worker import outcome, second_core
 from riskpipe.network.topology import lines
 from riskpipe.outputs.storage.folder import WORKING
+from tests.flows.quick import replan
 from tests.flows.servers import background, has_ended, wait_for
 from tests.support import COMMAND, SAMPLE, assert_same_tables, only_tables, run_directly
 
@@ -118,3 +121,23 @@ def test_one_core_is_kept_to_on_request(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
     with second_core() as worker:
         assert worker is None
+
+
+def test_work_that_is_begun_goes_on_meanwhile(executor, tmp_path):
+    files = [tmp_path / name for name in "abc"]
+    finished = parallel.begun(executor, "Touching", Path.touch, files)
+    wait_for(files[-1].exists, "the worker", seconds=60)
+    assert finished() == [None] * 3
+    assert parallel.begun(parallel.serial, "Negating", operator.neg, [1, 2])() == [-1, -2]
+
+
+def test_a_replan_on_two_cores_equals_one_on_one(executor, town_folder, tmp_path):
+    replan_pipeline(town_folder, tmp_path / "two", ["costs.repair=9000"], executor)
+    assert workers_id(executor) != os.getpid()
+    replan(town_folder, tmp_path / "one", "costs.repair=9000")
+    assert_same_tables(tmp_path / "two", tmp_path / "one")
+    two, one = (zipfile.ZipFile(tmp_path / each / "investment_plan.xlsx") for each in ("two", "one"))
+    with two, one:
+        sheets = [name for name in one.namelist() if name.startswith("xl/worksheets/sheet")]
+        assert len(sheets) > 10
+        assert [two.read(name) for name in sheets] == [one.read(name) for name in sheets]

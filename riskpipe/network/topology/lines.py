@@ -52,7 +52,7 @@ class Lines:
         count = len(geometry)
         xy, line = shapely.get_coordinates(geometry, return_index=True)
         point = xy.view(np.complex128)[:, 0]  # numpy picks single numbers far quicker than pairs
-        drawn = (line[1:] == line[:-1]) & (point[1:] != point[:-1])
+        drawn = (line[1:] == line[:-1]) & (point[1:] != point[:-1]) & np.isfinite(point[1:] + point[:-1])
         multi = np.flatnonzero(shapely.get_num_geometries(geometry) > 1)
         if len(multi):
             _, part = shapely.get_coordinates(shapely.get_parts(geometry[multi]), return_index=True)
@@ -60,7 +60,7 @@ class Lines:
         rows = np.flatnonzero(drawn)
         start, stop, line = point[rows], point[1:][rows], line[rows]
         step = stop - start
-        length = np.abs(step)
+        length = np.hypot(step.real, step.imag)
         self._start, self._step, self._length, self._line = start, step, length, line
 
         self.drawn_m = sums(line, length, count)

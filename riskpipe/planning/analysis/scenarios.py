@@ -27,7 +27,7 @@ def begin_scenarios(
 ) -> Callable[[Ints], list[Solved]]:
     """Return a call that takes the plan's choice and gives each scenario's.
 
-    A scenario that only eases the plan never does worse: if it would, it is solved again from the plan.
+    A scenario is solved again, from the plan, if the plan would serve it better.
     """
     items = [(terms.settings, terms.areas) for terms in scenarios]
     fleet = scenarios[0].fleet if scenarios else None
@@ -43,8 +43,12 @@ def begin_scenarios(
 
 
 def _is_beaten(terms: Terms, own: Solved, plan: Ints) -> bool:
+    """Whether the plan meets constraints that the scenario's own does not, or the same and is better."""
+    in_full = constraints_of(terms)
     if isinstance(own, str):
-        return not broken(constraints_of(terms), terms, plan)
+        return not broken(in_full, terms, plan)
+    if broken(in_full, terms, own.choice) and not broken(in_full, terms, plan):  # it left a backlog
+        return True
     return value_of(terms, plan) > value_of(terms, own.choice) and not broken(own.constraints, terms, plan)
 
 

@@ -53,6 +53,8 @@ class Effort:
     """Stop at the first choice that meets the limits."""
     is_thorough: bool = False
     """Let PuLP try once even if the gap is met, and let it try again at packing if the gap is not."""
+    is_brief: bool = False
+    """Pack only briefly where the gap is narrow already."""
 
     @property
     def tries_once_met(self) -> bool:
@@ -162,7 +164,7 @@ def searched_projects(
         if best.timed_out or gap <= max(retried_above if attempt else target, EXACT):
             break
         nodes = PACKING_NODES * effort.work * 2**attempt
-        is_brief = not effort.is_thorough and effort.work == 1 and RETRIED_GAP <= effort.gap < gap <= WIDE_GAP
+        is_brief = effort.is_brief and gap <= WIDE_GAP
         stop = Stop(best.bound - allowance, allowance * is_complete, nodes, effort.seconds, is_brief=is_brief)
         outcome = packing.searched(PACKING_TRIALS, PACKED_PROJECTS * (effort.work - 1 + attempt), stop)
         outcome = outcome if is_complete else replace(outcome, bound=np.inf)

@@ -120,3 +120,9 @@ def test_normal_addresses_stay_as_they_are(texts):
     for normal in (normal_postcodes, normal_house_numbers):
         once = normal(arrow(texts))
         assert normal(once).to_pylist() == once.to_pylist()
+
+
+def test_a_long_column_is_cleaned_as_a_short_one_is():
+    cells = [" 0123 ab", None, "", '="0456"', "7\u00a0b"]
+    long = normal_postcodes(as_text(arrow(["plain"] * 100_001 + cells)))
+    assert long.to_pylist() == ["PLAIN"] * 100_001 + normal_postcodes(as_text(arrow(cells))).to_pylist()

@@ -251,3 +251,19 @@ def test_an_island_is_reported_at_its_narrowest_gap():
     segments = [line("a", 0, 100), line("b", 200, 300), line("c", 101.5, 200)]
     island = found(network_of(segments, None, [source("S", 0)]), "an island").iloc[0]
     assert (island.record_id, island.value) == ("c", "2 line(s); this one ends 1.5 m from a supplied line")
+
+
+@pytest.mark.parametrize("node", [None, "unknown"])
+def test_a_house_passes_over_a_piece_that_is_drawn_on_top_of_its_cable(node):
+    """Both are in service, so the search that is made before the trace finds the piece."""
+    segments = [line("a", 0, 100), line("piece", (40, 0.2), (42, 0.2), installed=2010), line("b", 100, 200)]
+    houses = [house("near", 41, node=node), house("far", 150)]
+    network = network_of(segments, houses, [source("S", 0)], customers="downstream")
+    assert column(network.connections, "cable_id") == {"far": "b", "near": "a"}
+    assert column(network.cables, "customers") == {"a": 2, "b": 1}
+
+
+def test_ends_meet_however_far_the_register_reaches():
+    far = 4e9
+    segments = [line("a", 0, 100), line("b", 100, 200), line("c", (far, far), (far + 50, far))]
+    assert reached(network_of(segments, None, [source("S", 0)], snap_tolerance_m=0)) == {"a", "b"}
