@@ -21,7 +21,8 @@ ADDED_TO_LATER = ("cables", "networks", "findings")
 class EarlyLayers:
     def __init__(self, config: Config, folder: OutputFolder, later: Later | None) -> None:
         self._config, self._folder, self._later = config, folder, later
-        self._written: dict[str, pd.DataFrame] = {}
+        self._written: dict[str, tuple[pd.DataFrame, pd.DataFrame]] = {}
+        """Each table as the study had it, and as it was published."""
 
     def add(self, study: Study) -> None:
         """Hand over the tables of `risk.gpkg` that are new in `study`."""
@@ -29,14 +30,15 @@ class EarlyLayers:
             return
         for name, rows in study.tables.items():
             if PUBLISHED[name].file == "risk" and name not in (*ADDED_TO_LATER, *self._written):
-                add_layer(
-                    self._folder.ahead, PUBLISHED[name], study.as_published(name), self._config, self._later
-                )
-                self._written[name] = rows
+                published = study.as_published(name)
+                add_layer(self._folder.ahead, PUBLISHED[name], published, self._config, self._later)
+                self._written[name] = rows, published
 
-    def unchanged_in(self, study: Study) -> list[str]:
+    def unchanged_in(self, study: Study) -> dict[str, pd.DataFrame]:
         """The tables that need not be written again, as no stage has replaced them."""
-        return [name for name, rows in self._written.items() if study.tables[name] is rows]
+        return {
+            name: published for name, (rows, published) in self._written.items() if study.tables[name] is rows
+        }
 
 
 @contextmanager

@@ -54,18 +54,21 @@ def check_destinations(config: Config, folder: OutputFolder) -> None:
 
 
 def publish(
-    stages: Stages, config: Config, study: Study, folder: OutputFolder, written: list[str]
+    stages: Stages, config: Config, study: Study, folder: OutputFolder, written: dict[str, pd.DataFrame]
 ) -> Results:
-    """`written` names the tables that `EarlyLayers` has in `folder.ahead`."""
+    """`written` holds the tables that `EarlyLayers` has in `folder.ahead`."""
     results = stages.always("publish", lambda: _write(stages, config, study, folder, written))
     if (postgis := config.postgis) is not None:
         stages.always("postgis", lambda: publish_to_postgis(results, postgis))
     return results
 
 
-def _write(stages: Stages, config: Config, study: Study, folder: OutputFolder, written: list[str]) -> Results:
+def _write(
+    stages: Stages, config: Config, study: Study, folder: OutputFolder, written: dict[str, pd.DataFrame]
+) -> Results:
     start = time.perf_counter()
-    tables = {name: study.as_published(name) for name in PUBLISHED if name in study.tables}
+    names = [name for name in PUBLISHED if name in study.tables]
+    tables = {name: written[name] if name in written else study.as_published(name) for name in names}
     run = {
         "format_version": FORMAT_VERSION,
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
