@@ -36,7 +36,21 @@ def describe(layer):
         "legend": renderer and [item.label() for item in renderer.legendSymbolItems()],
         "colours": colours,
         "undrawn": renderer and colours[""],
+        "first_row": first_row(layer),
     }
+
+
+def first_row(layer):
+    """Return the first feature's numbers as the attribute table shows them."""
+    feature, shown = next(layer.getFeatures(), None), {}
+    for index, field in enumerate(layer.fields()):
+        if feature is not None and field.isNumeric():
+            widget = layer.editorWidgetSetup(index)
+            formatter = QgsApplication.fieldFormatterRegistry().fieldFormatter(widget.type())
+            shown[field.name()] = formatter.representValue(
+                layer, index, widget.config(), None, feature[index]
+            )
+    return shown
 
 
 def drawn_as(layer):

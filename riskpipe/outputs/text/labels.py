@@ -13,6 +13,7 @@ from riskpipe.schema.base import MONEY, SHARE, YEAR, Column, Table
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _MOST_SAMPLED = 10_000
+COORDINATES = ("x", "y", "latitude", "longitude")
 
 
 def with_benefit_unit(table: Table, config: Config) -> Table:
@@ -61,6 +62,11 @@ def decimals(values: pd.Series, digits: int = 3) -> int:
         return 0
     most = min(max(digits - 1 - math.floor(math.log10(np.median(sample))), 0), 6)
     return next((places for places in range(most) if np.all(sample == sample.round(places))), most)
+
+
+def column_decimals(column: Column, values: pd.Series, digits: int = 3) -> int:
+    """Return a column's `decimals`. A coordinate keeps its own: rounded, it names another place."""
+    return decimals(values, 9 if column.name in COORDINATES else digits)
 
 
 def sentence_case(name: str) -> str:

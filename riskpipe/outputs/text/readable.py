@@ -7,7 +7,7 @@ import pandas as pd
 
 from riskpipe.outputs.text import wording
 from riskpipe.outputs.text.facts import plain
-from riskpipe.outputs.text.labels import decimals, headings
+from riskpipe.outputs.text.labels import column_decimals, headings
 from riskpipe.schema.base import MONEY, SHARE, YEAR, Column
 from riskpipe.schema.published import PUBLISHED
 
@@ -37,7 +37,7 @@ def _cells(values: pd.Series, column: Column) -> list[str]:
         return [wording.percent(value) for value in values]
     if column.name == "p_value":
         return ["<0.001" if value < 0.001 else _fixed(value, 3) for value in values]
-    places = decimals(values, 2 if column.unit == MONEY else 3)
+    places = column_decimals(column, values, 2 if column.unit == MONEY else 3)
     return [_fixed(value, places) for value in values]
 
 

@@ -10,7 +10,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from riskpipe.arrays import Floats
-from riskpipe.outputs.text.labels import decimals
+from riskpipe.outputs.text.labels import COORDINATES, column_decimals, decimals
 from riskpipe.outputs.workbook.book import LINE_POINTS, Book, write_text
 from riskpipe.schema.base import MONEY, SHARE, TEXT, YEAR, Column
 
@@ -35,9 +35,9 @@ def number_format(column: Column, values: pd.Series) -> str:
         return "0"
     if column.unit == SHARE:
         return f"0{_zeros(min(decimals((100 * values).round(6)), 3))}%"
-    if column.name in ("x", "y", "latitude", "longitude"):
-        return f"0{_zeros(decimals(values, 9))}"
-    places = decimals(values)
+    places = column_decimals(column, values)
+    if column.name in COORDINATES:
+        return f"0{_zeros(places)}"
     if column.unit == MONEY and places == 1:
         places = 2 if values.abs().max() < 100 else 0
     return f"#,##0{_zeros(places)}"

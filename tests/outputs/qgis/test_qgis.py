@@ -81,6 +81,13 @@ def test_a_layer_opened_without_the_project_is_styled_too(town):
     assert {"year", "cost"} <= set(town["alone"]["spend_by_year"]["numeric"])
 
 
+def test_a_projects_coordinates_are_shown_in_full(town, demo_folder):
+    project = open_results(demo_folder).tables["projects"].iloc[0]
+    shown = town["layers"]["projects_year"]["first_row"]
+    for name in ("x", "y", "latitude", "longitude"):
+        assert float(shown[name].replace(",", "")) == pytest.approx(project[name], abs=1e-6)
+
+
 def test_the_project_names_no_folder(demo_folder):
     with zipfile.ZipFile(demo_folder / "riskpipe.qgz") as archive:
         assert demo_folder.name not in archive.read("riskpipe.qgs").decode()
