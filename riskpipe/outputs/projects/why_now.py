@@ -8,7 +8,7 @@ import pandas as pd
 from riskpipe.arrays import Ints
 from riskpipe.indexing import sums
 from riskpipe.outputs.text.facts import Facts, plain
-from riskpipe.outputs.text.wording import number, ratio, span, year
+from riskpipe.outputs.text.wording import counted, number, ratio, span, year
 
 WHY_COLUMNS = ["expected_failures", "policy_replace_year"]
 _OBLIGATIONS = {
@@ -45,7 +45,7 @@ def why_now(facts: Facts, project: Ints, cables: pd.DataFrame) -> list[str]:
 
 
 def _if_left(row: Any, failures_per_m: float, years: str) -> str:
-    text = f"If it is left, the forecast is {number(row.failures, 2)} failures in {years}"
+    text = f"If it is left, the forecast is {counted(row.failures, 'failure', 2)} in {years}"
     times = ratio(row.failures, failures_per_m * row.length_m)
     return f"{text}: per metre, {number(times, 2)} times the average." if times > 0 else f"{text}."
 

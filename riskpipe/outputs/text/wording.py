@@ -53,9 +53,10 @@ def percent(share: float) -> str:
     return f"{number(100 * share, 2)}%"
 
 
-def counted(count: float, noun: str) -> str:
+def counted(count: float, noun: str, digits: int = 3) -> str:
     """Say "1 cable" and "1,200 cables"."""
-    return f"{number(count)} {noun}{'' if count == 1 else 's'}"
+    shown = number(count, digits)
+    return f"{shown} {noun}{'' if shown == '1' else 's'}"
 
 
 def year(value: float) -> str:

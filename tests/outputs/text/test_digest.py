@@ -187,6 +187,8 @@ def test_the_digest_imports_nothing_that_draws():
         (wording.number(100.0), "100"),
         (wording.number(9.996), "10"),
         (wording.number(np.nan), "–"),
+        (wording.counted(1.04, "failure", 2), "1 failure"),
+        (wording.counted(1.06, "failure", 2), "1.1 failures"),
         (wording.percent(0.9999), "99.9%"),
         (wording.percent(0.0004), "0.04%"),
         (wording.percent(1), "100%"),

@@ -8,7 +8,7 @@ from riskpipe.outputs.report.blocks import Figure, ReportSection, in_money, list
 from riskpipe.outputs.report.charts import Series, plot
 from riskpipe.outputs.text.digest import risk_in_plan_years
 from riskpipe.outputs.text.facts import Facts
-from riskpipe.outputs.text.wording import number, percent, ratio, year
+from riskpipe.outputs.text.wording import counted, number, percent, ratio, year
 from riskpipe.schema.base import MONEY, YEAR, Column
 
 _MINUTES = Column("customer_minutes", "number", "Customer minutes", "")
@@ -110,7 +110,7 @@ def _risk_by_year(facts: Facts) -> Figure | None:
     caption = (
         f"In {year(plan['year'])} the plan leaves {percent(ratio(plan['risk'], nothing['risk']))} of the "
         f"risk of doing nothing, and oldest first {percent(ratio(oldest['risk'], nothing['risk']))}. That "
-        f"year, expect {number(plan['failures'], 2)} failures instead of {number(nothing['failures'], 2)}."
+        f"year, expect {counted(plan['failures'], 'failure', 2)} instead of {number(nothing['failures'], 2)}."
     )
     series = [
         Series(label, rows[name]["year"], rows[name]["risk"], colour, "line dots")

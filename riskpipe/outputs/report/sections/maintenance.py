@@ -96,7 +96,7 @@ def _circuit_costs(facts: Facts) -> Figure | None:
         Bar("Advised intervals", total["cost_after"], facts.money(total["cost_after"]), palette.PLAN),
     ]
     caption = (
-        f"{digest.circuits(facts)} Expect {number(total['failures_after'], 2)} failures a year, against "
+        f"{digest.circuits(facts)} Expect {counted(total['failures_after'], 'failure', 2)} a year, against "
         f"{number(total['failures_before'], 2)} today."
     )
     misfits = int((cohorts["p_value"] < evidence.LEVEL).sum())

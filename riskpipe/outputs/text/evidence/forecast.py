@@ -82,7 +82,7 @@ def totals(facts: Facts) -> Check | None:
     if ours is None:
         return None
     forecast, observed = ours["forecast"], ours["observed"]
-    text = f"The backtest forecast {number(forecast, 2)} failures, and {number(round(observed))} happened."
+    text = f"The backtest forecast {counted(forecast, 'failure', 2)}, and {number(round(observed))} happened."
     if observed >= 1.05 * _placed(ours):
         text += f" That counts about {number(round(observed - _placed(ours)))} that could not be placed."
     error = forecast / observed - 1

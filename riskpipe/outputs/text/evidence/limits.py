@@ -6,7 +6,7 @@ from riskpipe.forecast.curves import FailureCurves
 from riskpipe.forecast.prediction.draws import draw_shared
 from riskpipe.outputs.text.evidence.check import Check
 from riskpipe.outputs.text.facts import Facts
-from riskpipe.outputs.text.wording import number, rounded, year
+from riskpipe.outputs.text.wording import counted, number, rounded, year
 
 LEVEL_WITHIN = 1.25
 LONG_RUN_WITHIN, LONG_RUN_YEARS = 1.5, 20
@@ -21,7 +21,7 @@ def level(facts: Facts) -> Check | None:
     low, expected, high = first[["expected_low", "expected_failures", "expected_high"]]
     text = (
         f"Were {year(first['year'])} an average year, it would bring between {number(low, 2)} and "
-        f"{number(high, 2)} failures (95% limits)."
+        f"{counted(high, 'failure', 2)} (95% limits)."
     )
     if high <= LEVEL_WITHIN * expected:
         return Check("Level", text)

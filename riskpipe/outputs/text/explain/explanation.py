@@ -154,7 +154,7 @@ def _history(results: Results, cable_id: str) -> str:
 def _forecast(subject: Subject) -> str:
     cable, cables = subject.cable, subject.results.tables["cables"]
     horizon = counted(subject.config.risk.horizon_years, "year")
-    words = f"The forecast is {number(cable.expected_failures, 2)} failures in the next {horizon}"
+    words = f"The forecast is {counted(cable.expected_failures, 'failure', 2)} in the next {horizon}"
     if pd.notna(cable.expected_failures_high):
         low, high = number(cable.expected_failures_low, 2), number(cable.expected_failures_high, 2)
         words += f" (plausibly {low} to {high})"

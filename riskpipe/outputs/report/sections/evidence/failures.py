@@ -6,7 +6,7 @@ from riskpipe.outputs.report.charts import Series, plot
 from riskpipe.outputs.report.sections.evidence.reliability import reliability_blocks
 from riskpipe.outputs.text import digest, evidence
 from riskpipe.outputs.text.facts import Facts
-from riskpipe.outputs.text.wording import clipped, number, percent, ratio, sentence, year
+from riskpipe.outputs.text.wording import clipped, counted, number, percent, ratio, sentence, year
 from riskpipe.schema.base import YEAR
 
 _AGE_BAND_YEARS = 5
@@ -61,7 +61,7 @@ def _by_year(facts: Facts) -> Figure | None:
     ]
     first, last = coming.iloc[0], coming.iloc[-1]
     caption = (
-        f"If nothing is replaced, expect {number(first['expected_failures'], 2)} failures in "
+        f"If nothing is replaced, expect {counted(first['expected_failures'], 'failure', 2)} in "
         f"{year(first['year'])}"
     )
     if has_limits:
