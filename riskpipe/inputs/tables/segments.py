@@ -25,6 +25,8 @@ from riskpipe.schema.inputs import CABLES
 LONGEST_M = 999_999
 LINK_LENGTH_M = 0.1
 """The length given to a segment of no length that joins two nodes, such as a switch."""
+_ORIGIN = ["part", "file", "row"]
+"""Files in different parts can have the same name."""
 
 
 def read_segments(
@@ -51,7 +53,7 @@ def read_segments(
     header = segments.attrs.pop("header")
     # What is only shown must have no say in which rows are copies or phases of each other.
     texts = pd.DataFrame({name: segments.pop(name) for name in list(segments) if name.startswith(SHOWN)})
-    texts.index = _origins(segments)
+    read_at = segments[_ORIGIN] if len(texts.columns) else None
     if segments.empty:
         raise InputError(
             f"{files_in(segments)} has no rows. Check the export, and `keep` in [inputs.cables]."
@@ -79,14 +81,11 @@ def read_segments(
     drop_negative(segments, "customers", findings, "cables")
     _check_removals(segments, findings)
     question_ratings(segments, settings.cables, findings)
-    for name, values in texts[~texts.index.duplicated()].items():
-        segments[name] = values.reindex(_origins(segments)).array
+    if read_at is not None:
+        kept = segments[_ORIGIN].merge(read_at.join(texts).drop_duplicates(_ORIGIN), "left", _ORIGIN)
+        for name in texts:
+            segments[name] = kept[name].array
     return segments, frame, header
-
-
-def _origins(segments: pd.DataFrame) -> pd.Index:
-    """A number for each row of each file."""
-    return pd.Index(segments["row"].to_numpy(np.int64) * 2**16 + segments["file"].cat.codes.to_numpy())
 
 
 def files_in(records: pd.DataFrame) -> str:
