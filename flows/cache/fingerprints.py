@@ -104,7 +104,7 @@ def _refuse_oversized(path: Path) -> None:
         kind, size = format_of(path), path.stat().st_size
     except (InputError, OSError):  # a raster, a sidecar, or a fault that the reader reports
         return
-    if kind == "text" or (kind == "gis" and "json" in path.suffix.lower()):
+    if kind in ("text", "json") or (kind == "gis" and "json" in path.suffix.lower()):
         limits.refuse_above(limits.MAX_TEXT_BYTES, size, "bytes", path.name)
     elif kind != "gis":
         limit = limits.MAX_WORKBOOK_BYTES if kind == "workbook" else limits.MAX_UNPACKED_BYTES

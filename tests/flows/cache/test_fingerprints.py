@@ -20,10 +20,11 @@ from tests.inputs.files import REGISTER, read
     [
         ("a.csv", REGISTER.encode(), "MAX_TEXT_BYTES"),
         ("a.geojson", b'{"type": "FeatureCollection", "features": []}', "MAX_TEXT_BYTES"),
+        ("a.json", b'[{"segment_id": "A"}]', "MAX_TEXT_BYTES"),
         ("a.xls", b"\xd0\xcf\x11\xe0" * 9, "MAX_WORKBOOK_BYTES"),
         ("a.csv.gz", gzip.compress(REGISTER.encode(), mtime=0), "MAX_UNPACKED_BYTES"),
     ],
-    ids=["text", "GeoJSON", "workbook", "archive"],
+    ids=["text", "GeoJSON", "JSON records", "workbook", "archive"],
 )
 def test_an_oversized_file_is_not_hashed(tmp_path, monkeypatch, name, content, limit):
     (tmp_path / name).write_bytes(content)
