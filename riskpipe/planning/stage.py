@@ -118,7 +118,8 @@ def make_plan(
         outlook = renewal_outlook(
             main, plan.choice, cables, tables, policies, config, first_year, customers, on_outlook
         )
-    limits, worth = benefit_limits(main, plan.choice, tables), worth_spending(main, plan, joints)
+    limits = benefit_limits(main, plan.choice, tables, start.first_year - start.forecast_year)
+    worth = worth_spending(main, plan, joints)
 
     statuses = cable_status(main, plan.choice, policies)
     published: dict[str, pd.DataFrame] = {}

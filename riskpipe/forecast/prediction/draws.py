@@ -34,16 +34,17 @@ class SharedDraws:
         ahead = np.arange(years)
         return np.exp(self.drift[:, None] * ahead - (self.drift_sd * ahead) ** 2 / 2)
 
-    def totals(self, curve: Ints, age: Ints, amounts: Floats) -> Floats:
+    def totals(self, curve: Ints, age: Ints, amounts: Floats, wait: int = 0) -> Floats:
         """Each draw's sum of `amounts` that are in proportion to failures: (cables, coming years).
 
-        `age` has the same shape, and `curve` one value for each cable.
+        `age` has the same shape, and `curve` one value for each cable. The first of the years is `wait`
+        years after the forecast's first.
         """
         draws, curves, ages = self.by_age.shape
         years = amounts.shape[1]
         cell = (curve[:, None] * ages + np.clip(age, 0, ages - 1)) * years + np.arange(years)
         summed = np.bincount(cell.ravel(), amounts.ravel(), curves * ages * years).reshape(-1, years)
-        return (self.by_age.reshape(draws, -1) @ summed * self.by_year(years)).sum(axis=1)
+        return (self.by_age.reshape(draws, -1) @ summed * self.by_year(wait + years)[:, wait:]).sum(axis=1)
 
 
 class _SharedErrors:

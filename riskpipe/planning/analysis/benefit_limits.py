@@ -14,12 +14,15 @@ from riskpipe.risk.benefit import avoided_failures
 DRAWS = 1000
 
 
-def benefit_limits(terms: Terms, choice: Ints, tables: Mapping[str, pd.DataFrame]) -> dict[str, float | None]:
+def benefit_limits(
+    terms: Terms, choice: Ints, tables: Mapping[str, pd.DataFrame], wait: int
+) -> dict[str, float | None]:
     """Return the 95% limits of the plan's risk avoided, and what it would be if nothing aged further.
 
     The plan stays as it is, and the truth is drawn: what cables share by `draw_shared`, and the sum of their
     own frailties as one gamma factor with the same variance. Prices are taken as right. Age curves whose
-    errors are unknown give no limits: life curves, and those in a folder of the first release.
+    errors are unknown give no limits: life curves, and those in a folder of the first release. The rates
+    also drift in the `wait` years between the forecast's first year and the plan's.
     """
     cables = np.flatnonzero(choice)
     curves, risk, start = terms.fleet.curves.take(cables), terms.fleet.risk, choice[cables] - 1
@@ -41,7 +44,7 @@ def benefit_limits(terms: Terms, choice: Ints, tables: Mapping[str, pd.DataFrame
     variance = max((own_sd / max(kept.sum(), 1e-300)) ** 2, 1e-12)
     own = np.random.default_rng([terms.settings.seed, 1]).gamma(1 / variance, variance, DRAWS)
     shared = draw_shared(tables, DRAWS, terms.settings.seed)
-    drawn = own * shared.totals(curves.curve, curves.age[:, None] + years, kept)
-    drawn -= shared.totals(curves.new_curve, new_age, new)
+    drawn = own * shared.totals(curves.curve, curves.age[:, None] + years, kept, wait)
+    drawn -= shared.totals(curves.new_curve, new_age, new, wait)
     low, high = np.quantile(drawn, [0.025, 0.975])
     return figures | {"risk_avoided_low": float(low), "risk_avoided_high": float(high)}

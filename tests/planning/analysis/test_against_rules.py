@@ -64,16 +64,25 @@ def test_with_only_feeder_names_the_rule_goes_to_the_worst_feeder(case):
 
 
 @pytest.mark.slow
-def test_the_limits_are_those_of_drawing_every_planned_cable(case):
-    plan = case.plan(budget_per_year=60_000)
+@pytest.mark.parametrize(("wait", "drift_sd"), [(0, 0.0), (10, 0.015)])
+def test_the_limits_are_those_of_drawing_every_planned_cable(case, wait, drift_sd):
+    """The cables are as much younger as the plan starts later, so that only the drift differs."""
+    younger = case.tables["cable_curves"].assign(age_years=lambda rows: rows["age_years"] - wait)
+    given = {"cable_curves": younger, "age_curves": case.tables["age_curves"].assign(drift_sd=drift_sd)}
+    first_year, advice = FIRST_YEAR + wait, case.policies.cables
+    policies = replace(case.policies, cables=advice.assign(**advice.filter(regex="_year$") + wait))
+    later = replace(case, tables=case.tables | given, policies=policies)
+    plan = later.plan(budget_per_year=60_000, first_year=first_year)
     works, random = plan.tables["replacements"], np.random.default_rng(0)
     rows, years = works["cable_id"].str[1:].astype(int).to_numpy(), np.arange(BENEFIT_YEARS)
-    start, curves = (works["year"] - FIRST_YEAR).to_numpy(int), case.tables["cable_curves"].iloc[rows]
+    start, curves = (works["year"] - first_year).to_numpy(int), case.tables["cable_curves"].iloc[rows]
     worth = case.cables["impact"].to_numpy()[rows, None] * (years >= start[:, None]) / (1 + RATE) ** years
     old = np.array([case.failures(row, None, BENEFIT_YEARS) for row in rows])
     new = np.array([case.failures(row, year, BENEFIT_YEARS) for row, year in zip(rows, start, strict=True)])
     own, shared = random.gamma(4, 0.25, (20_000, len(rows))), random.lognormal(-0.005, 0.1, 20_000)
-    drawn = shared * (own @ (worth * old).sum(axis=1) - (worth * new).sum())
+    spread = drift_sd * (wait + years)
+    drift = np.exp(random.standard_normal((20_000, 1)) * spread - spread**2 / 2)
+    drawn = shared * (drift * (own @ (worth * old) - (worth * new).sum(axis=0))).sum(axis=1)
     limits = [plan.summary["risk_avoided_low"], plan.summary["risk_avoided_high"]]
     assert limits == pytest.approx(np.quantile(drawn, [0.025, 0.975]), rel=0.04)
 
