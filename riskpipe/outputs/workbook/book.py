@@ -24,10 +24,12 @@ class _Forgetful(dict[Any, Any]):
 
 
 class Book:
-    def __init__(self, workbook: Workbook, title: str, currency: str) -> None:
+    def __init__(self, workbook: Workbook, title: str, currency: str, engineers_rule: str) -> None:
         self.workbook = workbook
         self.title = printable(title)
         self.currency = printable(currency)
+        self.engineers_rule = engineers_rule
+        """Its name among the scenarios."""
         self.rule = workbook.add_format({"bottom": 1, "bottom_color": palette.RULE})
         """The line under each row of a table. As a conditional format it also reaches empty cells."""
         self._formats: dict[str, Format] = {}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from xlsxwriter.chart import Chart
 
-from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PAST_FAILURES_FIRST, PLAN
+from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PLAN
 from riskpipe.outputs import palette
 from riskpipe.outputs.text.labels import heading
 from riskpipe.outputs.workbook.book import FONT, Book
@@ -16,12 +16,7 @@ from riskpipe.outputs.workbook.tables import FIRST_ROW, Placed
 
 _MOST_BARS, _MOST_STEPS = 12, 6
 _WIDTH, _HEIGHT = 680, 380
-_REFERENCES = {
-    DO_NOTHING: palette.DO_NOTHING,
-    OLDEST_FIRST: palette.OLDEST_FIRST,
-    PAST_FAILURES_FIRST: palette.PAST_FAILURES_FIRST,
-    PLAN: palette.PLAN,
-}
+_REFERENCES = {DO_NOTHING: palette.DO_NOTHING, OLDEST_FIRST: palette.OLDEST_FIRST, PLAN: palette.PLAN}
 _FONT = {"name": FONT, "size": 9, "color": palette.MUTED, "bold": False}
 _GRID = {"visible": True, "line": {"color": palette.RULE, "width": 0.5}}
 
@@ -67,11 +62,12 @@ def _risk_by_year(book: Book, part: Placed, with_scenarios: bool = True) -> Char
     chart = book.workbook.add_chart({"type": "line"})
     names = part.rows["scenario"].to_numpy(object, na_value="")
     starts = np.flatnonzero(np.r_[True, names[1:] != names[:-1]]).tolist()
+    references = _REFERENCES | {book.engineers_rule: palette.PAST_FAILURES_FIRST}
     others = cycle(palette.SERIES[3:])
     for first, after in list(zip(starts, [*starts[1:], len(names)], strict=True))[:_MOST_BARS]:
-        if not (with_scenarios or names[first] in _REFERENCES):
+        if not (with_scenarios or names[first] in references):
             continue
-        colour = _REFERENCES.get(names[first]) or next(others)
+        colour = references.get(names[first]) or next(others)
         marker = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
         chart.add_series(
             {

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 from xlsxwriter import Workbook
 
+from riskpipe.config.plan import engineers_rule_name
 from riskpipe.outputs.gis.layers import not_written
 from riskpipe.outputs.tables.listings import Listing
 from riskpipe.outputs.tables.plan_listings import plan_listings
@@ -25,7 +26,8 @@ def write_workbook(results: Results, folder: Path) -> None:
     path, settings, content = folder / "investment_plan.xlsx", results.config.outputs, io.BytesIO()
     options = {"in_memory": True, "use_zip64": True, "strings_to_formulas": False, "strings_to_urls": False}
     font = {"default_format_properties": {"font_name": FONT, "font_size": 10}}
-    book = Book(Workbook(content, options | font), settings.title, settings.currency)
+    engineers_rule = engineers_rule_name(results.config.scenarios)
+    book = Book(Workbook(content, options | font), settings.title, settings.currency, engineers_rule)
     created = datetime.fromisoformat(results.run["created"])
     book.workbook.set_properties({"title": book.title, "created": created})
     summary = SummarySheet(book, results)

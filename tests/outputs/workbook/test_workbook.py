@@ -229,3 +229,13 @@ def test_csv_files_keep_numbers_exact_and_text_harmless(tmp_path, separator, mar
     assert rows[0]["renewal_cost"] == repr(float(masts["renewal_cost"][0])).replace(".", mark)
     assert rows[0]["last_inspection"] == str(masts["last_inspection"][0].date())
     assert rows[-1]["renewal_cost"] == ""
+
+
+def test_the_summary_s_chart_has_the_rule_and_not_a_scenario_of_its_name(tmp_path):
+    names = ["plan", "past failures first (rule)", "past failures first"]
+    results = made_up_results(None, {"scenarios": [{"name": names[2]}]}, rows=3)
+    results.tables["scenario_years"]["scenario"] = pd.array(names, TEXT)
+    write_workbook(results, tmp_path)
+    book = openpyxl.load_workbook(tmp_path / NAME)
+    sources = [series.tx.strRef.f.split("!") for series in book.worksheets[0]._charts[-1].series]
+    assert [book[sheet.strip("'")][cell].value for sheet, cell in sources] == names[:2]
