@@ -144,6 +144,11 @@ def path_sums(parent: Ints, values: Array) -> Array:
     return total
 
 
+def roots(parent: Ints) -> Ints:
+    """Return the root of each node's tree."""
+    return path_sums(parent, np.where(parent < 0, np.arange(len(parent)), 0))
+
+
 def geometry_of(frame: pd.DataFrame) -> Objects:
     """Return a table's geometries: all None if it has none."""
     if isinstance(frame, gpd.GeoDataFrame):

@@ -8,7 +8,7 @@ def class_key(name: str) -> str:
     """What the spellings of one class share: they differ in case, spacing, width or a final full stop.
 
     Reading keeps one of a class's spellings, and the configuration may hold another. So this must equate all
-    that `inputs.text.class_key` does for a whole column.
+    that `inputs.parsing.text.class_key` does for a whole column.
     """
     return " ".join(unicodedata.normalize("NFKC", name).casefold().strip().rstrip(".").split())
 

@@ -73,9 +73,7 @@ def source_layer(
 
 def _lines_at(graph: Graph, node: Ints, other: Ints) -> tuple[Ints, Floats]:
     """Return an edge that meets each node, or else the other, and where on its segment it does."""
-    edges = np.arange(len(graph.u))
-    touching = best_of(len(graph.traced.rank), np.append(graph.u, graph.v), np.tile(edges, 2))
-    touching = np.where(graph.traced.feeding_edge >= 0, graph.traced.feeding_edge, touching)
+    touching = np.where(graph.traced.feeding_edge >= 0, graph.traced.feeding_edge, graph.touching)
     node = np.where(at(touching, node) >= 0, node, other)
     edge = at(touching, node)
     stop = np.where(np.diff(graph.segment, append=-1) == 0, np.roll(graph.start, -1), 1)

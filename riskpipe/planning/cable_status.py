@@ -55,7 +55,7 @@ def cable_status(terms: Terms, choice: Ints, policies: CablePolicies) -> pd.Data
         "below_cost": loses & ~is_done,
         "draw_share": np.nan,
         "net_present_value": np.where(is_done, np.nan, own_value),
-        "replaced_with": take(fleet.ids, np.where(terms.main_cable == cell[0], -1, terms.main_cable)),
+        "replaced_with": take(fleet.ids, np.where(terms.is_main, -1, terms.main_cable)),
         "chosen_in_every_case": pd.NA,
         "decision": take(fleet.ids, nowhere := np.full(len(fleet), -1)),
         "reason": take(fleet.ids, nowhere),
@@ -67,7 +67,7 @@ def cable_status(terms: Terms, choice: Ints, policies: CablePolicies) -> pd.Data
 def _ranks(terms: Terms) -> Ints:
     ratio = terms.with_stubs(terms.benefit[:, 0]) / np.maximum(terms.with_stubs(terms.cost[:, 0]), 1e-9)
     rank = np.empty(len(ratio), np.int64)
-    rank[np.lexsort((terms.main_cable != np.arange(len(ratio)), -ratio))] = np.arange(1, len(ratio) + 1)
+    rank[np.lexsort((~terms.is_main, -ratio))] = np.arange(1, len(ratio) + 1)
     return rank
 
 

@@ -123,14 +123,8 @@ def solution_of(terms: Terms, constraints: list[Constraint], choice: Ints, room:
     return Solution(choice, constraints, np.empty(0), lower, upper, "work_limit", 0, room, offset)
 
 
-def quick_choice(
-    terms: Terms, joints: sparse.csr_array | None, constraints: list[Constraint] | None = None
-) -> Ints | None:
-    """Return a good plan that is checked but not proven, or None if none is found at once.
-
-    It meets `constraints`, which are by default those of `terms`.
-    """
-    constraints = constraints_of(terms) if constraints is None else constraints
+def quick_choice(terms: Terms, joints: sparse.csr_array | None, constraints: list[Constraint]) -> Ints | None:
+    """Return a good plan that meets `constraints` but is not proven, or None if none is found at once."""
     choice = rough_selection(formulate(terms, constraints, joints))[0]
     if choice is None and (due := end_of_life_rule(constraints)):
         constraints = [each for each in constraints if each is not due]

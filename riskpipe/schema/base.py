@@ -45,6 +45,11 @@ class Column:
     editable: bool = False
     """Of an output column: the planner types into it, so it is shown even where it is empty."""
 
+    @property
+    def is_amount(self) -> bool:
+        """A number other than a calendar year."""
+        return self.kind in ("integer", "number") and self.unit != YEAR
+
 
 @dataclass(frozen=True)
 class Table:

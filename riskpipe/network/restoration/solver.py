@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.indexing import at, components, subtree_sums, sums
-from riskpipe.network.restoration.trees import blocks, common_ancestors, roots
+from riskpipe.indexing import at, components, roots, subtree_sums, sums
+from riskpipe.network.restoration.trees import blocks, common_ancestors
 from riskpipe.network.topology.trace import energise
 from riskpipe.schema.inputs import BREAKER, FUSE, LINK, SWITCH, TRANSFORMER
 

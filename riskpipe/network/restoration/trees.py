@@ -11,11 +11,6 @@ from riskpipe.arrays import Bools, Ints
 from riskpipe.indexing import at, components, path_sums, subtree_sums
 
 
-def roots(parent: Ints) -> Ints:
-    """Return the root of each node's tree."""
-    return path_sums(parent, np.where(parent < 0, np.arange(len(parent)), 0))
-
-
 def preorder(parent: Ints) -> tuple[Ints, Ints]:
     """Number the nodes depth first. A node and its descendants have the numbers from `first` up to `stop`."""
     size = subtree_sums(parent, np.ones(len(parent), np.int64))

@@ -10,7 +10,7 @@ import scipy
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.network import NetworkSettings
 from riskpipe.findings import Findings
-from riskpipe.indexing import at, best_of, find, geometry_of, places, take
+from riskpipe.indexing import at, find, geometry_of, places, take
 from riskpipe.network.register import Register
 from riskpipe.network.topology.gaps import TOUCH_M
 from riskpipe.network.topology.graph import Graph
@@ -81,8 +81,7 @@ def attach_connections(
     node = at(graph.wiring.joint, terminal)
     edge = np.full(len(node), -1)
     if (node >= 0).any():
-        touching = best_of(len(traced.rank), np.append(graph.u, graph.v), np.tile(np.arange(len(graph.u)), 2))
-        edge = at(np.where(traced.rank >= 0, traced.feeding_edge, touching), node)
+        edge = at(np.where(traced.rank >= 0, traced.feeding_edge, graph.touching), node)
 
     found = (hits.line >= 0) & (terminal[by_point] < 0)
     rows, line, rival = by_point[found], hits.line[found], rival[found]

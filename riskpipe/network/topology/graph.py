@@ -8,7 +8,7 @@ import pandas as pd
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.findings import Findings
-from riskpipe.indexing import at, best_of, path_sums, sums
+from riskpipe.indexing import at, best_of, roots, sums
 from riskpipe.network.cables.assembly import Assembly
 from riskpipe.network.register import Register
 from riskpipe.network.topology.joints import Joints
@@ -65,6 +65,11 @@ class Graph:
         """By branch: the branch that feeds its transformer, or -1."""
         return at(self.branch, self.edge_above(self.supply_of(self.branches["node"].to_numpy())))
 
+    @cached_property
+    def touching(self) -> Ints:
+        """By node: an edge that meets it, or -1."""
+        return best_of(len(self.traced.rank), np.append(self.u, self.v), np.tile(np.arange(len(self.u)), 2))
+
     def edge_at(self, segment: Ints, share: Floats) -> Ints:
         """Return the edges that hold the given places on segments."""
         return np.searchsorted(2 * self.segment + self.start, 2 * segment + share, side="right") - 1
@@ -95,7 +100,7 @@ def build_graph(
     u, v = joint[u], joint[v]
     traced = trace(int(joint.max(initial=-1)) + 1, u, v, length_m, feeds["node"].to_numpy())
     above = at(traced.source, feeds["supply"].to_numpy())
-    feeds["source"] = path_sums(above, np.where(above < 0, np.arange(len(feeds)), 0))
+    feeds["source"] = roots(above)
 
     feeder = pd.factorize(traced.feeder)[0]
     _, first, branch = np.unique(cable[segment] * len(u) + feeder, return_index=True, return_inverse=True)

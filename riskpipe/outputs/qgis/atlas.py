@@ -51,7 +51,7 @@ def _cells(columns: list[Column], currency: str) -> list[Cell]:
             # In a label, QGIS would work out what stands between [% and %].
             clipped(heading(column, currency), 40).replace("[%", "[ %"),
             _expression(column, int(width_mm / 1.6)),
-            column.kind in ("integer", "number") and column.unit != YEAR,
+            column.is_amount,
             round(width_mm, 1),
         )
         for column, width_mm in zip(columns, widths_mm, strict=True)

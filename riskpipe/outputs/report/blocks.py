@@ -10,7 +10,7 @@ from riskpipe.outputs.report.charts import Bars, ForestPlot, Plot
 from riskpipe.outputs.text.evidence import Check
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.readable import declarations, readable
-from riskpipe.schema.base import YEAR, Column
+from riskpipe.schema.base import Column
 from riskpipe.schema.published import PUBLISHED
 
 MOST_ROWS = 60
@@ -98,7 +98,7 @@ def listing(
         title,
         caption,
         readable(shown, table, filled, facts.currency),
-        [column.kind in ("integer", "number") and column.unit != YEAR for column in filled],
+        [column.is_amount for column in filled],
         more if len(rows) > most else "",
         is_folded,
         is_searchable,

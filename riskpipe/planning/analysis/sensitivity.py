@@ -163,7 +163,7 @@ def _chosen(terms: Terms, constraints: list[Constraint], shortlist: _Shortlist) 
     The search for the case's multipliers starts from the plan's. The cables that are worth their use of the
     limits at those multipliers are the answer, without the rounding that would fit them into each year.
     """
-    planned = shortlist.choice * (terms.main_cable == np.arange(len(terms.fleet)))
+    planned = shortlist.choice * terms.is_main
     problem = formulate(terms, constraints, shortlist.joints)
     # Work that is required is done even where it has become dearer than the budget.
     required = problem.totals(planned * terms.is_required)[1]

@@ -111,7 +111,7 @@ def _solved(terms: Terms, free_terms: Terms, free: Solution, joints: sparse.csr_
     for rule in rules:
         is_barred = rule.barred[np.arange(len(rule.cables)), start[rule.cables]]
         start[rule.cables[is_barred]] = rule.barred[is_barred].argmin(axis=1)
-    return solve(terms, joints, start=start * (terms.main_cable == np.arange(len(start))))
+    return solve(terms, joints, start=start * terms.is_main)
 
 
 def _only_restrict(terms: Terms, free_terms: Terms, free: Solution) -> bool:

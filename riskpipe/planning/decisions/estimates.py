@@ -37,7 +37,7 @@ def estimated_costs(
     start = problem.relaxed_start(free.multipliers)
     is_closed = barred_options([rule for rule in terms.rules if rule.setting == "closed_areas"], fleet)[cable]
 
-    planned = free.choice * (terms.main_cable == np.arange(len(fleet)))
+    planned = free.choice * terms.is_main
     old, own, best = planned[cable], np.arange(len(cable)), np.full(len(numbers), np.inf)
     has_a_choice = (~barred).sum(axis=1) > 1
     for year in range(1, fleet.years + 1 if has_a_choice.any() else 2):

@@ -38,7 +38,7 @@ def kept_plan(
     stays = np.zeros(terms.cost.shape)
     stays[cable[is_open], year[is_open]] = 1
     problem, kept = _problem(terms, best, joints, stays), np.pad(terms.with_stubs(stays), ((0, 0), (1, 0)))
-    start = best.choice * (terms.main_cable == np.arange(len(fleet)))
+    start = best.choice * terms.is_main
     most = problem.totals(start)[0]
     floor = most - loss * abs(most)
 

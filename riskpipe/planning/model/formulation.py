@@ -38,7 +38,7 @@ def formulate(
         worth, start_value = objective_of(terms)
     worth = np.where(np.abs(worth) > ROUNDING * terms.cost, worth, 0)  # old and new may differ by noise alone
     barred = terms.with_stubs(barred_options(constraints, fleet)) > 0
-    barred[terms.main_cable != np.arange(len(fleet))] = np.arange(fleet.years + 1) > 0
+    barred[~terms.is_main] = np.arange(fleet.years + 1) > 0
     problem = Problem(_by_option(terms.with_stubs(worth)), _use(terms, limits, sign), room, group)
     rules = [each for each in constraints if isinstance(each, ProjectRule)]
     only_links = MUST_PAY in rules and not terms.carries_losing_cables
@@ -83,7 +83,7 @@ def _by_option(by_year: Floats) -> Floats:
 
 def _joints_with_stubs(terms: Terms, joints: sparse.csr_array) -> sparse.csr_array:
     """Give each main cable the joints of its stubs."""
-    if (terms.main_cable == np.arange(len(terms.fleet))).all():
+    if terms.is_main.all():
         return joints
     cable, joint = memberships(joints)
     return sparse.csr_array(

@@ -85,10 +85,15 @@ class Terms:
         """For a stub, the cable with which it is replaced. For any other cable, its own position."""
         return main_cables(self.fleet, barred_options(self.rules, self.fleet))
 
+    @property
+    def is_main(self) -> Bools:
+        """The cables that go with no other."""
+        return self.main_cable == np.arange(len(self.fleet))
+
     def with_stubs(self, values: Floats | Bools) -> Floats:
         """For each cable, the sum of `values` over all that are only replaced together with it."""
         sums, main = values.astype(float), self.main_cable
-        if len(stubs := np.flatnonzero(main != np.arange(len(main)))):
+        if len(stubs := np.flatnonzero(~self.is_main)):
             np.add.at(sums, main[stubs], sums[stubs])
             sums[stubs] = sums[main[stubs]]
         return sums
@@ -99,7 +104,7 @@ class Terms:
         fleet = self.fleet
         is_short = self.with_stubs(fleet.length_m) < fleet.shortest_job_m
         lacking = np.maximum(fleet.shortest_job_cost - self.with_stubs(fleet.cost), 0)
-        return fleet.cost + lacking * (is_short & (self.main_cable == np.arange(len(fleet))))
+        return fleet.cost + lacking * (is_short & self.is_main)
 
     @cached_property
     def cost(self) -> Floats:

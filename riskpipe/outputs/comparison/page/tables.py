@@ -7,7 +7,7 @@ import pandas as pd
 
 from riskpipe.outputs.report.blocks import TableBlock
 from riskpipe.outputs.text.readable import readable
-from riskpipe.schema.base import YEAR, Column, Kind
+from riskpipe.schema.base import Column, Kind
 
 
 def column(name: str, kind: Kind, label: str, unit: str = "") -> Column:
@@ -31,7 +31,6 @@ class Tables:
         columns: Sequence[Column],
         *,
         is_folded: bool = False,
-        strong_rows: Sequence[int] = (),
     ) -> TableBlock | None:
         """A folded table is a list of cables or projects, and is cut short. Empty columns are left out."""
         if not len(rows):
@@ -42,8 +41,7 @@ class Tables:
             f"{title} ({len(rows):,})" if is_folded else title,
             caption,
             readable(shown, "", filled, self.currency),
-            [each.kind in ("integer", "number") and each.unit != YEAR for each in filled],
+            [each.is_amount for each in filled],
             f"{len(shown):,} of {len(rows):,} rows. --most 0 lists all." if len(shown) < len(rows) else "",
             is_folded,
-            strong_rows=strong_rows,
         )

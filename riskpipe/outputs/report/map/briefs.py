@@ -16,7 +16,7 @@ from riskpipe.outputs.text.facts import Facts, plain
 from riskpipe.outputs.text.labels import heading
 from riskpipe.outputs.text.readable import readable
 from riskpipe.outputs.text.wording import clipped, counted, number, span, year
-from riskpipe.schema.base import YEAR, Column
+from riskpipe.schema.base import Column
 from riskpipe.schema.planning import REPLACEMENTS
 
 MOST_BRIEFS = 300
@@ -125,6 +125,6 @@ def _table(
         by_brief[place].append([clipped(text, _CELL_CHARACTERS) for text in texts])
     return {
         "headings": list(cells.columns),
-        "isNumber": [column.kind in ("integer", "number") and column.unit != YEAR for column in columns],
+        "isNumber": [column.is_amount for column in columns],
         "rows": by_brief,
     }
