@@ -6,7 +6,7 @@ from typing import Self
 
 from rich.padding import Padding
 
-from riskpipe.outputs.text.digest import summary_lines
+from riskpipe.outputs.text.digest import summary_of
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.trust import first_fixes
 from riskpipe.results import Results
@@ -23,9 +23,10 @@ class Summary:
 
     @classmethod
     def of(cls, results: Results) -> Self:
-        fixes, rest = first_fixes(Facts(results))
+        facts = Facts(results)
+        fixes, rest = first_fixes(facts)
         more = [f"The report has {rest}, under Evidence and Data."] * bool(rest)
-        return cls(summary_lines(results), [*fixes, *more], results.run["files"])
+        return cls(summary_of(facts), [*fixes, *more], results.run["files"])
 
     def show(self, out: Path) -> None:
         console.print("", *self.lines, sep="\n")

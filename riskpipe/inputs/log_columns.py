@@ -42,10 +42,12 @@ def add_time_columns(table: RawTable, places: Places, request: Request) -> None:
         } | {f"{header}time", f"{word}time"}
         free = [p for p in table.columns if folded(table.header[p]) in names and p not in places.values()]
         free = [place for place in free if _holds_times(table, place)]
+        if len(free) != 1:
+            continue
         has_times = tidy.matches(
             tidy.as_text(table.columns[places[name]]), r"[T ]0?[1-9]\d?:|:0?[1-9]\d?(?::|$)"
         )
-        if len(free) == 1 and not has_times.any():
+        if not has_times.any():
             places[time_of(name)] = free[0]
             both = f'["{table.header[places[name]]}", "{table.header[free[0]]}"]'
             request.findings.add(

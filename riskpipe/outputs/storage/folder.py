@@ -117,13 +117,15 @@ class OutputFolder:
         return [name for name in names if is_link(self.path / name) or (self.path / name).is_file()]
 
     def _added_to(self, result: str, earlier: list[str]) -> list[str]:
+        if result != additions.GEODATABASE and not result.endswith(".gpkg"):
+            return []
         try:
             written = written_columns(read_manifest(self.path))
         except InputError:
             written = written_columns({})
         if result == additions.GEODATABASE:
             return additions.added_to_geodatabase(self.path / result, earlier, written)
-        return additions.added_to_geopackage(self.path / result, written) if result.endswith(".gpkg") else []
+        return additions.added_to_geopackage(self.path / result, written)
 
 
 @contextmanager

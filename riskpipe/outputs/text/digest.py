@@ -31,7 +31,10 @@ _WHOLE_BUDGET = 0.99
 
 def summary_lines(results: Results) -> list[str]:
     """Return the decision, the budget needed, and how far to trust them. The report has the rest."""
-    facts = Facts(results)
+    return summary_of(Facts(results))
+
+
+def summary_of(facts: Facts) -> list[str]:
     if not facts.has("cables"):
         return list(filter(None, [circuits(facts), masts(facts)]))
     lines = [decision(facts), large_scale(facts), effect(facts), decisions_line(facts), keeping_line(facts)]

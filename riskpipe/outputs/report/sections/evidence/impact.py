@@ -16,7 +16,7 @@ _CAPACITY = "Switching is taken to bring back everyone with a path to a source, 
 
 
 def impact_section(facts: Facts) -> ReportSection:
-    check, switched = impact(facts), facts.published("cables")["protection"].notna().any()
+    check, switched = facts.once(impact), facts.published("cables")["protection"].notna().any()
     lead = [check.text if check else "", _CAPACITY if switched else ""]
     is_weak = bool(check and check.weakness)
     return section(
