@@ -126,6 +126,7 @@ def test_on_the_sample_town_covariates_and_customers_equal_the_truth():
     )
     assert networks.length.to_numpy() / 1000 == pytest.approx(networks["length_km"].to_numpy(), rel=0.01)
     declared = {table.name: table for table in TABLES}
+    assert {"networks", "network_years", "system_years"} <= set(features.tables)
     for name, table in features.tables.items():
         assert len(declared[name].conform(table.assign(risk=np.nan))) or name == "major_event_days"
 

@@ -63,7 +63,7 @@ def test_kitchener_runs_on_a_configuration_alone(tmp_path, geometry):
     riskpipe(
         "replan", tmp_path / "out", "--out", tmp_path / "again", *options([*BARE, "plan.budget_per_year=1e5"])
     )
-    assert "budget" in riskpipe("compare", tmp_path / "out", tmp_path / "again").stdout
+    assert "budget_per_year" in riskpipe("compare", tmp_path / "out", tmp_path / "again").stdout
 
 
 @pytest.mark.parametrize(

@@ -175,7 +175,7 @@ def test_a_sample_of_a_large_register_gives_the_same_power_law():
     whole, sampled = (
         case.forecast(name="nhpp_frailty", backtest_cutoffs=1, sample_cables=n) for n in (8000, 1000)
     )
-    pd.testing.assert_series_equal(whole.cables["expected_failures"], sampled.cables["expected_failures"])
+    pd.testing.assert_frame_equal(whole.cables, sampled.cables)
     assert len(found(sampled, "register is large")) == 1
     fitted_on = sampled.tables["models"].set_index("model")["failures"]
     assert 1700 < fitted_on["cox"] < 2300 < fitted_on["nhpp_frailty"]

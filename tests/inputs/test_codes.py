@@ -13,7 +13,7 @@ from riskpipe.errors import InputError
 from riskpipe.inputs.formats.domains import domains_in_definitions
 from riskpipe.outputs.reading import open_results
 from tests.inputs.files import found, line, lines, read, values, with_domains, written
-from tests.support import riskpipe, run_directly
+from tests.support import require, riskpipe, run_directly
 
 
 def register(header, *cells):
@@ -130,8 +130,7 @@ def coded(request, tmp_path):
     )
     if request.param == "gpkg":
         return path
-    if not shutil.which("ogr2ogr"):
-        pytest.skip("GDAL's programs write the geodatabase")
+    require(shutil.which("ogr2ogr"), "ogr2ogr")
     subprocess.run(
         ["ogr2ogr", "-f", "OpenFileGDB", tmp_path / "coded.gdb", path], check=True, capture_output=True
     )

@@ -203,6 +203,7 @@ def test_the_flag_follows_the_whole_project(case, plan):
     loses[cable] = planned["project_id"].map(value < 0)
     assert plan.cables["below_cost"].tolist() == loses.tolist()
     assert planned["below_cost"].tolist() == loses[cable].tolist()
+    assert plan.summary["below_cost"] == loses[cable].sum()
     assert "Some planned projects lose money against waiting" in set(plan.findings["problem"])
 
 

@@ -34,6 +34,9 @@ def test_the_summary_states_the_figures_of_the_tables():
         "The evidence for this forecast is sound.",
     ]
     assert weak_topics(example()) == set()
+    evidence = " ".join(check.text for check in checks(Facts(example())))
+    assert "the oldest 10% had 20%" in evidence
+    assert "90% of 200 outages are linked to a cable, with a mean confidence of 90%" in evidence
 
 
 @pytest.mark.parametrize(
