@@ -14,7 +14,7 @@ from riskpipe.forecast.fleet import assemble_fleet
 from riskpipe.forecast.models.candidates import CONFIGURED, DEFAULT, FALLBACK, FittedModels, names_for
 from riskpipe.forecast.models.cox import CoxModel
 from riskpipe.forecast.models.description import model_tables
-from riskpipe.forecast.models.nhpp_frailty import PowerLawModel
+from riskpipe.forecast.models.nhpp_frailty import PowerLawModel, power_law_model
 from riskpipe.forecast.prediction.cable_forecast import configured_prediction, fitted_prediction
 from riskpipe.forecast.result import Forecast
 from riskpipe.forecast.selection import select_model
@@ -83,7 +83,7 @@ def forecast_failures(
         # A model that is no power law takes its age curves from the default; all take their limits from it.
         laws = {each: model for each, model in fitted.models.items() if isinstance(model, PowerLawModel)}
         if not laws:
-            laws[FALLBACK] = _fallback(fitted)
+            laws[FALLBACK] = power_law_model(fitted, FALLBACK)
         base = name if name in laws else next(each for each in (DEFAULT, FALLBACK) if each in laws)
         law = laws[base].law
         tables["fitted_by_year"] = fitted_by_year(law).assign(model=base)
@@ -113,9 +113,3 @@ def forecast_failures(
         t.name: t.conform(tables[t.name].reindex(columns=t.names)) for t in TABLES if t.name in tables
     }
     return Forecast(prediction.cables(), name, declared, findings.table())
-
-
-def _fallback(fitted: FittedModels) -> PowerLawModel:
-    model = fitted.need(FALLBACK)
-    assert isinstance(model, PowerLawModel)
-    return model

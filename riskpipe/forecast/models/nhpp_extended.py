@@ -17,7 +17,7 @@ from riskpipe.forecast.estimators.newton import Maximum, Prior, maximise
 from riskpipe.forecast.estimators.yearly_counts import Slots, YearlyCounts
 from riskpipe.forecast.models.candidates import FittedModels
 from riskpipe.forecast.models.description import Description
-from riskpipe.forecast.models.nhpp_frailty import PowerLawModel, default_model
+from riskpipe.forecast.models.nhpp_frailty import PowerLawModel, power_law_model
 from riskpipe.forecast.models.protocol import Candidate
 from riskpipe.forecast.power_law.fitting import LOG_FRAILTY_PRIOR
 from riskpipe.forecast.power_law.model import PowerLaw
@@ -76,7 +76,7 @@ class ExtendedModel(PowerLawModel):
 
 
 def fit(fitted: FittedModels) -> ExtendedModel:
-    law, years = default_model(fitted).law, np.arange(len(fitted.fleet.log.years))
+    law, years = power_law_model(fitted).law, np.arange(len(fitted.fleet.log.years))
     signals = _kin_signals(law, law.failure_count, law.fitted, law.frailty_shape) | _early_pieces(law)
     regressions = [_regression(law, fitted.chosen, signals, law.fitted, 0)]
     factor, k = np.exp(regressions[0].log_factor) * np.ones(len(law.rate)), regressions[0].frailty_shape

@@ -84,8 +84,8 @@ def fit(fitted: FittedModels) -> PowerLawModel:
     return PowerLawModel(law, OwnHistory.of(law, np.ones(len(law.rate)), law.frailty_shape))
 
 
-def default_model(fitted: FittedModels) -> PowerLawModel:
-    model = fitted.need(DEFAULT)
+def power_law_model(fitted: FittedModels, name: str = DEFAULT) -> PowerLawModel:
+    model = fitted.need(name)
     assert isinstance(model, PowerLawModel)
     return model
 
