@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Ints
-from riskpipe.indexing import at, best_of, find, find_loosely, first_given, join, sums, take
+from riskpipe.indexing import at, find, find_loosely, join, sums, take
 from riskpipe.network.results import Network
 from riskpipe.network.topology.graph import Graph
 from riskpipe.network.topology.networks import fed_network_names
@@ -28,7 +28,7 @@ class NamedAreas:
     area: Ints
     """By name asked for: its row of `table`, or -1."""
     table: pd.DataFrame
-    """kind, name, customers (NaN without connections), and network_id (the one with most of its length)."""
+    """kind, name and customers (NaN without connections)."""
     cables: pd.DataFrame
     """area, cable: the cables that bear the name. Those of a source are the ones at its own level."""
     behind: pd.DataFrame
@@ -86,11 +86,6 @@ def find_areas(network: Network, names: pd.Series) -> NamedAreas:
             area[cables["fed_by"].to_numpy() >= 0] = -1
         pairs.append(np.array([area[area >= 0], np.flatnonzero(area >= 0)]))
     area, cable = own = np.concatenate(pairs, axis=1)
-    member = cables["network_id"].factorize()[0][cable]
-    pair = np.unique(area * (len(cables) + 1) + member, return_inverse=True)[1]
-    length_m = sums(pair, cables["length_m"].to_numpy()[cable], 0)[pair]
-    main = take(cables["network_id"], best_of(len(table), area, cable, -length_m))
-    table["network_id"] = first_given(main, table["name"].where(table["kind"] == "network"))
 
     lower, fed_by = [np.zeros((2, 0), np.int64)], cables["fed_by"].to_numpy()
     while len(cable):
