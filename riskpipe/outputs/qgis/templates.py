@@ -17,6 +17,12 @@ def render(template: str, **values: Any) -> str:
     return printable(_environment().get_template(f"{template}.xml.j2").render(values))
 
 
+def load_qgis_templates() -> None:
+    """Compile the templates, which a process may do while it waits for the results."""
+    for name in _environment().list_templates(["j2"]):
+        _environment().get_template(name)
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
@@ -25,6 +31,8 @@ def _environment() -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # folding constants takes longer than it saves
+        auto_reload=False,
     )
     environment.filters["rgba"] = lambda colour: ",".join(map(str, (*palette.channels(colour), 255)))
     environment.globals.update(

@@ -16,6 +16,12 @@ def render(name: str, **values: object) -> str:
     return _environment().get_template(name).render(shared | values)
 
 
+def load_report_templates() -> None:
+    """Compile the report's templates, which a process may do while it waits for the results."""
+    for name in ("page", "head", "sections", "blocks", "charts"):
+        _environment().get_template(f"{name}.html")
+
+
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -24,6 +30,7 @@ def _environment() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # folding constants takes longer than it saves
     )
     environment.filters["number"] = wording.number
     return environment
