@@ -44,8 +44,9 @@ class Study:
 
     def as_published(self, name: str) -> pd.DataFrame:
         """A table with its declared columns, in the register's CRS."""
-        frame = self.frame
-        return reprojected(PUBLISHED[name].conform(self.tables[name]), frame.working_crs, frame.register_crs)
+        table, rows, frame = PUBLISHED[name], self.tables[name], self.frame
+        rows = rows.copy(deep=False) if table.conforms(rows) else table.conform(rows)
+        return reprojected(rows, frame.working_crs, frame.register_crs)
 
 
 def extended(study: Study, stage: str, result: Any) -> Study:

@@ -4,8 +4,9 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from riskpipe.schema.base import Column, Table
+from riskpipe.schema.base import DTYPES, Column, Kind, Table
 
 Severity = Literal["warning", "note"]
 
@@ -50,12 +51,12 @@ class Findings:
         With no array, the finding is a single row; with empty arrays, nothing is recorded.
         """
         places = {"file": file, "row": row, "record_id": record_id, "value": value}
-        arrays = {name: pd.Series(given).array for name, given in places.items() if np.ndim(given)}
-        count = len(next(iter(arrays.values()))) if arrays else 1
+        count = next((len(given) for given in places.values() if np.ndim(given)), 1)
         if count:
-            words = {"input": input, "column": column, "problem": problem, "handling": handling}
-            part = pd.DataFrame({**places, **arrays, **words, "severity": severity}, index=range(count))
-            self.extend(part)
+            cells = places | {"input": input, "column": column, "problem": problem, "handling": handling}
+            cells["severity"] = severity
+            data = {each.name: _cells(cells[each.name], count, each.kind) for each in FINDINGS.columns}
+            self._parts.append(pd.DataFrame(data, copy=False))
 
     def extend(self, table: pd.DataFrame) -> None:
         """Take over the findings table of another step."""
@@ -64,3 +65,11 @@ class Findings:
 
     def table(self) -> pd.DataFrame:
         return pd.concat(self._parts, ignore_index=True) if self._parts else FINDINGS.empty()
+
+
+def _cells(given: Any, count: int, kind: Kind) -> Any:
+    if np.ndim(given):
+        return pd.Series(given).astype(DTYPES[kind]).array
+    if kind == "text" and (given is None or type(given) is str):
+        return pd.arrays.ArrowStringArray(pa.repeat(pa.scalar(given, pa.large_string()), count))
+    return pd.Series(given, range(count), object if given is None else None).astype(DTYPES[kind]).array

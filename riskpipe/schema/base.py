@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, Self
 
 import geopandas as gpd
@@ -19,7 +20,6 @@ DTYPES: dict[Kind, str] = {
     "date": "datetime64[s]",
     "datetime": "datetime64[s]",
 }
-_EMPTY = {kind: pd.array([], dtype) for kind, dtype in DTYPES.items()}
 _TYPES = {kind: pd.api.types.pandas_dtype(dtype) for kind, dtype in DTYPES.items()}
 MONEY = "money"
 """The unit of sums in the user's currency."""
@@ -62,7 +62,11 @@ class Table:
     """Of an output table: the GeoPackage that holds it."""
 
     def __getitem__(self, name: str) -> Column:
-        return {column.name: column for column in self.columns}[name]
+        return self._by_name[name]
+
+    @cached_property
+    def _by_name(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns}
 
     @property
     def names(self) -> list[str]:
@@ -74,19 +78,30 @@ class Table:
         return replace(self, columns=(*self.columns, *added))
 
     def empty(self) -> pd.DataFrame:
-        return pd.DataFrame({column.name: _EMPTY[column.kind] for column in self.columns})
+        return self._empty.copy()
+
+    @cached_property
+    def _empty(self) -> pd.DataFrame:
+        return pd.DataFrame({column.name: pd.array([], DTYPES[column.kind]) for column in self.columns})
+
+    def conforms(self, frame: pd.DataFrame) -> bool:
+        """Whether `conform` would return an equal table."""
+        names, types = self.names, [_TYPES[column.kind] for column in self.columns]
+        if isinstance(frame, gpd.GeoDataFrame):
+            if not self.shape or frame.active_geometry_name != "geometry":
+                return False
+            names.append("geometry")
+        is_numbered = isinstance(frame.index, pd.RangeIndex) and frame.index.equals(pd.RangeIndex(len(frame)))
+        return is_numbered and list(frame.columns) == names and list(frame.dtypes)[: len(types)] == types
 
     def conform(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Return the declared columns in their order and types, with the geometry if there is one."""
-        data = pd.DataFrame(
-            {column.name: _as_kind(frame[column.name], column.kind) for column in self.columns},
-            copy=False,
-        )
+        """Return a copy of the declared columns, in their order and types, with any geometry."""
+        places = {name: place for place, name in enumerate(frame.columns)}
+        data = pd.DataFrame(frame).take([places[name] for name in self.names], axis=1)
+        data.index, data.columns = pd.RangeIndex(len(data)), self.names
+        for place, (column, dtype) in enumerate(zip(self.columns, data.dtypes, strict=True)):
+            if dtype != _TYPES[column.kind]:
+                data.isetitem(place, data[column.name].astype(_TYPES[column.kind]).array)
         if self.shape and isinstance(frame, gpd.GeoDataFrame):
             return gpd.GeoDataFrame(data, geometry=frame.geometry.array, copy=False)
         return data
-
-
-def _as_kind(values: pd.Series, kind: Kind) -> pd.api.extensions.ExtensionArray:
-    """Most columns have their type already, and `astype` takes long to see that."""
-    return values.array.copy() if values.dtype == _TYPES[kind] else values.astype(_TYPES[kind]).array
