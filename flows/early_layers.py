@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import pandas as pd
 
 from riskpipe.config.root import Config
-from riskpipe.outputs.gis.geopackage import add_layer
+from riskpipe.outputs.gis.geopackage import add_layers
 from riskpipe.outputs.storage.folder import OutputFolder
 from riskpipe.parallel import Later
 from riskpipe.schema.published import PUBLISHED
@@ -28,11 +28,14 @@ class EarlyLayers:
         """Hand over the tables of `risk.gpkg` that are new in `study`."""
         if self._later is None:
             return
-        for name, rows in study.tables.items():
-            if PUBLISHED[name].file == "risk" and name not in (*ADDED_TO_LATER, *self._written):
-                published = study.as_published(name)
-                add_layer(self._folder.ahead, PUBLISHED[name], published, self._config, self._later)
-                self._written[name] = rows, published
+        new = {
+            name: (rows, study.as_published(name))
+            for name, rows in study.tables.items()
+            if PUBLISHED[name].file == "risk" and name not in (*ADDED_TO_LATER, *self._written)
+        }
+        contents = [(PUBLISHED[name], published) for name, (_, published) in new.items()]
+        add_layers(self._folder.ahead / "risk.gpkg", contents, self._config, self._later)
+        self._written |= new
 
     def unchanged_in(self, study: Study) -> dict[str, pd.DataFrame]:
         """The tables that need not be written again, as no stage has replaced them."""

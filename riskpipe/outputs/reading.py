@@ -1,6 +1,8 @@
 """Reading a finished run back from its folder."""
 
+import sqlite3
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +15,11 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from riskpipe.errors import InputError
 from riskpipe.gdal_paths import gdal_path
 from riskpipe.outputs.gis.layers import LOCAL_GRID, from_wkb, quick_sqlite
+from riskpipe.outputs.gis.short_tables import may_be_short, read_short_table
 from riskpipe.outputs.storage.folder import recover_folder
 from riskpipe.outputs.storage.manifest import RUN_AGAIN, read_manifest
 from riskpipe.outputs.storage.migration import with_later_columns, written_columns
-from riskpipe.outputs.storage.received import geopackage_layers
+from riskpipe.outputs.storage.received import geopackage_layers, read_only
 from riskpipe.results import Results
 from riskpipe.schema.base import Table
 from riskpipe.schema.published import PUBLISHED
@@ -80,17 +83,27 @@ class _StoredTables(Mapping[str, pd.DataFrame]):
         return len(self._paths)
 
 
-def _read_table(path: Path, table: Table, results: Results) -> pd.DataFrame:
+def _stored(path: Path, table: Table) -> tuple[dict[str, Any], pa.Table]:
+    """What GDAL says of a layer's geometry, and its rows."""
+    if may_be_short(table):
+        with suppress(sqlite3.Error), read_only(path) as database:  # GDAL will say what is wrong
+            if (data := read_short_table(database, table)) is not None:
+                return {}, data
     try:
         with quick_sqlite(), gdal_path(path) as plain:
-            about, data = pyogrio.read_arrow(plain, layer=table.name)
+            return pyogrio.read_arrow(plain, layer=table.name)
     except (DataSourceError, DataLayerError, OSError, pa.ArrowException) as error:
         raise InputError(f"{path}: the layer {table.name} cannot be read: {error}. {RUN_AGAIN}") from error
-    written = [name for name in table.names if name in written_columns(results.run)[table.name]]
-    if missing := [name for name in written if name not in data.column_names]:
+
+
+def _read_table(path: Path, table: Table, results: Results) -> pd.DataFrame:
+    about, data = _stored(path, table)
+    recorded, present = set(written_columns(results.run)[table.name]), set(data.column_names)
+    written = [name for name in table.names if name in recorded]
+    if missing := [name for name in written if name not in present]:
         raise InputError(f"{path}: the layer {table.name} has no column {missing[0]}. {RUN_AGAIN}")
     frame = data.select(written).to_pandas(types_mapper=_PANDAS_TYPES.get, date_as_object=False)
-    for name in frame.select_dtypes("datetimetz"):
+    for name in (name for name in written if getattr(data.field(name).type, "tz", None)):
         frame[name] = frame[name].dt.tz_localize(None)  # GDAL labels the stored clock times as UTC
     frame = with_later_columns(frame, table, results)
     try:

@@ -1,7 +1,7 @@
 """`risk.gpkg` and `plan.gpkg`."""
 
 import sqlite3
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from riskpipe.outputs.gis.layers import (
     quick_sqlite,
     write_layer,
 )
+from riskpipe.outputs.gis.short_tables import add_short_table, is_short
 from riskpipe.outputs.gis.views import add_view, views_of
 from riskpipe.outputs.qgis.styles import StyleRow, store_styles, style_rows
 from riskpipe.outputs.tables.carried import as_written
@@ -39,34 +40,58 @@ def write_geopackages(results: Results, folder: Path) -> None:
 def write_geopackage(
     results: Results, folder: Path, file: str, later: Later, written: Collection[str] = ()
 ) -> None:
-    """The tables named in `written` are there already, by `add_layer`. A file with no table is not made."""
+    """The tables named in `written` are there already, by `add_layers`. No file is made for no table."""
     names = [name for name, table in PUBLISHED.items() if table.file == file and name in results.tables]
     if not names:
         return
     path, contents = folder / f"{file}.gpkg", [as_written(results, name) for name in names]
     if not written:
         path.unlink(missing_ok=True)
-    for table, frame in contents:
-        if table.name not in written:
-            add_layer(folder, table, frame, results.config, later)
+    add_layers(path, [each for each in contents if each[0].name not in written], results.config, later)
     views = [(view, None) for view in views_of(names)]
     styles = style_rows([*contents, *views], results.config, Facts(results).plan_years)
     later(_finish, path, {table.name: len(frame) for table, frame in contents}, styles)
 
 
-def add_layer(folder: Path, table: Table, frame: pd.DataFrame, config: Config, later: Later) -> None:
-    layer = arrow_layer(with_benefit_unit(table, config), frame, config.outputs.currency)
-    later(_write, folder / f"{table.file}.gpkg", layer, table.meaning)
+def add_layers(
+    path: Path, contents: Iterable[tuple[Table, pd.DataFrame]], config: Config, later: Later
+) -> None:
+    """Each takes the place of a layer of its name."""
+    short = []
+    for table, frame in contents:
+        layer = arrow_layer(with_benefit_unit(table, config), frame, config.outputs.currency)
+        if is_short(layer):
+            short.append(layer)
+        else:
+            later(_write, path, layer)
+    if short:
+        later(_write_short, path, short)
 
 
-def _write(path: Path, layer: ArrowLayer, description: str) -> None:
+def _write_short(path: Path, layers: list[ArrowLayer]) -> None:
+    """GDAL makes the file, and it alone knows all that belongs to a layer that is there already."""
+    if not path.exists():
+        _write(path, layers[0])
+        layers = layers[1:]
+    with _opened(path) as database:
+        database.execute("BEGIN")
+        listed = {name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")}
+        for layer in layers:
+            if layer.name not in listed:
+                add_short_table(database, layer)
+    for layer in layers:
+        if layer.name in listed:
+            _write(path, layer)
+
+
+def _write(path: Path, layer: ArrowLayer) -> None:
     with quick_sqlite():
         write_layer(
             path,
             layer,
             driver="GPKG",
             dataset_options={"VERSION": VERSION},
-            layer_options={"DESCRIPTION": description},
+            layer_options={"DESCRIPTION": layer.description},
         )
     if layer.located:  # GDAL builds the spatial index as it closes the file, and may not report a failure
         with _opened(path) as database:
@@ -91,6 +116,7 @@ def _finish(path: Path, rows: dict[str, int], styles: list[StyleRow]) -> None:
 def _opened(path: Path) -> Iterator[sqlite3.Connection]:
     try:
         with closing(sqlite3.connect(path)) as database, database:
+            database.execute("PRAGMA synchronous = OFF")  # a file is synced when it is swapped in
             yield database
     except sqlite3.Error as error:
         raise not_written(path, error) from error

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import geopandas as gpd
@@ -14,6 +15,7 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyogrio.raw import write_arrow
+from pyproj import CRS
 
 from riskpipe.arrays import Objects
 from riskpipe.errors import OutputError
@@ -24,6 +26,8 @@ from riskpipe.outputs.text.labels import headings
 from riskpipe.schema.base import Kind, Shape, Table
 
 GEOMETRY = "geom"
+ALIAS, COMMENT = b"GDAL:OGR:alternative_name", b"GDAL:OGR:comment"
+"""Keys in the metadata of a field."""
 LOCAL_GRID = "Undefined Cartesian SRS"
 """What GeoPackage calls a plain grid. GIS programs take a layer with no CRS at all to be in degrees."""
 GEOMETRY_TYPES: dict[Shape, str] = {"point": "Point", "line": "MultiLineString", "polygon": "MultiPolygon"}
@@ -61,6 +65,7 @@ class ArrowLayer:
     """A table as GDAL takes it. Unlike a table of geometries, it is quick to send to another process."""
 
     name: str
+    description: str
     data: pa.Table
     spatial: dict[str, str]
     """The geometry's name, type and CRS, if it has one."""
@@ -74,14 +79,14 @@ class ArrowLayer:
 def arrow_layer(table: Table, frame: pd.DataFrame, currency: str) -> ArrowLayer:
     data = _attributes(table, frame, currency)
     if not (table.shape and isinstance(frame, gpd.GeoDataFrame)):
-        return ArrowLayer(table.name, data, {})
+        return ArrowLayer(table.name, table.meaning, data, {})
     data = data.append_column(GEOMETRY, _as_wkb(geometry_of(frame), table))
     spatial = {
         "geometry_name": GEOMETRY,
         "geometry_type": GEOMETRY_TYPES[table.shape],
-        "crs": _crs_text(frame),
+        "crs": _crs_text(frame.crs),
     }
-    return ArrowLayer(table.name, data, spatial)
+    return ArrowLayer(table.name, table.meaning, data, spatial)
 
 
 def write_layer(
@@ -116,23 +121,25 @@ def not_written(path: Path, cause: object) -> OutputError:
 
 
 def _attributes(table: Table, frame: pd.DataFrame, currency: str) -> pa.Table:
-    aliases = headings(table.columns, currency)
+    aliases, rows = headings(table.columns, currency), pd.DataFrame(frame)
     fields, arrays = [], []
     for column in table.columns:
-        values = pa.array(frame[column.name], from_pandas=True).cast(ARROW_TYPES[column.kind])
+        values, kind = pa.array(rows[column.name].values, from_pandas=True), ARROW_TYPES[column.kind]
+        values = values if values.type == kind else values.cast(kind)
         if column.kind == "integer" and (pc.max(pc.abs(values)).as_py() or 0) < 2**31:
             values = values.cast(pa.int32())  # ArcMap has no 64-bit integers
-        notes = {"GDAL:OGR:alternative_name": aliases[column.name], "GDAL:OGR:comment": column.meaning}
+        notes = {ALIAS: aliases[column.name], COMMENT: column.meaning}
         fields.append(pa.field(column.name, values.type, metadata=notes))
         arrays.append(values)
     return pa.table(arrays, schema=pa.schema(fields))
 
 
-def _crs_text(frame: gpd.GeoDataFrame) -> str:
-    if frame.crs is None:
+@lru_cache(4)
+def _crs_text(crs: CRS | None) -> str:
+    if crs is None:
         return f'LOCAL_CS["{LOCAL_GRID}",UNIT["Meter",1]]'
-    code = frame.crs.to_epsg(min_confidence=100)
-    return f"EPSG:{code}" if code else frame.crs.to_wkt()
+    code = crs.to_epsg(min_confidence=100)
+    return f"EPSG:{code}" if code else crs.to_wkt()
 
 
 def _as_wkb(shapes: Objects, table: Table) -> pa.Array:

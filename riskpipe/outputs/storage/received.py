@@ -2,7 +2,8 @@
 
 import re
 import sqlite3
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from urllib.parse import quote
 
@@ -59,8 +60,7 @@ def geopackage_layers(path: Path) -> dict[str, list[str]]:
             header = file.read(72)
         if not (header.startswith(_SQLITE) and header[68:70] == b"GP"):
             raise InputError(f"{path} is damaged, or is not a GeoPackage. {_COPY_AGAIN}")
-        mode = "mode=ro" if path.with_name(f"{path.name}-wal").exists() else "immutable=1"
-        with closing(sqlite3.connect(f"file:{quote(str(path), safe='')}?{mode}", uri=True)) as database:
+        with read_only(path) as database:
             return _layers(database, path)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check that you may read it.") from error
@@ -68,8 +68,16 @@ def geopackage_layers(path: Path) -> dict[str, list[str]]:
         raise InputError(f"{path} is damaged: {error}. {_COPY_AGAIN}") from error
 
 
+@contextmanager
+def read_only(path: Path) -> Iterator[sqlite3.Connection]:
+    """Open a GeoPackage in SQLite, so that it leaves no file beside it and calls no function of its own."""
+    mode = "mode=ro" if path.with_name(f"{path.name}-wal").exists() else "immutable=1"
+    with closing(sqlite3.connect(f"file:{quote(str(path), safe='')}?{mode}", uri=True)) as database:
+        database.execute("PRAGMA trusted_schema = OFF")
+        yield database
+
+
 def _layers(database: sqlite3.Connection, path: Path) -> dict[str, list[str]]:
-    database.execute("PRAGMA trusted_schema = OFF")
     layers = {}
     query = "SELECT name, sql FROM sqlite_master WHERE lower(type) IN ('table', 'view')"
     for name, statement in database.execute(query).fetchall():

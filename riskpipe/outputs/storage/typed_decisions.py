@@ -1,24 +1,23 @@
 """Decisions that were typed into a result, and would be lost if a run replaced it."""
 
 import hashlib
+import sqlite3
 import zipfile
 from collections.abc import Collection
 from pathlib import Path
 
 import pandas as pd
-import pyogrio
-from pyogrio.errors import DataLayerError, DataSourceError
 
 from riskpipe.config.inputs import Source
 from riskpipe.errors import InputError, OutputError
 from riskpipe.findings import Findings
-from riskpipe.gdal_paths import gdal_path
 from riskpipe.inputs.decisions.files import read_decision_file
 from riskpipe.inputs.decisions.rows import decision_rows, place_of
 from riskpipe.outputs.gis.layers import quick_sqlite
+from riskpipe.outputs.gis.short_tables import quoted
 from riskpipe.outputs.storage.additions import GEODATABASE
 from riskpipe.outputs.storage.manifest import read_manifest
-from riskpipe.outputs.storage.received import geopackage_layers, is_link
+from riskpipe.outputs.storage.received import geopackage_layers, is_link, read_only
 from riskpipe.schema.decisions import DECIDED_CABLES, GENERATED_REASONS
 
 WORKBOOK = "investment_plan.xlsx"
@@ -66,7 +65,7 @@ def _typed(path: Path) -> pd.DataFrame:
     try:
         if not _may_hold_any(path):
             return decision_rows()
-    except (InputError, DataSourceError, DataLayerError):  # a damaged file is what a new run mends
+    except (InputError, sqlite3.Error):  # a damaged file is what a new run mends
         return decision_rows()
     try:
         return read_decision_file(Source.model_construct(path=path), path, Findings()).typed
@@ -92,12 +91,11 @@ def _may_hold_any(path: Path) -> bool:
     layers = geopackage_layers(path)
     open_layers = [name for name, columns in layers.items() if {"decision", "reason"} <= set(columns)]
     generated = ", ".join(f"'{reason}'" for reason in GENERATED_REASONS)
-    options = {"columns": ["decision", "reason"], "read_geometry": False}
-    with gdal_path(path) as plain:
+    with read_only(path) as database:
         for name in open_layers:
             has_reason = f"reason NOT IN ({generated})" if name == "replacements" else "reason IS NOT NULL"
-            filled = f"decision IS NOT NULL OR {has_reason}"
-            if len(pyogrio.read_arrow(plain, layer=name, where=filled, **options)[1]):
+            filled = f"SELECT 1 FROM {quoted(name)} WHERE decision IS NOT NULL OR {has_reason} LIMIT 1"
+            if database.execute(filled).fetchone():
                 return True
     return DECIDED_CABLES.name in layers  # every row of `decisions` may have been emptied
 
