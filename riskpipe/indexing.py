@@ -16,6 +16,8 @@ from riskpipe.arrays import Floats, Ints, Objects
 from riskpipe.parallel import in_threads
 
 Array = NDArray[Any]
+_SMALL_GRAPH = 5000
+"""Nodes and edges. Up to here, numpy finds the parts before scipy has checked its arguments."""
 
 
 def find(texts: pd.Series, among: pd.Series) -> Ints:
@@ -122,8 +124,16 @@ def join(left: Ints, right: Ints) -> tuple[Ints, Ints]:
 
 def components(count: int, u: Ints, v: Ints) -> Ints:
     """Label the connected parts of a graph of `count` nodes, in the order of their lowest nodes."""
-    graph = coo_array((np.ones(len(u), dtype=bool), (u, v)), shape=(count, count))
-    return connected_components(graph, directed=False)[1].astype(np.int64)
+    if count + len(u) > _SMALL_GRAPH:
+        graph = coo_array((np.ones(len(u), dtype=bool), (u, v)), shape=(count, count))
+        return connected_components(graph, directed=False)[1].astype(np.int64)
+    lowest, u, v = np.arange(count), np.asarray(u, np.int64), np.asarray(v, np.int64)
+    while (u != v).any():
+        np.minimum.at(lowest, np.maximum(u, v), np.minimum(u, v))
+        while ((lower := lowest[lowest]) != lowest).any():
+            lowest = lower
+        u, v = lowest[u], lowest[v]
+    return (np.cumsum(lowest == np.arange(count)) - 1)[lowest]
 
 
 def subtree_sums(parent: Ints, values: Array) -> Array:

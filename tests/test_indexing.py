@@ -7,7 +7,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from riskpipe import parallel
+from riskpipe import indexing, parallel
 from riskpipe.indexing import best_rows, find, find_repeated, pair_numbers, pairs_in, stable_order
 from riskpipe.schema.base import TEXT
 
@@ -61,3 +61,14 @@ def test_the_best_rows_of_a_long_table_equal_a_sort():
     group, key = random.integers(20_000, size=20_000), random.choice([0, 1, np.nan], 20_000)
     order = np.lexsort((key, group))
     assert np.array_equal(best_rows(group, key), order[np.diff(group[order], prepend=-1) > 0])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_small_graphs_parts_are_those_that_scipy_finds(seed, monkeypatch):
+    random = np.random.default_rng(seed)
+    count = int(random.integers(1, 300))
+    chain = random.permutation(count)[: random.integers(count + 1)]
+    u, v = np.hstack([random.integers(count, size=(2, seed * count // 20)), [chain[:-1], chain[1:]]])
+    ours = indexing.components(count, u, v)
+    monkeypatch.setattr(indexing, "_SMALL_GRAPH", -1)
+    assert ours.tolist() == indexing.components(count, u, v).tolist()
