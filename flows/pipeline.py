@@ -2,42 +2,34 @@
 
 read -> network -> link -> features -> forecast -> risk -> maintain -> select -> publish
 
-Each stage is given only the settings that it needs, so that a change reruns no more than it must.
+Each stage is given only the settings that it needs, so that a change reruns no more than it must. Those
+from risk to select are in `plan_stages`.
 """
 
 from pathlib import Path
 
 from riskpipe.config.inputs import CABLE_INPUTS, InputSettings
 from riskpipe.config.labels import with_labels
-from riskpipe.config.maintenance import PolicySettings
-from riskpipe.config.restoration import RestorationSettings
-from riskpipe.config.risk import Costs, RiskSettings
 from riskpipe.config.root import Config
 from riskpipe.errors import InputError
 from riskpipe.features import build_features
 from riskpipe.forecast import forecast_failures
 from riskpipe.inputs import read_cable_inputs
-from riskpipe.inputs.tables.areas import Areas, read_areas
 from riskpipe.inputs.tables.circuits_and_masts import read_circuit_inputs, read_mast_inputs
 from riskpipe.inputs.tables.map_layers import read_layers
-from riskpipe.maintenance import CablePolicies, plan_inspections, plan_masts, solve_cable_policies
+from riskpipe.maintenance import plan_inspections, plan_masts
 from riskpipe.network import build_network, link_outages
 from riskpipe.outputs.storage.folder import locked_folder
-from riskpipe.parallel import Mapper
-from riskpipe.planning import Plan, make_plan
 from riskpipe.results import Results
-from riskpipe.risk import Risk, assess_risk
-from riskpipe.risk.plan_start import PlanStart
 
 from . import decisions
 from .cache.stages import Stages
 from .early_layers import EarlyLayers, early_layers
 from .executor import Executor
-from .plan_inputs import stored_tables
+from .plan_stages import plan_cables
 from .publishing import check_destinations, publish
 from .study import Study, extended, forecast_study, network_study
 
-PLAN_STAGES = ("risk", "maintain", "areas", "decisions", "select")
 _CIRCUIT_INPUTS = ("circuits", "circuit_failures", "inspections")
 
 
@@ -89,35 +81,6 @@ def _forecast_cables(stages: Stages, config: Config, early: EarlyLayers) -> Stud
     return stages.join(forecast_study, traced, inputs, layers, network, links, features, forecast)
 
 
-def plan_cables(
-    stages: Stages, config: Config, study: Study, given: decisions.PlannerInput, areas: Areas | None = None
-) -> Study:
-    """The stages after the forecast, which rest on published tables alone."""
-    mapper = stages.mapper
-    areas = areas or stages.run("areas", read_areas, config.plan, config.scenarios, study.frame)
-    config = with_labels(config, study.tables["findings"], areas.findings)
-    config, given = decisions.applied(stages, config, study, given)
-    start = PlanStart.of(config.plan, study.first_forecast_year)
-    risk = stages.run("risk", _risk, study, config.risk, config.costs, start, config.restoration)
-    study = stages.join(extended, study, "risk", risk)
-    rate, years = config.risk.discount_rate, config.plan.years
-    policies = stages.run("maintain", _policies, study, config.policy, rate, start, years, mapper=mapper)
-    study = stages.join(extended, study, "maintain", policies)
-    choices = Config(
-        plan=config.plan,
-        scenarios=config.scenarios,
-        risk=config.risk,
-        costs=config.costs,
-        policy=config.policy,
-    )
-    plan = stages.run("select", _plan, study, policies, areas, choices, given, mapper=mapper)
-    study = extended(extended(extended(study, "areas", areas), "decisions", given.decisions), "select", plan)
-    return Study(
-        study.tables | stored_tables(areas),
-        {**study.facts, "first_plan_year": start.first_year, "plan": plan.summary},
-    )
-
-
 def _plan_assets(stages: Stages, config: Config, study: Study) -> Study:
     """HV circuits and masts, which need no cables."""
     end = study.period.end if study.facts else config.observation.end
@@ -134,49 +97,6 @@ def _plan_assets(stages: Stages, config: Config, study: Study) -> Study:
         plan = stages.run("masts", plan_masts, masts, config.masts, end, mapper=stages.mapper)
         study = extended(extended(study, "read_masts", masts), "masts", plan)
     return study
-
-
-def _risk(
-    study: Study, settings: RiskSettings, costs: Costs, start: PlanStart, restoration: RestorationSettings
-) -> Risk:
-    return assess_risk(study.tables["cables"], study.tables, settings, costs, start, restoration)
-
-
-def _policies(
-    study: Study,
-    settings: PolicySettings,
-    discount_rate: float,
-    start: PlanStart,
-    plan_years: int,
-    *,
-    mapper: Mapper,
-) -> CablePolicies:
-    cables, curves = start.cables(study.tables["cables"], study.tables), start.curves(study.tables)
-    return solve_cable_policies(cables, curves, settings, discount_rate, start.first_year, plan_years, mapper)
-
-
-def _plan(
-    study: Study,
-    policies: CablePolicies,
-    areas: Areas,
-    choices: Config,
-    given: decisions.PlannerInput,
-    *,
-    mapper: Mapper,
-) -> Plan:
-    tables = study.tables
-    return make_plan(
-        tables["cables"],
-        tables,
-        policies,
-        areas,
-        choices,
-        study.first_forecast_year,
-        mapper,
-        with_outlook=True,
-        decisions=given.decisions.rows,
-        to_keep=given.to_keep,
-    )
 
 
 def _only(inputs: InputSettings, names: tuple[str, ...]) -> InputSettings:

@@ -26,8 +26,8 @@ from .cache.fingerprints import sources_in
 from .cache.stages import Stages
 from .early_layers import early_layers
 from .executor import Executor
-from .pipeline import PLAN_STAGES, plan_cables
 from .plan_inputs import PlanInputs
+from .plan_stages import PLAN_STAGES, plan_cables
 from .publishing import check_destinations, publish
 from .study import FORECAST_CABLES, Study, reprojected
 from .worker import Worker

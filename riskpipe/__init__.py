@@ -7,10 +7,10 @@ and `outputs`, each of which imports only those before it. `flows.pipeline` join
 `config` declares every setting and `schema` every column. `docs/glossary.md` explains the terms.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from riskpipe.errors import InfeasibleError, InputError, OutputError, RiskpipeError
+from riskpipe.lazy import on_first_use
 
 if TYPE_CHECKING:
     from riskpipe.config.cases import InspectionCase, MastCase, PolicyCase
@@ -37,21 +37,15 @@ __all__ = [
     "solve_policy_case",
     "survival_curve",
 ]
-
-_MODULES = {
-    "InspectionCase": "config.cases",
-    "MastCase": "config.cases",
-    "MastStudy": "maintenance.masts.case",
-    "PolicyCase": "config.cases",
-    "load_model": "config.loading",
-    "open_results": "outputs.reading",
-    "solve_inspection_case": "maintenance.circuits.case",
-    "solve_policy_case": "maintenance.cables.case",
-    "survival_curve": "forecast.cable_survival",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'riskpipe' has no attribute '{name}'")
-    return getattr(import_module(f"riskpipe.{_MODULES[name]}"), name)
+__getattr__ = on_first_use(
+    __name__,
+    InspectionCase="config.cases",
+    MastCase="config.cases",
+    MastStudy="maintenance.masts.case",
+    PolicyCase="config.cases",
+    load_model="config.loading",
+    open_results="outputs.reading",
+    solve_inspection_case="maintenance.circuits.case",
+    solve_policy_case="maintenance.cables.case",
+    survival_curve="forecast.cable_survival",
+)

@@ -9,7 +9,13 @@ An *incident* is one outage, which may be restored in several *stages*. A stage 
 *momentary*, and a longer one *sustained*.
 """
 
-from riskpipe.features.result import Features
-from riskpipe.features.stage import build_features
+from typing import TYPE_CHECKING
+
+from riskpipe.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from riskpipe.features.result import Features
+    from riskpipe.features.stage import build_features
 
 __all__ = ["Features", "build_features"]
+__getattr__ = on_first_use(__name__, Features="result", build_features="stage")

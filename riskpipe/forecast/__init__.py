@@ -11,7 +11,13 @@ recorded properties say. *Placed* and *shared* failures: see `failure_log`. *Cut
 that a backtest fits on.
 """
 
-from riskpipe.forecast.result import Forecast
-from riskpipe.forecast.stage import forecast_failures
+from typing import TYPE_CHECKING
+
+from riskpipe.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from riskpipe.forecast.result import Forecast
+    from riskpipe.forecast.stage import forecast_failures
 
 __all__ = ["Forecast", "forecast_failures"]
+__getattr__ = on_first_use(__name__, Forecast="result", forecast_failures="stage")

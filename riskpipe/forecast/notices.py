@@ -11,15 +11,14 @@ from riskpipe.forecast.fleet import Fleet
 from riskpipe.forecast.models.description import missing_share
 from riskpipe.forecast.power_law.model import PowerLaw
 from riskpipe.forecast.power_law.terms import CLASS_SHAPE, LEVEL
+from riskpipe.forecast.thresholds import FEW_REPEATS, misses_total
 from riskpipe.forecast.validation.goodness_of_fit import repeats
 
 FEW_FAILURES = 100
 SUSPECT_EFFECT = 2.0
 """A change in log rate per standard deviation that no honest covariate is likely to have."""
-TRUSTED_RATIO = 1.25
 EARLY_YEARS = 1 / 12
 LEAST_MISSED_FAILURES = 10
-FEW_REPEATS = "Far fewer cables failed twice than chance would give"
 
 
 def note_failures(fleet: Fleet, cables: pd.DataFrame, findings: Findings) -> None:
@@ -146,11 +145,6 @@ def _note_covariates(law: PowerLaw, findings: Findings) -> None:
                 value=separated,
                 severity="note",
             )
-
-
-def misses_total(forecast_ratio: float, failures: float) -> bool:
-    """Whether forecast over observed is far from 1, and further than chance would put it."""
-    return bool(abs(np.log(forecast_ratio)) > max(np.log(TRUSTED_RATIO), 3 / np.sqrt(failures)))
 
 
 def note_backtest(scores: pd.DataFrame | None, findings: Findings) -> None:

@@ -7,11 +7,10 @@ from riskpipe.config.model import ModelSettings
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
 from riskpipe.forecast.models.candidates import CONFIGURED, DEFAULT, FALLBACK, FittedModels
+from riskpipe.forecast.thresholds import MARGIN
 from riskpipe.forecast.validation.backtest import BLOCKS, Trial
 from riskpipe.schema.forecast import MODEL_LABELS
 
-MARGIN = 1.645
-"""How many standard errors make a difference more than chance: a one-sided test at 5%."""
 WINNING_MARGIN = 1.0
 """By how many a model must beat the default. Taking one that is only as good costs little."""
 

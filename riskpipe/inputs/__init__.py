@@ -15,8 +15,20 @@ is a row of the register; a cable may have several. A *finding* records somethin
 in or assumed. A *domain* is a GIS file's own list of codes with their *labels*.
 """
 
-from riskpipe.inputs.formats.files import files_of
-from riskpipe.inputs.result import CableInputs, CoordinateFrame
-from riskpipe.inputs.stage import read_cable_inputs
+from typing import TYPE_CHECKING
+
+from riskpipe.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from riskpipe.inputs.formats.files import files_of
+    from riskpipe.inputs.result import CableInputs, CoordinateFrame
+    from riskpipe.inputs.stage import read_cable_inputs
 
 __all__ = ["CableInputs", "CoordinateFrame", "files_of", "read_cable_inputs"]
+__getattr__ = on_first_use(
+    __name__,
+    files_of="formats.files",
+    CableInputs="result",
+    CoordinateFrame="result",
+    read_cable_inputs="stage",
+)

@@ -7,9 +7,22 @@ A *policy* says what to do with an asset in every state that it can reach. A *ca
 of like assets, described in a file of its own.
 """
 
-from riskpipe.maintenance.cables.register import solve_cable_policies
-from riskpipe.maintenance.circuits.register import plan_inspections
-from riskpipe.maintenance.masts.register import plan_masts
-from riskpipe.maintenance.results import AssetPlan, CablePolicies
+from typing import TYPE_CHECKING
+
+from riskpipe.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from riskpipe.maintenance.cables.register import solve_cable_policies
+    from riskpipe.maintenance.circuits.register import plan_inspections
+    from riskpipe.maintenance.masts.register import plan_masts
+    from riskpipe.maintenance.results import AssetPlan, CablePolicies
 
 __all__ = ["AssetPlan", "CablePolicies", "plan_inspections", "plan_masts", "solve_cable_policies"]
+__getattr__ = on_first_use(
+    __name__,
+    solve_cable_policies="cables.register",
+    plan_inspections="circuits.register",
+    plan_masts="masts.register",
+    AssetPlan="results",
+    CablePolicies="results",
+)

@@ -9,8 +9,16 @@ part at one voltage level, a *feeder* what stays connected of it without its sou
 of a cable that lies in one feeder.
 """
 
-from riskpipe.network.linking.stage import link_outages
-from riskpipe.network.results import Links, Network
-from riskpipe.network.stage import build_network
+from typing import TYPE_CHECKING
+
+from riskpipe.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from riskpipe.network.linking.stage import link_outages
+    from riskpipe.network.results import Links, Network
+    from riskpipe.network.stage import build_network
 
 __all__ = ["Links", "Network", "build_network", "link_outages"]
+__getattr__ = on_first_use(
+    __name__, link_outages="linking.stage", Links="results", Network="results", build_network="stage"
+)

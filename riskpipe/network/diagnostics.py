@@ -6,13 +6,12 @@ import pandas as pd
 from riskpipe.findings import Findings
 from riskpipe.indexing import at, best_of, best_rows, places, take
 from riskpipe.network.register import Register
+from riskpipe.network.results import MANY_LOOPS, MERGED_NETWORKS
 from riskpipe.network.topology.graph import Graph
 from riskpipe.network.topology.joints import BUSBAR_ENDS, Joints
 from riskpipe.schema.base import TEXT
 from riskpipe.voltage import level_label, levels_in
 
-MANY_LOOPS = "much of the network is traced as closed loops, so open points may be missing"
-MERGED_NETWORKS = "the trace joins cables that the register puts in different networks"
 _MANY_LOOPS_SHARE = 0.1
 _GAP_M = 20
 """How far from an island we look for the supplied line that it may be meant to join."""

@@ -7,6 +7,10 @@ import pandas as pd
 
 from riskpipe.arrays import Floats, Ints
 
+MANY_LOOPS = "much of the network is traced as closed loops, so open points may be missing"
+MERGED_NETWORKS = "the trace joins cables that the register puts in different networks"
+"""The problems of two findings that the checks of the evidence look for."""
+
 
 @dataclass(frozen=True)
 class Network:

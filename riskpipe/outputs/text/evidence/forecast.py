@@ -4,8 +4,7 @@ import math
 
 import pandas as pd
 
-from riskpipe.forecast.notices import FEW_REPEATS, misses_total
-from riskpipe.forecast.selection import MARGIN
+from riskpipe.forecast.thresholds import FEW_REPEATS, MARGIN, misses_total
 from riskpipe.outputs.text.evidence.check import Z_95, Check
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.wording import counted, number, percent, span, year

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from riskpipe.network.diagnostics import MANY_LOOPS, MERGED_NETWORKS
+from riskpipe.network.results import MANY_LOOPS, MERGED_NETWORKS
 from riskpipe.outputs.text.evidence.check import Check
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.wording import capital, counted, listed, number, percent
