@@ -1,6 +1,7 @@
 """What a result rests on: the bytes of its input files, and the code that ran."""
 
 import hashlib
+import os
 import platform
 from collections.abc import Iterator
 from contextlib import suppress
@@ -37,11 +38,9 @@ def versions() -> dict[str, str]:
 
 def _source_hash() -> str:
     """The same for a wheel and a checkout, in which the application lies beside the library."""
-    application = Path(__file__).parents[1]
-    library = [
-        path for path in Path(riskpipe.__file__).parent.rglob("*.py") if application not in path.parents
-    ]
-    texts = (path.read_bytes().replace(b"\r\n", b"\n") for path in (*library, *application.rglob("*.py")))
+    folders = Path(__file__).parents[1], Path(riskpipe.__file__).parent
+    paths = {f"{at}{os.sep}{name}" for each in folders for at, _, names in os.walk(each) for name in names}
+    texts = (Path(path).read_bytes().replace(b"\r\n", b"\n") for path in paths if path.endswith(".py"))
     return hashlib.sha256(b"".join(sorted(hashlib.sha256(text).digest() for text in texts))).hexdigest()
 
 

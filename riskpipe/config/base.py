@@ -1,5 +1,10 @@
 """What all sections of the configuration share. A setting's docstring is its entry in the manual."""
 
+import ast
+import inspect
+import sys
+from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -26,9 +31,16 @@ class Section(BaseModel):
         frozen=True,
         allow_inf_nan=False,
         coerce_numbers_to_str=True,  # ids and sheet names look like numbers, and shells strip quotes
-        use_attribute_docstrings=True,
         defer_build=True,  # most sections are only ever checked as parts of the whole
     )
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        """Pydantic's own `use_attribute_docstrings` searches the source anew for each class."""
+        for base in reversed(cls.__mro__[: cls.__mro__.index(Section)]):
+            for name, text in _docstrings(base.__module__).get(base.__name__, {}).items():
+                if name in cls.model_fields:
+                    cls.model_fields[name].description = text
 
     @model_validator(mode="wrap")
     @classmethod
@@ -39,6 +51,25 @@ class Section(BaseModel):
             if _was_made_a_number(given, getattr(section, name, None)):
                 raise ValueError(f"{name} should be a number without quotes, such as 3_500 or 0.25")
         return section
+
+
+@cache
+def _docstrings(module: str) -> dict[str, dict[str, str]]:
+    """By class and attribute, the string that follows the attribute in the module's source."""
+    try:
+        nodes = ast.parse(inspect.getsource(sys.modules[module])).body
+    except (KeyError, OSError, TypeError):  # a class that was typed at a prompt has no source
+        return {}
+    return {
+        node.name: {
+            ast.unparse(line.target): inspect.cleandoc(str(after.value.value))
+            for line, after in pairwise(node.body)
+            if isinstance(line, ast.AnnAssign) and isinstance(after, ast.Expr)
+            if isinstance(after.value, ast.Constant)
+        }
+        for node in nodes
+        if isinstance(node, ast.ClassDef)
+    }
 
 
 def _was_made_a_number(given: Any, value: Any) -> bool:
