@@ -58,6 +58,13 @@ class Fleet:
         return AgeingClasses.of(material, self.levels, self.log.by_length)
 
     @cached_property
+    def vintages(self) -> tuple[Ints, Ints, Floats]:
+        """Each cable's place among the distinct pairs of ageing class and date laid, and those pairs."""
+        date, dates = pd.factorize(self.history.laid)
+        place, pairs = pd.factorize(self.classes.of_cable.astype(np.int64) * len(dates) + date)
+        return place, pairs // len(dates), dates[pairs % len(dates)]
+
+    @cached_property
     def exposure(self) -> Exposure:
         return Exposure.of(self.log, self.classes.of_cable)
 

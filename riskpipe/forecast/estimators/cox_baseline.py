@@ -1,6 +1,7 @@
 """A Cox baseline that can forecast: smooth, never zero, and with a tail."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -56,12 +57,20 @@ def smooth_baseline(
     fit = fit_power_law(windows, np.ones((seen.sum(), 1)), np.log((exposure * tilt)[seen]), prior=prior)
     law = np.exp(fit.coefficients[0]) * fit.growth(ages, ages + 1)
 
-    kernel = np.exp(-(((ages[:, None] - ages) / SMOOTHING_YEARS) ** 2) / 2)
+    kernel = _kernel()
     hazard = (
         law * (DAMPING_FAILURES + kernel @ failures) / (DAMPING_FAILURES + kernel @ (law * tilt * exposure))
     )
     hazard[year.max() :] = np.maximum.accumulate(hazard[year.max() :])
     return Baseline(hazard * tilt, int(year.max()) + 1, drift)
+
+
+@cache
+def _kernel() -> Floats:
+    """How much each year of age counts for each other. Weights too small to matter are slow to multiply."""
+    ages = np.arange(OLDEST_AGE + 1.0)
+    kernel = np.exp(-(((ages[:, None] - ages) / SMOOTHING_YEARS) ** 2) / 2)
+    return np.where(kernel > 1e-100, kernel, 0)
 
 
 def _time_by_age(age: Floats, weight: Floats) -> Floats:

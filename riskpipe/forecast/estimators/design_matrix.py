@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -112,7 +113,7 @@ class Classes:
 
     @classmethod
     def learn(cls, values: pd.Series, failures: Floats, own_classes: Collection[str]) -> Self | None:
-        names, codes = values.cat.categories, values.cat.codes.to_numpy()
+        names, codes = values.array.categories, values.array.codes
         cables, failed = np.bincount(codes, minlength=len(names)), np.bincount(codes, failures, len(names))
         order = np.lexsort((-cables, -failed))
         common = order[((cables >= LEAST_CABLES) | (failed >= LEAST_FAILURES))[order]][:MOST_CLASSES]
@@ -139,7 +140,7 @@ class Classes:
         return np.zeros(contrasts), (np.eye(contrasts) - 1 / len(self.labels)) / CLASS_DEVIATION**2
 
     def columns(self, values: pd.Series) -> list[Floats]:
-        position = self.positions[values.cat.codes.to_numpy()]
+        position = self.positions[values.array.codes]
         return [(position == label).astype(float) for label in range(1, len(self.labels))]
 
 
@@ -187,7 +188,7 @@ class Design:
                 excess.append(name)
         return self.without(excess, "too few failures")
 
-    @property
+    @cached_property
     def owners(self) -> list[str]:
         """The covariate of each column."""
         return [name for name, covariate in self.covariates.items() for _ in covariate.terms]

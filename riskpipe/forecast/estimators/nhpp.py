@@ -61,9 +61,11 @@ def fit_power_law(
         before, after = rate * np.exp(early), rate * np.exp(late)
         expected, slope = after - before, after * late - before * early
         value = constant + design_total @ parameters[:-1] + total * np.log(shape) + shape * log_ages
-        gradient = np.r_[design_total - expected @ design, total + shape * log_ages - slope.sum()]
+        gradient = np.append(design_total - expected @ design, total + shape * log_ages - slope.sum())
         bend, cross = slope.sum() + after @ late**2 - before @ early**2 - shape * log_ages, slope @ design
-        information = np.block([[(design.T * expected) @ design, cross[:, None]], [cross, bend]])
+        information = np.full((len(parameters), len(parameters)), bend)
+        information[:-1, :-1] = (design.T * expected) @ design
+        information[-1, :-1] = information[:-1, -1] = cross
         return float(value - expected.sum()), gradient, information
 
     start = np.zeros(design.shape[1] + 1)

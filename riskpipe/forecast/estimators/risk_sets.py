@@ -34,9 +34,9 @@ class RiskSets:
 
     def per_age(self, values: Floats) -> Floats:
         """Sum values, given in the order of `failures`, over the failures at each age."""
-        return np.bincount(self.failure_age, values, len(self.ages)).astype(float)
+        return np.bincount(self.failure_age, values, len(self.ages)).astype(float, copy=False)
 
     def while_at_risk(self, values: Floats) -> Floats:
         """Sum the ages' values over the ages at which each row is at risk."""
-        running = np.r_[0, np.cumsum(values)]
+        running = np.append(0, np.cumsum(values))
         return running[self.last] - running[self.first]

@@ -8,7 +8,7 @@ data, a group is either absent or has any deviation in its range, all equally li
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logsumexp, softmax
+from scipy.special import expit
 
 from riskpipe.arrays import Floats, Ints
 
@@ -59,10 +59,11 @@ def weigh_groups(
         taken = np.linalg.solve(precision[np.ix_(others, others)] + np.diag(prior[others]), cross.T).T
         curvature, axes = np.linalg.eigh(precision[np.ix_(own, own)] - taken @ cross.T)
         pull = (score[own] - taken @ score[others]) @ axes * (curvature > 0)
-        variance = np.geomspace(*ranges[name], _STEPS)[:, None] ** 2
+        variance = np.exp(2 * np.linspace(*np.log(ranges[name]), _STEPS))[:, None]
         gain = variance * np.maximum(curvature, 0)
         evidence = (pull**2 * variance / (1 + gain) - np.log1p(gain)).sum(axis=1) / 2
-        log_odds = logsumexp(evidence) - np.log(_STEPS * ODDS_AGAINST)
-        typical = float(np.sqrt(softmax(evidence) @ variance[:, 0]))
+        total = np.logaddexp.reduce(evidence)
+        log_odds = total - np.log(_STEPS * ODDS_AGAINST)
+        typical = float(np.sqrt(np.exp(evidence - total) @ variance[:, 0]))
         spreads[name] = Spread(typical, float(expit(log_odds)))
     return spreads

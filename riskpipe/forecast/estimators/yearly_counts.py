@@ -10,6 +10,7 @@ rates.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -17,15 +18,26 @@ from scipy import sparse
 from riskpipe.arrays import Floats, Ints
 from riskpipe.indexing import sums
 
+Matrix = sparse.csr_array | Floats
+_FEW_PARAMETERS = 30
+_BLOCK_ROWS = 8192
+"""So many rows of a design stay in the processor's cache."""
+
 
 @dataclass(frozen=True)
 class Slots:
     cohort: Ints
     log_exposure: Floats
-    columns: sparse.csr_array
+    columns: Matrix
     """c: (slots, columns)."""
     basis: Floats
     """θ = basis @ u, where u are the parameters: (columns, parameters)."""
+
+    def narrowed(self) -> "Slots":
+        """The same slots with a dense column for each parameter, if those are few."""
+        if (count := self.basis.shape[1]) > _FEW_PARAMETERS:
+            return self
+        return Slots(self.cohort, self.log_exposure, self.columns @ self.basis, np.eye(count))
 
     def expected(self, parameters: Floats) -> Floats:
         return np.exp(self.log_exposure + self.columns @ (self.basis @ parameters))
@@ -33,7 +45,11 @@ class Slots:
     def mean_columns(self, expected: Floats) -> Floats:
         """The derivative by θ of the log of each cohort's total: (cohorts, columns)."""
         share = expected / np.bincount(self.cohort, expected)[self.cohort]
-        return (_summing(self.cohort, share) @ self.columns).toarray()
+        starts = np.flatnonzero(np.diff(self.cohort, prepend=-1))
+        if isinstance(self.columns, np.ndarray):
+            return np.add.reduceat(self.columns * share[:, None], starts)
+        summing = sparse.csr_array((share, np.arange(len(share)), np.append(starts, len(share))))
+        return (summing @ self.columns).toarray()
 
 
 @dataclass(frozen=True)
@@ -83,6 +99,9 @@ class YearlyCounts:
         gradient, information = np.zeros(len(parameters)), np.zeros((len(parameters), len(parameters)))
         means = slots.mean_columns(by_slot)
 
+        def by_cohorts(values: Floats) -> Floats:
+            return sums(self.cohort, values, count) if means.size else np.zeros(count)
+
         # `pull` and `bend` are minus the first and second derivatives by the log of a cable's total.
         if self.beyond is None:
             value -= expected.sum()
@@ -97,14 +116,17 @@ class YearlyCounts:
             information[-1, -1] = -gradient[-1] - k**2 * curve
             cross = damping * excess * expected
             information[:p, -1] = cross @ design
-            information[own, -1] = sums(self.cohort, cross, count) @ means @ slots.basis
+            information[own, -1] = by_cohorts(cross) @ means @ slots.basis
             posterior = (k + failures) * inverse * expected
             pull, bend = posterior + rest, posterior * damping + rest
 
-        pulls, bends = sums(self.cohort, pull, count), sums(self.cohort, bend, count)
-        slot_pull, bent = by_slot * (pulls / by_cohort)[slots.cohort], design.T * bend
+        pulls, bends = by_cohorts(pull), by_cohorts(bend)
+        slot_pull = by_slot * (pulls / by_cohort)[slots.cohort]
         by_x, by_xx = (failures - pull) @ design, np.zeros((p, p))
-        by_xc = np.array([sums(self.cohort, row, count) for row in bent]) @ means
+        if means.shape[1] < p / 2:
+            by_xc = design.T @ (means.take(self.cohort, axis=0) * bend[:, None])
+        else:
+            by_xc = np.array([by_cohorts(column * bend) for column in design.T]) @ means
         by_cc = (means.T * (bends - pulls)) @ means
         if (shared := self.shared) is not None:
             # Not knowing the cable takes the spread within each set off the information (Louis 1982).
@@ -112,32 +134,34 @@ class YearlyCounts:
             counts = shared.failures * self.shared_weight
             value += counts @ np.log(totals)
             given = share * counts[shared.group]
-            to_cable, groups = sums(shared.cable, given, len(rate)), len(totals)
-            mean_x = sparse.csr_array((share, (shared.group, shared.cable)), (groups, len(rate))) @ design
-            mean_c = sparse.csr_array((share, (shared.group, shared.slot)), (groups, len(by_slot)))
+            to_cable, groups, rows = sums(shared.cable, given, len(rate)), len(totals), self._design_by_row
+            mean_x = sparse.coo_array((share, (shared.group, shared.cable)), (groups, len(rate))) @ rows
+            mean_c = sparse.coo_array((share, (shared.group, shared.slot)), (groups, len(by_slot)))
             mean_c, weighted = mean_c @ slots.columns, mean_x.T * counts
-            slot_x = (
-                sparse.csr_array((given, (shared.slot, shared.cable)), (len(by_slot), len(rate))) @ design
-            )
+            slot_x = sparse.coo_array((given, (shared.slot, shared.cable)), (len(by_slot), len(rate))) @ rows
             slot_pull = slot_pull - sums(shared.slot, given, len(by_slot))
             by_x += to_cable @ design
             by_xx += weighted @ mean_x
-            np.multiply(design.T, bend - to_cable, out=bent)
+            bend = bend - to_cable
             by_xc += weighted @ mean_c - slot_x.T @ slots.columns
             by_cc += _squares(mean_c, counts)
         gradient[:p] = by_x
         gradient[own] = (self.slot_failures - slot_pull) @ slots.columns @ slots.basis
-        information[:p, :p], information[:p, own] = by_xx + bent @ design, by_xc @ slots.basis
+        information[:p, :p], information[:p, own] = by_xx + _squares(design, bend), by_xc @ slots.basis
         information[own, own] = slots.basis.T @ (by_cc + _squares(slots.columns, slot_pull)) @ slots.basis
         return float(value), gradient, np.triu(information) + np.triu(information, 1).T
 
+    @cached_property
+    def _design_by_row(self) -> Floats:
+        """The layout in which a sparse matrix multiplies it."""
+        return np.ascontiguousarray(self.design)
 
-def _summing(group: Ints, weight: Floats) -> sparse.csr_array:
-    """The matrix that sums weighted rows by group. The rows are sorted by group."""
-    return sparse.csr_array((weight, np.arange(len(group)), np.r_[0, np.cumsum(np.bincount(group))]))
 
-
-def _squares(rows: sparse.csr_array, weight: Floats) -> Floats:
+def _squares(rows: Matrix, weight: Floats) -> Floats:
+    """The weighted sum of each row's products with itself."""
+    if isinstance(rows, np.ndarray):
+        blocks = [slice(first, first + _BLOCK_ROWS) for first in range(0, max(len(rows), 1), _BLOCK_ROWS)]
+        return np.sum([(rows[block].T * weight[block]) @ rows[block] for block in blocks], axis=0)
     weighted = rows.copy()
     weighted.data *= np.repeat(weight, np.diff(rows.indptr))
     return (rows.T @ weighted).toarray()

@@ -10,9 +10,8 @@ alone, and so follows groups that have lately grown better or worse. The age cur
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
-from riskpipe.arrays import Bools, Floats
+from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.forecast.estimators.newton import Maximum, Prior, maximise
 from riskpipe.forecast.estimators.yearly_counts import Slots, YearlyCounts
 from riskpipe.forecast.models.candidates import FittedModels
@@ -26,7 +25,7 @@ from riskpipe.forecast.power_law.own_history import OwnHistory
 DAMPING_FAILURES = 4.0
 RECENT_YEARS = 8
 EARLY_PIECES = "repairs before the log"
-_ONE_SLOT = Slots(np.zeros(1, np.int64), np.zeros(1), sparse.csr_array((1, 1)), np.zeros((1, 0)))
+_ONE_SLOT = Slots(np.zeros(1, np.int64), np.zeros(1), np.zeros((1, 0)), np.zeros((0, 0)))
 
 
 @dataclass(frozen=True)
@@ -122,14 +121,18 @@ def _regression(
 def _kin_signals(law: PowerLaw, seen: Floats, due: Floats, frailty_shape: float) -> dict[str, Floats]:
     # A cable that fails again and again says more of its own frailty than of its kin's.
     weight = 1 / (1 + due / frailty_shape)
+    sides = [(values, DAMPING_FAILURES - values) for values in (weight * seen, weight * due)]
     signals = {}
     for name, groupings in law.fleet.kin.items():
-        observed, expected = (
-            sum(np.bincount(group, values)[group] for group in groupings) / len(groupings) - values
-            for values in (weight * seen, weight * due)
-        )
-        signals[name] = np.log((DAMPING_FAILURES + observed) / (DAMPING_FAILURES + expected))
+        observed, expected = (_mean_of_totals(groupings, values) + rest for values, rest in sides)
+        signals[name] = np.log(observed / expected)
     return signals
+
+
+def _mean_of_totals(groupings: list[Ints], values: Floats) -> Floats:
+    """For each cable, the total of its group, averaged over the groupings."""
+    first, *others = ((np.bincount(group, values) / len(groupings)).take(group) for group in groupings)
+    return sum(others, first)
 
 
 def _early_pieces(law: PowerLaw) -> dict[str, Floats]:
@@ -137,7 +140,7 @@ def _early_pieces(law: PowerLaw) -> dict[str, Floats]:
     early = history.repair_pieces.take(history.repair_pieces.time <= history.start)
     if not (len(early.cable) and history.entry_age.any()):
         return {}
-    due = law.rate * law.growth(law.fleet.classes.of_cable, np.zeros_like(law.rate), history.entry_age)
+    due = law.rate * law.growth_between(-np.inf, history.start)
     pieces = np.bincount(early.cable, minlength=len(due))
     return {EARLY_PIECES: np.log((1 + pieces) / (1 + due * pieces.sum() / due.sum()))}
 

@@ -177,7 +177,7 @@ class _Problem:
         slots, weight = self.counts.slots, self.counts.shared_weight if self.counts.shared else 0.0
         counted = np.log(_counted_by_year(self.fleet, weight))[self.fleet.exposure.slot_year]
         slots = replace(slots, log_exposure=slots.log_exposure + counted, basis=self.terms.basis(names))
-        return replace(self.counts, slots=slots)
+        return replace(self.counts, slots=slots.narrowed())
 
     def _prior(self, names: list[str], deviations: dict[str, float]) -> Prior:
         """A further term with no deviation given has a flat prior."""

@@ -63,11 +63,13 @@ class PowerLaw:
 
     def effect_of(self, *names: str) -> Floats:
         """What these terms, as far as fitted, add to the coefficient of each of `TimeTerms.columns`."""
-        total = np.zeros(len(self.terms.bases[term.SHAPE]))
-        for name, own in self.terms.positions(self.names, len(self.coefficients)).items():
-            if name in names:
-                total += self.terms.bases[name] @ self.maximum.estimate[own]
-        return total
+        effects = (effect for name, effect in self._effects.items() if name in names)
+        return sum(effects, np.zeros(len(self.terms.bases[term.SHAPE])))
+
+    @cached_property
+    def _effects(self) -> dict[str, Floats]:
+        positions = self.terms.positions(self.names, len(self.coefficients))
+        return {name: self.terms.bases[name] @ self.maximum.estimate[own] for name, own in positions.items()}
 
     @cached_property
     def shapes(self) -> Floats:
@@ -120,14 +122,18 @@ class PowerLaw:
 
     def weighted(self, by_year: Floats, cables: Ints | slice = slice(None)) -> tuple[Floats, Floats]:
         """The observed and the fitted failures of some cables (columns), under rows of weights by year."""
-        exposure, by_slot, rate = self.fleet.exposure, self.by_slot(), self.recorded_rate[cables]
-        place = np.full(len(self.rate), -1)
-        place[cables] = np.arange(len(rate))
-        kept = place[self.failures[0]] >= 0
-        cable, year, weight = self.failures[0][kept], self.failures[1][kept], self.failures[2][kept]
-        seen = np.array([sums(place[cable], weight * row[year], len(rate)) for row in by_year])
-        due = np.array([exposure.by_cohort(by_slot * row[exposure.slot_year]) for row in by_year])
-        return seen, due[:, exposure.cohort[cables]] * rate
+        exposure, (seen, due) = self.fleet.exposure, self._by_year
+        due = (by_year @ due).take(exposure.cohort[cables], axis=1)
+        due *= self.recorded_rate[cables]
+        return np.ascontiguousarray((seen[cables] @ by_year.T).T), due
+
+    @cached_property
+    def _by_year(self) -> tuple[sparse.csr_array, Floats]:
+        """The failures by cable and year, and those due at a `recorded_rate` of 1 by year and cohort."""
+        exposure, years, (cable, year, weight) = self.fleet.exposure, self.fleet.log.years, self.failures
+        due = np.zeros((len(years), len(exposure.laid)))
+        due[exposure.slot_year, exposure.slot_cohort] = self.by_slot()
+        return sparse.csr_array((weight, (cable, year)), (len(self.rate), len(years))), due
 
     def columns_ahead(self, kind: Ints, laid: Floats, age: Floats) -> sparse.csr_array:
         """The rows of `TimeTerms.columns` for the time after the log."""
@@ -166,15 +172,14 @@ class PowerLaw:
         exposure = self.fleet.exposure
         return self.level_ahead(exposure.ageing_class, exposure.laid)[exposure.cohort]
 
-    def _growth_between(self, start: float, stop: float) -> Floats:
-        laid = self.fleet.history.laid
-        return self.growth(
-            self.fleet.classes.of_cable, np.maximum(start - laid, 0), np.maximum(stop - laid, 0)
-        )
+    def growth_between(self, start: float, stop: float) -> Floats:
+        """Each cable's `growth` between two dates."""
+        place, kind, laid = self.fleet.vintages
+        return self.growth(kind, np.maximum(start - laid, 0), np.maximum(stop - laid, 0))[place]
 
     def expected(self, start: float, stop: float) -> Floats:
         """Each cable's failures between two dates after the log, whether they will be placed or not."""
-        return self.rate * self.level * self._growth_between(start, stop)
+        return self.rate * self.level * self.growth_between(start, stop)
 
     def effects(self, start: float, stop: float) -> dict[str, Floats]:
         """The parts of the log rate per km."""
@@ -182,7 +187,7 @@ class PowerLaw:
         effects = self.design.effects(covariates, self.coefficients[1:])
         if LENGTH in effects:
             effects[LENGTH] += self.design.offset(covariates) - np.log(self.fleet.history.length_km)
-        effects["age"] = np.log(np.maximum(self._growth_between(start, stop), 1e-300))
+        effects["age"] = np.log(np.maximum(self.growth_between(start, stop), 1e-300))
         rows = self.columns_ahead(exposure.ageing_class, exposure.laid, np.ones(len(exposure.laid)))
         if (vintage := self.effect_of(term.VINTAGE, term.CLASS_VINTAGE)).any():
             effects["year laid"] = (rows @ vintage)[exposure.cohort]

@@ -8,6 +8,7 @@ clearly better, they are used. Whatever they are, a failure never lowers a forec
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -63,30 +64,38 @@ def _tried_in_the_log(law: PowerLaw, factor: Floats, lasting: OwnFailuresRule) -
     cables, stands_for = _sample(law)
     later, due_later = law.weighted(((years >= dates) & (years < dates + YEARS_AHEAD)).astype(float), cables)
     later, due_later = later * stands_for, due_later * stands_for * factor[cables] + 1e-300
-    total = later.sum(axis=1, keepdims=True)
+    total = later.sum(axis=1)
 
+    @cache
     def past(fading: float) -> tuple[Floats, Floats]:
         seen, due = law.weighted((years < dates) * fading ** np.abs(dates - 1.0 - years), cables)
         return seen, due * factor[cables]
 
-    def forecast(k: float, power: float, seen: Floats, due: Floats) -> tuple[Floats, Floats]:
-        """The log of the factor, and the forecast, with each date's total left free."""
-        logs = power * np.log((k + seen) / (k + due))
-        raw = np.exp(logs) * due_later
-        scale = np.maximum(total, 1e-300) / raw.sum(axis=1, keepdims=True)
-        return logs + np.log(scale), raw * scale
+    def forecast(logs: Floats) -> tuple[Floats, Floats]:
+        """The forecast under these logs of the factor, and the log of what brings each date to its total."""
+        expected = np.exp(logs)
+        expected *= due_later
+        scale = np.maximum(total, 1e-300) / expected.sum(axis=1)
+        expected *= scale[:, None]
+        return expected, np.log(scale)
 
     def loss(point: Floats, seen: Floats, due: Floats) -> tuple[float, Floats]:
         """Minus the Poisson likelihood, which the true mean wins whatever the spread, and its slopes."""
         k, power = np.exp(point[0]), point[1]
-        logs, expected = forecast(k, power, seen, due)
-        excess = expected - later
-        slopes = np.vdot(excess, power * k * (1 / (k + seen) - 1 / (k + due))), np.vdot(excess, logs) / power
-        return -float(np.vdot(later, logs)), np.array(slopes)
+        above = k + seen
+        ratio = above / (k + due)
+        logs = np.log(ratio)
+        excess, log_scale = forecast(power * logs)
+        excess -= later
+        slopes = power * k * np.vdot(excess, (1 - ratio) / above), np.vdot(excess, logs)
+        return -float(power * np.vdot(later, logs) + total @ log_scale), np.array(slopes)
 
+    @cache
     def scores(rule: OwnFailuresRule) -> Floats:
-        logs, expected = forecast(rule.damping, rule.power, *past(rule.fading))
-        return (later * logs - expected).sum(axis=0)
+        seen, due = past(rule.fading)
+        logs = rule.power * np.log((rule.damping + seen) / (rule.damping + due))
+        expected, log_scale = forecast(logs)
+        return (later * logs - expected).sum(axis=0) + log_scale @ later
 
     least, rules = np.inf, []
     point = np.array([np.clip(np.log(lasting.damping), *LOG_DAMPING_RANGE), 1])

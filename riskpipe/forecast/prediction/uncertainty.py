@@ -1,6 +1,7 @@
 """How far the truth may lie from a forecast: frailty, the errors of the fit, the level and the weather."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ DRIFT_YEARS = 20
 """The draws stand in for the level's random walk with a steady drift, which strays as far in so many years.
 The log's own trend adds to it: it may go on, or it may show that what looks like ageing is vintage."""
 TAILS = (0.025, 0.975)
+_DEVIATIONS = np.geomspace(1e-4, 5, 2000)
 
 
 @dataclass(frozen=True)
@@ -126,12 +128,13 @@ def _backtest_miss(scores: pd.DataFrame | None, weather: float) -> float:
 
 def gamma_limits(mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
     """The 95% limits of mean × a gamma factor with mean 1 and this variance."""
-    deviations = np.geomspace(1e-4, 5, 2000)
-    low, high = (
-        mean * np.interp(np.sqrt(variance), deviations, gammaincinv(deviations**-2, tail) * deviations**2)
-        for tail in TAILS
-    )
+    low, high = (mean * np.interp(np.sqrt(variance), _DEVIATIONS, _gamma_quantiles(tail)) for tail in TAILS)
     return low, high
+
+
+@cache
+def _gamma_quantiles(tail: float) -> Floats:
+    return gammaincinv(_DEVIATIONS**-2, tail) * _DEVIATIONS**2
 
 
 def failure_probability(mean: Floats, variance: Floats) -> Floats:

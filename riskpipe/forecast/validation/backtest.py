@@ -136,9 +136,8 @@ def try_cutoff(cutoff: float, fleet: Fleet, years: int, names: list[str]) -> Tri
             band, km_years = ranking.bands(forecast, 10), length_km * present * years
             parts = {"exposure_km_years": km_years, "forecast": forecast, "observed": observed}
             totals = {column: np.bincount(band, values, 10) for column, values in parts.items()}
-            calibration.append(
-                pd.DataFrame({**key, "band": np.arange(1, 11), **totals}).query("forecast > 0")
-            )
+            bands = pd.DataFrame({**key, "band": np.arange(1, 11), **totals})
+            calibration.append(bands[totals["forecast"] > 0])
         scores.append(row)
         shares = {"length_share": LENGTH_SHARES, "failure_share": ranking.capture(LENGTH_SHARES)}
         curves.append(pd.DataFrame(key | shares))

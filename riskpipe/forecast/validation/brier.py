@@ -31,15 +31,15 @@ class Brier:
                 until = np.where(down, at_exit[covered], hazard[np.searchsorted(removal.ages, age)])
                 weight = np.exp(until - hazard[removal.first[covered]]) * (down | (exit[covered] >= age))
                 if weight.any():
-                    self._cases[age] = (covered, down, weight / weight.sum())
+                    self._cases[age] = (covered, 1.0 - down, weight / weight.sum())
         self.ages = np.array(list(self._cases))
 
     def curve(self, cumulative_hazard: Callable[[Floats], Floats], ratio: Floats) -> Floats:
         """The score at each of `ages`, for a hazard that is `ratio` times a baseline."""
         at_entry, scores = cumulative_hazard(self.entry), []
-        for reached, (rows, down, weight) in zip(
+        for reached, (rows, whole, weight) in zip(
             cumulative_hazard(self.ages), self._cases.values(), strict=True
         ):
-            chance = -np.expm1(-ratio[rows] * (reached - at_entry[rows]))
-            scores.append(weight @ (chance - down) ** 2)
+            miss = np.exp(ratio[rows] * (at_entry[rows] - reached)) - whole
+            scores.append(weight @ (miss * miss))
         return np.array(scores)

@@ -16,23 +16,22 @@ def concordance(sets: RiskSets, score: Floats) -> float:
     leaves[sets.failures] -= 1
     own = rank[sets.failures]
     limits, ages = np.r_[own, own + 1], np.tile(sets.failure_age, 2)
-    twice_right = _count_below(rank, sets.first, limits, ages) - _count_below(rank, leaves, limits, ages)
+    twice_right = _count_below(rank, sets.first, leaves, limits, ages)
     pairs = sets.ties @ (sets.at_risk(np.ones(len(score))) - sets.ties)
     return float(twice_right / 2 / pairs) if pairs else np.nan
 
 
-def _count_below(rank: Ints, position: Ints, limits: Ints, ages: Ints) -> int:
-    """Count the pairs of a row and a query with rank < limit and position <= age.
+def _count_below(rank: Ints, first: Ints, after: Ints, limits: Ints, ages: Ints) -> int:
+    """Count the pairs of a row and a query with rank < limit and first <= age < after.
 
     The ranks below a limit fall into one block for each bit of the limit, as in a Fenwick tree.
     """
-    span = int(max(position.max(), ages.max())) + 1
-    count = 0
+    span = int(max(first.max(), after.max(), ages.max())) + 1
+    kind = np.int32 if (int(rank.max()) + 1) * span < 2**31 else np.int64  # which sorts twice as fast
+    rank, stays, count = rank.astype(kind), np.array([first, after], kind), 0
     for bit in range(int(limits.max()).bit_length()):
-        keys = np.sort((rank >> bit) * span + position)
-        asked = (limits >> bit) & 1 == 1
-        block = ((limits[asked] >> bit) - 1) * span
-        count += int(
-            (np.searchsorted(keys, block + ages[asked], "right") - np.searchsorted(keys, block)).sum()
-        )
+        entries, exits = np.sort((rank >> bit) * span + stays)
+        block = limits >> bit
+        asked = np.sort(((block - 1) * span + ages)[block & 1 == 1].astype(kind))
+        count += int((entries.searchsorted(asked, "right") - exits.searchsorted(asked, "right")).sum())
     return count

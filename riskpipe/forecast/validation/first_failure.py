@@ -56,9 +56,9 @@ def survival_tables(
             curve = kaplan_meier(RiskSets(np.maximum(start, begin)[kept], stop[kept], ends[kept]))
             ages = np.unique(np.r_[np.arange(np.ceil(begin), exits[-1]), begin, exits[-1]])
             key = {"grouping": grouping, "class_name": name}
-            table = pd.DataFrame(curve.at(ages), columns=["survival", "survival_low", "survival_high"])
+            table = dict(zip(("survival", "survival_low", "survival_high"), curve.at(ages).T, strict=True))
             at_risk = np.searchsorted(entries, ages, side="right") - np.searchsorted(exits, ages)
-            curves.append(table.assign(**key, age_years=ages, at_risk=at_risk))
+            curves.append(pd.DataFrame(table | key | {"age_years": ages, "at_risk": at_risk}))
             limits = zip(
                 ("median_years", "median_low_years", "median_high_years"), curve.median(), strict=True
             )
@@ -149,5 +149,11 @@ def validation_tables(rows: Rows, cox: CoxModel) -> dict[str, pd.DataFrame]:
         }
     )
     scores["brier_skill"] = 1 - scores["integrated_brier"] / scores["integrated_brier"][0]
-    long = pd.DataFrame(curves).assign(age_years=brier.ages).melt("age_years", None, "model", "brier_score")
+    long = pd.DataFrame(
+        {
+            "age_years": np.tile(brier.ages, len(curves)),
+            "model": np.repeat(list(curves), len(brier.ages)),
+            "brier_score": np.concatenate(list(curves.values())),
+        }
+    )
     return {"brier_curves": long, "validation_scores": scores}

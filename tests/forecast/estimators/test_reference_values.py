@@ -39,6 +39,19 @@ def test_kaplan_meier_of_transformers():
     assert curve.median() == close([72.4, 70.1, 74.2])
 
 
+def test_kaplan_meier_and_its_limits_equal_lifelines():
+    from lifelines import KaplanMeierFitter
+
+    random = np.random.default_rng(0)
+    entry = random.integers(0, 5, 200)
+    exit = entry + random.integers(1, 12, 200)
+    failed = (random.random(200) < 0.6) | (exit == exit.max())  # so that the curve reaches 0
+    ours = kaplan_meier(RiskSets(entry.astype(float), exit.astype(float), failed))
+    fit = KaplanMeierFitter().fit(exit, failed, entry=entry)
+    theirs = pd.concat([fit.survival_function_, fit.confidence_interval_], axis=1)
+    assert ours.survival == pytest.approx(theirs.loc[ours.ages].to_numpy(), abs=1e-12)
+
+
 def test_cox_fit_of_insulators(insulators):
     table, cox, fit = insulators
     assert fit.estimate == close([4.406488, -2.985328, 3.874289])

@@ -70,6 +70,17 @@ def test_the_slopes_and_the_information_are_those_of_the_value(seed, has_frailty
         assert information[row] == pytest.approx((below[1] - above[1]) / 2e-5, abs=1e-6)
 
 
+@SEEDS
+def test_narrowed_slots_give_the_same_likelihood(seed):
+    likelihood, _, random = small_problem(seed)
+    cable, group = random.integers(0, 12, 15), np.arange(15) // 3
+    shared = Candidates(group, cable, 4 * (cable % 3) + group % 4, np.ones(5))
+    likelihood, point = replace(likelihood, shared=shared, shared_part=0.3), random.normal(0, 0.3, 5)
+    narrowed = replace(likelihood, slots=likelihood.slots.narrowed())
+    for ours, plain in zip(narrowed(point), likelihood(point), strict=True):
+        assert ours == pytest.approx(plain, abs=1e-10)
+
+
 def test_yearly_counts_give_the_power_law_that_exact_ages_give():
     case, random = simulate(4000), np.random.default_rng(0)
     laid = case.cables["laid"].to_numpy() - random.random(4000)  # on any day, so that cohorts are mixed
