@@ -23,7 +23,7 @@ class Summary:
 
     @classmethod
     def of(cls, results: Results) -> Self:
-        facts = Facts(results)
+        facts = Facts.of(results)
         fixes, rest = first_fixes(facts)
         more = [f"The report has {rest}, under Evidence and Data."] * bool(rest)
         return cls(summary_of(facts), [*fixes, *more], results.run["files"])

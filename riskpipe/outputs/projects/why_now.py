@@ -28,7 +28,7 @@ def why_now(facts: Facts, project: Ints, cables: pd.DataFrame) -> list[str]:
     obligations = np.full(len(projects), "", object)
     for reason, words in reversed(_OBLIGATIONS.items()):
         obligations[total(planned["reason"] == reason) > 0] = words
-    rows = plain(projects[["year", "cables", "length_m", "net_present_value", "below_cost"]]).assign(
+    rows = plain(projects, ["year", "cables", "length_m", "net_present_value", "below_cost"]).assign(
         obligation=obligations,
         failures=total(cables["expected_failures"]),
         due=total(cables["policy_replace_year"] <= planned["year"]),

@@ -178,8 +178,8 @@ def _actions(assets: pd.DataFrame, title: str, sizes_mm: tuple[float, float, flo
 
 def categories(title: str, frame: pd.DataFrame, field: str, entries: list[Entry]) -> Legend:
     """Keep the classes that occur, and add one for the rest, as QGIS hides a feature that has no class."""
-    present = set(frame[field].dropna().unique())
+    present = set(frame[field].unique())
     used = [entry for entry in entries if entry.value in present]
-    if len(used) < len(present) or frame[field].hasnans or not used:
+    if len(used) < len(present) or not used:
         used.append(Entry("Not known", palette.GREY, min(entry.size_mm for entry in entries)))
     return Legend(title, field, used)

@@ -95,7 +95,7 @@ def write_qgis_project(results: Results, folder: Path) -> None:
         visible=visible,
         view=view,
         background=background_for(view),
-        atlas=atlas_of(Facts(results)) if "projects_year" in mapped else None,
+        atlas=atlas_of(Facts.of(results)) if "projects_year" in mapped else None,
     )
     path = folder / "riskpipe.qgz"
     entry = zipfile.ZipInfo("riskpipe.qgs")  # with no date, so equal results give equal files
@@ -125,5 +125,5 @@ def _groups(results: Results) -> dict[str, list[Layer]]:
 
 
 def _subtitle(results: Results) -> str:
-    facts = Facts(results)
+    facts = Facts.of(results)
     return digest.decision(facts) if facts.has("cables") else digest.masts(facts) or "Next inspections"

@@ -13,7 +13,7 @@ from riskpipe.outputs.gis.views import register_table
 from riskpipe.outputs.qgis.legends import Legend, legends
 from riskpipe.outputs.qgis.network import network_legends
 from riskpipe.outputs.qgis.templates import render
-from riskpipe.outputs.text.labels import column_decimals, headings, with_benefit_unit
+from riskpipe.outputs.text.labels import column_decimals, headings, numbers, with_benefit_unit
 from riskpipe.schema.base import YEAR, Table
 from riskpipe.schema.decisions import choices
 
@@ -54,11 +54,15 @@ def styles_of(
 ) -> list[Style]:
     """Return a table's styles, the default first. A view has no `frame`."""
     aliases = headings(with_benefit_unit(table, config).columns, config.outputs.currency)
-    numbers = [column for column in table.columns if column.kind == "number"]
-    places = {each.name: 2 if frame is None else column_decimals(each, frame[each.name]) for each in numbers}
+    rows = None if frame is None else pd.DataFrame(frame, copy=False)
+    places = {
+        column.name: 2 if rows is None else column_decimals(column, numbers(rows[column.name]))
+        for column in table.columns
+        if column.kind == "number"
+    }
     drawn = {}
     if isinstance(frame, gpd.GeoDataFrame):
-        drawn = legends(table.name, frame, config) | network_legends(table.name, frame)
+        drawn = legends(table.name, rows, config) | network_legends(table.name, rows)
     offered = choices(plan_years) if any(column.editable for column in table.columns) else ()
     styles = [Style(table, name, aliases, places, legend, offered) for name, legend in drawn.items()]
     return styles or [Style(table, "fields", aliases, places, None, offered)]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from riskpipe.outputs.report.charts import Bars, ForestPlot, Plot
 from riskpipe.outputs.text.evidence import Check
-from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.facts import Facts, is_filled
 from riskpipe.outputs.text.readable import declarations, readable
 from riskpipe.schema.base import Column
 from riskpipe.schema.published import PUBLISHED
@@ -91,8 +91,8 @@ def listing(
     rows = facts.published(table) if rows is None else rows
     if not len(rows):
         return None
-    shown, declared = rows.head(most), declarations(table, columns)
-    filled = [column for column in declared if shown[column.name].notna().any()] or declared
+    shown, declared = pd.DataFrame(rows, copy=False).head(most), declarations(table, columns)
+    filled = [column for column in declared if is_filled(shown[column.name])] or declared
     more = f"{len(shown):,} of {len(rows):,} rows. The rest are in {table}, in {PUBLISHED[table].file}.gpkg."
     return TableBlock(
         title,

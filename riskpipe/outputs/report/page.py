@@ -48,7 +48,7 @@ _SCRIPTS = ("assets.js", "elements.js", "canvas.js", "briefs.js", "slider.js", "
 
 def write_report(results: Results, folder: Path) -> None:
     """Write `report.html` into `folder`."""
-    page, path = _render(Facts(results)), folder / "report.html"
+    page, path = _render(Facts.of(results)), folder / "report.html"
     try:
         path.write_text(page, encoding="utf-8", newline="\n")
     except OSError as error:

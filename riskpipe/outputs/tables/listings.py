@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from riskpipe.outputs.tables.carried import CABLE_LAYERS, with_carried
-from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.facts import Facts, is_filled, some_of
 from riskpipe.outputs.text.labels import with_benefit_unit
 from riskpipe.results import Results
 from riskpipe.schema.base import Column
@@ -39,12 +39,13 @@ class Listing:
         if self.frame.empty:
             return self
         first, *others = self.columns
-        filled = {name for name, values in self.frame.items() if not values.array.isna().all()}
+        filled = {name for name, values in self.frame.items() if is_filled(values)}
         columns = (first, *(column for column in others if column.editable or column.name in filled))
         if len(columns) == len(self.columns):
             return self
         names = [column.name for column in columns]
-        return replace(self, columns=columns, frame=self.frame[names], totals=self.totals.intersection(names))
+        frame = some_of(self.frame, names, slice(None))
+        return replace(self, columns=columns, frame=frame, totals=self.totals.intersection(names))
 
 
 def listing_of(
@@ -73,5 +74,4 @@ def listing_of(
     shown = [column.name for column in columns]
     totals = frozenset(column.name for column in columns if summed and column.additive)
     offered = choices(Facts(results).plan_years) if "decision" in shown else ()
-    rows = pd.DataFrame(frame[shown]).reset_index(drop=True)
-    return Listing(title, note, columns, rows, totals, choices=tuple(offered))
+    return Listing(title, note, columns, some_of(frame, shown, slice(None)), totals, choices=tuple(offered))

@@ -11,7 +11,7 @@ from riskpipe.findings import FINDINGS
 from riskpipe.outputs.tables.listings import Listing, listing_of
 from riskpipe.outputs.text.assumptions import assumptions
 from riskpipe.outputs.text.decisions import measure
-from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.facts import Facts, some_of
 from riskpipe.results import Results
 from riskpipe.schema.base import MONEY, TEXT, Column, Table
 from riskpipe.schema.cable_lists import NEXT_CABLES, PLANNED_CABLES
@@ -80,7 +80,7 @@ def _replacing(results: Results) -> Iterator[Listing]:
 
     is_planned = np.asarray(pc.is_in(pa.array(cables["cable_id"]), pa.array(planned["cable_id"].dropna())))
     lacking = [name for name in PLANNED_CABLES if name not in planned]
-    joined = planned.merge(cables.loc[is_planned, ["cable_id", *lacking]], on="cable_id", how="left")
+    joined = planned.merge(some_of(cables, ["cable_id", *lacking], is_planned), on="cable_id", how="left")
     note = "Every cable that the plan replaces. Expected failures and risk are those if it is left."
     yield listing_of(results, "replacements", "Planned cables", note, names=PLANNED_CABLES, frame=joined)
 
@@ -142,5 +142,5 @@ def _data_quality(results: Results) -> Listing:
         Column("value", "text", "First value", "The value in the first case."),
     )
     note = "Each kind of input problem, warnings first. The table findings in risk.gpkg has every case."
-    frame = Table("", "", columns).conform(Facts(results).finding_kinds.replace("", None))
+    frame = Table("", "", columns).conform(Facts.of(results).finding_kinds.replace("", None))
     return Listing("Data quality", note, columns, frame, frozenset({"count"}))

@@ -10,7 +10,7 @@ from riskpipe.outputs.text import evidence
 from riskpipe.outputs.text.against_rules import against_rules
 from riskpipe.outputs.text.decisions import decisions_line, keeping_line
 from riskpipe.outputs.text.evidence.links import large_scale
-from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.facts import Facts, plain_values, rows_with
 from riskpipe.outputs.text.outlook import budget_needed
 from riskpipe.outputs.text.readable import readable
 from riskpipe.outputs.text.trust import trust, warning_line
@@ -31,7 +31,7 @@ _WHOLE_BUDGET = 0.99
 
 def summary_lines(results: Results) -> list[str]:
     """Return the decision, the budget needed, and how far to trust them. The report has the rest."""
-    return summary_of(Facts(results))
+    return summary_of(Facts.of(results))
 
 
 def summary_of(facts: Facts) -> list[str]:
@@ -44,7 +44,7 @@ def summary_of(facts: Facts) -> list[str]:
 
 def warning_lines(results: Results) -> list[str]:
     """Return one line per kind of warning, the most important first."""
-    kinds = Facts(results).finding_kinds.query("is_warning").to_dict("records")
+    kinds = rows_with(Facts.of(results).finding_kinds, is_warning=True).to_dict("records")
     shown = kinds if len(kinds) <= MOST_WARNINGS else kinds[: MOST_WARNINGS - 1]
     lines = list(map(warning_line, shown))
     if rest := len(kinds) - len(shown):
@@ -54,7 +54,7 @@ def warning_lines(results: Results) -> list[str]:
 
 def key_tables(results: Results) -> dict[str, pd.DataFrame]:
     """Return a few short tables by title, with readable headings and every cell as text."""
-    facts = Facts(results)
+    facts = Facts.of(results)
     wanted = {
         "Plan by year": ("plan_years", "year budget cost risk_avoided cables projects length_km"),
         "Alternatives": ("scenarios", "scenario cost risk_avoided cables length_km failures"),
@@ -179,7 +179,8 @@ def masts(facts: Facts) -> str:
     if not facts.has("masts"):
         return ""
     register = facts.published("masts")
-    renewed, due = (register[register["action"].isin([action])] for action in ("renew", "inspect now"))
-    cost = f" for {facts.money(renewed['renewal_cost'].sum())}" if len(renewed) else ""
-    work = f"renew components on {len(renewed):,}{cost}, and inspect {len(due):,} now"
+    actions = plain_values(register["action"])
+    renewals, due = register["renewal_cost"][actions == "renew"], (actions == "inspect now").sum()
+    cost = f" for {facts.money(renewals.sum())}" if len(renewals) else ""
+    work = f"renew components on {len(renewals):,}{cost}, and inspect {due:,} now"
     return f"Of {counted(len(register), 'mast')}, {work}."

@@ -1,6 +1,6 @@
 """The figures that the digest and the report both quote, each worked out in one place."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -8,8 +8,10 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from riskpipe.arrays import Bools, Ints
 from riskpipe.config.plan import PAST_FAILURES_FIRST, PLAN, engineers_rule_name
 from riskpipe.outputs.text import wording
+from riskpipe.outputs.text.labels import numbers
 from riskpipe.results import Results
 from riskpipe.schema.forecast import MODEL_LABELS
 from riskpipe.schema.published import PUBLISHED
@@ -46,8 +48,16 @@ class Facts:
         self.config = results.config
         self.currency = wording.clipped(self.config.outputs.currency)
         self.plan: dict[str, Any] = results.run.get("plan") or {}
-        self._plain: dict[str, pd.DataFrame] = {}
+        self._plain: dict[tuple[Any, ...], pd.DataFrame] = {}
         self._answers: dict[Callable[[Facts], Any], Any] = {}
+
+    @staticmethod
+    def of(results: Results) -> "Facts":
+        """Return the facts that all writers of these results share. The tables must not change after that."""
+        facts = vars(results).get("_facts")
+        if facts is None or facts.results is not results:
+            facts = vars(results)["_facts"] = Facts(results)
+        return facts
 
     def once(self, work_out: Callable[["Facts"], Answer]) -> Answer:
         """Return `work_out(self)`, which several parts of a page may ask for."""
@@ -62,11 +72,19 @@ class Facts:
         """Return a table as it was published, or an empty one if the run has none."""
         return self.results.tables[name] if name in self.results.tables else PUBLISHED[name].empty()
 
-    def table(self, name: str) -> pd.DataFrame:
-        """Return a small table in which a missing value is NaN, False or "", so that rows can be compared."""
-        if name not in self._plain:
-            self._plain[name] = plain(self.published(name)[PUBLISHED[name].names])
-        return self._plain[name]
+    def table(self, name: str, /, **equal: object) -> pd.DataFrame:
+        """Return a small table in which a missing value is NaN, False or "", so that rows can be compared.
+
+        Keywords keep only the rows that have these values in these columns.
+        """
+        key = (name, *equal.items())
+        if key not in self._plain:
+            self._plain[key] = (
+                rows_with(self.table(name), **equal)
+                if equal
+                else plain(self.published(name), PUBLISHED[name].names)
+            )
+        return self._plain[key]
 
     def money(self, value: float) -> str:
         return wording.money(value, self.currency)
@@ -111,13 +129,12 @@ class Facts:
     def of_alternative(self, table: str, name: str) -> pd.DataFrame:
         """Return the rows of the plan or of a rule, and never those of a scenario that has its name."""
         name = engineers_rule_name(self.config.scenarios) if name == PAST_FAILURES_FIRST else name
-        rows = self.table(table)
-        return rows[rows["scenario"] == name]
+        return self.table(table, scenario=name)
 
     @cached_property
     def model(self) -> str:
         """The name of the model that feeds the risk."""
-        chosen = _first(self.table("models").query("selected"))
+        chosen = _first(self.table("models", selected=True))
         return "" if chosen is None else chosen["model"]
 
     def model_label(self, name: str | None = None) -> str:
@@ -126,37 +143,40 @@ class Facts:
 
     def backtest(self, model: str | None = None) -> pd.Series | None:
         """Return the scores of a model, by default the selected one, at the latest cut-off."""
-        scores = self.table("backtest_scores")
-        latest = scores[scores["cutoff_year"] == scores["cutoff_year"].max()]
-        return _first(latest[(latest["model"] == (model or self.model)) & (latest["observed"] > 0)])
+        rows = self.table("backtest_scores", cutoff_year=self._latest_cutoff, model=model or self.model)
+        tested = np.flatnonzero(rows["observed"].to_numpy() > 0)
+        return rows.iloc[tested[0]] if len(tested) else None
+
+    @cached_property
+    def _latest_cutoff(self) -> float:
+        return self.table("backtest_scores")["cutoff_year"].max()
 
     @cached_property
     def calibration(self) -> pd.DataFrame:
         """The selected model's bands at the latest cut-off, from the safest cables to the worst."""
-        bands, latest = self.table("backtest_calibration"), self.table("backtest_scores")["cutoff_year"].max()
-        return bands[(bands["cutoff_year"] == latest) & (bands["model"] == self.model)].sort_values("band")
+        bands = self.table("backtest_calibration", cutoff_year=self._latest_cutoff, model=self.model)
+        return bands.sort_values("band")
 
     @cached_property
     def counted_outages(self) -> pd.DataFrame:
         outages = self.published("outages")
         names = ["cable_id", "link_method", "link_confidence", "link_note", "is_ageing", "repeat_of"]
-        return outages.loc[outages["counted"].fillna(False).to_numpy(bool), names]
+        return some_of(outages, names, np.flatnonzero(plain_values(outages["counted"])))
 
     @cached_property
     def linking(self) -> Linking:
         outages = self.counted_outages
-        is_linked = outages["cable_id"].notna()
-        is_coarse = outages["link_method"].isin(["coarse"])
-        is_first = outages["repeat_of"].isna()
-        confidence = outages.loc[is_linked, "link_confidence"]
-        unlinked = outages[~is_linked]
-        is_gone = unlinked["link_note"].str.contains("asset gone", case=False, na=False)
+        is_linked = outages["cable_id"].notna().to_numpy()
+        is_coarse = plain_values(outages["link_method"] == "coarse")
+        is_failure = outages["repeat_of"].isna().to_numpy() & plain_values(outages["is_ageing"])
+        confidence = outages["link_confidence"][is_linked]
+        is_gone = plain_values(outages["link_note"][~is_linked].str.contains("asset gone", case=False))
         return Linking(
             outages=len(outages),
             linked=int(is_linked.sum()),
             asset_gone=int(is_gone.sum()),
-            ageing_gone=int(unlinked.loc[is_gone & is_first[~is_linked], "is_ageing"].sum()),
-            ageing_failures=int(outages.loc[(is_linked | is_coarse) & is_first, "is_ageing"].sum()),
+            ageing_gone=int(is_failure[~is_linked][is_gone].sum()),
+            ageing_failures=int(is_failure[is_linked | is_coarse].sum()),
             mean_confidence=float(confidence.mean()),
             doubtful=int((confidence < _SURE_LINK).sum()),
             coarse=int(is_coarse.sum()),
@@ -174,24 +194,41 @@ class Facts:
         keys = ["severity", "input", "column", "problem"]
         kind = findings.groupby(keys, dropna=False, sort=False).ngroup().to_numpy()
         _, first, count = np.unique(kind, return_index=True, return_counts=True)
-        kinds = plain(findings.iloc[first]).assign(count=count)
-        kinds["is_warning"] = kinds["severity"] == "warning"
-        kinds["is_notice"] = kinds["row"].isna() & (kinds["record_id"] == "")
-        kinds["weight"] = kinds["input"].map(_NOTICE_WEIGHTS).fillna(0) * kinds["is_notice"]
-        return kinds.sort_values(["is_warning", "is_notice", "weight", "count"], ascending=False)
+        kinds = {name: plain_values(values) for name, values in findings.take(first).items()}
+        is_warning = kinds["severity"] == "warning"
+        is_notice = np.isnan(kinds["row"]) & (kinds["record_id"] == "")
+        weight = is_notice * np.array([_NOTICE_WEIGHTS.get(name, 0) for name in kinds["input"]], int)
+        rows = pd.DataFrame(kinds | {"count": count, "is_warning": is_warning, "is_notice": is_notice})
+        return rows.take(np.lexsort((-count, -weight, ~is_notice, ~is_warning)))
 
 
-def plain(frame: pd.DataFrame) -> pd.DataFrame:
+def plain(frame: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
+    return pd.DataFrame({name: plain_values(frame[name]) for name in names})
+
+
+def plain_values(values: pd.Series) -> Any:
     """Replace pandas' nullable types, whose NA cannot be compared, by numpy's."""
+    if isinstance(values.dtype, pd.StringDtype):
+        return values.array.to_numpy(object, na_value="")
+    if values.dtype.kind == "b":
+        return values.array.to_numpy(bool, na_value=False)
+    return numbers(values) if values.dtype.kind in "iuf" else values.array
 
-    def convert(values: pd.Series) -> Any:
-        if isinstance(values.dtype, pd.StringDtype):
-            return values.to_numpy(object, na_value="")
-        if isinstance(values.dtype, pd.BooleanDtype):
-            return values.to_numpy(bool, na_value=False)
-        return values.to_numpy(float, na_value=np.nan) if values.dtype.kind in "iuf" else values.array
 
-    return pd.DataFrame({name: convert(frame[name]) for name in frame.columns})
+def rows_with(frame: pd.DataFrame, /, **equal: object) -> pd.DataFrame:
+    """Return the rows of a `plain` table that have these values in these columns."""
+    matches = [frame[name].to_numpy() == value for name, value in equal.items()]
+    return frame.take(np.flatnonzero(np.logical_and.reduce(matches)))
+
+
+def some_of(frame: pd.DataFrame, names: Iterable[str], rows: Ints | Bools | slice) -> pd.DataFrame:
+    """Return some rows of some columns, numbered anew. Nothing else of a wide table is copied."""
+    columns = pd.DataFrame(frame, copy=False)  # a GeoDataFrame is slow to hand them out
+    return pd.DataFrame({name: columns[name].array[rows] for name in names}, copy=False)
+
+
+def is_filled(values: pd.Series) -> bool:
+    return not values.array.isna().all()
 
 
 def _first(rows: pd.DataFrame) -> pd.Series | None:

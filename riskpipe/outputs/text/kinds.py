@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.indexing import find
-from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.facts import Facts, is_filled, some_of
+from riskpipe.outputs.text.labels import numbers
 from riskpipe.outputs.text.wording import capital, counted, listed
 from riskpipe.risk.benefit import discounted_years
 from riskpipe.schema.risk import GAIN_KINDS, RISK_KINDS
@@ -56,19 +57,20 @@ def gains_by_kind(cable: Any, money: Callable[[float], str]) -> str:
 def totals_by_kind(facts: Facts) -> pd.DataFrame:
     """Return the fleet's `risk` and the plan's discounted `benefit` in money, by each priced `kind`."""
     cables, planned = facts.published("cables"), facts.published("replacements")
-    planned = planned[planned["year"].isin(facts.plan_years)]
-    own = cables.take(find(planned["cable_id"], cables["cable_id"]))
-    risk = own["risk"].to_numpy(float)
+    is_in_plan_years = planned["year"].isin(facts.plan_years).to_numpy(bool)
+    planned = some_of(planned, ["cable_id", "year", "risk_avoided"], is_in_plan_years)
+    own = find(planned["cable_id"], cables["cable_id"])
+    risk = numbers(cables["risk"])[own]
     per_risk = np.divide(planned["risk_avoided"].to_numpy(float), risk, np.zeros(len(own)), where=risk > 0)
     years = discounted_years(len(facts.plan_years), facts.config.risk)
     left = years[planned["year"].to_numpy(np.int64) - facts.plan_years[0]] / years[0]
     rows = [
-        (capital(words), cables[column].sum(), own[column].to_numpy(float) @ per_risk)
+        (capital(words), cables[column].sum(), numbers(cables[column])[own] @ per_risk)
         for kind, words in RISK_KINDS.items()
-        if cables[column := f"risk_{kind}"].notna().any()
+        if is_filled(cables[column := f"risk_{kind}"])
     ] + [
-        (capital(words), np.nan, own[column].to_numpy(float) @ left)
+        (capital(words), np.nan, numbers(cables[column])[own] @ left)
         for kind, words in GAIN_KINDS.items()
-        if cables[column := f"benefit_{kind}"].notna().any()
+        if is_filled(cables[column := f"benefit_{kind}"])
     ]
     return pd.DataFrame(rows, columns=["kind", "risk", "benefit"])

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from riskpipe.arrays import Floats
 from riskpipe.config.root import Config
 from riskpipe.schema.base import MONEY, SHARE, YEAR, Column, Table
 
@@ -47,24 +49,32 @@ def heading(column: Column, currency: str) -> str:
 def headings(columns: tuple[Column, ...], currency: str) -> dict[str, str]:
     """Return each column's heading, by name. No two are alike, as GeoPackage and Excel both demand."""
     found: dict[str, str] = {}
+    taken: set[str] = set()
     for column in columns:
         text = heading(column, currency)
-        taken = text.casefold() in map(str.casefold, found.values())
-        found[column.name] = f"{text}, {column.name}" if taken else text
+        found[column.name] = f"{text}, {column.name}" if text.casefold() in taken else text
+        taken.add(found[column.name].casefold())
     return found
 
 
-def decimals(values: pd.Series, digits: int = 3) -> int:
+def numbers(values: pd.Series) -> Floats:
+    """Return a column with NaN where it is missing. It may be the table's own array, so do not change it."""
+    return values.to_numpy() if values.dtype == float else values.array.to_numpy(float, na_value=np.nan)
+
+
+def decimals(values: ArrayLike, digits: int = 3) -> int:
     """Return the decimals that show a typical value to `digits` digits; fewer if no value needs so many."""
-    sample = np.abs(values.iloc[:: len(values) // _MOST_SAMPLED + 1].to_numpy(float, na_value=np.nan))
-    sample = sample[np.isfinite(sample) & (sample > 0)]
+    sample = np.asarray(values)
+    sample = np.abs(sample[:: len(sample) // _MOST_SAMPLED + 1])
+    sample = np.sort(sample[np.isfinite(sample) & (sample > 0)])
     if not len(sample):
         return 0
-    most = min(max(digits - 1 - math.floor(math.log10(np.median(sample))), 0), 6)
-    return next((places for places in range(most) if np.all(sample == sample.round(places))), most)
+    median = (sample[(len(sample) - 1) // 2] + sample[len(sample) // 2]) / 2
+    most = min(max(digits - 1 - math.floor(math.log10(median)), 0), 6)
+    return next((places for places in range(most) if (sample == sample.round(places)).all()), most)
 
 
-def column_decimals(column: Column, values: pd.Series, digits: int = 3) -> int:
+def column_decimals(column: Column, values: Floats, digits: int = 3) -> int:
     """Return a column's `decimals`. A coordinate keeps its own: rounded, it names another place."""
     return decimals(values, 9 if column.name in COORDINATES else digits)
 
@@ -76,4 +86,4 @@ def sentence_case(name: str) -> str:
 
 def printable(text: str) -> str:
     """Replace the control characters that XML cannot hold."""
-    return _NOT_IN_XML.sub("\ufffd", text)
+    return text if text.isprintable() else _NOT_IN_XML.sub("\ufffd", text)

@@ -1,7 +1,9 @@
 """The renewal outlook and the plan's firmness, in sentences."""
 
+import numpy as np
 import pandas as pd
 
+from riskpipe.indexing import sums
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.outputs.text.wording import counted, percent, ratio, span, year
 from riskpipe.schema.outlook import AS_PLANNED, BY_MATERIAL, DO_NOTHING, HOLD_LEVEL, THIS_BUDGET
@@ -13,16 +15,19 @@ _STEADY = 0.1
 
 
 def strategy_years(facts: Facts, strategy: str) -> pd.DataFrame:
-    rows = facts.table("renewal_outlook")
-    return rows[rows["strategy"] == strategy].set_index("year")
+    rows = facts.table("renewal_outlook", strategy=strategy)
+    return rows.set_axis(rows["year"], copy=False)
 
 
 def extrapolated_share(facts: Facts, strategy: str) -> pd.Series:
     """By year, the share of failures at ages that no cable has reached."""
-    rows = facts.table("outlook_by_class")
-    rows = rows[(rows["strategy"] == strategy) & (rows["split"] == BY_MATERIAL)]
-    sums = rows.groupby("year")[["failures_extrapolated", "failures"]].sum()
-    return sums["failures_extrapolated"] / sums["failures"]
+    rows = facts.table("outlook_by_class", strategy=strategy, split=BY_MATERIAL)
+    years, place = np.unique(rows["year"].to_numpy(), return_inverse=True)
+    extrapolated, every = (
+        sums(place, np.nan_to_num(rows[name].to_numpy()), len(years))
+        for name in ("failures_extrapolated", "failures")
+    )
+    return pd.Series(extrapolated, years) / every
 
 
 def budget_needed(facts: Facts) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from riskpipe.outputs.text import evidence
 from riskpipe.outputs.text.evidence.costs import PLACEHOLDERS
-from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.facts import Facts, rows_with
 from riskpipe.outputs.text.wording import capital, clipped, counted, percent, ratio, sentence
 
 MOST_FIXES = 3
@@ -83,7 +83,7 @@ def first_fixes(facts: Facts) -> tuple[list[str], str]:
         for name, how in _REMEDIES.items()
         if name in weak
     ]
-    kinds = facts.finding_kinds.query("is_warning")
+    kinds = rows_with(facts.finding_kinds, is_warning=True)
     kinds = kinds[kinds["problem"] != PLACEHOLDERS] if "prices" in weak else kinds
     rest = len(fixes) + len(kinds) - MOST_FIXES
     fixes += map(warning_line, kinds.head(MOST_FIXES).to_dict("records"))

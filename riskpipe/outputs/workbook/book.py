@@ -32,10 +32,10 @@ class Book:
         """Its name among the scenarios."""
         self.rule = workbook.add_format({"bottom": 1, "bottom_color": palette.RULE})
         """The line under each row of a table. As a conditional format it also reaches empty cells."""
-        self._formats: dict[str, Format] = {}
+        self._formats: dict[frozenset[tuple[str, Any]], Format] = {}
 
     def format(self, **properties: Any) -> Format:
-        key = repr(sorted(properties.items()))
+        key = frozenset(properties.items())
         if key not in self._formats:
             self._formats[key] = self.workbook.add_format({"valign": "vcenter", **properties})
         return self._formats[key]

@@ -1,16 +1,20 @@
 """One column of a table: its number format, its width and its cells."""
 
 import math
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from riskpipe.arrays import Floats
-from riskpipe.outputs.text.labels import COORDINATES, column_decimals, decimals
+from riskpipe.arrays import Floats, Ints
+from riskpipe.outputs.text.facts import is_filled
+from riskpipe.outputs.text.labels import COORDINATES, column_decimals, decimals, numbers
 from riskpipe.outputs.workbook.book import LINE_POINTS, Book, write_text
 from riskpipe.schema.base import MONEY, SHARE, TEXT, YEAR, Column
 
@@ -34,8 +38,8 @@ def number_format(column: Column, values: pd.Series) -> str:
     if column.unit == YEAR:
         return "0"
     if column.unit == SHARE:
-        return f"0{_zeros(min(decimals((100 * values).round(6)), 3))}%"
-    places = column_decimals(column, values)
+        return f"0{_zeros(min(decimals((100 * numbers(values)).round(6)), 3))}%"
+    places = column_decimals(column, numbers(values))
     if column.name in COORDINATES:
         return f"0{_zeros(places)}"
     if column.unit == MONEY and places == 1:
@@ -43,55 +47,48 @@ def number_format(column: Column, values: pd.Series) -> str:
     return f"#,##0{_zeros(places)}"
 
 
-def content_width(column: Column, values: pd.Series, summed: bool) -> int:
-    """Return the characters of the longest cell."""
-    if values.isna().all():
+def content_width(column: Column, values: pd.Series, shown_as: str, summed: bool) -> int:
+    """Return the characters of the longest cell, whose `number_format` is `shown_as`."""
+    if not is_filled(values):
         return 0
     if column.kind == "text":
-        return math.ceil(1.08 * (values.map(str) if values.dtype == object else values).str.len().max())
+        return math.ceil(1.08 * _lengths(values).max())
     if column.kind in ("number", "integer"):
-        sizes = np.abs(values.to_numpy(float, na_value=0))
+        sizes = np.abs(numbers(values))
         sizes = sizes[np.isfinite(sizes)]
         largest = sizes.sum() if summed else sizes.max(initial=0)
-        return len(f"-{largest:,.0f}") + len(number_format(column, values).partition(".")[2]) + 1
-    return len(number_format(column, values))
+        return len(f"-{largest:,.0f}") + len(shown_as.partition(".")[2]) + 1
+    return len(shown_as)
 
 
-def row_heights(wrapped: pd.DataFrame) -> Floats:
+def row_heights(wrapped: Sequence[pd.Series], count: int) -> Floats:
     """Return the points that long text needs, or NaN. Not every spreadsheet works them out on opening."""
-    lines = np.ones(len(wrapped))
-    for _, values in wrapped.items():
-        lengths = values.astype(TEXT).str.len().to_numpy(float, na_value=0)
-        lines = np.maximum(lines, np.ceil(lengths / WIDEST))
+    lines = np.ones(count)
+    for values in wrapped:
+        lines = np.maximum(lines, np.ceil(_lengths(values) / WIDEST))
     return np.where(lines > 1, LINE_POINTS * np.minimum(lines, _MOST_LINES) + 1.5, np.nan)
 
 
+def _lengths(values: pd.Series) -> Ints:
+    texts = values if isinstance(values.dtype, pd.StringDtype) else values.astype(TEXT)
+    return np.asarray(pc.utf8_length(pa.array(texts.array)).fill_null(0))
+
+
 def write_cells(
-    book: Book,
-    sheet: Worksheet,
-    top: int,
-    place: int,
-    column: Column,
-    values: pd.Series,
-    look: dict[str, Any],
+    book: Book, sheet: Worksheet, top: int, place: int, values: pd.Series, rows: Ints, look: dict[str, Any]
 ) -> None:
-    """Write each value in the row that is `top` plus its index. A missing value leaves its cell empty."""
-    known = values.notna().to_numpy()
-    rows, cells = (top + values.index[known]).tolist(), values[known]
-    shared = book.format(**look)
-    for row in top + values.index[~known]:
-        sheet.write_blank(row, place, None, shared)
-    if column.kind == "boolean":
-        cells = cells.map(YES_NO).astype("string")
-    if isinstance(cells.dtype, pd.StringDtype):
-        for row, text in zip(rows, cells.tolist(), strict=True):
-            write_text(sheet, row, place, text, shared)
-    elif cells.dtype.kind in "if" and np.isfinite(numbers := cells.to_numpy(float)).all():
-        for row, number in zip(rows, numbers.tolist(), strict=True):
-            sheet.write_number(row, place, number, shared)
-    else:
-        for row, value in zip(rows, cells.tolist(), strict=True):
-            _write_any(sheet, row, place, value, book.format(**_own_look(value, look)))
+    """Write the values at the positions `rows`, counted from `top`. A missing one leaves its cell empty."""
+    shared, cells = book.format(**look), values.array[rows]
+    is_mixed, is_flag = values.dtype == object, values.dtype.kind == "b"
+    for row, value, is_missing in zip((top + rows).tolist(), cells.tolist(), cells.isna(), strict=True):
+        if is_missing:
+            sheet.write_blank(row, place, None, shared)
+        elif is_flag:
+            sheet.write_string(row, place, YES_NO[value], shared)
+        else:
+            _write_any(
+                sheet, row, place, value, book.format(**_own_look(value, look)) if is_mixed else shared
+            )
 
 
 def _own_look(value: object, look: dict[str, Any]) -> dict[str, Any]:

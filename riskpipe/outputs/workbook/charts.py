@@ -9,11 +9,13 @@ from xlsxwriter.chart import Chart
 
 from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PLAN
 from riskpipe.outputs import palette
+from riskpipe.outputs.tables.listings import Listing
 from riskpipe.outputs.text.labels import heading
 from riskpipe.outputs.workbook.book import FONT, Book
 from riskpipe.outputs.workbook.cells import number_format
 from riskpipe.outputs.workbook.tables import FIRST_ROW, Placed
 
+_OUTLOOK = "renewal_outlook"
 _MOST_BARS, _MOST_STEPS = 12, 6
 _WIDTH, _HEIGHT = 680, 380
 _REFERENCES = {DO_NOTHING: palette.DO_NOTHING, OLDEST_FIRST: palette.OLDEST_FIRST, PLAN: palette.PLAN}
@@ -21,19 +23,17 @@ _FONT = {"name": FONT, "size": 9, "color": palette.MUTED, "bold": False}
 _GRID = {"visible": True, "line": {"color": palette.RULE, "width": 0.5}}
 
 
+def is_charted(listing: Listing) -> bool:
+    return listing.name in _DRAWN or listing.name == _OUTLOOK
+
+
 def add_chart(book: Book, part: Placed) -> None:
     """Give a sheet its chart, if it has one and anything is spent."""
-    if part.listing.name == "renewal_outlook":
+    if part.listing.name == _OUTLOOK:
         for place, (name, title) in enumerate([("spend", "Spend"), ("failures", "Expected failures")]):
             chart = _by_strategy(book, part, name, f"{title} in each year")
             part.sheet.insert_chart(FIRST_ROW, part.rows.shape[1] + 1, chart, {"y_offset": place * _HEIGHT})
-    draw = {
-        "spend_by_year": spend_by_year,
-        "spend_by_region": _spend_by_region,
-        "scenarios": _scenarios,
-        "scenarios_by_year": _risk_by_year,
-        "budget_curve": _budget_curve,
-    }.get(part.listing.name)
+    draw = _DRAWN.get(part.listing.name)
     if draw and part.rows["cost"].any():
         below, beside = (FIRST_ROW + len(part.rows) + 2, 0), (FIRST_ROW, part.rows.shape[1] + 1)
         part.sheet.insert_chart(*(below if len(part.rows) <= _MOST_BARS else beside), draw(book, part))
@@ -169,3 +169,12 @@ def _finish(chart: Chart, title: str, across: dict[str, Any], upward: dict[str, 
     chart.set_chartarea({"border": {"none": True}})
     chart.set_size({"width": _WIDTH, "height": _HEIGHT})
     return chart
+
+
+_DRAWN = {
+    "spend_by_year": spend_by_year,
+    "spend_by_region": _spend_by_region,
+    "scenarios": _scenarios,
+    "scenarios_by_year": _risk_by_year,
+    "budget_curve": _budget_curve,
+}

@@ -9,38 +9,46 @@ import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-from xlsxwriter.utility import xl_col_to_name
 
 from riskpipe.arrays import Floats
+from riskpipe.outputs.text.labels import numbers
 from riskpipe.outputs.workbook.book import MOST_CHARACTERS
 from riskpipe.outputs.workbook.cells import FIRST_DAY, YES_NO
 
-LONG_FROM = 5000
-"""Rows. XlsxWriter takes under a second for a shorter table, which is not worth writing XML of our own."""
+LONG_FROM = 50
+"""Rows. With fewer, XlsxWriter is as quick."""
 _CHUNK_ROWS = 20_000
-_DAY_ZERO = pd.Timestamp("1899-12-30")
+_DAY_ZERO = np.datetime64("1899-12-30")
+_TEXT = pa.string()
 _NEEDS_ESCAPES = r"[\x00-\x08\x0b-\x1f\x{fffe}\x{ffff}]|_x[0-9a-fA-F]{4}_"
 _MARKUP_BYTES_PER_CELL = 100
 
 
 @dataclass(frozen=True)
 class Body:
-    rows: pd.DataFrame
+    columns: list[pa.Array]
     heights: Floats
     """In points; NaN for the default."""
     after: int
     """The number of the row above, from 1."""
 
 
-def is_long_and_plain(rows: pd.DataFrame) -> bool:
-    """A table with a value that needs special care is left to XlsxWriter."""
-    return len(rows) >= LONG_FROM and all(_is_plain(values) for _, values in rows.items())
+def body_of(rows: pd.DataFrame, heights: Floats, after: int) -> Body | None:
+    """A short table, or one with a value that needs special care, is left to XlsxWriter."""
+    if len(rows) < LONG_FROM:
+        return None
+    columns = []
+    for _, values in rows.items():
+        if (cells := _cells(values)) is None:
+            return None
+        columns.append(cells[1:-1])
+    return Body(columns, heights[1:-1], after)
 
 
 def save_with_bodies(workbook: IO[bytes], bodies: Mapping[int, Body], path: Path) -> None:
@@ -52,63 +60,63 @@ def save_with_bodies(workbook: IO[bytes], bodies: Mapping[int, Body], path: Path
     ):
         for name in source.namelist():
             body = by_name.get(name)
-            with target.open(name, "w", force_zip64=body is not None and _is_huge(body.rows)) as part:
+            with target.open(name, "w", force_zip64=body is not None and _is_huge(body)) as part:
                 if body is None:
                     part.write(source.read(name))
                 else:
                     _splice(source.read(name), body, part)
 
 
-def _is_plain(values: pd.Series) -> bool:
-    if isinstance(values.dtype, pd.StringDtype):
-        text = pa.array(values)
-        is_long = pc.greater(pc.utf8_length(text), MOST_CHARACTERS)
-        return not pc.any(pc.or_(is_long, pc.match_substring_regex(text, _NEEDS_ESCAPES))).as_py()
+def _cells(values: pd.Series) -> pa.Array | None:
+    """Return a column as numbers or as text, or None if a value needs special care."""
+    if values.dtype == object:
+        return None
     if values.dtype.kind == "M":
-        return not (values < FIRST_DAY).any()
-    return values.dtype != object and not np.isinf(values.to_numpy(float, na_value=0)).any()
+        days = (values.to_numpy() - _DAY_ZERO) / np.timedelta64(1, "D")
+        return None if (values < FIRST_DAY).any() else pa.array(days, from_pandas=True)
+    if values.dtype.kind in "if":
+        amounts = numbers(values)
+        return None if np.isinf(amounts).any() else pa.array(amounts, from_pandas=True)
+    cells = pa.chunked_array(pa.array(values)).combine_chunks()
+    if values.dtype.kind == "b":
+        return pc.if_else(cells, YES_NO[True], YES_NO[False])
+    is_long = (pc.max(pc.utf8_length(cells)).as_py() or 0) > MOST_CHARACTERS
+    return None if is_long or pc.any(pc.match_substring_regex(cells, _NEEDS_ESCAPES)).as_py() else cells
 
 
-def _is_huge(rows: pd.DataFrame) -> bool:
+def _is_huge(body: Body) -> bool:
     """Only then is ZIP64 used, as not every spreadsheet can read it."""
-    return rows.memory_usage().sum() + _MARKUP_BYTES_PER_CELL * rows.size > zipfile.ZIP64_LIMIT
+    size = sum(cells.nbytes + _MARKUP_BYTES_PER_CELL * len(cells) for cells in body.columns)
+    return size > zipfile.ZIP64_LIMIT
 
 
 def _splice(sheet: bytes, body: Body, part: IO[bytes]) -> None:
     start = sheet.index(b'<row r="%d"' % body.after)
     end = sheet.index(b"</row>", start) + len(b"</row>")
-    styles = re.findall(r'<c r="\w+" s="(\d+)"', sheet[start:end].decode())
+    styles = re.findall(r'<c r="([A-Z]+)\d+" s="(\d+)"', sheet[start:end].decode())
     part.write(sheet[:end])
-    for first in range(0, len(body.rows), _CHUNK_ROWS):
-        chunk = slice(first, first + _CHUNK_ROWS)
-        rows = body.rows.iloc[chunk]
-        numbers = _text(body.after + 1 + first + np.arange(len(rows)))
-        cells = [
-            _joined(f'<c r="{xl_col_to_name(place)}', numbers, f'" s="{style}"', *_content(values), "</c>")
-            for place, ((_, values), style) in enumerate(zip(rows.items(), styles, strict=True))
-        ]
-        height = _joined(' ht="', _text(body.heights[chunk]), '" customHeight="1"')
-        part.write(
-            "".join(_joined('<row r="', numbers, '"', height, ">", *cells, "</row>").to_pylist()).encode()
-        )
+    for first in range(0, len(body.heights), _CHUNK_ROWS):
+        heights = pa.array(body.heights[first : first + _CHUNK_ROWS], from_pandas=True)
+        row = pa.array(body.after + 1 + first + np.arange(len(heights))).cast(_TEXT)
+        height = _joined(' ht="', heights.cast(_TEXT), '" customHeight="1">').fill_null(">")
+        pieces = ['<row r="', row, '"', height]
+        for cells, (letter, style) in zip(body.columns, styles, strict=True):
+            pieces += [f'<c r="{letter}', row, f'" s="{style}"', _content(cells.slice(first, len(row)))]
+        part.write(b"".join(_joined(*pieces, "</row>").cast(pa.binary()).to_pylist()))
     part.write(sheet[end:])
 
 
-def _content(values: pd.Series) -> tuple[str, pa.Array, str]:
-    if values.dtype.kind == "M":
-        values = (values - _DAY_ZERO) / pd.Timedelta(days=1)
-    if values.dtype.kind in "if":
-        return "><v>", _text(values), "</v>"
-    text = _text(values.map(YES_NO) if values.dtype.kind == "b" else values)
+def _content(cells: pa.Array) -> pa.Array:
+    """Return what follows each cell's attributes. An empty cell is written too, for its style."""
+    text = cells.cast(_TEXT)
+    if pa.types.is_floating(cells.type):
+        return _joined("><v>", text, "</v></c>").fill_null("/>")
     for character, entity in (("&", "&amp;"), ("<", "&lt;"), (">", "&gt;")):
         text = pc.replace_substring(text, character, entity)
-    return ' t="inlineStr"><is><t xml:space="preserve">', text, "</t></is>"
-
-
-def _text(values: Any) -> pa.Array:
-    return pa.array(values, from_pandas=True).cast(pa.string())
+    return _joined(' t="inlineStr"><is><t xml:space="preserve">', text, "</t></is></c>").fill_null("/>")
 
 
 def _joined(*pieces: str | pa.Array) -> pa.Array:
-    """Join row by row. Where a piece is missing, the result is empty."""
-    return pc.binary_join_element_wise(*pieces, "").fill_null("")
+    """Join row by row. Where a piece is missing, so is the result."""
+    typed = (pa.scalar(piece, _TEXT) if isinstance(piece, str) else piece for piece in (*pieces, ""))
+    return pc.binary_join_element_wise(*typed)

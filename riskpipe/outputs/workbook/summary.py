@@ -56,7 +56,7 @@ class SummarySheet:
             self._sheet.set_column(place, place, width)
 
     def fill(self, placed: dict[str, list[Placed]]) -> None:
-        facts = Facts(self._results)
+        facts = Facts.of(self._results)
         self._heading("The decision")
         if facts.has("cables"):
             self._paragraph(digest.decision(facts), bold=True)

@@ -12,10 +12,10 @@ from xlsxwriter.worksheet import Worksheet
 
 from riskpipe.outputs import palette
 from riskpipe.outputs.tables.listings import Listing
-from riskpipe.outputs.text.labels import headings
+from riskpipe.outputs.text.labels import headings, numbers
 from riskpipe.outputs.workbook.book import LINE_POINTS, Book
 from riskpipe.outputs.workbook.cells import WIDEST, content_width, number_format, row_heights, write_cells
-from riskpipe.outputs.workbook.long_tables import Body, is_long_and_plain
+from riskpipe.outputs.workbook.long_tables import Body, body_of
 
 HEADER_ROW = 3
 FIRST_ROW = HEADER_ROW + 1
@@ -25,6 +25,7 @@ _PORTRAIT_WIDTH = 100
 _HEADER = {"bold": True, "font_color": "white", "bg_color": palette.NAVY, "text_wrap": True, "valign": "top"}
 _EDITABLE_WIDTHS = {"decision": 12, "reason": 28}
 _TOTAL = {"bold": True, "top": 1, "top_color": palette.NAVY, "bg_color": palette.PAPER}
+Look = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,12 @@ class Placed:
         return f"{quote_sheetname(self.sheet.name)}!{cells}"
 
 
-def add_listing(book: Book, listing: Listing) -> list[Placed]:
-    """Write a listing, on as many sheets as its rows need."""
+def add_listing(book: Book, listing: Listing, is_charted: bool) -> list[Placed]:
+    """Write a listing, on as many sheets as its rows need. A chart needs XlsxWriter to know every cell."""
     count = len(listing.frame)
     parts = []
     for number, start in enumerate(range(0, max(count, 1), MOST_ROWS), start=1):
-        rows = listing.frame.iloc[start : start + MOST_ROWS].reset_index(drop=True)
+        rows = listing.frame if count <= MOST_ROWS else listing.frame.iloc[start : start + MOST_ROWS]
         note = listing.note if count else f"{listing.note} This run has none."
         if count > MOST_ROWS:
             note += (
@@ -59,20 +60,23 @@ def add_listing(book: Book, listing: Listing) -> list[Placed]:
             )
         name = listing.title if number == 1 else f"{listing.title} {number}"
         sheet = book.add_sheet(name, name, note)
-        body = _add_table(
+        looks = _add_table(
             book, listing, sheet, rows, f"{listing.name}_{number}" if number > 1 else listing.name
         )
+        body = _write_rows(book, listing, sheet, rows, looks, is_charted)
         parts.append(Placed(listing, sheet, rows, body))
     return parts
 
 
-def _add_table(book: Book, listing: Listing, sheet: Worksheet, rows: pd.DataFrame, name: str) -> Body | None:
+def _add_table(book: Book, listing: Listing, sheet: Worksheet, rows: pd.DataFrame, name: str) -> list[Look]:
+    """Write all but the rows, and return how each column's cells look."""
     titles = headings(listing.columns, book.currency)
     last_row = HEADER_ROW + max(len(rows), 1)
     specifications, widths, looks = [], [], []
     for place, column in enumerate(listing.columns):
         values, title = rows[column.name], titles[column.name]
-        needed = content_width(column, values, column.name in listing.totals)
+        shown_as = number_format(column, values)
+        needed = content_width(column, values, shown_as, column.name in listing.totals)
         is_text = column.kind in ("text", "boolean")
         side = {"align": "left", "indent": 1} if is_text or not place else {"align": "right"}
         specification = {"header": title, "header_format": book.format(**_HEADER, **side)}
@@ -83,7 +87,7 @@ def _add_table(book: Book, listing: Listing, sheet: Worksheet, rows: pd.DataFram
             specification["total_string"] = "Total"
         specifications.append(specification)
         widths.append(min(max(needed + 2, _heading_width(title)), WIDEST))
-        looks.append({"num_format": number_format(column, values), "text_wrap": needed > WIDEST, **side})
+        looks.append({"num_format": shown_as, "text_wrap": needed > WIDEST, **side})
         if column.editable:
             widths[-1] = max(widths[-1], _EDITABLE_WIDTHS[column.name])
             looks[-1]["bg_color"] = palette.TO_FILL_IN
@@ -96,7 +100,7 @@ def _add_table(book: Book, listing: Listing, sheet: Worksheet, rows: pd.DataFram
     for place, look in enumerate(looks if listing.totals else ()):
         _write_total(book, sheet, last_row + 1, place, specifications[place], look)
     _set_view(sheet, list(titles.values()), widths)
-    return _write_rows(book, listing, sheet, rows, looks)
+    return looks
 
 
 def _invite(sheet: Worksheet, place: int, last_row: int, name: str, choices: tuple[str, ...]) -> None:
@@ -114,16 +118,16 @@ def _invite(sheet: Worksheet, place: int, last_row: int, name: str, choices: tup
 
 
 def _write_rows(
-    book: Book, listing: Listing, sheet: Worksheet, rows: pd.DataFrame, looks: list[dict[str, Any]]
+    book: Book, listing: Listing, sheet: Worksheet, rows: pd.DataFrame, looks: list[Look], is_charted: bool
 ) -> Body | None:
     """Return the rows that are left to be spliced in."""
-    heights = row_heights(rows.loc[:, [look["text_wrap"] for look in looks]])
-    body = None
-    if not listing.row_total_of and is_long_and_plain(rows):
-        body, rows = Body(rows.iloc[1:-1], heights[1:-1], after=FIRST_ROW + 1), rows.iloc[[0, -1]]
-    for place, (column, look) in enumerate(zip(listing.columns, looks, strict=True)):
-        write_cells(book, sheet, FIRST_ROW, place, column, rows[column.name], look)
-    for row in rows.index[np.isfinite(heights[rows.index])]:
+    columns = [(rows[column.name], look) for column, look in zip(listing.columns, looks, strict=True)]
+    heights = row_heights([values for values, look in columns if look["text_wrap"]], len(rows))
+    body = None if is_charted or listing.row_total_of else body_of(rows, heights, after=FIRST_ROW + 1)
+    written = np.array([0, len(rows) - 1]) if body else np.arange(len(rows))
+    for place, (values, look) in enumerate(columns):
+        write_cells(book, sheet, FIRST_ROW, place, values, written, look)
+    for row in written[np.isfinite(heights[written])].tolist():
         sheet.set_row(FIRST_ROW + row, heights[row])
     if listing.row_total_of:
         first, last = (rows.columns.get_loc(listing.row_total_of[end]) for end in (0, -1))
@@ -135,8 +139,7 @@ def _write_rows(
 
 def total(values: pd.Series) -> float:
     """Return what a spreadsheet's SUM gives, to which an infinite value is text."""
-    numbers = values.to_numpy(float, na_value=0)
-    return float(numbers[np.isfinite(numbers)].sum())
+    return float(np.nan_to_num(numbers(values), posinf=0, neginf=0).sum())
 
 
 def _heading_width(title: str) -> int:
@@ -145,7 +148,7 @@ def _heading_width(title: str) -> int:
 
 
 def _write_total(
-    book: Book, sheet: Worksheet, row: int, place: int, specification: dict[str, Any], look: dict[str, Any]
+    book: Book, sheet: Worksheet, row: int, place: int, specification: dict[str, Any], look: Look
 ) -> None:
     style = book.format(**look | _TOTAL)
     if "total_value" in specification:

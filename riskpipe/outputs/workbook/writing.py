@@ -13,7 +13,7 @@ from riskpipe.outputs.tables.listings import Listing
 from riskpipe.outputs.tables.plan_listings import plan_listings
 from riskpipe.outputs.text.labels import headings
 from riskpipe.outputs.workbook.book import FONT, Book
-from riskpipe.outputs.workbook.charts import add_chart
+from riskpipe.outputs.workbook.charts import add_chart, is_charted
 from riskpipe.outputs.workbook.long_tables import save_with_bodies
 from riskpipe.outputs.workbook.summary import SummarySheet
 from riskpipe.outputs.workbook.tables import add_listing
@@ -32,7 +32,10 @@ def write_workbook(results: Results, folder: Path) -> None:
     book.workbook.set_properties({"title": book.title, "created": created})
     summary = SummarySheet(book, results)
     listings = [listing.without_empty_columns() for listing in plan_listings(results)]
-    placed = {listing.name: add_listing(book, listing) for listing in [*listings, _glossary(listings, book)]}
+    placed = {
+        listing.name: add_listing(book, listing, is_charted(listing))
+        for listing in [*listings, _glossary(listings, book)]
+    }
     for parts in placed.values():
         add_chart(book, parts[0])
     summary.fill(placed)

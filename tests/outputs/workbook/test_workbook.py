@@ -166,13 +166,12 @@ def test_a_long_table_gets_the_cells_that_xlsxwriter_would_write(tmp_path, monke
                 cell.coordinate,
                 cell.data_type,
                 cell.number_format,
-                value,
+                cell.fill.fgColor.rgb,
+                pytest.approx(cell.value) if isinstance(cell.value, float) else cell.value,
             )
             for sheet in book.worksheets[1:]
             for row in sheet.iter_rows()
             for cell in row
-            if (value := pytest.approx(cell.value) if isinstance(cell.value, float) else cell.value)
-            is not None
         ]
 
     results = made_up_results(["masts", "circuit_schedule", "findings"], rows=30)

@@ -12,12 +12,12 @@ from riskpipe.indexing import find, geometry_of
 from riskpipe.outputs.projects import brief
 from riskpipe.outputs.report.map.shapes import Plane
 from riskpipe.outputs.tables.carried import with_carried
-from riskpipe.outputs.text.facts import Facts, plain
+from riskpipe.outputs.text.facts import Facts, is_filled, plain, some_of
 from riskpipe.outputs.text.labels import heading
 from riskpipe.outputs.text.readable import readable
 from riskpipe.outputs.text.wording import clipped, counted, number, span, year
 from riskpipe.schema.base import Column
-from riskpipe.schema.planning import REPLACEMENTS
+from riskpipe.schema.planning import PROJECTS, REPLACEMENTS
 
 MOST_BRIEFS = 300
 _MOST_POINTS = 100
@@ -73,7 +73,7 @@ def surroundings(points_m: Floats, own: Ints, held: Ints, most: int) -> Ints:
 
 def _of(projects: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     place = find(rows["project_id"], projects["project_id"])
-    return rows.assign(brief=place)[place >= 0]
+    return rows[place >= 0].assign(brief=place[place >= 0])
 
 
 def _pages(facts: Facts, projects: pd.DataFrame) -> list[dict[str, Any]]:
@@ -92,7 +92,7 @@ def _pages(facts: Facts, projects: pd.DataFrame) -> list[dict[str, Any]]:
             "rows": [],
             "points": [],
         }
-        for row in plain(pd.DataFrame(projects).drop(columns="geometry", errors="ignore")).to_dict("records")
+        for row in plain(projects, PROJECTS.names).to_dict("records")
     ]
 
 
@@ -117,8 +117,10 @@ def _table(
     facts: Facts, rows: pd.DataFrame, columns: Sequence[Column], most: int, count: int
 ) -> dict[str, Any]:
     """The first `most` rows of each of `count` briefs."""
-    shown = rows.groupby("brief").head(most).round({"customers": 0})
-    columns = [column for column in columns if shown[column.name].notna().any()] or columns
+    is_shown = rows.groupby("brief").cumcount().to_numpy() < most
+    shown = some_of(rows, ["brief", *(column.name for column in columns)], is_shown)
+    shown["customers"] = shown["customers"].round()
+    columns = [column for column in columns if is_filled(shown[column.name])] or columns
     cells = readable(shown, "", columns, facts.currency)
     by_brief: list[list[list[str]]] = [[] for _ in range(count)]
     for place, texts in zip(shown["brief"], cells.to_numpy(), strict=True):

@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.indexing import find
-from riskpipe.outputs.text.facts import Facts, plain
+from riskpipe.outputs.text.facts import Facts, plain_values, some_of
+from riskpipe.outputs.text.labels import numbers
 from riskpipe.outputs.text.wording import clipped, counted, number, percent, year
 
 MOST_PROJECTS = 200
 """In the list of one stop."""
 MOST_STOPS = 21
 _LISTED = ["project_id", "project_name", "year", "length_m", "cost"]
+_OF_CABLES = ["cable_id", "year", "project_rank"]
 _ANOTHER = (
     "This is not the plan, and a quicker search found it. For its workbook and briefs, use riskpipe replan."
 )
@@ -58,8 +60,8 @@ def _curve_stops(facts: Facts) -> list[_Stop]:
         _Stop(
             f"{facts.money(point['budget'])}: {percent(point['budget_factor'])} of the {basis}",
             point,
-            cables[cables["budget_factor"] == point["budget_factor"]],
-            projects[projects["budget_factor"] == point["budget_factor"]],
+            some_of(cables, _OF_CABLES, numbers(cables["budget_factor"]) == point["budget_factor"]),
+            projects[numbers(projects["budget_factor"]) == point["budget_factor"]],
             "project_rank",
         )
         for _, point in curve.iterrows()
@@ -79,10 +81,12 @@ def _encoded(facts: Facts, stop: _Stop, held: pd.Series, is_plan: bool) -> dict[
     codes = np.full(len(held), ord("0"), "<u4")
     codes[row[is_drawn]] += (years[-1] + 1 - planned[is_drawn]).astype("<u4")
 
-    listed = stop.projects.sort_values("benefit", ascending=False, kind="stable").head(MOST_PROJECTS)
-    listed = listed.drop_duplicates(stop.key)
-    owner = np.where(row >= 0, pd.Index(listed[stop.key]).get_indexer(stop.cables[stop.key]), -1)
+    listed = np.argsort(-numbers(stop.projects["benefit"]), kind="stable")[:MOST_PROJECTS]
+    keys = pd.Index(stop.projects[stop.key].array[listed])
+    listed = listed[~keys.duplicated()]
+    owner = np.where(row >= 0, keys.unique().get_indexer(stop.cables[stop.key]), -1)
     rows = pd.Series(owner).groupby(owner).indices
+    details = zip(*(plain_values(stop.projects[name])[listed].tolist() for name in _LISTED), strict=True)
     notes = [] if is_plan or not len(stop.cables) else [_ANOTHER]
     if (row < 0).any():
         notes.append(f"The map holds {(row >= 0).sum():,} of its {counted(len(row), 'cable')}.")
@@ -102,7 +106,7 @@ def _encoded(facts: Facts, stop: _Stop, held: pd.Series, is_plan: bool) -> dict[
                 "about": f"{year(when)} · {number(length_m, 2)} m · {facts.money(cost)}",
                 "rows": row[rows.get(place, [])].tolist(),
             }
-            for place, (project, name, when, length_m, cost) in enumerate(plain(listed[_LISTED]).to_numpy())
+            for place, (project, name, when, length_m, cost) in enumerate(details)
         ],
     }
 

@@ -20,7 +20,7 @@ from riskpipe.outputs.report.map.shapes import UNITS_PER_M, Plane, encode, grid_
 from riskpipe.outputs.report.map.styles import Colouring
 from riskpipe.outputs.risk_classes import RiskClasses
 from riskpipe.outputs.tables.carried import carried_columns, with_carried
-from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.facts import Facts, some_of
 from riskpipe.outputs.text.wording import counted, number
 from riskpipe.schema.published import CABLES
 
@@ -164,7 +164,7 @@ def _encoded(
     columns = detail_columns(facts, layer.table)
     if layer.table == "cables":
         columns += [CABLES[name] for name in network.cable_details(layer.rows, len(shown) == len(layer.rows))]
-    rows = layer.rows.iloc[shown][[column.name for column in columns if column.name in layer.rows]]
+    rows = some_of(layer.rows, [column.name for column in columns if column.name in layer.rows], shown)
     if layer.table == "cables":
         projects = facts.published("replacements")[["cable_id", "project_id", "project_name"]]
         projects = projects.drop_duplicates("cable_id")

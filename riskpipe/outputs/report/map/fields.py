@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from riskpipe.arrays import Floats
-from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.facts import Facts, is_filled
 from riskpipe.outputs.text.labels import heading
 from riskpipe.outputs.text.wording import clipped, counted
 from riskpipe.schema.base import SHARE, YEAR, Column
@@ -45,7 +45,7 @@ def fields(rows: pd.DataFrame, columns: Sequence[Column], currency: str) -> list
     return [
         {"name": column.name, "label": heading(column, currency), **_values(rows[column.name], column)}
         for column in columns
-        if rows[column.name].notna().any()
+        if is_filled(rows[column.name])
     ]
 
 

@@ -1,7 +1,7 @@
 """Checks of what turns failures into money."""
 
 from riskpipe.outputs.text.evidence.check import Check
-from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.facts import Facts, rows_with
 from riskpipe.outputs.text.wording import percent, sentence
 
 ENOUGH_CUSTOMERS_KNOWN = 0.8
@@ -9,7 +9,7 @@ PLACEHOLDERS = "Not all prices are set"
 
 
 def prices(facts: Facts) -> Check | None:
-    found = facts.finding_kinds.query("problem == @PLACEHOLDERS")
+    found = rows_with(facts.finding_kinds, problem=PLACEHOLDERS)
     if found.empty:
         return None
     text = f"Every sum of money is only an illustration. {sentence(found['handling'].iloc[0])}"

@@ -99,8 +99,8 @@ def totals(facts: Facts) -> Check | None:
 
 def _earlier_miss(facts: Facts) -> str:
     """After a run of hard or mild years, the latest cut-off can be right by luck."""
-    for _, row in facts.table("backtest_scores").query("model == @facts.model and observed > 0").iterrows():
-        if misses_total(times := row["forecast"] / row["observed"], _placed(row)):
+    for _, row in facts.table("backtest_scores", model=facts.model).iterrows():
+        if row["observed"] > 0 and misses_total(times := row["forecast"] / row["observed"], _placed(row)):
             miss = f"{percent(abs(times - 1))} too {'high' if times > 1 else 'low'}"
             return f"But fitted to {year(row['cutoff_year'])} it was {miss}, which is more than chance."
     return ""

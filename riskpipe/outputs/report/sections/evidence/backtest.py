@@ -7,7 +7,7 @@ from riskpipe.outputs import palette
 from riskpipe.outputs.report.blocks import Figure, ReportSection, TableBlock, listing, section
 from riskpipe.outputs.report.charts import Series, plot
 from riskpipe.outputs.text import evidence
-from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.facts import Facts, rows_with
 from riskpipe.outputs.text.wording import counted, span, year
 from riskpipe.schema.base import SHARE, YEAR
 
@@ -56,8 +56,7 @@ def backtest_section(facts: Facts) -> ReportSection:
 
 
 def _consistency(facts: Facts) -> str:
-    scores = facts.table("backtest_scores")
-    ours, oldest = (scores[scores["model"] == name] for name in (facts.model, "oldest_first"))
+    ours, oldest = (facts.table("backtest_scores", model=name) for name in (facts.model, "oldest_first"))
     both = ours.merge(oldest, on="cutoff_year", suffixes=("", "_oldest")).dropna(subset="capture_10")
     text = ""
     if len(both) > 1:
@@ -69,8 +68,7 @@ def _consistency(facts: Facts) -> str:
 
 
 def _capture(facts: Facts, ours: pd.Series) -> Figure | None:
-    curves = facts.table("capture_curves")
-    curves = curves[curves["cutoff_year"] == ours["cutoff_year"]]
+    curves = facts.table("capture_curves", cutoff_year=ours["cutoff_year"])
     if curves.empty:
         return None
     series = [Series("Chance", [0, 1], [0, 1], palette.GREY, "dashed")]
@@ -80,10 +78,10 @@ def _capture(facts: Facts, ours: pd.Series) -> Figure | None:
         facts.model: palette.PLAN,
     }
     for model, colour in colours.items():
-        part = curves[curves["model"] == model]
+        part = rows_with(curves, model=model)
         name = "Model in use" if model == facts.model else facts.model_label(model)
         series.append(Series(name, part["length_share"], part["failure_share"], colour))
-    check = evidence.ranking(facts)
+    check = facts.once(evidence.ranking)
     chart = plot(
         series, "Share of length, worst first", "Share of later failures", x_unit=SHARE, y_unit=SHARE
     )
@@ -91,7 +89,7 @@ def _capture(facts: Facts, ours: pd.Series) -> Figure | None:
 
 
 def _calibration(facts: Facts, ours: pd.Series) -> Figure | None:
-    bands, check = facts.calibration, evidence.totals(facts)
+    bands, check = facts.calibration, facts.once(evidence.totals)
     if bands.empty or check is None:
         return None
     scale = ours["observed"] / ours["placed"] if ours["placed"] > 0 else 1
@@ -109,7 +107,7 @@ def _calibration(facts: Facts, ours: pd.Series) -> Figure | None:
         f"in {within} of them the count is within chance of the forecast."
     )
     chart = plot(series, "Band, from the safest cables to the worst", "Failures", x_unit=YEAR)
-    worst = evidence.worst_cables(facts)
+    worst = facts.once(evidence.worst_cables)
     if worst and worst.weakness:
         caption += f" {worst.text}"
     is_weak = bool(check.weakness or (worst and worst.weakness)) or within < _BANDS_WITHIN * len(bands)

@@ -15,7 +15,7 @@ _FORECAST_YEARS = 10
 
 
 def failures_section(facts: Facts) -> ReportSection:
-    why = facts.table("models").query("selected")["note"].head(1)
+    why = facts.table("models", selected=True)["note"].head(1)
     return section(
         "forecast",
         "Forecast",
@@ -109,10 +109,8 @@ def _risk_matrix(facts: Facts) -> Matrix | None:
     cells = facts.table("risk_matrix")
     if not cells["risk"].sum() > 0:
         return None
-    counts, risk = (
-        cells.pivot_table(name, "criticality_band", "health_band", "sum", fill_value=0).iloc[::-1]
-        for name in ("cables", "risk")
-    )
+    sums = cells.groupby(["criticality_band", "health_band"])[["cables", "risk"]].sum().unstack(fill_value=0)
+    counts, risk = (sums[name].iloc[::-1] for name in ("cables", "risk"))
     totals = cells[["cables", "risk"]]
     worst = totals[cells["health_band"].isin(["HI4", "HI5"])].sum() / totals.sum()
     caption = (

@@ -36,7 +36,7 @@ def hazard_ratios(facts: Facts, model: str) -> Figure | None:
         caption += f". The strongest multiplies the failure rate by {number(top.value, 2)} ({top.label})"
     caption += ". Lines are 95% limits; an association need not be a cause."
     if model == "cox":
-        tests = facts.table("model_tests").query("test == 'proportional hazards'")
+        tests = facts.table("model_tests", test="proportional hazards")
         tests = tests[tests["p_value"] < evidence.LEVEL]
         if len(tests):
             caption += f" The test of proportional hazards fails for {listed(list(tests['subject']))}."
@@ -48,9 +48,9 @@ def hazard_ratios(facts: Facts, model: str) -> Figure | None:
 
 
 def prediction_error(facts: Facts) -> Figure | None:
-    curves, scores = facts.table("brier_curves"), facts.table("validation_scores")
-    cox = scores.query("model == 'cox'").dropna(subset="brier_skill")
-    if curves.empty or cox.empty:
+    scores = facts.table("validation_scores")
+    cox = facts.table("validation_scores", model="cox").dropna(subset="brier_skill")
+    if not facts.has("brier_curves") or cox.empty:
         return None
     single = scores[scores["model"].str.startswith("cox: ")].nsmallest(2, "integrated_brier")["model"]
     colours = {
@@ -60,7 +60,7 @@ def prediction_error(facts: Facts) -> Figure | None:
     }
     series = []
     for model, colour in colours.items():
-        part = curves[curves["model"] == model]
+        part = facts.table("brier_curves", model=model)
         series.append(Series(facts.model_label(model), part["age_years"], part["brier_score"], colour))
     skill = cox["brier_skill"].iloc[0]
     caption = (

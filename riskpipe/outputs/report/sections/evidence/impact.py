@@ -42,14 +42,14 @@ def impact_section(facts: Facts) -> ReportSection:
 
 def _outages(facts: Facts) -> list[Figure]:
     """A chart for each level, since their outages differ in size a hundredfold."""
-    rows = facts.table("impact_check").query("by_cable and near_share >= 0")
-    if rows.empty:
+    rows = [row for row in facts.table("impact_check").itertuples() if row.by_cable and row.near_share >= 0]
+    if not rows:
         return []
     cables = facts.published("cables")
     log, (level, levels_kv) = logged_outages(cables, facts.published("outages")), levels_of(cables)
     cable, figures = log["cable"].to_numpy(), []
     pairs = np.column_stack([log["customers"], at(cables["customers"].to_numpy(float), cable, np.nan)])
-    for row in rows.itertuples():
+    for row in rows:
         own = np.isclose(at(levels_kv[level], cable, -1), row.voltage_kv, equal_nan=True)
         logged, modelled = np.unique(pairs[own & ~np.isnan(pairs).any(axis=1)], axis=0).T
         if not len(logged):
@@ -68,7 +68,8 @@ def _outages(facts: Facts) -> list[Figure]:
 
 
 def _minutes(facts: Facts, is_weak: bool) -> Figure | None:
-    rows = facts.table("impact_check").query("minutes_logged > 0")
+    rows = facts.table("impact_check")
+    rows = rows[rows["minutes_logged"] > 0]
     named = facts.has("voltage_levels") and rows["by_cable"].all()
     bars = [
         Bar(f"{level_label(row.voltage_kv)}, {name.lower()}" if named else name, value, number(value), colour)

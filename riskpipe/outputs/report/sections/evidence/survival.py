@@ -7,7 +7,7 @@ from riskpipe.outputs.report.blocks import Figure, ReportSection, TableBlock, li
 from riskpipe.outputs.report.charts import Series, plot
 from riskpipe.outputs.report.sections.evidence import hazards
 from riskpipe.outputs.text import evidence
-from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.facts import Facts, rows_with
 from riskpipe.outputs.text.wording import clipped, listed
 from riskpipe.schema.base import SHARE
 
@@ -35,10 +35,10 @@ def survival_section(facts: Facts) -> ReportSection:
 
 
 def _survival(facts: Facts, grouping: str, title: str) -> Figure | None:
-    curves = facts.table("survival_curves").query("grouping == @grouping")
+    curves = facts.table("survival_curves", grouping=grouping)
     oldest = curves[curves["at_risk"] >= _FEW_AT_RISK].groupby("class_name")["age_years"].max()
     curves = curves[curves["age_years"] <= curves["class_name"].map(oldest)]
-    classes = facts.table("survival_medians").query("grouping == @grouping")
+    classes = facts.table("survival_medians", grouping=grouping)
     apart = list(classes.loc[classes["stands_apart"], "class_name"])
     classes = classes[~classes["stands_apart"]]
     is_drawn = classes["median_years"] <= classes["class_name"].map(oldest)
@@ -50,7 +50,7 @@ def _survival(facts: Facts, grouping: str, title: str) -> Figure | None:
         shown = shown.sort_values("class_name", key=lambda names: names.map({"high": 0, "average": 1}))
     series = []
     for name, colour in zip(shown["class_name"], palette.SERIES, strict=False):
-        part = curves[curves["class_name"] == name]
+        part = rows_with(curves, class_name=name)
         colour = palette.QUALITY.get(name, colour) if grouping == "quality_class" else colour
         limits = (part["survival_low"], part["survival_high"])
         series.append(Series(name, part["age_years"], part["survival"], colour, "steps", limits))
@@ -62,7 +62,7 @@ def _survival(facts: Facts, grouping: str, title: str) -> Figure | None:
     if grouping == "quality_class":
         sentences.append("The classes are made from these same failures, so this proves nothing.")
     else:
-        tests = facts.table("model_tests").query("test == 'log-rank' and subject == @grouping")
+        tests = facts.table("model_tests", test="log-rank", subject=grouping)
         for p_value in tests["p_value"].dropna().head(1):
             verdict = (
                 "differ by more than chance" if p_value < evidence.LEVEL else "could differ by chance alone"
@@ -127,7 +127,7 @@ def _details(facts: Facts) -> list[TableBlock | None]:
             "model_covariates",
             ["model", "covariate", "missing_share", "reason"],
             "Covariates left out",
-            rows=named("model_covariates").query("not used"),
+            rows=rows_with(named("model_covariates"), used=False),
             is_folded=True,
         ),
     ]
