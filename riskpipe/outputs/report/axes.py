@@ -23,8 +23,8 @@ class Axis:
     def place(self, values: ArrayLike) -> Floats:
         """Return percentages of the axis' length. What lies beyond an end is put on it."""
         scale = np.log if self.is_log else np.asarray
-        inside = np.clip(np.asarray(values, float), self.low, self.high)
-        return np.round(100 * (scale(inside) - scale(self.low)) / (scale(self.high) - scale(self.low)), 2)
+        inside = np.minimum(np.maximum(np.asarray(values, float), self.low), self.high)
+        return (100 * (scale(inside) - scale(self.low)) / (scale(self.high) - scale(self.low))).round(2)
 
 
 def linear_axis(values: Floats, unit: str = "") -> Axis:

@@ -57,10 +57,11 @@ def plot(series: Sequence[Series], x_title: str, y_title: str, *, x_unit: str = 
     traces = []
     for one, table in zip(series, tables, strict=True):
         across, down = x.place(table[:, 0]), np.round(100 - y.place(table[:, 1:]), 2)
-        known = np.isfinite(down).all(axis=1)
-        band = np.r_[np.c_[across, down[:, 1]][known], np.c_[across, down[:, 2]][known][::-1]]
+        placed = np.column_stack([across, down])
+        known = placed[np.isfinite(down).all(axis=1)]
+        band = np.concatenate([known[:, [0, 2]], known[::-1, [0, 3]]])
         if len(table):
-            points = np.c_[across, down[:, 0]].tolist()
+            points = placed[:, :2].tolist()
             traces.append(PlottedSeries(clipped(one.name, 60), one.colour, one.style, points, band.tolist()))
     return Plot(x, y, x_title, y_title, traces, round(min(70 / (x.high - x.low), 14), 2))
 

@@ -10,7 +10,7 @@ from xlsxwriter.chart import Chart
 from riskpipe.config.plan import DO_NOTHING, OLDEST_FIRST, PLAN
 from riskpipe.outputs import palette
 from riskpipe.outputs.tables.listings import Listing
-from riskpipe.outputs.text.labels import heading
+from riskpipe.outputs.text.labels import heading, numbers
 from riskpipe.outputs.workbook.book import FONT, Book
 from riskpipe.outputs.workbook.cells import number_format
 from riskpipe.outputs.workbook.tables import FIRST_ROW, Placed
@@ -149,7 +149,9 @@ def _axis(**options: Any) -> dict[str, Any]:
 def _value_axis(book: Book, part: Placed, name: str, *others: str) -> dict[str, Any]:
     """Return an axis for the column `name`, with so few steps that long numbers do not touch."""
     column, values = part.listing[name], part.rows[name]
-    largest = part.rows[[name, *others]].abs().max().max()
+    largest = np.fmax.reduce(
+        np.abs([numbers(part.rows[each]) for each in (name, *others)]), axis=None, initial=0
+    )
     look = {"num_format": number_format(column, values), "min": None if values.min() < 0 else 0}
     if 0 < largest < math.inf:
         power = 10 ** math.floor(math.log10(largest / _MOST_STEPS))

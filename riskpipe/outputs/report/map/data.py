@@ -1,6 +1,5 @@
 """What the map holds, within a fixed number of bytes whatever the register."""
 
-import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,12 +9,13 @@ import pandas as pd
 import pyproj
 
 from riskpipe.arrays import Bools, Floats, Ints, Objects
-from riskpipe.indexing import find, middles
+from riskpipe.indexing import find, middles, take
 from riskpipe.outputs.report.map import network
 from riskpipe.outputs.report.map import styles as map_styles
 from riskpipe.outputs.report.map.briefs import briefs, surroundings
 from riskpipe.outputs.report.map.budgets import budget_stops
 from riskpipe.outputs.report.map.fields import GRID_COUNTS, detail_columns, fields
+from riskpipe.outputs.report.map.json_text import json_text
 from riskpipe.outputs.report.map.shapes import UNITS_PER_M, Plane, encode, grid_cells, main_extent
 from riskpipe.outputs.report.map.styles import Colouring
 from riskpipe.outputs.risk_classes import RiskClasses
@@ -74,7 +74,7 @@ def map_data(facts: Facts) -> MapData | None:
     most, tolerance_m = MOST_ASSETS, _FINEST_M
     while True:
         content = {"unitsPerMetre": UNITS_PER_M, **_content(facts, layers, plane, most, tolerance_m)}
-        text = json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+        text = json_text(content).replace("<", "\\u003c")
         if len(text) <= MOST_BYTES or not most:
             notes = [
                 _notes(layer, layer.room(most), content.get("grid"), plane is not None) for layer in layers
@@ -151,9 +151,10 @@ def _content(
         return content
     layer = next(layer for layer in layers if layer.has_shape.any())
     points_m = plane.metres(layer.middles[layer.has_shape])
-    content["extent"] = main_extent(points_m).round().tolist()
+    extent = main_extent(points_m)
+    content["extent"] = extent.round().tolist()
     if layer.table == "cables" and len(layer.rows) > most:
-        content["grid"] = _grid(facts, layer, points_m, most)
+        content["grid"] = _grid(facts, layer, points_m, extent, most)
     return content
 
 
@@ -166,9 +167,11 @@ def _encoded(
         columns += [CABLES[name] for name in network.cable_details(layer.rows, len(shown) == len(layer.rows))]
     rows = some_of(layer.rows, [column.name for column in columns if column.name in layer.rows], shown)
     if layer.table == "cables":
-        projects = facts.published("replacements")[["cable_id", "project_id", "project_name"]]
-        projects = projects.drop_duplicates("cable_id")
-        listed, rows = with_carried(facts.results, columns, rows.merge(projects, how="left", on="cable_id"))
+        planned = facts.published("replacements")
+        row = find(rows["cable_id"], planned["cable_id"])
+        for name in ("project_id", "project_name"):
+            rows[name] = take(planned[name], row)
+        listed, rows = with_carried(facts.results, columns, rows)
         columns = [listed[0], *listed[len(columns) :], *columns[1:]]
     noun = _NOUNS[layer.table]
     return {
@@ -187,12 +190,12 @@ def _encoded(
 
 
 def _colouring(colouring: Colouring, shown: Ints | slice = slice(None)) -> dict[str, Any]:
-    return vars(colouring) | {"codes": colouring.codes[shown].tolist()}
+    return vars(colouring) | {"codes": colouring.codes[shown]}
 
 
-def _grid(facts: Facts, layer: _Layer, points_m: Floats, most: int) -> dict[str, Any]:
+def _grid(facts: Facts, layer: _Layer, points_m: Floats, extent: Floats, most: int) -> dict[str, Any]:
     """Sum every cable, shown or not, into the square that holds its middle."""
-    size_m, places, cell = grid_cells(points_m, most)
+    size_m, places, cell = grid_cells(points_m, extent, most)
     cables = layer.rows
     summed = {
         name: cables[name].to_numpy(float, na_value=0) for name in ("length_m", "failures_observed", "risk")
@@ -206,7 +209,7 @@ def _grid(facts: Facts, layer: _Layer, points_m: Floats, most: int) -> dict[str,
     np.maximum.at(worst, cell, network.statuses(cables)[layer.has_shape])
     return {
         "size": size_m,
-        "places": places.ravel().tolist(),
+        "places": places.ravel(),
         "fields": fields(sums, columns, facts.currency),
         "risk": _colouring(by_risk),
         "trace": _colouring(network.by_status(worst)),

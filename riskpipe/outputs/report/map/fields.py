@@ -52,25 +52,20 @@ def fields(rows: pd.DataFrame, columns: Sequence[Column], currency: str) -> list
 def _values(values: pd.Series, column: Column) -> dict[str, Any]:
     """Text is stored as positions in a list of `words`. A flag shows only where it is unusual."""
     if column.kind in ("integer", "number"):
-        numbers = _short(values.to_numpy(float, na_value=np.nan))
-        stored = numbers.astype(object)
-        is_whole = (numbers == np.round(numbers)) & (np.abs(numbers) < 2**53)
-        stored[is_whole] = numbers[is_whole].astype(np.int64)
-        stored[~np.isfinite(numbers)] = None
         return {
             "format": {YEAR: "year", SHARE: "share"}.get(column.unit, "number"),
-            "values": stored.tolist(),
+            "values": _short(values.to_numpy(float, na_value=np.nan)),
         }
     if column.name == "placed":
-        return {"words": ["no"], "values": (-values.to_numpy(np.int64, na_value=1)).tolist()}
+        return {"words": ["no"], "values": -values.to_numpy(np.int64, na_value=1)}
     if column.kind == "boolean":
-        return {"words": ["yes"], "values": (values.to_numpy(bool, na_value=False) - 1).tolist()}
+        return {"words": ["yes"], "values": values.to_numpy(bool, na_value=False) - 1}
     if column.kind != "text":
         values = values.dt.strftime("%Y-%m-%d")
     if column.name == "plan_status":
         values = values.str.replace("_", " ")
     codes, words = pd.factorize(values)
-    return {"words": [clipped(word) for word in words.tolist()], "values": codes.tolist()}
+    return {"words": [clipped(word) for word in words.tolist()], "values": codes}
 
 
 def _short(numbers: Floats) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import pandas as pd
 import pyproj
 import shapely
 
@@ -42,13 +43,14 @@ class Plane:
 
 def main_extent(points_m: Floats) -> Floats:
     """Return west, south, east and north, without a few strays, such as those at 0, 0."""
-    low, high = np.quantile(points_m, [0.01, 0.99], axis=0, method="nearest")
+    axes = np.ascontiguousarray(points_m.T)
+    low, high = np.quantile(axes, [0.01, 0.99], axis=1, method="nearest", keepdims=True)
     reach = max((high - low).max(), 100)
-    near = points_m[((points_m >= low - reach) & (points_m <= high + reach)).all(axis=1)]
-    return np.r_[near.min(axis=0), near.max(axis=0)]
+    near = axes.compress(((axes >= low - reach) & (axes <= high + reach)).all(axis=0), axis=1)
+    return np.r_[near.min(axis=1), near.max(axis=1)]
 
 
-def encode(geometry: Objects, plane: Plane, tolerance_m: float) -> dict[str, list[int]]:
+def encode(geometry: Objects, plane: Plane, tolerance_m: float) -> dict[str, Ints]:
     """Return the parts of each shape, the points of each part, and each point's step from the one before."""
     parts, owner = shapely.get_parts(geometry, return_index=True)
     tolerance = tolerance_m / np.linalg.norm(plane.metres_per_unit, 2)
@@ -56,22 +58,23 @@ def encode(geometry: Objects, plane: Plane, tolerance_m: float) -> dict[str, lis
     coordinates, part = shapely.get_coordinates(simple, return_index=True)
     points = np.nan_to_num(plane.metres(coordinates) * UNITS_PER_M).clip(-1e12, 1e12).round().astype(np.int64)
     return {
-        "parts": np.bincount(owner, minlength=len(geometry)).tolist(),
-        "points": np.bincount(part, minlength=len(parts)).tolist(),
-        "steps": np.diff(points, axis=0, prepend=0).ravel().tolist(),
+        "parts": np.bincount(owner, minlength=len(geometry)),
+        "points": np.bincount(part, minlength=len(parts)),
+        "steps": np.diff(points, axis=0, prepend=0).ravel(),
     }
 
 
-def grid_cells(points_m: Floats, most: int) -> tuple[float, Ints, Ints]:
+def grid_cells(points_m: Floats, extent: Floats, most: int) -> tuple[float, Ints, Ints]:
     """Return the cell size in metres, the column and row of at most `most` cells, and each point's cell."""
-    west, south, east, north = main_extent(points_m)
+    west, south, east, north = extent
     most = max(most, 4)  # the four cells that meet at the centre never merge
     size_m = 50.0
     while size_m * 2 * np.sqrt(most) < max(east - west, north - south):
         size_m *= 2
     while True:
         place = np.floor(points_m / size_m).clip(-(2**30), 2**30).astype(np.int64)
-        _, first, cell = np.unique(place[:, 0] * 2**32 + place[:, 1], return_index=True, return_inverse=True)
-        if len(first) <= most:
-            return size_m, place[first], cell
+        cell, keys = pd.factorize(place[:, 0] * 2**32 + place[:, 1], sort=True)
+        if len(keys) <= most:
+            column = (keys + 2**31) // 2**32
+            return size_m, np.c_[column, keys - column * 2**32], cell
         size_m *= 2
