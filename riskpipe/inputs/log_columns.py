@@ -115,12 +115,13 @@ def settle_times(data: dict[str, Any], places: Places, origin: Origin) -> None:
     if not (zone := origin.request.source.time_zone):
         is_local &= np.isnan(np.asarray(data["duration_min"])) & (restored - started < np.timedelta64(2, "D"))
         is_local &= restored.astype("datetime64[D]") != restored
-        changed = np.zeros(len(started), dtype=bool)
+        changed, ends = np.zeros(len(started), dtype=bool), np.append(started[is_local], restored[is_local])
         for likely in _ZONES if is_local.any() else ():
-            changed |= local_offsets(started, likely)[0] != local_offsets(restored, likely)[1]
+            earlier, later = (offset.reshape(2, -1) for offset in local_offsets(ends, likely))
+            changed[is_local] |= earlier[0] != later[1]
         problem = "The outage spans an hour in which clocks change in Europe or North America"
         handling = "Its duration is read from the clock. If your clocks changed, set `time_zone`"
-        origin.report(changed & is_local, problem, handling, "restored", severity="note")
+        origin.report(changed, problem, handling, "restored", severity="note")
         return
     (first, second), (end_first, end_second) = (
         [np.where(np.isnan(given), offset, given) for offset in local_offsets(times, zone)]

@@ -11,7 +11,11 @@ import shapely
 
 from riskpipe.arrays import Floats, Ints, Objects
 from riskpipe.features.surroundings.edges import Edges
-from riskpipe.indexing import join, pairs_in
+from riskpipe.indexing import join, pairs_in, ranges, stable_order
+from riskpipe.parallel import in_threads
+
+_BATCH = 10_000
+"""The polygons are taken in one batch for so many stretches."""
 
 
 def overlap_lengths(cables: shapely.STRtree, polygons: Objects) -> pd.DataFrame:
@@ -21,9 +25,26 @@ def overlap_lengths(cables: shapely.STRtree, polygons: Objects) -> pd.DataFrame:
     """
     parts, polygon_of_part = _polygon_parts(polygons)
     cable, middle, length_m = _stretches(cables, Edges.of(shapely.get_rings(parts)))
-    part, stretch = pairs_in(shapely.STRtree(shapely.points(middle)), parts, "intersects")
+    part, stretch = _holding(parts, cables, cable, middle)
     shared_m = length_m[stretch] / np.bincount(stretch)[stretch]
     return pd.DataFrame({"cable": cable[stretch], "polygon": polygon_of_part[part], "length_m": shared_m})
+
+
+def _holding(parts: Objects, cables: shapely.STRtree, cable: Ints, middle: Floats) -> Ints:
+    """Return the pairs of a polygon and a stretch whose `middle` it holds. Only nearby cables are tried."""
+    order = stable_order(cable)
+    first = np.append(0, np.cumsum(np.bincount(cable, minlength=len(cables.geometries))))
+
+    def inside(some: Ints) -> Ints:
+        shapely.prepare(parts[some])
+        part, near = cables.query(parts[some])
+        pair, place = ranges(first[near], first[near + 1])
+        part, stretch = some[part[pair]], order[place]
+        holds = shapely.intersects_xy(parts[part], *middle.take(stretch, axis=0).T)
+        shapely.destroy_prepared(parts[some])
+        return np.array([part[holds], stretch[holds]])
+
+    return np.hstack(in_threads(inside, np.array_split(np.arange(len(parts)), len(cable) // _BATCH + 1)))
 
 
 def _polygon_parts(polygons: Objects) -> tuple[Objects, Ints]:

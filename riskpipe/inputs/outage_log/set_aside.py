@@ -3,13 +3,17 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 import shapely
 
 from riskpipe.arrays import Bools
 from riskpipe.config.inputs import InputSettings
 from riskpipe.config.labels import labelled, labels_of
 from riskpipe.findings import Findings
+from riskpipe.indexing import first_given, geometry_of
 from riskpipe.inputs.formats.raw import report_records
+from riskpipe.inputs.geometry.shapes import without
 from riskpipe.inputs.outage_log.coarse_dates import coarse_dates
 from riskpipe.inputs.parsing import text as tidy
 from riskpipe.inputs.parsing.yes_no import says_planned
@@ -94,17 +98,22 @@ def _is_planned(outages: pd.DataFrame, causes: list[str] | None) -> Bools:
 
 def place_of(outages: pd.DataFrame) -> pd.Series:
     """The most exact place that each outage names, as text."""
-    places = ("asset " + outages["asset_id"]).fillna("connection " + outages["connection_id"])
-    places = places.fillna("address " + outages["postcode"] + " " + outages["house_number"])
+
+    def named(word: str, *columns: str) -> pa.Array:
+        word, space = pa.scalar(word, tidy.STRING), pa.scalar(" ", tidy.STRING)
+        return pc.binary_join_element_wise(word, *(tidy.arrow(outages[name]) for name in columns), space)
+
+    address = named("address", "postcode", "house_number")
+    places = pc.coalesce(named("asset", "asset_id"), named("connection", "connection_id"), address)
     if isinstance(outages, gpd.GeoDataFrame):
-        unplaced = places.isna().to_numpy()
-        places[unplaced] = shapely.to_wkt(outages.geometry.to_numpy()[unplaced], rounding_precision=0)
-    return places
+        points = without(geometry_of(outages), tidy.flags(places.is_valid()))
+        places = pc.coalesce(places, tidy.arrow(shapely.to_wkt(points, rounding_precision=0)))
+    return tidy.series(places).set_axis(outages.index)
 
 
 def _is_centre(outages: pd.DataFrame, place: pd.Series) -> pd.Series:
     """Which points stand for a feeder or a postcode: it has no other, on several days."""
-    area = outages["network_id"].fillna(outages["postcode"])
+    area = first_given(outages["network_id"], outages["postcode"]).set_axis(outages.index)
     rows = pd.DataFrame({"place": place, "day": outages["started"].dt.normalize()})
     by_area = rows[place.str.startswith("POINT").fillna(False) & area.notna()].groupby(area)
     shared = (by_area["place"].transform("nunique") == 1) & (

@@ -52,14 +52,12 @@ def local_offsets(times: NDArray[np.datetime64], zone: str) -> tuple[Floats, Flo
     They differ in the hour that repeats when the clocks go back. A time that the clocks skip is read by the
     clock that was not yet put forward.
     """
-    written = pd.DatetimeIndex(times)
 
-    def offsets(clock: pd.DatetimeIndex, is_summer: bool) -> Floats:
-        local = clock.tz_localize(zone, ambiguous=np.full(len(clock), is_summer), nonexistent="NaT")
-        return np.array((clock - local.tz_convert(None)) / pd.Timedelta(minutes=1))
+    def offsets(clock: NDArray[np.datetime64], is_summer: bool) -> Floats:
+        local = pd.DatetimeIndex(clock).tz_localize(zone, np.full(len(clock), is_summer), "NaT")
+        return (clock - local.tz_convert(None).to_numpy()) / np.timedelta64(1, "m")
 
-    before = offsets(written - pd.Timedelta(hours=3), True)
-    first, second = (
-        np.where(np.isnan(o), before, o) for o in (offsets(written, True), offsets(written, False))
-    )
+    first, second = offsets(times, True), offsets(times, False)
+    if (skipped := np.isnan(first) & ~np.isnat(times)).any():
+        first[skipped] = second[skipped] = offsets(times[skipped] - np.timedelta64(3, "h"), True)
     return np.maximum(first, second), np.minimum(first, second)

@@ -1,6 +1,7 @@
 """Tidying text, a whole column at a time: ids, classes, postcodes and house numbers."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,17 +36,26 @@ UNKNOWNS = BLANKS | {
 
 
 def matches(values: pa.Array, pattern: str) -> Bools:
+    if values.null_count == len(values):
+        return np.zeros(len(values), bool)
     return flags(pc.match_substring_regex(values, pattern))
+
+
+def is_ascii(text: pa.Array) -> bool:
+    return pc.all(pc.string_is_ascii(text), min_count=0).as_py()
 
 
 def flags(values: pa.Array) -> Bools:
     """Arrow booleans as numpy's, a missing one being False."""
-    return pc.fill_null(values, False).to_numpy(zero_copy_only=False)
+    return (pc.fill_null(values, False) if values.null_count else values).to_numpy(zero_copy_only=False)
 
 
 def replaced(values: pa.Array, pattern: str, replacement: str = "") -> pa.Array:
-    if values.null_count == len(values):  # a pattern with Unicode classes takes long to compile
+    """The classes of letters and digits, which are slow to compile, must stand within square brackets."""
+    if values.null_count == len(values):
         return values
+    if r"\p" in pattern and is_ascii(values):
+        pattern = pattern.replace(r"\pL", "A-Za-z").replace(r"\pN", "0-9")
     return _in_halves(lambda half: pc.replace_substring_regex(half, pattern, replacement), values)
 
 
@@ -82,7 +92,7 @@ def as_text(values: pa.Array) -> pa.Array:
         whole = (numbers == np.floor(numbers)) & (np.abs(numbers) < 2.0**63)
         digits = pa.array(np.where(whole, numbers, 0).astype(np.int64)).cast(STRING)
         return emptied(pc.if_else(whole, digits, values.cast(STRING)), np.isnan(numbers))
-    if pa.types.is_integer(values.type):
+    if pa.types.is_integer(values.type) or pa.types.is_boolean(values.type):
         return values.cast(STRING)
     if pa.types.is_nested(values.type) or "binary" in str(values.type):
         values = arrow([None if cell is None else str(cell) for cell in values.to_pylist()])
@@ -90,7 +100,7 @@ def as_text(values: pa.Array) -> pa.Array:
 
 
 def _trimmed(text: pa.Array) -> pa.Array:
-    if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
+    if not is_ascii(text):
         text = replaced(
             pc.utf8_normalize(text, "NFC"), r"[\x{200B}-\x{200F}\x{202A}-\x{202E}\x{2060}\x{FEFF}\x{AD}]"
         )
@@ -156,7 +166,7 @@ def normal_postcodes(text: pa.Array) -> pa.Array:
         bare = replaced(replaced(bare, " "), r"(^|;)0+(\d+)\b", r"\1\2")
         return emptied(bare, matches(bare, "^0?$"))
 
-    return per_distinct(text, normal)
+    return per_distinct(text, partial(_normal_form, r"^[A-Z1-9][A-Z0-9]*(?: [A-Z0-9]{1,3})?$", normal))
 
 
 def normal_house_numbers(text: pa.Array) -> pa.Array:
@@ -164,8 +174,14 @@ def normal_house_numbers(text: pa.Array) -> pa.Array:
 
     def normal(values: pa.Array) -> pa.Array:
         bare = replaced(replaced(pc.utf8_upper(values), r"^(\d+)[.,]0+$", r"\1"), r"[^\pL\pN]+", "-")
-        bare = replaced(replaced(pc.utf8_trim(bare, "-"), r"(\pL)-", r"\1"), r"-(\pL)", r"\1")
+        bare = replaced(replaced(pc.utf8_trim(bare, "-"), r"([\pL])-", r"\1"), r"-([\pL])", r"\1")
         bare = replaced(bare, r"(^|\D)0+(\d)", r"\1\2")
         return emptied(bare, matches(bare, "^$"))
 
-    return per_distinct(text, normal)
+    return per_distinct(text, partial(_normal_form, "^[1-9][0-9]*[A-Z]?$", normal))
+
+
+def _normal_form(usual: str, normal: Callable[[pa.Array], pa.Array], values: pa.Array) -> pa.Array:
+    """A value of the `usual` pattern only loses its spaces, so `normal` is given the others alone."""
+    is_usual = matches(values, usual)
+    return pc.if_else(is_usual, pc.replace_substring(values, " ", ""), normal(emptied(values, is_usual)))

@@ -188,8 +188,16 @@ class Cells:
         return parsed
 
     def _known(self, placeholders: Collection[str]) -> pa.Array:
-        text = tidy.as_text(self.raw)
-        blank = tidy.is_among(text, placeholders)
+        if self._is_numeric or pa.types.is_temporal(
+            self.raw.type
+        ):  # such values recur, and are slow to spell
+            encoded = self.raw.dictionary_encode()
+            words = tidy.as_text(encoded.dictionary)
+            text = words.take(encoded.indices)
+            blank = tidy.flags(pa.array(tidy.is_among(words, placeholders)).take(encoded.indices))
+        else:
+            text = tidy.as_text(self.raw)
+            blank = tidy.is_among(text, placeholders)
         self.origin.report(blank, "The value is a placeholder", _EMPTY, self.header, text, "note")
         return tidy.emptied(text, blank)
 

@@ -72,5 +72,6 @@ def says_unplanned(text: pa.Array) -> Bools:
 
 def _plain_words(text: pa.Array) -> pa.Array:
     """In lower case, without accents, and with single spaces for all punctuation."""
-    bare = tidy.replaced(pc.utf8_lower(pc.utf8_normalize(text, "NFKD")), r"\pM+")
+    bare = pc.utf8_lower(pc.utf8_normalize(text, "NFKD"))
+    bare = bare if tidy.is_ascii(bare) else tidy.replaced(bare, r"\pM+")
     return pc.utf8_trim_whitespace(tidy.replaced(bare, r"[^\pL\pN]+", " "))

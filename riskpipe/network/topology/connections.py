@@ -179,7 +179,7 @@ def _before_device(hits: Hits, lines: Lines, joints: Joints, graph: Graph, setti
     segment, end = cuts["segment"].to_numpy(), cuts["share"].to_numpy(np.int64)
     device_m = np.where(rank[joints.ends] == 0, 0, -np.inf)  # a line that leaves a source has a breaker
     np.maximum.at(device_m, (segment, end), np.abs(cuts["drawn_share"] - end) * lines.drawn_m[segment])
-    rows = np.flatnonzero(hits.line >= 0)
+    rows = np.flatnonzero(at(np.maximum(*device_m.T) >= 0, hits.line, False))
     line, along_m = hits.line[rows], hits.along_m[rows]
     before = np.column_stack([along_m, lines.drawn_m[line] - along_m]) <= device_m[line] + TOUCH_M
     joint = joints.ends[line, before.argmax(axis=1)]

@@ -72,7 +72,11 @@ class Graph:
 
     def edge_at(self, segment: Ints, share: Floats) -> Ints:
         """Return the edges that hold the given places on segments."""
-        return np.searchsorted(2 * self.segment + self.start, 2 * segment + share, side="right") - 1
+        count = np.bincount(self.segment, minlength=len(self.carries))
+        edge, split = np.cumsum(count)[segment] - 1, count[segment] > 1
+        keys = 2 * self.segment + self.start
+        edge[split] = np.searchsorted(keys, 2 * segment[split] + share[split], side="right") - 1
+        return edge
 
 
 def build_graph(

@@ -93,7 +93,8 @@ class Lines:
             has_more = np.isfinite(away[:, -1])
             i, column = np.nonzero(np.isfinite(away) & ~has_more[:, None])
             point, span = rows[i], span[i, column]
-            distance, along = spans.measure(xy[point, 0], xy[point, 1], span)
+            distance, foot = spans.measure(xy[point, 0], xy[point, 1], span)
+            along = spans.along[span] + foot
             near = distance <= radius_m
             return rows[has_more], Hits(point[near], spans.line[span[near]], distance[near], along[near])
 
@@ -121,17 +122,19 @@ class Lines:
         def search(rows: Ints) -> Ints:
             """Fill in these points' best of `k` spans, and return those for which another may be nearer."""
             away, span = spans.nearest(xy[rows], k, limit_m)
+            span = np.ascontiguousarray(span.T)  # numpy reduces far quicker across long rows
             found = usable[span]
-            span[~found] = 0
-            distance, along = spans.measure(xy[rows, :1], xy[rows, 1:], span)
-            distance[~found | (distance > limit_m)] = np.inf
-            least, line = distance.min(axis=1), spans.line[span]
-            tied = distance <= least[:, None] + 1e-6
-            first = np.where(tied, line, len(allowed)).min(axis=1)
-            column = np.where(line == first[:, None], distance, np.inf).argmin(axis=1)
-            hits.line[rows] = np.where(np.isfinite(least), first, -1)
-            hits.distance_m[rows], hits.along_m[rows] = least, along[np.arange(len(rows)), column]
-            rival[rows] = np.where(np.isfinite(least), np.where(tied, line, -1).max(axis=1), -1)
+            span *= found
+            distance, foot = spans.measure(xy[rows, 0], xy[rows, 1], span)
+            np.putmask(distance, ~found | (distance > limit_m), np.inf)
+            least = distance.min(axis=0)
+            tied = np.flatnonzero(distance <= np.where(np.isfinite(least), least + 1e-6, -1))
+            point, line = tied % len(rows), spans.line[span.take(tied)]
+            first = best_rows(point, line, distance.take(tied))
+            placed, best = rows[point[first]], tied[first]
+            hits.line[placed], hits.distance_m[rows] = line[first], least
+            hits.along_m[placed] = spans.along[span.take(best)] + foot.take(best)
+            rival[placed] = line[best_rows(point, -line)]
             return rows[away[:, -1] < least + spans.reach_m]
 
         while len(pending):
@@ -160,11 +163,11 @@ class _Spans:
         return self._tree.query(xy, k, distance_upper_bound=limit_m + self.reach_m)
 
     def measure(self, x: Floats, y: Floats, span: Ints) -> tuple[Floats, Floats]:
-        """Return the distances to the spans, and how far along their lines the nearest places lie."""
-        x, y = x - self.x[span], y - self.y[span]
-        dx, dy, half = self.dx[span], self.dy[span], self.half[span]
-        foot = np.clip(x * dx + y * dy, -half, half)
-        return np.sqrt((x - foot * dx) ** 2 + (y - foot * dy) ** 2), self.along[span] + foot
+        """Return the distances to the spans, and how far beyond their midpoints the nearest places lie."""
+        x, y = x - self.x.take(span), y - self.y.take(span)
+        dx, dy, half = self.dx.take(span), self.dy.take(span), self.half.take(span)
+        foot = np.minimum(np.maximum(x * dx + y * dy, -half), half)
+        return np.sqrt((x - foot * dx) ** 2 + (y - foot * dy) ** 2), foot
 
 
 def _batches(points: Ints, spans_each: int) -> list[Ints]:
