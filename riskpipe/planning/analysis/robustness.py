@@ -16,7 +16,7 @@ from riskpipe.planning.model.rules import Rule, barred_options
 from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import Solution
 from riskpipe.planning.solver.lagrangian import Lagrangian
-from riskpipe.planning.solver.problem import Problem, smallest
+from riskpipe.planning.solver.problem import Problem, row_max, smallest
 from riskpipe.planning.solver.selection import open_part, rough_selection
 
 FEWEST_CABLES, CABLES_PER_PLANNED = 20_000, 4
@@ -75,7 +75,7 @@ def begin_draws(
 
 def _candidates(terms: Terms, choice: Ints) -> Ints:
     """The planned cables, and those with most benefit per cost in their best year."""
-    ratio = (terms.with_stubs(terms.benefit) / np.maximum(terms.with_stubs(terms.cost), 1e-9)).max(axis=1)
+    ratio = row_max(terms.with_stubs(terms.benefit) / np.maximum(terms.with_stubs(terms.cost), 1e-9))
     count = max(FEWEST_CABLES, CABLES_PER_PLANNED * int(np.count_nonzero(choice)))
     best = np.append(smallest(-ratio, count), np.flatnonzero(choice))
     return np.flatnonzero(np.isin(terms.main_cable, terms.main_cable[best]))
@@ -107,7 +107,7 @@ def _chosen(problem: Problem, multipliers: Floats, scaled: Bools) -> Bools:
 
     def attempt(log_factor: float) -> tuple[float, Bools]:
         choice, leaders = lagrangian.best(multipliers * np.exp(log_factor * scaled))
-        used = problem.use_of(choice).sum(axis=0)
+        used = problem.used(choice)
         if problem.start_use is not None:
             used = used + problem.start_use[choice[leaders]].sum(axis=0)
         return float(weight @ used) - allowed, choice > 0

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from riskpipe.arrays import Ints
-from riskpipe.indexing import components
+from riskpipe.indexing import components, ranges
 
 
 def joints_of(count: int, first: Ints, second: Ints) -> sparse.csr_array:
@@ -32,22 +32,34 @@ def joints_of(count: int, first: Ints, second: Ints) -> sparse.csr_array:
     return sparse.hstack([sets, plain.T]).tocsr()
 
 
-def memberships(joints: sparse.csr_array) -> tuple[Ints, Ints]:
-    """Return the cable and the joint of each entry."""
-    return np.repeat(np.arange(joints.shape[0]), np.diff(joints.indptr)), joints.indices.astype(np.int64)
+def memberships(joints: sparse.csr_array, cables: Ints | None = None) -> tuple[Ints, Ints]:
+    """Return the cable and the joint of each entry. Given `cables`, it is a position among those."""
+    if cables is None:
+        return np.repeat(np.arange(joints.shape[0]), np.diff(joints.indptr)), joints.indices.astype(np.int64)
+    row, entry = ranges(joints.indptr[cables], joints.indptr[cables + 1])
+    return row, joints.indices[entry].astype(np.int64)
+
+
+def meetings(joints: sparse.csr_array, cable: Ints, option: Ints) -> tuple[Ints, Ints]:
+    """Return the entries of `joints_by_option`."""
+    row, joint = memberships(joints, cable)
+    meeting = joint * (option.max(initial=0) + 1) + option[row]
+    is_used = np.zeros(meeting.max(initial=0) + 1, bool)
+    is_used[meeting] = True
+    return row, (np.cumsum(is_used) - 1)[meeting]
 
 
 def joints_by_option(joints: sparse.csr_array, cable: Ints, option: Ints) -> sparse.csr_array:
     """Return the joints of pairs of cable and option. Two pairs meet where their cables do, in one year."""
-    row, joint = memberships(joints[cable])
-    meeting = np.unique(joint * (option.max(initial=0) + 1) + option[row], return_inverse=True)[1]
-    return sparse.csr_array((np.ones(len(row)), (row, meeting)), (len(cable), meeting.max(initial=0) + 1))
+    row, meeting = meetings(joints, cable, option)
+    starts = np.append(0, np.bincount(row, minlength=len(cable)).cumsum())
+    return sparse.csr_array((np.ones(len(row)), meeting, starts), (len(cable), meeting.max(initial=0) + 1))
 
 
 def project_labels(joints: sparse.csr_array, choice: Ints) -> Ints:
     """Number the connected sets of cables with one choice, from 0. A cable with choice 0 gets -1."""
     chosen = np.flatnonzero(choice)
-    cable, joint = memberships(joints[chosen])
+    cable, joint = memberships(joints, chosen)
     meeting = joint * (choice.max(initial=0) + 1) + choice[chosen][cable]
     order = np.argsort(meeting, kind="stable")
     cable, meets_next = cable[order], np.diff(meeting[order]) == 0

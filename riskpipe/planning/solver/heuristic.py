@@ -7,7 +7,7 @@ import numpy as np
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.planning.solver.lagrangian import DualSolution, Lagrangian, find_multipliers, first_multipliers
 from riskpipe.planning.solver.local_search import exchanged, rounded
-from riskpipe.planning.solver.problem import Problem, smallest
+from riskpipe.planning.solver.problem import Problem, row_max, smallest
 from riskpipe.planning.solver.projects.floors import trimmed
 from riskpipe.planning.solver.projects.reduction import blocks_of, project_ends
 
@@ -41,7 +41,7 @@ def shortlist(whole: Lagrangian, multipliers: Floats, factor: float) -> Bools:
     easier = eased(problem, multipliers, factor)
     listed = whole.best(easier)[0] > 0
     listed[0] = True  # never empty, even if every cable is barred
-    loss = np.where(listed, np.inf, -problem.relaxed(easier)[:, 1:].max(axis=1))
+    loss = np.where(listed, np.inf, -row_max(problem.relaxed(easier)[:, 1:]))
     listed[smallest(loss, max(FEWEST_CANDIDATES - int(listed.sum()), 100))] = True
     return listed
 
@@ -118,7 +118,9 @@ def _changed_at_ends(problem: Problem, multipliers: Floats, kept: Ints, choice: 
 def within_caps(problem: Problem, choice: Ints) -> Ints:
     """Leave out the cables that count towards a broken cap."""
     is_broken = problem.totals(choice)[1] > problem.limit
-    return np.where(problem.use_of(choice).maximum(0) @ is_broken.astype(float) > 0, 0, choice)
+    (item, limit, amount), kept = problem.use_of(choice), choice.copy()
+    kept[item[is_broken[limit] & (amount > 0)]] = 0
+    return kept
 
 
 def heuristic_selection(problem: Problem, tolerance: float, breadth: int) -> tuple[Ints, Floats]:

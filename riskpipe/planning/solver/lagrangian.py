@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from riskpipe.arrays import Floats, Ints
-from riskpipe.planning.solver.problem import Problem
+from riskpipe.planning.solver.problem import Problem, row_max
 from riskpipe.planning.solver.tree_dp import SpanningTrees
 
 MOST_STEPS = 300
@@ -31,7 +31,7 @@ class Lagrangian:
         self.problem = problem
         self.trees = None
         if problem.joints is not None:
-            attractive = problem.relaxed(multipliers)[:, 1:].max(axis=1)
+            attractive = row_max(problem.relaxed(multipliers)[:, 1:])
             self.trees = SpanningTrees(problem.joints, attractive, problem.options)
 
     def best(self, multipliers: Floats) -> tuple[Ints, Ints]:
@@ -45,7 +45,7 @@ class Lagrangian:
         """Return a proven bound on every plan's value, and how much lower it is for each option taken."""
         relaxed = self.problem.relaxed(multipliers)
         if self.trees is None:
-            best = relaxed.max(axis=1, keepdims=True)
+            best = row_max(relaxed)[:, None]
             total, regret = float(best.sum()), best - relaxed
         else:
             total, regret = self.trees.bound(relaxed, self.problem.relaxed_start(multipliers))
@@ -78,7 +78,7 @@ class DualSolution:
 def first_multipliers(problem: Problem) -> Floats:
     """Return rough multipliers from a sample of the items, each of which bears half a project's start."""
     step = -(-len(problem) // max(SAMPLE_ITEMS, 200 * len(problem.limit)))
-    sample = problem.take(np.arange(0, len(problem), step))
+    sample = problem if step == 1 else problem.take(np.arange(0, len(problem), step))
     value, use = sample.value.copy(), sample.use
     if sample.start_use is not None and sample.start_value is not None:
         value += sample.start_value / 2
@@ -144,9 +144,9 @@ def _totals_by_group(lagrangian: Lagrangian, multipliers: Floats, group: Ints) -
     """The value and use of the best relaxed choice, for each group of independent items."""
     problem, groups = lagrangian.problem, int(group.max()) + 1
     choice, leaders = lagrangian.best(multipliers)
-    value, use = np.bincount(group, problem.value_of(choice)), problem.use_of(choice)
-    cell = np.repeat(group * use.shape[1], np.diff(use.indptr)) + use.indices
-    used = np.bincount(cell, use.data, groups * use.shape[1]).reshape(groups, use.shape[1])
+    value, limits = np.bincount(group, problem.value_of(choice)), len(problem.limit)
+    item, limit, amount = problem.use_of(choice)
+    used = np.bincount(group[item] * limits + limit, amount, groups * limits).reshape(groups, limits)
     if problem.start_use is None or problem.start_value is None:
         return value.astype(float), used.astype(float)
     starts = np.bincount(group[leaders] * problem.options + choice[leaders], None, groups * problem.options)

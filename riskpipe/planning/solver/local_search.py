@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from riskpipe.arrays import Floats, Ints
-from riskpipe.planning.solver.problem import ROUNDING, Problem, smallest
+from riskpipe.indexing import ranges, sums
+from riskpipe.planning.solver.problem import ROUNDING, Problem, row_max, smallest
 
 MOST_MOVES = 5000
 """The rounding's linear programme grows up to this, which still takes under a second."""
@@ -28,6 +29,40 @@ class _Penalties:
         return np.where(excess > 0, self.rate[limit] * (excess + self.least[limit]), 0)
 
 
+class _Moves:
+    """A problem's open options, each with what it uses of every limit that any option of its item does."""
+
+    def __init__(self, problem: Problem) -> None:
+        use, limits, self.problem = problem.use, len(problem.limit), problem
+        item, option = np.divmod(np.repeat(np.arange(use.shape[0]), np.diff(use.indptr)), problem.options)
+        pairs, pair = np.unique(item * limits + use.indices, return_inverse=True)
+        self._owner, self._limit = np.divmod(pairs, max(limits, 1))
+        self._use = sums(pair * problem.options + option, use.data, len(pairs) * problem.options)
+        self._rows = np.arange(len(pairs)) * problem.options
+        self._edges = np.searchsorted(self._owner, np.arange(len(problem) + 1))
+        self.item, self.option = np.nonzero(np.isfinite(problem.value))
+        self._value = problem.value[self.item, self.option]
+        self._move, self._pair = ranges(self._edges[self.item], self._edges[self.item + 1])
+        self._amount = self._use[self._rows[self._pair] + self.option[self._move]]
+
+    def effects(self, choice: Ints) -> tuple[Floats, Ints, Ints, Floats]:
+        """What each move adds to the value; and the move, the limit and the amount of each change in use."""
+        change = self._amount - self._use[self._rows + choice[self._owner]][self._pair]
+        entry = np.flatnonzero(change != 0)
+        gain = self._value - self.problem.value_of(choice)[self.item]
+        return gain, self._move[entry], self._limit[self._pair[entry]], change[entry]
+
+    def make(self, moves: Ints, choice: Ints) -> Floats:
+        """Change `choice`, and return what that adds to the use."""
+        added = np.zeros(len(self.problem.limit))
+        for item, option in zip(self.item[moves], self.option[moves], strict=True):
+            own = slice(self._edges[item], self._edges[item + 1])
+            rows = self._rows[own]
+            added[self._limit[own]] += self._use[rows + option] - self._use[rows + choice[item]]
+            choice[item] = option
+        return added
+
+
 def rounded(problem: Problem, multipliers: Floats, start: Ints | None = None) -> Ints:
     """Solve the linear relaxation over the options that are nearly best at `multipliers`, and round it.
 
@@ -36,24 +71,28 @@ def rounded(problem: Problem, multipliers: Floats, start: Ints | None = None) ->
     """
     relaxed = problem.relaxed(multipliers)
     choice = relaxed.argmax(axis=1) if start is None else start.copy()
-    regret = relaxed.max(axis=1, keepdims=True) - relaxed
+    regret = row_max(relaxed)[:, None] - relaxed
     regret[np.arange(len(problem)), choice] = np.inf
     limits, count = len(problem.limit), 200 + 40 * len(problem.limit)
-    room = problem.limit - problem.use_of(choice).sum(axis=0)
+    room = problem.limit - problem.used(choice)
     worth = multipliers + problem.multiplier_scale()
     while True:
         moves = _varied(regret, choice, count)
         if not len(moves) or not limits:
             return choice
-        gain, change = _effects(problem, choice, moves)
-        item = np.unique(moves // problem.options, return_inverse=True)[1]
-        once = sparse.csr_array((np.ones(len(moves)), (item, np.arange(len(moves)))))
-        unit = float(np.abs(gain).mean()) or 1.0
-        rows = [[sparse.diags_array(worth / unit) @ change.T, -sparse.eye_array(limits)], [once, None]]
+        item, value = moves // problem.options, problem.value.ravel()
+        now = item * problem.options + choice[item]
+        gain, change = value[moves] - value[now], problem.use[moves] - problem.use[now]
+        unit, own = float(np.abs(gain).mean()) or 1.0, np.unique(item, return_inverse=True)[1]
+        # A column for each move, then one for the excess over each limit. A row for each limit, then item.
+        move, each = np.arange(len(moves)), np.arange(limits)
+        rows = np.concatenate([change.indices, each, limits + own])
+        columns = np.concatenate([np.repeat(move, np.diff(change.indptr)), len(moves) + each, move])
+        entries = [(worth / unit)[change.indices] * change.data, -np.ones(limits), np.ones(len(moves))]
         solved = _cheapest(
             np.append(-gain / unit, np.full(limits, 100)),
-            sparse.block_array(rows, format="csr"),
-            np.append(room * worth / unit, np.ones(once.shape[0])),
+            sparse.csr_array((np.concatenate(entries), (rows, columns))),
+            np.append(room * worth / unit, np.ones(own[-1] + 1)),
         )
         if solved is None:
             return choice
@@ -99,13 +138,13 @@ def exchanged(problem: Problem, multipliers: Floats, choice: Ints, breadth: int)
     (Morris 1993), but the result breaks a limit if every choice on the way did.
     """
     relaxed = problem.relaxed(multipliers)
-    regret = relaxed.max(axis=1, keepdims=True) - relaxed
+    regret = row_max(relaxed)[:, None] - relaxed
     regret[np.isfinite(relaxed).sum(axis=1) < 2] = np.inf
     astray = np.flatnonzero(choice != relaxed.argmax(axis=1))
     astray = astray[:: 1 + len(astray) // (4 * breadth)]
     near = smallest(np.where(regret > 0, regret, np.inf).ravel(), 4 * breadth + 40 * len(multipliers))
     tied = np.flatnonzero((regret == 0).sum(axis=1) > 1)[: 4 * breadth]
-    room = problem.limit + ROUNDING / 2 * np.abs(problem.limit) - problem.use_of(choice).sum(axis=0)
+    room = problem.limit + ROUNDING / 2 * np.abs(problem.limit) - problem.used(choice)
     relieving = [
         _relieving_items(problem, choice, regret, limit) for limit in np.flatnonzero(room < 0).tolist()
     ]
@@ -114,16 +153,16 @@ def exchanged(problem: Problem, multipliers: Floats, choice: Ints, breadth: int)
     part, result = problem.take(items), choice.copy()
     rate, own = FIRST_PENALTY * (multipliers + 0.05 * problem.multiplier_scale()), choice[items]
     entries = np.bincount(part.use.indices, minlength=len(multipliers))
-    least = 0.1 * abs(part.use).sum(axis=0) / np.maximum(entries, 1)
+    least = 0.1 * sums(part.use.indices, np.abs(part.use.data), len(entries)) / np.maximum(entries, 1)
+    moves = _Moves(part)
     kept, kept_value = (own.copy(), part.value_of(own).sum()) if (room >= 0).all() else (own, -np.inf)
     for attempt in range(PENALTY_ROUNDS):
         penalties = _Penalties(rate, least * (attempt > 0))
         for _ in range(100 + 10 * len(multipliers)):
-            step = _best_step(part, multipliers, own, room, penalties, breadth)
+            step = _best_step(moves, multipliers, own, room, penalties, breadth)
             if not len(step):
                 break
-            room = room - _effects(part, own, step)[1].sum(axis=0)
-            own[step // part.options] = step % part.options
+            room = room - moves.make(step, own)
             if (room >= 0).all() and (value := part.value_of(own).sum()) > kept_value:
                 kept, kept_value = own.copy(), value
         if (room >= 0).all():
@@ -138,47 +177,39 @@ def _relieving_items(problem: Problem, choice: Ints, regret: Floats, limit: int)
     use = (problem.use @ np.eye(1, len(problem.limit), limit)[0]).reshape(regret.shape)
     relief = use[np.arange(len(problem)), choice, None] - use
     multiplier = np.divide(regret, relief, out=np.full(regret.shape, np.inf), where=relief > 0)
-    return smallest(multiplier.min(axis=1), 30)
-
-
-def _effects(problem: Problem, choice: Ints, moves: Ints) -> tuple[Floats, sparse.csr_array]:
-    """What each move, a position in `value.ravel()`, adds to the value and to the use."""
-    item = moves // problem.options
-    now, value = item * problem.options + choice[item], problem.value.ravel()
-    return value[moves] - value[now], problem.use[moves] - problem.use[now]
+    return smallest(-row_max(-multiplier), 30)
 
 
 def _best_step(
-    problem: Problem, multipliers: Floats, choice: Ints, room: Floats, penalties: _Penalties, breadth: int
+    moves: _Moves, multipliers: Floats, choice: Ints, room: Floats, penalties: _Penalties, breadth: int
 ) -> Ints:
     """The move, or else the pair, that most raises the value less the penalties for broken limits."""
-    is_move = np.isfinite(problem.value)
-    is_move[np.arange(len(problem)), choice] = False
-    moves = np.flatnonzero(is_move)
-    if not len(moves):
-        return moves
-    gain, change = _effects(problem, choice, moves)
-    penalised, limit = penalties.of(np.arange(len(room)), -room), change.indices
-    more_penalty = penalties.of(limit, change.data - room[limit]) - penalised[limit]
-    move = np.repeat(np.arange(len(moves)), np.diff(change.indptr))
-    merit = gain - np.bincount(move, more_penalty, len(moves))
-    noise = 1e-9 * float(np.abs(gain).mean()) + 1e-13 * float(np.abs(more_penalty).max(initial=0))
+    is_move, nothing = moves.option != choice[moves.item], np.empty(0, np.int64)
+    if not is_move.any():
+        return nothing
+    (gain, move, limit, change), count = moves.effects(choice), len(is_move)
+    penalised = penalties.of(np.arange(len(room)), -room)
+    more_penalty = penalties.of(limit, change - room[limit]) - penalised[limit]
+    merit = gain - np.bincount(move, more_penalty, count)
+    noise = 1e-9 * float(np.abs(gain[is_move]).mean()) + 1e-13 * float(np.abs(more_penalty).max(initial=0))
     if merit.max() > noise:
-        return moves[[merit.argmax()]]
+        return merit.argmax(keepdims=True)
 
-    loss = change @ multipliers - gain
-    mends = np.bincount(move, more_penalty < 0, len(moves)) > 0
-    few = np.union1d(smallest(loss, breadth), smallest(np.where(mends, loss, np.inf), breadth // 4))
-    moves, gain, by_limit = moves[few], gain[few], change[few].toarray().T
-    item = moves // problem.options
-    both = np.where(item[:, None] == item, -np.inf, gain[:, None] + gain)
-    alone = np.zeros(len(moves))
+    loss = np.where(is_move, np.bincount(move, change * multipliers[limit], count) - gain, np.inf)
+    mends = np.bincount(move, more_penalty < 0, count) > 0
+    is_few = np.zeros(count, bool)
+    is_few[smallest(loss, breadth)] = is_few[smallest(np.where(mends, loss, np.inf), breadth // 4)] = True
+    if not len(few := np.flatnonzero(is_few)):
+        return nothing
+    by_limit, own_entry = np.zeros((len(room), len(few))), np.flatnonzero(is_few[move])
+    by_limit[limit[own_entry], few.searchsorted(move[own_entry])] = change[own_entry]
+    both, item = np.add.outer(merit[few], merit[few]), moves.item[few]
     for index in np.flatnonzero(2 * by_limit.max(axis=1, initial=0) > room).tolist():
         # Two moves' penalties add up, unless both touch the limit.
-        own = penalties.of(index, by_limit[index] - room[index]) - penalised[index]
-        alone += own
-        touch = np.flatnonzero(by_limit[index])
-        together = penalties.of(index, by_limit[index, touch, None] + by_limit[index, touch] - room[index])
-        both[np.ix_(touch, touch)] -= together - penalised[index] - own[touch, None] - own[touch]
-    both -= alone[:, None] + alone
-    return moves[list(np.unravel_index(both.argmax(), both.shape))] if both.max() > noise else moves[:0]
+        amount = by_limit[index, touch := np.flatnonzero(by_limit[index])]
+        own = penalties.of(index, amount - room[index]) - penalised[index]
+        together = penalties.of(index, amount[:, None] + amount - room[index]) - penalised[index]
+        both.ravel()[(len(few) * touch[:, None] + touch).ravel()] -= (together - (own[:, None] + own)).ravel()
+    both[item[:, None] == item] = -np.inf
+    best = both.argmax()
+    return few[list(divmod(best, len(few)))] if both.flat[best] > noise else nothing

@@ -77,7 +77,7 @@ def solve_core(problem: Problem, is_open: Bools, start: Ints | None, stop: Stop)
     item, option = np.nonzero(is_open & free[:, None] & (np.arange(problem.options) > 0))
     base[free] = 0
     constant = float(problem.value_of(base)[~free].sum())
-    room = problem.limit - problem.use_of(base).sum(axis=0)
+    room = problem.limit - problem.used(base)
 
     model = pulp.LpProblem("plan", pulp.LpMaximize)
     x = [model.add_variable(f"x{index:07}", cat="Binary") for index in range(len(item))]

@@ -1,12 +1,14 @@
 """Selection in the abstract: each item takes one option, within linear limits."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Self
 
 import numpy as np
 from scipy import sparse
 
 from riskpipe.arrays import Bools, Floats, Ints
+from riskpipe.indexing import best_rows, ranges, sums
 from riskpipe.planning.model.joints import project_labels
 
 ROUNDING = 1e-12
@@ -83,32 +85,41 @@ class Problem:
             return np.zeros(self.options)
         return self.start_use @ multipliers - self.start_value
 
-    def use_of(self, choice: Ints) -> sparse.csr_array:
-        """What each item uses, apart from its project's start."""
-        return self.use[np.arange(len(self)) * self.options + choice]
+    def use_of(self, choice: Ints) -> tuple[Ints, Ints, Floats]:
+        """The item, the limit and the amount of each use, apart from those of the projects' starts."""
+        rows = np.arange(0, self.value.size, self.options) + choice
+        item, entry = ranges(self.use.indptr[rows], self.use.indptr[rows + 1])
+        return item, self.use.indices[entry], self.use.data[entry]
+
+    def used(self, choice: Ints) -> Floats:
+        """The sum of `use_of`, by limit."""
+        return sums(*self.use_of(choice)[1:], len(self.limit))
 
     def value_of(self, choice: Ints) -> Floats:
-        return self.value[np.arange(len(self)), choice]
+        return self.value.take(np.arange(0, self.value.size, self.options) + choice)
+
+    def projects(self, choice: Ints) -> Ints:
+        """Each item's project, or -1."""
+        return np.full(len(self), -1) if self.joints is None else project_labels(self.joints, choice)
 
     def leaders(self, choice: Ints) -> Ints:
         """The first item of each project."""
-        if self.joints is None:
-            return np.empty(0, np.int64)
-        chosen = np.flatnonzero(choice)
-        return chosen[np.unique(project_labels(self.joints, choice)[chosen], return_index=True)[1]]
+        return _first_items(self.projects(choice))
 
     def totals(self, choice: Ints) -> tuple[float, Floats]:
         """The exact value and use of a choice, with its projects."""
-        value, used = float(self.value_of(choice).sum()), self.use_of(choice).sum(axis=0)
+        return self._totals(choice, self.projects(choice))
+
+    def _totals(self, choice: Ints, project: Ints) -> tuple[float, Floats]:
+        value, used = float(self.value_of(choice).sum()), self.used(choice)
         if self.start_use is None or self.start_value is None:
             return value, used
-        starts = choice[self.leaders(choice)]
+        starts = choice[_first_items(project)]
         return value + float(self.start_value[starts].sum()), used + self.start_use[starts].sum(axis=0)
 
     def surpluses(self, choice: Ints) -> tuple[Ints, Floats]:
         """Return each item's project or -1, and how far each project (columns) is above each floor (rows)."""
-        assert self.joints is not None
-        project, chosen = project_labels(self.joints, choice), np.flatnonzero(choice)
+        project, chosen = self.projects(choice), np.flatnonzero(choice)
         option = np.zeros(project.max(initial=-1) + 1, np.int64)
         option[project[chosen]] = choice[chosen]
         totals = (
@@ -120,32 +131,52 @@ class Problem:
 
     def score(self, choice: Ints | None) -> float:
         """The value of a choice; minus infinity if it breaks a limit or a floor, or if there is none."""
-        if choice is None or (self.project_floors and (self.surpluses(choice)[1] < 0).any()):
+        if choice is None:
             return -np.inf
-        value, used = self.totals(choice)
-        return value if (used <= self.limit + ROUNDING * np.abs(self.limit)).all() else -np.inf
+        project, surplus = self.surpluses(choice) if self.project_floors else (self.projects(choice), 0)
+        value, used = self._totals(choice, project)
+        is_valid = not np.any(surplus < 0) and (used <= self.limit + ROUNDING * np.abs(self.limit)).all()
+        return value if is_valid else -np.inf
 
     def least_value(self) -> float:
         """A value that every choice reaches. A bound below it proves that no choice meets the limits."""
-        least = np.where(np.isfinite(self.value), self.value, np.inf).min(axis=1).sum()
+        least = -row_max(np.where(np.isfinite(self.value), -self.value, -np.inf)).sum()
         least += 0 if self.start_value is None else self.start_value.min() * len(self)
         return float(least - 1e-6 * (1 + abs(least)))
 
     def multiplier_scale(self) -> Floats:
         """The order of magnitude of each limit's multiplier: value per unit of use."""
         size = np.where(np.isfinite(self.value), np.abs(self.value), 0).ravel()
-        weight = abs(self.use)
-        value, used = weight.sign().T @ size, weight.sum(axis=0)
+        weight, size = np.abs(self.use.data), np.repeat(size, np.diff(self.use.indptr))
+        value, used = (
+            sums(self.use.indices, each, len(self.limit)) for each in (size * (weight > 0), weight)
+        )
         return np.where(value > 0, value, 1) / np.where(used > 0, used, 1)
 
     def without_oversized(self) -> Self:
         """Bar each option that would break a cap all by itself, which tightens the bound."""
         room = np.where(self.is_floor, np.inf, self.limit * (1 + ROUNDING))
         room = np.tile(room, (self.options, 1)) - (0 if self.start_use is None else self.start_use)
-        rows = np.repeat(np.arange(self.value.size), np.diff(self.use.indptr))
-        value = self.value.copy()
-        value.ravel()[rows[self.use.data > room[rows % self.options, self.use.indices]]] = -np.inf
+        large = np.flatnonzero(self.use.data > room.min(axis=0)[self.use.indices])
+        rows, value = np.searchsorted(self.use.indptr, large, "right") - 1, self.value.copy()
+        value.ravel()[
+            rows[self.use.data[large] > room[rows % self.options, self.use.indices[large]]]
+        ] = -np.inf
         return replace(self, value=value)
+
+
+def _first_items(project: Ints) -> Ints:
+    chosen = np.flatnonzero(project >= 0)
+    return chosen[best_rows(project[chosen])]
+
+
+def row_max(values: Floats) -> Floats:
+    """Return `values.max(axis=1)`, which is several times as slow on many short rows."""
+    return reduce(np.maximum, values.T)
+
+
+def row_any(marks: Bools) -> Bools:
+    return reduce(np.logical_or, marks.T)
 
 
 def smallest(values: Floats, count: int) -> Ints:

@@ -10,7 +10,7 @@ from riskpipe.planning.solver import search
 from riskpipe.planning.solver.heuristic import BREADTH, heuristic_selection, shortlist_at
 from riskpipe.planning.solver.lagrangian import Lagrangian
 from riskpipe.planning.solver.milp import Incumbent, Stop
-from riskpipe.planning.solver.problem import Problem
+from riskpipe.planning.solver.problem import Problem, row_any
 from riskpipe.planning.solver.projects.floors import with_mean_sizes, without_hopeless
 from riskpipe.planning.solver.projects.listing import every_project
 from riskpipe.planning.solver.search import EXACT, Effort, gap_between
@@ -60,7 +60,7 @@ def select(problem: Problem, effort: Effort, start: Ints | None = None) -> Selec
     """
     part, items = open_part(problem)
     multipliers = np.zeros(len(problem.limit))
-    if not np.isfinite(part.value).any(axis=1).all():
+    if not row_any(np.isfinite(part.value)).all():
         return Selection(None, -np.inf, -np.inf, multipliers, "infeasible")
     if len(items):
         found = _selected(with_mean_sizes(part), effort, None if start is None else start[items])
@@ -74,7 +74,7 @@ def rough_selection(problem: Problem) -> tuple[Ints | None, Floats]:
     """Return a good choice, if one is found, and the multipliers; quickly, and with no bound."""
     part, items = open_part(problem)
     choice, multipliers = np.zeros(len(items), np.int64), np.zeros(len(problem.limit))
-    if len(items) and np.isfinite(part.value).any(axis=1).all():
+    if len(items) and row_any(np.isfinite(part.value)).all():
         choice, multipliers = heuristic_selection(with_mean_sizes(part), ROUGH_TOLERANCE, BREADTH // 3)
     is_valid = np.isfinite(part.score(choice))
     return _in_whole(problem, items, choice if is_valid else None), multipliers[: len(problem.limit)]
@@ -83,7 +83,7 @@ def rough_selection(problem: Problem) -> tuple[Ints | None, Floats]:
 def open_part(problem: Problem) -> tuple[Problem, Ints]:
     """Return the problem of the items that might be replaced, and those items."""
     problem = without_hopeless(problem.without_oversized())
-    items = np.flatnonzero(np.isfinite(problem.value[:, 1:]).any(axis=1) | (problem.value[:, 0] != 0))
+    items = np.flatnonzero(row_any(np.isfinite(problem.value[:, 1:])) | (problem.value[:, 0] != 0))
     return problem if len(items) == len(problem) else problem.take(items), items
 
 

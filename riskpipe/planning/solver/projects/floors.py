@@ -7,8 +7,8 @@ from scipy import sparse
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.indexing import best_rows, components
-from riskpipe.planning.model.joints import joints_by_option, memberships
-from riskpipe.planning.solver.problem import Problem
+from riskpipe.planning.model.joints import meetings, memberships
+from riskpipe.planning.solver.problem import Problem, row_any
 
 MOST_TRIMS = 60
 """A round takes a twentieth off a project, so these bring one down to a twentieth of its size."""
@@ -23,7 +23,7 @@ def without_hopeless(problem: Problem) -> Problem:
     value = problem.value.copy()
     item, option = np.nonzero(np.isfinite(value[:, 1:]))
     option += 1
-    cell, meeting = memberships(joints_by_option(problem.joints, item, option))
+    cell, meeting = meetings(problem.joints, item, option)
     cluster = components(len(item) + len(meeting), cell, len(item) + meeting)[: len(item)]
     for floor in problem.project_floors:
         weight = floor.weight[item, option]
@@ -110,16 +110,15 @@ def barred_changes(problem: Problem, choice: Ints) -> Bools:
     project, surpluses = problem.surpluses(choice)
     chosen, options = np.flatnonzero(choice), np.arange(problem.options)
     own, option = project[chosen], choice[chosen]
-    row, joint = memberships(problem.joints[chosen])
+    row, joint = memberships(problem.joints, chosen)
     first = np.unique(joint * problem.options + option[row], return_index=True)[1]
     row, joint, shape = row[first], joint[first], (problem.joints.shape[1], problem.options)
     for floor, surplus in zip(problem.project_floors, surpluses, strict=True):
-        at_joint = sparse.csr_array(
-            (surplus[own[row]] + floor.least[option[row]], (joint, option[row])), shape
-        )
+        at_joint = np.zeros(shape)
+        at_joint[joint, option[row]] = surplus[own[row]] + floor.least[option[row]]
         barred[:, 1:] |= (floor.surplus(floor.weight + problem.joints @ at_joint, options) < 0)[:, 1:]
         is_needed = (surplus[own] >= 0) & (surplus[own] < floor.weight[chosen, option])
         barred[chosen[is_needed & (np.bincount(own)[own] > 1)]] = True
     barred[chosen, option] = barred[choice == 0, 0] = False
-    barred[(barred | np.isinf(problem.value)).all(axis=1)] = False  # a required item has to go somewhere
+    barred[~row_any(~barred & np.isfinite(problem.value))] = False  # a required item has to go somewhere
     return barred
