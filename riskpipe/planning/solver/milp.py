@@ -35,6 +35,7 @@ _BRIEF = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pool_soft_limit": 1,
     "mip_lp_age_limit": 1,
+    "mip_detect_symmetry": False,
 }
 """HiGHS's heuristic RINS alone, with few cuts. It finds over half the gain in a quarter of the time."""
 
@@ -114,6 +115,7 @@ def solve_core(problem: Problem, is_open: Bools, start: Ints | None, stop: Stop)
     while True:
         begin = start if best.choice is None else best.choice
         solver.start = {} if begin is None else dict(zip(x, (begin[item] == option) * 1.0, strict=True))
+        solver.optionsDict["mip_heuristic_run_feasibility_jump"] = best.choice is None
         taken, bound, timed_out = _run(model, solver, x)
         best = Incumbent(best.choice, min(best.bound, constant + bound * unit), timed_out, best.calls + 1)
         if taken is None:

@@ -37,6 +37,9 @@ LISTED_PER_PLANNED, FEWEST_LISTED = 24, 2000
 """The options that promising projects grow from: five years of about five cables for each one planned."""
 PACKING_TRIALS, PACKED_PROJECTS, PACKING_NODES = 20, 300, 50
 """Further trials mostly find the same projects, and most of HiGHS's gain comes before it branches at all."""
+BEAM_TRIALS = 10
+FAR_SHORT = 5
+"""After packing, single items are searched only for a gap so many times too wide, as they gain little."""
 RETRIED_GAP = 0.005
 """Packing again takes seconds to gain about 0.1%, so a narrower gap is left unless more work is asked for."""
 GROUP_NODES = 300
@@ -127,7 +130,10 @@ def searched_ends(problem: Problem, multipliers: Floats, choice: Ints, count: in
 def searched_projects(
     problem: Problem, best: Incumbent, multipliers: Floats, regret: Floats, effort: Effort
 ) -> tuple[Incumbent, bool]:
-    """Pack whole projects. Also return whether all were listed, in which case the bound is tightened."""
+    """Pack whole projects. Also return whether that ends the search, which it does if all were listed.
+
+    The bound is then tightened too.
+    """
     planned = int(np.count_nonzero(regret.argmin(axis=1) if best.choice is None else best.choice))
     if planned > MOST_PACKED * effort.work:
         return best, False
@@ -139,13 +145,19 @@ def searched_projects(
     if not listed.shape[0]:
         nothing = np.zeros(len(problem), np.int64)
         bound = problem.score(nothing) if is_complete else np.inf
-        return _better(problem, best, Incumbent(nothing, bound)), is_complete
+        best = _better(problem, best, Incumbent(nothing, bound))
+        return best, is_complete and best.choice is not None
     if has_groups and not is_complete:
         listed = with_relaxed_projects(problem, listed, multipliers)
     packing = Packing(problem, listed, best.choice)
     if is_complete:
         best = replace(best, bound=min(best.bound, packing.bound))
-    target = _aim(effort, gap_between(problem.score(best.choice), best.bound))
+    target, calls = _aim(effort, gap_between(problem.score(best.choice), best.bound)), best.calls
+
+    def ended(best: Incumbent, is_packed: bool) -> tuple[Incumbent, bool]:
+        is_near = gap_between(problem.score(best.choice), best.bound) <= FAR_SHORT * effort.gap
+        return best, best.choice is not None and (is_complete or (is_packed and is_near))
+
     allowance = 0.99 * target * abs(best.bound)
     if has_groups and gap_between(problem.score(best.choice), best.bound) > max(target, WIDE_GAP / 2):
         stop = Stop(np.inf, allowance / 2, GROUP_NODES * effort.work, effort.seconds)
@@ -157,19 +169,27 @@ def searched_projects(
             stop = Stop(best.bound - allowance, 0, PACKING_NODES * effort.work, effort.seconds)
             ends = searched_ends(problem, multipliers, best.choice, CORE_OPTIONS * effort.work, stop)
             best = _better(problem, best, ends)
-        return best, is_complete
+        return ended(best, best.calls > calls)
     retried_above = effort.gap if effort.work > 1 else max(effort.gap, RETRIED_GAP)
     for attempt in range(MOST_ROUNDS if effort.is_thorough else 1):
         gap = gap_between(problem.score(best.choice), best.bound)
         if best.timed_out or gap <= max(retried_above if attempt else target, EXACT):
             break
+        if (beamed := packing.beamed(BEAM_TRIALS)) is not None:
+            best = _better(problem, best, _polished(problem, multipliers, Incumbent(beamed, np.inf)))
+            gap = gap_between(problem.score(best.choice), best.bound)
+            if not effort.is_thorough and gap <= max(target, WIDE_GAP * effort.is_brief):
+                return best, True
+        is_checked = beamed is not None and not attempt and effort.work == 1
+        is_brief = is_checked or (effort.is_brief and gap <= WIDE_GAP)
         nodes = PACKING_NODES * effort.work * 2**attempt
-        is_brief = effort.is_brief and gap <= WIDE_GAP
         stop = Stop(best.bound - allowance, allowance * is_complete, nodes, effort.seconds, is_brief=is_brief)
-        outcome = packing.searched(PACKING_TRIALS, PACKED_PROJECTS * (effort.work - 1 + attempt), stop)
-        outcome = outcome if is_complete else replace(outcome, bound=np.inf)
-        best = _better(problem, best, _polished(problem, multipliers, outcome))
-    return best, is_complete
+        trials = PACKING_TRIALS if beamed is None else 0
+        outcome = packing.searched(trials, PACKED_PROJECTS * (effort.work - 1 + attempt), stop)
+        if beamed is None or not np.array_equal(outcome.choice, beamed):
+            outcome = _polished(problem, multipliers, outcome)
+        best = _better(problem, best, outcome if is_complete else replace(outcome, bound=np.inf))
+    return ended(best, best.calls > calls)
 
 
 def packed_exactly(problem: Problem, listed: sparse.csr_array, best: Incumbent, effort: Effort) -> Incumbent:

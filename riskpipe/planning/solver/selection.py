@@ -25,8 +25,6 @@ ROUGH_TOLERANCE = 2e-3
 """For multipliers that prove nothing. Rounding loses about as much, so finer ones give no better plan."""
 RESCUE_OPTIONS = 8 * search.CORE_OPTIONS
 """Mending a plan that breaks many limits takes options in each of them."""
-FAR_SHORT = 5
-"""After packing, single items are searched only for a gap so many times too wide, as they gain little."""
 
 
 @dataclass(frozen=True)
@@ -124,9 +122,9 @@ def _selected(problem: Problem, effort: Effort, start: Ints | None) -> Selection
     if has_many_projects and not is_settled() and (gap() > target or effort.tries_once_met):
         if gap() > target:
             relaxed = _without_starts(problem, multipliers, *relaxed)
-        calls, best = best.calls, replace(best, bound=relaxed[0])
-        best, is_complete = search.searched_projects(problem, best, multipliers, relaxed[1], effort)
-        if (is_complete and best.choice is not None) or (best.calls > calls and gap() <= FAR_SHORT * target):
+        best = replace(best, bound=relaxed[0])
+        best, is_ended = search.searched_projects(problem, best, multipliers, relaxed[1], effort)
+        if is_ended:
             return _judged(problem, best, multipliers, target)
     if not is_settled():
         best = search.searched_items(problem, best, multipliers, relaxed, effort, is_small)

@@ -9,7 +9,7 @@ from riskpipe.errors import InfeasibleError
 from riskpipe.planning.analysis import scenarios
 from riskpipe.planning.backlog import eased_to, end_of_life_rule
 from riskpipe.planning.solver import milp
-from riskpipe.planning.solver.projects import packing
+from riskpipe.planning.solver.projects import beam, packing
 from tests.planning.fleets import FIRST_YEAR, made_up_case
 
 
@@ -54,8 +54,12 @@ def test_a_scenario_leaves_no_backlog_that_the_plan_avoids(monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("asked", "expected"), [({}, [False, True]), ({"gap": 0.005}, [False, False])])
-def test_only_a_scenario_is_searched_briefly_and_its_gap_is_still_true(monkeypatch, asked, expected):
+@pytest.mark.parametrize(
+    ("most_tables", "asked", "expected"),
+    [(0, {}, [False, True]), (0, {"gap": 0.005}, [False, False]), (beam.MOST_TABLES, {}, [True])],
+)
+def test_a_scenario_is_searched_less_and_its_gap_is_still_true(monkeypatch, most_tables, asked, expected):
+    monkeypatch.setattr(beam, "MOST_TABLES", most_tables)
     searches = []
 
     def noted(problem, is_open, start, stop):
@@ -65,7 +69,7 @@ def test_only_a_scenario_is_searched_briefly_and_its_gap_is_still_true(monkeypat
     monkeypatch.setattr(packing, "solve_core", noted)
     case, settings = made_up_case(1, count=400, years=3, tree=True), {"mobilisation_cost": 3000}
     plan = case.plan([{"name": "same"}], budget_per_year=100_000, **settings, **asked)
-    assert [searches[0], searches[-1]] == expected
+    assert (searches if most_tables else [searches[0], searches[-1]]) == expected
     same = plan.tables["scenarios"].set_index("scenario").loc["same"]
     assert plan.summary["benefit"] <= same["benefit"] / (1 - same["gap"])
     assert same["gap"] <= 0.01

@@ -11,6 +11,7 @@ from riskpipe.planning.model.joints import joints_of
 from riskpipe.planning.solver import search, selection
 from riskpipe.planning.solver.problem import Problem, ProjectFloor
 from riskpipe.planning.solver.projects import listing
+from riskpipe.planning.solver.projects.beam import beam_search
 from riskpipe.planning.solver.projects.floors import trimmed, without_hopeless
 from riskpipe.planning.solver.projects.packing import Packing
 from tests.planning.fleets import made_up_case
@@ -84,6 +85,26 @@ def test_packing_every_project_gives_the_optimum_and_a_true_bound(small):
     best = max(worth.values(), default=-np.inf)
     assert min(packing.bound, found.bound) >= best - 1e-7
     assert problem.score(found.choice) == pytest.approx(best)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_beam_search_finds_the_best_of_few_projects(seed):
+    random = np.random.default_rng(seed)
+    use = random.uniform(1, 5, (12, 1)) * np.eye(3)[random.integers(3, size=12)]
+    value, claims = use.sum(axis=1) * random.uniform(1, 2, 12), random.random((12, 8)) < 0.15
+    caps, every = np.array([7.0, 9, 5 * (seed % 3)]), np.array([*itertools.product([0, 1], repeat=12)])
+    fits = (every @ use <= caps).all(axis=1) & (every @ claims <= 1).all(axis=1)
+    taken = beam_search(value, use, sparse.csr_array(claims), caps, np.array([1.5, 1.2, seed % 2]))
+    assert fits[(2 ** (11 - taken)).sum()]
+    assert value[taken].sum() == pytest.approx((every @ value)[fits].max())
+
+
+def test_the_beam_search_improves_a_poor_start_and_keeps_required_items(small):
+    problem, _, worth = small
+    if worth:
+        poorest = min(worth, key=worth.get)
+        found = Packing(problem, listing.every_project(problem), np.array(poorest)).beamed(10)
+        assert worth[tuple(found)] >= (worth[poorest] + max(worth.values())) / 2
 
 
 @pytest.mark.slow

@@ -7,6 +7,7 @@ Read in this order:
     milp_rows   counting projects and enforcing their floors in the integer programme over items
     listing     all projects that a plan could hold, or the promising ones
     packing_lp  the linear programme over such a list
+    beam        a quick search for those of the list that fill the caps best
     packing     the integer programme over it
 
 A *block* is a set of items that touches no other block. A *way* is one choice for a whole block. A *cell* is

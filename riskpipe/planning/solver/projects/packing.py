@@ -14,11 +14,14 @@ from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.planning.model.joints import joints_by_option
 from riskpipe.planning.solver.milp import Incumbent, Stop, solve_core
 from riskpipe.planning.solver.problem import ROUNDING, Problem, smallest
+from riskpipe.planning.solver.projects.beam import beam_search
 from riskpipe.planning.solver.projects.listing import projects_of
 from riskpipe.planning.solver.projects.packing_lp import SiftedLp
 
 SHIFT = 2
 """A limit is moved by up to so many mean projects. Rounding leaves about one too many or too few."""
+BEAM_SHIFT = 4
+"""The beam search can use more projects than PuLP, and so gets those of limits that are moved further."""
 LAST_GROUPS = 3
 """So many groups are solved together at the end, to have enough projects to fill the shared limits with."""
 
@@ -63,12 +66,34 @@ class Packing:
         self._lp.keep_only(self._fitting(self._limit))
         self._lp.add(np.arange(own.shape[0]))
         multipliers, self._regret, self._used = self._lp.solve(self._limit)
+        self._multipliers = multipliers[: len(problem.limit)]
         self.bound = float(multipliers @ self._limit - np.minimum(self._regret, 0).sum())
         """No choice made of the listed projects has more value."""
 
     def able_to_beat(self, value: float) -> int:
         """How many projects have so little regret that a choice with more than `value` could hold them."""
         return int((self._regret <= self.bound - value).sum())
+
+    def beamed(self, trials: int) -> Ints | None:
+        """Search the projects that the linear programme uses, and return the best choice so far.
+
+        It is None where the beam search does not apply: a limit is a floor, or there is no start.
+        """
+        count = len(self._multipliers)
+        if self._start is None or not count or not self._is_cap[:count].all():
+            return None
+        self._try_other_limits(self._limit, trials, is_rough=True)
+        core = np.union1d(self._start, self._used)
+        use, value = self._use[core], self._value[core]
+        # A project that holds a required item is made worth more than all the others.
+        worth = value - 2 * np.abs(value).sum() * (use @ ~self._is_cap)
+        claims = use[:, count + np.flatnonzero(self._is_cap[count:])]
+        found = beam_search(worth, use[:, :count].toarray(), claims, self._limit[:count], self._multipliers)
+        if found is None:
+            return None
+        if self._problem.score(self._choice(core[found])) > self._problem.score(self._choice(self._start)):
+            self._start = core[found]
+        return self._choice(self._start)
 
     def searched(self, trials: int, count: int, stop: Stop) -> Incumbent:
         """Give PuLP the projects that the linear programme uses, and the `count` others of least regret."""
@@ -120,15 +145,15 @@ class Packing:
         share = (member @ abs(self._use)).toarray()
         return np.where(share.max(axis=0) > 0.5 * share.sum(axis=0), share.argmax(axis=0), -1)
 
-    def _try_other_limits(self, room: Floats, trials: int) -> None:
+    def _try_other_limits(self, room: Floats, trials: int, is_rough: bool = False) -> None:
         """Learn which projects could fill the gaps that rounding leaves, by solving for other limits."""
         count = len(self._problem.limit)
         use = abs(self._use[self._used][:, :count])
-        shift = SHIFT * use.sum(axis=0) / np.maximum((use > 0).sum(axis=0), 1)
+        shift = (BEAM_SHIFT if is_rough else SHIFT) * use.sum(axis=0) / np.maximum((use > 0).sum(axis=0), 1)
         for _ in range(trials * bool(count)):
             moved = room.copy()
             moved[:count] += shift * self._random.uniform(-1, 1, count)
-            used = self._lp.solve(np.where(self._is_cap, np.maximum(moved, 0), moved))[2]
+            used = self._lp.solve(np.where(self._is_cap, np.maximum(moved, 0), moved), is_rough)[2]
             self._used = np.union1d(self._used, used)
 
     def _solved(

@@ -45,8 +45,11 @@ class SiftedLp:
         shut = (len(self._rows) + np.flatnonzero(~self.is_open[self._added])).astype(np.int32)
         self._lp.changeColsBounds(len(shut), shut, np.zeros(len(shut)), np.zeros(len(shut)))
 
-    def solve(self, limit: Floats) -> tuple[Floats, Floats, Ints]:
-        """Return each row's multiplier, each column's regret at those, and the columns that are used."""
+    def solve(self, limit: Floats, is_rough: bool = False) -> tuple[Floats, Floats, Ints]:
+        """Return each row's multiplier, each column's regret at those, and the columns that are used.
+
+        A rough solution is that among the columns so far. It leaves the better ones to the next.
+        """
         self._lp.changeRowsBounds(len(limit), self._rows, -self._endless, limit * self._scale)
         while True:
             self._lp.run()
@@ -55,6 +58,8 @@ class SiftedLp:
             regret = np.where(self.is_open, self._use @ multipliers - self._value, np.inf)
             is_better = regret < -1e-9 * self._unit
             is_better[self._added] = False
-            if not len(better := np.flatnonzero(is_better)):
-                return multipliers, regret, self._added[np.array(solution.col_value)[len(limit) :] > 1e-6]
-            self.add(better[best_rows(self._kind[better], regret[better])])
+            used = self._added[np.array(solution.col_value)[len(limit) :] > 1e-6]
+            if len(better := np.flatnonzero(is_better)):
+                self.add(better[best_rows(self._kind[better], regret[better])])
+            if is_rough or not len(better):
+                return multipliers, regret, used
