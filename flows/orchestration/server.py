@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from uuid import UUID
 
 import httpx
@@ -24,6 +25,13 @@ START_SECONDS = 300
 RECORD_SECONDS = 30
 STOP_SECONDS = 10
 _PAGE = 200
+_EMBEDDED_SETTINGS = {
+    "PREFECT_UI_ENABLED": "false",
+    # The catalogue of block types serves the UI and takes seconds. A lasting server registers it when it
+    # starts on this database, unless a memo says that it has been done.
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+}
 
 
 @contextmanager
@@ -91,7 +99,7 @@ def wait_until_recorded(flow_run: UUID, tasks: int) -> None:
             )
             if sum(bool(run.state and run.state.is_final()) for page in pages for run in page) >= tasks:
                 return
-            time.sleep(0.2)
+            time.sleep(0.1)
 
 
 def _bypass_proxy_for_loopback() -> None:
@@ -113,12 +121,13 @@ def _embedded() -> Iterator[str]:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=errors,
-            env={**os.environ, "PREFECT_UI_ENABLED": "false"},
+            env={**os.environ, **_EMBEDDED_SETTINGS},
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
     try:
         assert server.stdout
+        import_module("riskpipe.flows.prefect_flow")  # our libraries load while the server's do
         try:
             url = f"http://127.0.0.1:{int(server.stdout.readline())}/api"
             httpx.get(f"{url}/health", timeout=START_SECONDS).raise_for_status()
