@@ -4,11 +4,14 @@ import io
 import os
 import subprocess
 import sys
+import tempfile
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from importlib import import_module
 from pathlib import Path
 
 import pytest
+
+from tests.flows import preloaded
 
 ROOT = Path(__file__).parents[1]
 SAMPLE = ROOT / "sample_data"
@@ -48,18 +51,18 @@ def riskpipe(*arguments, status=0, cwd="."):
     return subprocess.CompletedProcess(arguments, status, out.getvalue(), errors.getvalue())
 
 
-def riskpipe_apart(*arguments, status=0, env=None, **options):
-    """Run the command in a process of its own, as a user would, and check its exit status."""
-    done = subprocess.run(
-        [*COMMAND, *map(str, arguments)],
-        capture_output=True,
-        encoding="utf-8",
-        env={**os.environ, "PYTHONIOENCODING": "utf-8", "COLUMNS": "500", **(env or {})},
-        timeout=900,
-        **options,
-    )
-    assert done.returncode == status, done.stdout + done.stderr
-    return done
+def riskpipe_apart(*arguments, status=0, env=None, cwd="."):
+    """Run the command in a process of its own, and check its exit status."""
+    with tempfile.TemporaryDirectory() as folder:
+        files = Path(folder, "stdout"), Path(folder, "stderr")
+        process = preloaded.start([*COMMAND, *arguments], *files, {"COLUMNS": "500", **(env or {})}, cwd)
+        try:
+            process.wait(900)
+        finally:
+            process.kill()
+        out, errors = (file.read_text(encoding="utf-8") for file in files)
+    assert process.returncode == status, out + errors
+    return subprocess.CompletedProcess(arguments, status, out, errors)
 
 
 def run_directly(config, out, *overrides):

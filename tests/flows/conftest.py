@@ -1,4 +1,6 @@
+import os
 import shutil
+import subprocess
 import sys
 
 import pytest
@@ -6,7 +8,12 @@ import pytest
 from riskpipe.sample import write_town
 from tests.flows.quick import BARE, LOOSE
 from tests.flows.servers import background, free_port, listening, wait_for
-from tests.support import riskpipe_apart, run_directly
+from tests.support import COMMAND, run_directly
+
+NO_BLOCK_TYPES = {
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+}
 
 
 @pytest.fixture(scope="session")
@@ -44,9 +51,11 @@ def first_demo(made_once):
         folder.mkdir(exist_ok=True)
         env = dict.fromkeys(("http_proxy", "https_proxy"), f"http://127.0.0.1:{free_port()}")
         env |= {"PREFECT_HOME": str(folder / "prefect"), "OMP_NUM_THREADS": "2"}
-        done = riskpipe_apart("demo", env=env, cwd=folder)
+        env = {**os.environ, **env, "PYTHONIOENCODING": "utf-8", "COLUMNS": "500"}
+        done = subprocess.run([*COMMAND, "demo"], capture_output=True, env=env, cwd=folder, timeout=900)
+        assert done.returncode == 0, done.stdout + done.stderr
         for name in ("stdout", "stderr"):
-            (folder / name).write_text(getattr(done, name), encoding="utf-8")
+            (folder / name).write_bytes(getattr(done, name))
 
     return made_once("first_demo", make)
 
@@ -71,6 +80,6 @@ def prefect_env(tmp_path_factory, first_demo):
         port,
         "--no-ui",
     ]
-    with background(command, home / "server.log", env):
+    with background(command, home / "server.log", env | NO_BLOCK_TYPES):
         wait_for(lambda: listening(port), "the Prefect server")
         yield env

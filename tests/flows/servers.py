@@ -1,6 +1,5 @@
 """Servers that the tests start on loopback, and stop again."""
 
-import os
 import socket
 import subprocess
 import threading
@@ -10,6 +9,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import psutil
 
+from tests.flows import preloaded
+
 
 def free_port():
     with socket.socket() as probe:
@@ -17,11 +18,11 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_for(condition, what, seconds=240):
+def wait_for(condition, what, seconds=240, every=0.05):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.05)
+        time.sleep(every)
     return found
 
 
@@ -39,11 +40,8 @@ def listening(port):
 
 @contextmanager
 def background(command, log, env=None, **options):
-    with log.open("wb") as output:
-        environment = {**os.environ, **(env or {})}
-        process = subprocess.Popen(
-            list(map(str, command)), stdout=output, stderr=subprocess.STDOUT, env=environment, **options
-        )
+    log.write_bytes(b"")
+    process = preloaded.start(command, log, log, env, **options)
     try:
         yield process
     finally:

@@ -2,6 +2,7 @@
 
 import shutil
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -72,6 +73,7 @@ def type_in_geodatabase(path):
 def test_a_result_that_only_records_decisions_may_be_replaced(folder):
     check_rerun(folder)
     type_in_workbook(folder / WORKBOOK, {"Projects": {5: {"Cables": 3}}})
+    openpyxl.load_workbook(folder / WORKBOOK).save(folder / WORKBOOK)  # this writes every cell anew
     check_rerun(folder)
     (folder / WORKBOOK).write_text("damaged")
     check_rerun(folder)

@@ -36,7 +36,9 @@ def rerun(town_config):
 def test_a_kill_while_writing_leaves_the_earlier_results(earlier, rerun):
     before = hashes(earlier)
     with background([*COMMAND, *rerun(earlier)], earlier.parent / "log") as run:
-        wait_for((earlier / WORKING / "swap" / "new" / "risk.gpkg").exists, "the writing to begin")
+        wait_for(
+            (earlier / WORKING / "swap" / "new" / "risk.gpkg").exists, "the writing to begin", every=0.005
+        )
         run.kill()
     assert hashes(earlier) == before
     riskpipe(*rerun(earlier))
@@ -46,7 +48,7 @@ def test_a_kill_while_writing_leaves_the_earlier_results(earlier, rerun):
 def test_a_killed_run_resumes(tmp_path, town_config, bare_folder, rerun):
     out = tmp_path / "out"
     with background([*COMMAND, *rerun(out)], tmp_path / "log") as run:
-        wait_for(lambda: list(out.glob(f"{WORKING}/stages/link.*.zip")), "the links")
+        wait_for(lambda: list(out.glob(f"{WORKING}/stages/link.*.zip")), "the links", every=0.005)
         run.kill()
     assert hashes(out) == {}
     reused = run_directly(town_config, out, *BARE).run["reused"]

@@ -18,13 +18,13 @@ from tests.support import COMMAND, SAMPLE, assert_same_tables, riskpipe_apart
 CONFIG = SAMPLE / "riskpipe.toml"
 WAIT_IN_THE_FIRST_STAGE = """
 import pathlib, time
-import riskpipe.inputs
+import riskpipe.flows.pipeline
 
 def wait(*arguments):
     pathlib.Path("reading").touch()
     time.sleep(600)
 
-riskpipe.inputs.read_cable_inputs = wait
+riskpipe.flows.pipeline.read_cable_inputs = wait
 from riskpipe.flows.cli import main
 main()
 """
@@ -73,9 +73,8 @@ def test_the_embedded_server_is_quiet_and_records_every_task(first_demo, two_lev
 @pytest.mark.parametrize(("how", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_an_interrupted_run_ends_quietly_and_takes_its_server_along(first_demo, tmp_path, how, status):
     env = {"PREFECT_HOME": str(shutil.copytree(first_demo / "prefect", tmp_path / "prefect"))}
-    session = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
     command = [sys.executable, "-c", WAIT_IN_THE_FIRST_STAGE, "run", CONFIG, "--out", tmp_path / "out"]
-    with background(command, tmp_path / "log", env, cwd=tmp_path, **session) as run:
+    with background(command, tmp_path / "log", env, cwd=tmp_path, own_session=True) as run:
         wait_for((tmp_path / "reading").exists, "the run")
         [server] = psutil.Process(run.pid).children()
         os.killpg(run.pid, getattr(signal, how))  # as a terminal does

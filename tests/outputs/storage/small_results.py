@@ -4,7 +4,7 @@ import json
 
 from riskpipe.outputs.storage.folder import WORKING, locked_folder
 
-OLD = ["risk.gpkg", "plan.gpkg", "investment_plan.xlsx", "csv/projects.csv"]
+OLD = ["risk.gpkg", "plan.gpkg", "investment_plan.xlsx", "csv/masts.csv"]
 NEW = ["risk.gpkg", "plan.gpkg", "investment_plan.xlsx", "riskpipe.gdb/a1"]
 USERS = {"notes.txt": "mine", "csv/mine.csv": "mine"}
 

@@ -159,9 +159,9 @@ def test_a_journal_cannot_reach_outside_the_folder(tmp_path, link, name):
 @pytest.mark.parametrize("link", [WORKING, f"{WORKING}/stages", f"{WORKING}/swap", f"{WORKING}/lock", "csv"])
 def test_a_run_writes_through_no_link(tmp_path, link):
     out = tmp_path / "out"
-    write(tmp_path, {"home/projects.csv": "mine", "out/run.json": content("old", OLD)["run.json"]})
+    write(tmp_path, {"home/masts.csv": "mine", "out/run.json": content("old", OLD)["run.json"]})
     (out / link).parent.mkdir(exist_ok=True)
-    (out / link).symlink_to(tmp_path / ("home/projects.csv" if link.endswith("lock") else "home"))
+    (out / link).symlink_to(tmp_path / ("home/masts.csv" if link.endswith("lock") else "home"))
     with pytest.raises(OutputError, match="link"):
         publish(out, "new", OLD)
-    assert visible(tmp_path / "home") == {"projects.csv": "mine"}
+    assert visible(tmp_path / "home") == {"masts.csv": "mine"}
