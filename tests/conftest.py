@@ -1,5 +1,9 @@
 import gc
 import os
+import shutil
+import subprocess
+import sys
+import zipfile
 
 import pytest
 from filelock import FileLock
@@ -7,7 +11,8 @@ from hypothesis import settings
 
 from riskpipe.flows.telemetry import switch_off_telemetry
 from riskpipe.flows.worker import YOUNG_OBJECTS
-from tests.support import SAMPLE, only_tables, run_directly
+from tests.flows.servers import free_port
+from tests.support import COMMAND, ROOT, SAMPLE, SHIPPED, only_tables, riskpipe, run_directly
 
 switch_off_telemetry()
 os.environ.setdefault("MPLBACKEND", "Agg")
@@ -61,7 +66,7 @@ def demo_folder(made_once):
 @pytest.fixture(scope="session")
 def two_levels_folder(made_once):
     """The results for the sample town with its MV network, as `riskpipe demo` gives them."""
-    return made_once("two_levels", lambda folder: run_directly(SAMPLE / "two_levels.toml", folder))
+    return made_once("two_levels", lambda folder: riskpipe("demo", "--direct", "--out", folder))
 
 
 @pytest.fixture(scope="session")
@@ -75,3 +80,45 @@ def small_town(made_once):
         run_directly(folder / "riskpipe.toml", folder / "results")
 
     return made_once("small_town", make)
+
+
+@pytest.fixture(scope="session")
+def wheel(made_once):
+    """The wheel, in `dist` beside the source that it was built from."""
+
+    def make(source):
+        unshipped = shutil.ignore_patterns("__pycache__", "results")
+        for folder in SHIPPED:
+            shutil.copytree(ROOT / folder, source / folder, ignore=unshipped, dirs_exist_ok=True)
+        for file in ("pyproject.toml", "README.md"):
+            shutil.copy(ROOT / file, source)
+        build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", source]
+        subprocess.run(build, check=True, capture_output=True)
+
+    return next(made_once("source", make).glob("dist/*.whl"))
+
+
+@pytest.fixture(scope="session")
+def first_demo(made_once, wheel):
+    """What a newcomer's `riskpipe demo` leaves in `empty` and prints, behind a proxy that does not answer.
+
+    It runs from the wheel, which is unpacked in `installed`. Setting up Prefect's database takes longer than
+    starting on it, so other tests copy `prefect`.
+    """
+
+    def make(folder):
+        with zipfile.ZipFile(wheel) as archive:
+            archive.extractall(folder / "installed")
+        (folder / "empty").mkdir(exist_ok=True)
+        env = os.environ | dict.fromkeys(("http_proxy", "https_proxy"), f"http://127.0.0.1:{free_port()}")
+        env |= {"PREFECT_HOME": str(folder / "prefect"), "OMP_NUM_THREADS": "2"}
+        env |= {"PYTHONIOENCODING": "utf-8", "COLUMNS": "500"}
+        paths = [str(folder / "installed"), *(path for path in sys.path if path.endswith("-packages"))]
+        # -S keeps the editable install of the checkout out of reach.
+        command = [sys.executable, "-S", "-c", f"import sys; sys.path[:0] = {paths!r}; {COMMAND[2]}", "demo"]
+        done = subprocess.run(command, capture_output=True, env=env, cwd=folder / "empty", timeout=900)
+        assert done.returncode == 0, done.stdout + done.stderr
+        for name in ("stdout", "stderr"):
+            (folder / name).write_bytes(getattr(done, name))
+
+    return made_once("first_demo", make)

@@ -16,6 +16,20 @@ from tests.flows import preloaded
 ROOT = Path(__file__).parents[1]
 SAMPLE = ROOT / "sample_data"
 COMMAND = [sys.executable, "-c", "from riskpipe.flows.cli import main; main()"]
+_TABLES_SCRIPT = f"""
+import sys
+sys.path.append({str(ROOT)!r})
+from tests.support import only_tables
+with only_tables():
+    {COMMAND[2]}
+"""
+TABLES_COMMAND = [sys.executable, "-c", _TABLES_SCRIPT]
+SHIPPED = {
+    "riskpipe": "riskpipe",
+    "flows": "riskpipe/flows",
+    "sql": "riskpipe/sql",
+    "sample_data": "riskpipe/sample_data",
+}
 
 
 def require(available, what):

@@ -3,9 +3,6 @@
 import ast
 import re
 import shutil
-import subprocess
-import sys
-import sysconfig
 import tomllib
 import zipfile
 
@@ -13,31 +10,10 @@ import pytest
 
 from docs.generate import generated
 from riskpipe.config.root import Config
-from tests.support import ROOT, assert_same_tables
+from tests.support import ROOT, SHIPPED, assert_same_tables
 
-SHIPPED = {
-    "riskpipe": "riskpipe",
-    "flows": "riskpipe/flows",
-    "sql": "riskpipe/sql",
-    "sample_data": "riskpipe/sample_data",
-}
 STAGES = ["inputs", "network", "features", "forecast", "risk", "maintenance", "planning", "outputs", "flows"]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-
-
-@pytest.fixture(scope="module")
-def wheel(tmp_path_factory):
-    source = tmp_path_factory.mktemp("source")
-    for folder in SHIPPED:
-        shutil.copytree(
-            ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__", "results")
-        )
-    for file in ("pyproject.toml", "README.md"):
-        shutil.copy(ROOT / file, source)
-    subprocess.run(
-        [sys.executable, "-m", "build", "--wheel", "--no-isolation", source], check=True, capture_output=True
-    )
-    return next(source.glob("dist/*.whl"))
 
 
 @pytest.mark.slow
@@ -53,17 +29,9 @@ def test_the_wheel_holds_every_file(wheel):
         assert expected - set(archive.namelist()) == set()
 
 
-def test_the_demo_runs_from_the_wheel_in_an_empty_folder(wheel, tmp_path, two_levels_folder):
-    with zipfile.ZipFile(wheel) as archive:
-        archive.extractall(tmp_path / "installed")
-    (tmp_path / "empty").mkdir()
-    paths = [str(tmp_path / "installed"), sysconfig.get_path("purelib"), sysconfig.get_path("platlib")]
-    script = f"import sys; sys.path[:0] = {paths!r}; from riskpipe.flows.cli import main; main()"
-    # -S keeps the editable install of the checkout out of reach.
-    subprocess.run(
-        [sys.executable, "-S", "-c", script, "demo", "--direct"], cwd=tmp_path / "empty", check=True
-    )
-    assert_same_tables(tmp_path / "empty" / "riskpipe-demo", two_levels_folder, but=["findings"])
+def test_the_demo_runs_from_the_wheel_in_an_empty_folder(first_demo, two_levels_folder):
+    assert str(first_demo / "installed") in (first_demo / "stdout").read_text(encoding="utf-8")
+    assert_same_tables(first_demo / "empty" / "riskpipe-demo", two_levels_folder, but=["findings"])
 
 
 @pytest.mark.slow

@@ -1,19 +1,31 @@
-import os
 import shutil
-import subprocess
 import sys
+from pathlib import Path
 
+import certifi
 import pytest
 
 from riskpipe.sample import write_town
 from tests.flows.quick import BARE, LOOSE
 from tests.flows.servers import background, free_port, listening, wait_for
-from tests.support import COMMAND, run_directly
+from tests.support import run_directly
 
-NO_BLOCK_TYPES = {
+HOUSEKEEPING = (
+    "CANCELLATION_CLEANUP",
+    "CLEANUP_RECONCILER",
+    "FOREMAN",
+    "LATE_RUNS",
+    "PAUSE_EXPIRATIONS",
+    "TRIGGERS",
+)
+LEAN_SERVER = {
+    **{f"PREFECT_SERVER_SERVICES_{service}_ENABLED": "false" for service in HOUSEKEEPING},
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
     "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
 }
+"""The server records and schedules runs, and spends no time on what no run here needs."""
 
 
 @pytest.fixture(scope="session")
@@ -40,46 +52,20 @@ def earlier(bare_folder, tmp_path):
     return shutil.copytree(bare_folder, tmp_path / "results")
 
 
-@pytest.fixture(scope="session")
-def first_demo(made_once):
-    """What a newcomer's `riskpipe demo` leaves and prints, behind a proxy that does not answer.
-
-    Setting up Prefect's database takes longer than starting on it, so other tests copy `prefect`.
-    """
-
-    def make(folder):
-        folder.mkdir(exist_ok=True)
-        env = dict.fromkeys(("http_proxy", "https_proxy"), f"http://127.0.0.1:{free_port()}")
-        env |= {"PREFECT_HOME": str(folder / "prefect"), "OMP_NUM_THREADS": "2"}
-        env = {**os.environ, **env, "PYTHONIOENCODING": "utf-8", "COLUMNS": "500"}
-        done = subprocess.run([*COMMAND, "demo"], capture_output=True, env=env, cwd=folder, timeout=900)
-        assert done.returncode == 0, done.stdout + done.stderr
-        for name in ("stdout", "stderr"):
-            (folder / name).write_bytes(getattr(done, name))
-
-    return made_once("first_demo", make)
-
-
 @pytest.fixture(scope="module")  # an idle server keeps polling its database
 def prefect_env(tmp_path_factory, first_demo):
     """A real `prefect server start`, and the environment that points to it."""
-    home, port = (
-        shutil.copytree(first_demo / "prefect", tmp_path_factory.mktemp("server") / "home"),
-        free_port(),
-    )
-    env = {"PREFECT_HOME": str(home), "PREFECT_API_URL": f"http://127.0.0.1:{port}/api"}
-    command = [
-        sys.executable,
-        "-m",
-        "prefect",
-        "server",
-        "start",
-        "--host",
-        "127.0.0.1",
-        "--port",
-        port,
-        "--no-ui",
-    ]
-    with background(command, home / "server.log", env | NO_BLOCK_TYPES):
+    home = shutil.copytree(first_demo / "prefect", tmp_path_factory.mktemp("server") / "home")
+    port = free_port()
+    # Each task makes clients, which would load every authority's certificate though they speak plain HTTP.
+    first, end, _ = Path(certifi.where()).read_bytes().partition(b"-----END CERTIFICATE-----")
+    (home / "one.pem").write_bytes(first + end)
+    env = {
+        "PREFECT_HOME": str(home),
+        "PREFECT_API_URL": f"http://127.0.0.1:{port}/api",
+        "PREFECT_API_SSL_CERT_FILE": str(home / "one.pem"),
+    }
+    command = [sys.executable, "-m", "prefect", "server", "start", "--host", "127.0.0.1", "--port", port]
+    with background([*command, "--no-ui"], home / "server.log", env | LEAN_SERVER):
         wait_for(lambda: listening(port), "the Prefect server")
         yield env

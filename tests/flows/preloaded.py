@@ -1,8 +1,8 @@
 """Python processes that start with the pipeline's libraries loaded, which saves seconds each.
 
 This file also runs as the program that loads them, and forks when it is asked to. A fork is a whole process,
-with its own environment, output, signals and exit status. It loads Prefect and the command itself, since they
-read the environment as they load.
+with its own environment, output, signals and exit status. It loads the command and Prefect's logging
+itself, since they read the environment as they load.
 """
 
 import atexit
@@ -13,12 +13,13 @@ import runpy
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-LOADED = ("riskpipe.flows.pipeline", "riskpipe.flows.replanning", "lifelines")
+LOADED = ("riskpipe.flows.pipeline", "riskpipe.flows.replanning", "lifelines", "prefect.context", "fastapi")
 
 
 def start(command, stdout, stderr, env=None, cwd=".", own_session=False):
@@ -82,11 +83,11 @@ def _heed_interrupts():
 
 def _serve():
     """Answer a process id with its exit status, and anything else with the id of a fork that runs it."""
-    gc.disable()
-    for module in LOADED:
-        import_module(module)
+    gc.set_threshold(import_module("riskpipe.flows.worker").YOUNG_OBJECTS)
+    with tempfile.TemporaryDirectory() as os.environ["PREFECT_HOME"]:
+        for module in LOADED:
+            import_module(module)
     gc.freeze()
-    gc.enable()
     for request in map(json.loads, sys.stdin):
         if isinstance(request, int):
             ended, status = os.waitpid(request, os.WNOHANG)
@@ -103,6 +104,8 @@ def _run(arguments, outputs, env, cwd, own_session):
     os.environ.clear()
     os.environ.update(env)
     os.chdir(cwd)
+    if "PREFECT_HOME" in env:
+        import_module("prefect.context").refresh_global_settings_context()
     if own_session:
         os.setsid()
         _heed_interrupts()

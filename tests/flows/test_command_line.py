@@ -8,7 +8,7 @@ import pytest
 
 from tests.flows.quick import BARE, LOOSE, options
 from tests.kitchener import kitchener_toml
-from tests.support import riskpipe, run_directly, shared
+from tests.support import only_tables, riskpipe, run_directly, shared
 
 CONTRACT = {
     "risk.gpkg": {
@@ -60,9 +60,9 @@ def test_kitchener_runs_on_a_configuration_alone(tmp_path, geometry):
     assert cables["install_year"].max() == 2016
     assert 300 < cables["expected_failures"].sum() < 600  # the last five years had 397 breaks
     assert results.run["plan"]["gap"] <= 1e-3
-    riskpipe(
-        "replan", tmp_path / "out", "--out", tmp_path / "again", *options([*BARE, "plan.budget_per_year=1e5"])
-    )
+    with only_tables():
+        changes = options([*BARE, "plan.budget_per_year=1e5"])
+        riskpipe("replan", tmp_path / "out", "--out", tmp_path / "again", *changes)
     assert "budget_per_year" in riskpipe("compare", tmp_path / "out", tmp_path / "again").stdout
 
 

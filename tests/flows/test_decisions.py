@@ -108,6 +108,7 @@ def test_a_workbook_that_cannot_be_looked_into_is_not_replaced(folder):
         check_rerun(folder)
 
 
+@pytest.mark.usefixtures("tables_only")
 def test_decisions_carry_on_without_their_file_until_they_are_switched_off(folder, tmp_path):
     before = in_force(open_results(folder))
     update_geopackage(folder / "plan.gpkg", "UPDATE projects SET decision = 'never' WHERE fid = 1")
@@ -150,6 +151,7 @@ def test_a_project_means_its_cables_in_the_file_that_was_edited(small_town, fold
         replan(folder, tmp_path / "short", *as_overrides([workbook], None))
 
 
+@pytest.mark.usefixtures("tables_only")
 def test_a_run_needs_to_know_whose_project_ids_it_is_given(small_town, tmp_path):
     planned = open_results(small_town / "results").tables["replacements"]
     project = planned["project_id"][0]

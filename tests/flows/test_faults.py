@@ -45,6 +45,7 @@ def test_a_kill_while_writing_leaves_the_earlier_results(earlier, rerun):
     assert "Another run" in (earlier / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.usefixtures("tables_only")
 def test_a_killed_run_resumes(tmp_path, town_config, bare_folder, rerun):
     out = tmp_path / "out"
     with background([*COMMAND, *rerun(out)], tmp_path / "log") as run:

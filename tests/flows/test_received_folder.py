@@ -72,6 +72,7 @@ def without_stored_areas(folder, joint_works):
     edit_run(folder, change)
 
 
+@pytest.mark.usefixtures("tables_only")
 def test_replan_needs_no_input_and_gives_the_same_plan(received, tmp_path):
     old = open_results(received)
     replan(received, tmp_path / "new", "outputs.geodatabase=false")

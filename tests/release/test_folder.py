@@ -16,7 +16,7 @@ from riskpipe.outputs.storage.format_1 import FORMAT_1_COLUMNS
 from riskpipe.outputs.text.explain.explanation import explain_cable
 from riskpipe.schema.published import PUBLISHED
 from tests.flows.quick import QUICK, replan
-from tests.support import riskpipe
+from tests.support import only_tables, riskpipe
 
 
 def test_every_released_table_and_column_is_still_declared():
@@ -63,7 +63,8 @@ def test_replan_keeps_the_forecast_and_compare_names_only_what_was_changed(relea
     assert "mobilisation_cost" in riskpipe("compare", release / "results", release / "new").stdout
 
     shutil.rmtree(release / "town")  # the new folder stands alone
-    assert replan(release / "new", release / "newer").run["plan"]["cost"] == new.run["plan"]["cost"]
+    with only_tables():
+        assert replan(release / "new", release / "newer").run["plan"]["cost"] == new.run["plan"]["cost"]
 
 
 def test_areas_that_have_moved_are_asked_for(release):

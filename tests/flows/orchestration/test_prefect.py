@@ -3,8 +3,8 @@ import os
 import shutil
 import signal
 import sqlite3
+import ssl
 import sys
-import time
 from contextlib import closing
 
 import httpx
@@ -13,7 +13,7 @@ import pytest
 
 from tests.flows.quick import BARE_OPTIONS, LOOSE, options
 from tests.flows.servers import background, free_port, has_ended, listening, wait_for
-from tests.support import COMMAND, SAMPLE, assert_same_tables, riskpipe_apart
+from tests.support import COMMAND, SAMPLE, TABLES_COMMAND, assert_same_tables, riskpipe_apart
 
 CONFIG = SAMPLE / "riskpipe.toml"
 WAIT_IN_THE_FIRST_STAGE = """
@@ -34,7 +34,8 @@ def api(env, path, body):
     """The server answers 503 while its database is busy, and Prefect's own client then asks again too."""
 
     def answer():
-        response = httpx.post(f"{env['PREFECT_API_URL']}/{path}", json=body, trust_env=False, timeout=60)
+        url, no_authorities = f"{env['PREFECT_API_URL']}/{path}", ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        response = httpx.post(url, json=body, verify=no_authorities, trust_env=False, timeout=60)
         return response.status_code != 503 and response
 
     return wait_for(answer, "the server's database").raise_for_status().json()
@@ -60,8 +61,8 @@ def test_the_embedded_server_is_quiet_and_records_every_task(first_demo, two_lev
     home = shutil.copytree(first_demo / "prefect", tmp_path / "prefect")
     stdout, stderr = ((first_demo / name).read_text(encoding="utf-8") for name in ("stdout", "stderr"))
     assert stderr == ""
-    assert "prefect" not in stdout.lower().replace(str(SAMPLE).lower(), "")
-    assert_same_tables(first_demo / "riskpipe-demo", two_levels_folder)
+    assert "prefect" not in stdout.lower().replace(str(first_demo).lower(), "")
+    assert_same_tables(first_demo / "empty" / "riskpipe-demo", two_levels_folder)
     with closing(sqlite3.connect(home / "prefect.db")) as database:
         tasks = dict(database.execute("SELECT name, state_type FROM task_run"))
     assert stages_of(two_levels_folder) < set(tasks)
@@ -119,14 +120,14 @@ def test_a_deployment_runs_a_cycle_and_records_it(prefect_env, tmp_path, town_co
     with background(
         command, tmp_path / "serve.log", {**prefect_env, "PREFECT_RUNNER_POLL_FREQUENCY": "1"}, cwd=tmp_path
     ):
-        [deployment] = wait_for(lambda: api(prefect_env, "deployments/filter", {}), "the deployment")
+        [deployment] = wait_for(
+            lambda: api(prefect_env, "deployments/filter", {}), "the deployment", every=0.2
+        )
         assert deployment["schedules"][0]["schedule"]["cron"] == "0 6 15 1 *"
         run = api(
             prefect_env, f"deployments/{deployment['id']}/create_flow_run", {"state": {"type": "SCHEDULED"}}
         )
-        wait_for(
-            lambda: time.sleep(0.5) or of_run(prefect_env, "flow_runs", run)[0]["end_time"], "the cycle", 600
-        )
+        wait_for(lambda: of_run(prefect_env, "flow_runs", run)[0]["end_time"], "the cycle", 600, every=0.5)
         # Stopping the runner cancels a run whose process has not quite ended, so look first.
         assert of_run(prefect_env, "flow_runs", run)[0]["state_type"] == "COMPLETED"
 
@@ -157,11 +158,16 @@ def cluster(tmp_path):
         "--local-directory",
         tmp_path,
     ]
-    with background([*dask, "scheduler", "--port", port, *loopback], tmp_path / "scheduler.log"):
+    env = {  # Dask would otherwise watch itself a hundred times a second
+        "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
+        "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "1s",
+        "PREFECT_HOME": str(tmp_path / "prefect"),
+    }
+    with background([*dask, "scheduler", "--port", port, *loopback], tmp_path / "scheduler.log", env):
         wait_for(lambda: listening(port), "the scheduler")
         with (
-            background([*worker, "--name", "first"], tmp_path / "first.log") as first,
-            background([*worker, "--name", "second"], tmp_path / "second.log") as second,
+            background([*worker, "--name", "first"], tmp_path / "first.log", env) as first,
+            background([*worker, "--name", "second"], tmp_path / "second.log", env) as second,
         ):
             yield address, {"first": first, "second": second}
 
@@ -172,7 +178,7 @@ def test_dask_gives_the_local_results_even_if_a_worker_is_killed(
     from distributed import Client
 
     address, workers = cluster
-    command = [*COMMAND, "run", town_config, *options([*LOOSE, f"execution.dask_scheduler={address}"])]
+    command = [*TABLES_COMMAND, "run", town_config, *options([*LOOSE, f"execution.dask_scheduler={address}"])]
     with Client(address, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
         names = {at: about["name"] for at, about in client.scheduler_info()["workers"].items()}
