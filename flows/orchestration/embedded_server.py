@@ -29,6 +29,7 @@ def main() -> None:
 
     threading.Thread(target=stop_when_the_run_ends, daemon=True).start()
     server.run([listener])
+    gc.freeze()  # or the run would wait a second while Python searches all objects for garbage
 
 
 if __name__ == "__main__":

@@ -88,6 +88,7 @@ def _serve():
         for module in LOADED:
             import_module(module)
     gc.freeze()
+    atexit.register(gc.freeze)  # a fork that ends need not search its objects for garbage
     for request in map(json.loads, sys.stdin):
         if isinstance(request, int):
             ended, status = os.waitpid(request, os.WNOHANG)
