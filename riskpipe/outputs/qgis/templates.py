@@ -4,6 +4,7 @@ from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from pyproj import CRS
 
 from riskpipe.outputs import palette
 from riskpipe.outputs.projects import brief
@@ -24,6 +25,12 @@ def load_qgis_templates() -> None:
 
 
 @cache
+def _epsg(crs: CRS) -> int | None:
+    """Every layer asks, and it takes PROJ long to find that a CRS has no code."""
+    return crs.to_epsg(100)
+
+
+@cache
 def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("riskpipe.outputs.qgis", "xml"),
@@ -35,6 +42,7 @@ def _environment() -> Environment:
         auto_reload=False,
     )
     environment.filters["rgba"] = lambda colour: ",".join(map(str, (*palette.channels(colour), 255)))
+    environment.filters["epsg"] = _epsg
     environment.globals.update(
         palette=palette, version=QGIS_VERSION, brief=brief, brief_theme=BRIEF_THEME, is_own=IS_OWN
     )
