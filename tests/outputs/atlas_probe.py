@@ -58,8 +58,7 @@ def probe(folder):
     marker.request("GET", "/next")
     marker.getresponse()
     tree.findLayer("background_map").setItemVisibilityChecked(True)
-    (folder / "with background").mkdir()
-    draw(project, folder / "with background")
+    draw(project)
     panel = None
     project.clear()
     return found

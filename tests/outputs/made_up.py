@@ -1,6 +1,7 @@
 """Results with arbitrary values in every declared column, for tests of the files' form."""
 
 import json
+from functools import cache
 
 import geopandas as gpd
 import numpy as np
@@ -36,8 +37,9 @@ def made_up_results(names=None, settings=None, **options):
     return Results(tables, run)
 
 
+@cache
 def kinds_of_run():
-    """Results of every shape that a run can have, by name."""
+    """Results of every shape that a run can have, by name. Tests read them and never change them."""
     cables = ["cables", "outages", "networks", "findings", "replacements", "projects", "plan_years"]
     nothing_planned = made_up_results(cables)
     for name in ("replacements", "projects"):

@@ -1,7 +1,7 @@
 """Opens output folders in headless QGIS, and prints what it finds as JSON.
 
-Run it with the Python that QGIS was built for: `python3 qgis_probe.py FOLDER...`. It leaves `canvas.png`
-and `page.png` in each folder that has a map.
+Run it with the Python that QGIS was built for: `python3 qgis_probe.py [--pictures] FOLDER...`. The option
+leaves `canvas.png` and `page.png` in each folder that has a map.
 """
 
 import json
@@ -12,6 +12,7 @@ from pathlib import Path
 from qgis.core import (
     QgsApplication,
     QgsCoordinateTransform,
+    QgsFeatureRequest,
     QgsLayoutExporter,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
@@ -29,7 +30,7 @@ def describe(layer):
     return {
         "valid": layer.isValid(),
         "title": layer.name(),
-        "rows": sum(1 for _ in layer.getFeatures()),
+        "rows": colours.total() if renderer else sum(1 for _ in features(layer, [])),
         "aliases": layer.attributeAliases(),
         "numeric": [field.name() for field in layer.fields() if field.isNumeric()],
         "field": renderer and hasattr(renderer, "classAttribute") and renderer.classAttribute(),
@@ -38,6 +39,11 @@ def describe(layer):
         "undrawn": renderer and colours[""],
         "first_row": first_row(layer),
     }
+
+
+def features(layer, names):
+    request = QgsFeatureRequest().setFlags(QgsFeatureRequest.NoGeometry)
+    return layer.getFeatures(request.setSubsetOfAttributes(list(names), layer.fields()))
 
 
 def first_row(layer):
@@ -58,7 +64,7 @@ def drawn_as(layer):
     renderer, context, colours = layer.renderer().clone(), QgsRenderContext(), Counter()
     context.setExpressionContext(layer.createExpressionContext())
     renderer.startRender(context, layer.fields())
-    for feature in layer.getFeatures():
+    for feature in features(layer, renderer.usedAttributes(context)):
         context.expressionContext().setFeature(feature)
         symbol = renderer.originalSymbolForFeature(feature, context)
         colours[symbol.color().name() if symbol else ""] += 1
@@ -66,7 +72,8 @@ def drawn_as(layer):
     return colours
 
 
-def draw(project, folder):
+def draw(project, folder=None):
+    """Draw the map. Given a folder, save it there with the page for printing."""
     settings = QgsMapSettings()
     tree = project.layerTreeRoot()
     settings.setLayers([layer for layer in tree.layerOrder() if tree.findLayer(layer).isVisible()])
@@ -76,11 +83,13 @@ def draw(project, folder):
     job = QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()
-    job.renderedImage().save(str(folder / "canvas.png"))
-    export = QgsLayoutExporter.ImageExportSettings()
-    export.dpi = 130
     layout = project.layoutManager().layoutByName("Map for printing")
-    QgsLayoutExporter(layout).exportToImage(str(folder / "page.png"), export)
+    assert layout
+    if folder:
+        job.renderedImage().save(str(folder / "canvas.png"))
+        export = QgsLayoutExporter.ImageExportSettings()
+        export.dpi = 130
+        QgsLayoutExporter(layout).exportToImage(str(folder / "page.png"), export)
     extents = [
         QgsCoordinateTransform(layer.crs(), project.crs(), project).transformBoundingBox(layer.extent())
         for layer in settings.layers()
@@ -93,7 +102,7 @@ def draw(project, folder):
     }
 
 
-def probe(folder):
+def probe(folder, pictures):
     project = QgsProject.instance()
     found = {"opened": project.read(str(folder / "riskpipe.qgz")), "title": project.title()}
     found["crs"] = project.crs().authid()
@@ -105,7 +114,7 @@ def probe(folder):
     }
     found["background"] = project.mapLayer("background_map") is not None
     found["layouts"] = [layout.name() for layout in project.layoutManager().printLayouts()]
-    found["map"] = draw(project, folder) if project.layoutManager().printLayouts() else None
+    found["map"] = draw(project, folder if pictures else None) if found["layouts"] else None
     project.clear()
     found["alone"] = {
         part.name(): describe(QgsVectorLayer(part.uri(), part.name(), "ogr"))
@@ -119,5 +128,6 @@ def probe(folder):
 if __name__ == "__main__":
     application = QgsApplication([], False)
     application.initQgis()
-    print(json.dumps({folder: probe(Path(folder)) for folder in sys.argv[1:]}))
+    folders = [word for word in sys.argv[1:] if word != "--pictures"]
+    print(json.dumps({folder: probe(Path(folder), "--pictures" in sys.argv) for folder in folders}))
     application.exitQgis()

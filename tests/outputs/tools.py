@@ -13,6 +13,11 @@ from tests.support import require
 
 SYSTEM_PYTHON = "/usr/bin/python3"
 """Debian's GDAL and QGIS bindings are built for this one."""
+_VALIDATE = """
+import sys
+from osgeo_utils.samples.validate_gpkg import main
+sys.exit(max([main(["validate_gpkg", "-k", "--extra", path]) for path in sys.argv[1:]]))
+"""
 
 
 def _run(*command, **variables):
@@ -27,24 +32,24 @@ def _has(module):
     return Path(SYSTEM_PYTHON).exists() and _run(SYSTEM_PYTHON, "-c", finding).returncode == 0
 
 
-def validator_remarks(path):
-    """What GDAL's validator says of a GeoPackage, with its extra checks of every value.
+def validator_remarks(*paths):
+    """What GDAL's validator says of these GeoPackages, with its extra checks of every value.
 
     It expects times in UTC. Outage logs name no time zone, so we store their clock times without one.
     """
     require(_has("osgeo_utils"), "GDAL's validate_gpkg (Debian: python3-gdal)")
-    done = _run(SYSTEM_PYTHON, "-m", "osgeo_utils.samples.validate_gpkg", "-k", "--extra", path)
+    done = _run(SYSTEM_PYTHON, "-c", _VALIDATE, *paths)
     clock_time = re.compile(r"In column started, text [\d-]{10}T[\d:]{8}\.000 found which is not a valid")
     remarks = [line for line in (done.stdout + done.stderr).splitlines() if not clock_time.match(line)]
     return remarks + [f"exit status {done.returncode}"] * bool(done.returncode)
 
 
-def opened_in_qgis(folders, scratch, probe="qgis_probe.py"):
+def opened_in_qgis(folders, scratch, probe="qgis_probe.py", options=()):
     """What the probe finds in each folder."""
     require(_has("qgis"), "QGIS (Debian: python3-qgis)")
     probe = Path(__file__).with_name(probe)
     places = dict.fromkeys(("HOME", "XDG_RUNTIME_DIR", "QGIS_CUSTOM_CONFIG_PATH"), str(scratch))
-    done = _run(SYSTEM_PYTHON, probe, *folders, QT_QPA_PLATFORM="offscreen", **places)
+    done = _run(SYSTEM_PYTHON, probe, *options, *folders, QT_QPA_PLATFORM="offscreen", **places)
     assert done.returncode == 0, done.stderr
     return list(json.loads(done.stdout).values())
 

@@ -19,7 +19,7 @@ from riskpipe.risk.band_scale import BandScale
 from tests.next_cycle import next_cycle
 from tests.outputs.comparison.plain_grid import BRIEF, NEXT_YEAR
 from tests.release.conftest import release  # noqa: F401
-from tests.support import run_directly
+from tests.support import only_tables, run_directly
 
 pytestmark = pytest.mark.slow
 
@@ -41,8 +41,9 @@ def cycles(small_town, tmp_path_factory):
     other = old.tables["cables"].query("action != 'replace'")["cable_id"].iloc[0]
     first = next_cycle(small_town, folder / "2026", [*due[2:], other], fault_factor=3)
     second = next_cycle(folder / "2026", folder / "2027", due[:1], new_ids=True, fault_factor=3)
-    for cycle in (first, second):
-        run_directly(cycle.config, cycle.config.with_name("results"), *BRIEF)
+    run_directly(first.config, first.config.with_name("results"), *BRIEF)
+    with only_tables():
+        run_directly(second.config, second.config.with_name("results"), *BRIEF)
     return old, due, other, first, second
 
 
@@ -127,7 +128,7 @@ def test_text_from_a_folder_is_escaped(base):
     assert "<img>" not in page and "&lt;img&gt;K" in page and "3 of 300 rows" in page
 
 
-def test_a_released_folder_is_compared_and_gives_its_scale(release):  # noqa: F811
+def test_a_released_folder_is_compared_and_gives_its_scale(release, tables_only):  # noqa: F811
     old = open_results(release / "results")
     cables, scale = old.tables["cables"], BandScale.of_run(old)
     bands = scale.bands(cables, old.config.risk.horizon_years)
@@ -162,7 +163,7 @@ def test_the_printed_lists_are_said_to_go_by_id(folders, cycles, tmp_path):
     assert "Cables whose id changed" in done.stderr
 
 
-def test_replan_keeps_a_scale_too(folders):
+def test_replan_keeps_a_scale_too(folders, tables_only):
     old, new = folders
     command("replan", new, "--out", new.with_name("again"), "--bands-from", old)
     scales = [open_results(folder).run["band_scale"] for folder in (old, new.with_name("again"), new)]

@@ -37,7 +37,7 @@ def test_every_kind_of_run_passes_gdals_validator(tmp_path, kind):
     write_geopackages(KINDS[kind], tmp_path)
     files = sorted(tmp_path.iterdir())
     assert [file.name for file in files] == ["plan.gpkg"] * ("cables" in KINDS[kind].tables) + ["risk.gpkg"]
-    assert [remark for file in files for remark in validator_remarks(file)] == []
+    assert validator_remarks(*files) == []
 
 
 def test_the_validator_does_object_to_a_view_without_types(tmp_path):

@@ -29,7 +29,7 @@ def town(demo_folder, tmp_path_factory):
     """What QGIS finds in a copy, which shows that the folder can be moved."""
     scratch = tmp_path_factory.mktemp("qgis")
     folder = shutil.copytree(demo_folder, scratch / "moved é", ignore=shutil.ignore_patterns(".*"))
-    return {"folder": folder, **opened_in_qgis([folder], scratch)[0]}
+    return {"folder": folder, **opened_in_qgis([folder], scratch, options=["--pictures"])[0]}
 
 
 @pytest.fixture(scope="module")

@@ -105,12 +105,11 @@ def example(settings=None, plan=None, **changed):
     return Results({name: frame for name, frame in (tables | changed).items() if frame is not None}, run)
 
 
-class Page(HTMLParser):
-    """A written report: its `path`, visible `text`, `tags` with their attributes, and `map` data."""
+class WrittenPage(HTMLParser):
+    """A folder's report: its `path`, visible `text`, `tags` with their attributes, and `map` data."""
 
-    def __init__(self, results, folder):
+    def __init__(self, folder):
         super().__init__()
-        write_report(results, folder)
         self.path, self.tags, self._texts = folder / "report.html", [], []
         html = self.path.read_text(encoding="utf-8")
         self.feed(html)
@@ -124,6 +123,12 @@ class Page(HTMLParser):
     def handle_data(self, data):
         if self.lasttag not in ("script", "style"):
             self._texts.append(data)
+
+
+class Page(WrittenPage):
+    def __init__(self, results, folder):
+        write_report(results, folder)
+        super().__init__(folder)
 
 
 def values_of(holder, name):

@@ -9,7 +9,7 @@ from riskpipe.outputs.text.digest import summary_lines
 from riskpipe.results import Results
 from riskpipe.sample import write_town
 from tests.outputs.made_up import made_up_results
-from tests.outputs.report.examples import Page, backtest, example, table
+from tests.outputs.report.examples import Page, WrittenPage, backtest, example, table
 from tests.support import run_directly
 
 MARKUP = '"><blink>{{ 7 * 7 }} $\\frac$ &amp;</script></svg><!--'
@@ -54,8 +54,8 @@ def assert_reads_well(page):
 
 
 @pytest.mark.slow
-def test_the_demo_opens_with_the_decision_and_has_every_part(demo, tmp_path):
-    page = Page(demo, tmp_path)
+def test_the_demo_opens_with_the_decision_and_has_every_part(demo, demo_folder):
+    page = WrittenPage(demo_folder)
     assert_reads_well(page)
     sections = [attributes["id"] for tag, attributes in page.tags if tag == "section"]
     assert " ".join(sections) == (
@@ -121,8 +121,9 @@ def test_users_text_adds_no_markup_anywhere(demo, tmp_path):
         ),
     ],
 )
-def test_every_kind_of_run_reads_well(town, tmp_path, overrides, phrases):
-    page = Page(run_directly(town, town.parent / "out", "plan.gap=0.1", *overrides), tmp_path)
+def test_every_kind_of_run_reads_well(town, overrides, phrases):
+    run_directly(town, town.parent / "out", "plan.gap=0.1", *overrides)
+    page = WrittenPage(town.parent / "out")
     assert_reads_well(page)
     assert [phrase for phrase in phrases if phrase not in page.text] == []
 
@@ -163,7 +164,8 @@ def test_the_page_does_not_grow_with_its_tables(tmp_path):
     def size_without_map(rows):
         results = made_up_results(rows=rows, geometry=False)
         results.tables["impact_check"] = results.tables["impact_check"].head(3)  # a row per voltage level
-        html = Page(results, tmp_path).path.read_text(encoding="utf-8")
+        write_report(results, tmp_path)
+        html = (tmp_path / "report.html").read_text(encoding="utf-8")
         return len(re.sub('id="map-data">.*', "", html))
 
     assert size_without_map(6000) < 1.2 * size_without_map(1500) < 2e6

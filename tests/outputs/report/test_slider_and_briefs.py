@@ -19,12 +19,24 @@ def town(small_town):
     return open_results(small_town / "results")
 
 
+@pytest.fixture(scope="module")
+def report(small_town):
+    return small_town / "results" / "report.html"
+
+
+@pytest.fixture(scope="module")
+def full(town, tmp_path_factory):
+    """The crowded plan, and its report."""
+    results = crowded(town)
+    return results, Page(results, tmp_path_factory.mktemp("crowded")).path
+
+
 def at(rows, factor):
     return rows[rows["budget_factor"] == factor]
 
 
-def test_the_map_the_totals_and_the_list_follow_the_slider(visit, town, tmp_path):
-    page, facts = visit(Page(town, tmp_path).path), Facts(town)
+def test_the_map_the_totals_and_the_list_follow_the_slider(visit, town, report):
+    page, facts = visit(report), Facts(town)
     ids, curve = town.tables["cables"]["cable_id"], town.tables["budget_curve"]
     assert page.text_content("#budget-label").endswith("this plan")
     page.click("#colourings >> text=Risk")
@@ -47,8 +59,8 @@ def test_the_map_the_totals_and_the_list_follow_the_slider(visit, town, tmp_path
     assert page.locator(".project .to-brief").count() == len(town.tables["projects"])
 
 
-def test_a_cable_loses_its_colour_with_the_budget_and_says_so(visit, town, tmp_path):
-    page, cables = visit(Page(town, tmp_path).path), town.tables["cables"]
+def test_a_cable_loses_its_colour_with_the_budget_and_says_so(visit, town, report):
+    page, cables = visit(report), town.tables["cables"]
     planned = town.tables["replacements"]
     first = planned[planned["year"] == planned["year"].min()].nlargest(1, "length_m")["cable_id"].iloc[0]
     row = int((cables["cable_id"] == first).idxmax())
@@ -71,9 +83,9 @@ def test_a_plan_that_is_no_point_of_the_curve_gets_a_stop_of_its_own(town, tmp_p
 
 
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
-def test_each_brief_prints_on_one_page_however_full(visit, town, tmp_path, paper):
-    results = crowded(town)
-    page, planned = visit(Page(results, tmp_path).path), results.tables["replacements"]
+def test_each_brief_prints_on_one_page_however_full(visit, full, tmp_path, paper):
+    results, report = full
+    page, planned = visit(report), results.tables["replacements"]
     page.click("#all-briefs >> text=All")
     assert page.evaluate(
         "[...document.querySelectorAll('.brief')].every(b => b.scrollWidth <= b.clientWidth)"
@@ -99,8 +111,8 @@ def test_each_brief_prints_on_one_page_however_full(visit, town, tmp_path, paper
     assert page.is_visible("canvas")
 
 
-def test_a_project_is_found_by_its_name_and_its_brief_draws_its_cables(visit, town, tmp_path):
-    page, project = visit(Page(town, tmp_path).path), town.tables["projects"].iloc[1]
+def test_a_project_is_found_by_its_name_and_its_brief_draws_its_cables(visit, town, report):
+    page, project = visit(report), town.tables["projects"].iloc[1]
     find(page, project["project_name"].upper())
     page.click("text=The project's brief")
     assert page.locator(".brief h2").all_text_contents() == [project["project_name"]]

@@ -10,8 +10,7 @@ from riskpipe.flows.cli import app
 from riskpipe.outputs.comparison.printed import compare_runs, plan_changes
 from riskpipe.outputs.text.explain.explanation import explain_cable
 from riskpipe.outputs.text.wording import number
-from riskpipe.sample import write_town
-from tests.support import run_directly
+from tests.support import only_tables, run_directly
 
 pytestmark = pytest.mark.slow
 
@@ -20,14 +19,13 @@ QUICK = ("plan.gap=0.05", "plan.budget_curve=[]", "plan.draws=4", "scenarios=[]"
 
 @pytest.fixture(scope="module")
 def town(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("town")
-    write_town(folder, cables=600, plain=True)
-    return folder
+    return tmp_path_factory.mktemp("town")
 
 
 @pytest.fixture(scope="module")
-def first(town):
-    return run_directly(town / "riskpipe.toml", town / "first", *QUICK)
+def first(small_town, town):
+    with only_tables():
+        return run_directly(small_town / "riskpipe.toml", town / "first", *QUICK)
 
 
 @pytest.fixture(scope="module")
@@ -36,10 +34,11 @@ def ranked(first):
 
 
 @pytest.fixture(scope="module")
-def second(town, ranked):
+def second(small_town, town, ranked):
     rules = (f'plan.must_not_replace=["{ranked[0]}"]', f'plan.must_replace=["{ranked[-1]}"]')
     prices = ("costs.repair=9000", "plan.mobilisation_cost=1500", "plan.fund_below_cost=false")
-    return run_directly(town / "riskpipe.toml", town / "second", *QUICK, *rules, *prices)
+    with only_tables():
+        return run_directly(small_town / "riskpipe.toml", town / "second", *QUICK, *rules, *prices)
 
 
 def told(results, cable_id):
