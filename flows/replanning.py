@@ -15,6 +15,7 @@ from riskpipe.errors import InputError
 from riskpipe.features.register_values import OUR_COLUMNS, register_column
 from riskpipe.outputs.reading import open_results
 from riskpipe.outputs.storage.folder import locked_folder
+from riskpipe.outputs.storage.manifest import read_manifest
 from riskpipe.outputs.storage.migration import without_callers
 from riskpipe.results import Results
 from riskpipe.schema import maintenance, planning, risk
@@ -46,6 +47,8 @@ CHANGEABLE = (
 _REMADE = {
     table.name for table in (*risk.TABLES, *planning.TABLES, maintenance.MAINTENANCE_SCHEDULE, PLAN_INPUTS)
 }
+_SHARED_FROM_BYTES = 50 * 10**6
+"""A smaller file is read before the worker has loaded its libraries."""
 _KEPT_FACTS = ("observation", "first_plan_year", "crs", "linking", "model")
 
 
@@ -133,8 +136,8 @@ def _carried_hashes(
 def _reopened(earlier: Results, folder: Path, worker: Worker | None) -> Study:
     run, crs = earlier.run, earlier.run["crs"]
     names, read = [name for name in earlier.tables if name not in _REMADE], {}
-    if worker:  # it gets no geometries, which are slow to send
-        plain = [name for name in names if not PUBLISHED[name].shape]
+    if worker and (folder / "risk.gpkg").stat().st_size > _SHARED_FROM_BYTES:
+        plain = [name for name in names if not PUBLISHED[name].shape]  # geometries are slow to send
         unread = open_results(folder).tables
         shared = worker.share(unread.__getitem__, plain)
         read = {name: earlier.tables[name] for name in names if name not in plain}
@@ -152,7 +155,7 @@ def _reopened(earlier: Results, folder: Path, worker: Worker | None) -> Study:
     tables["findings"] = tables["findings"][~tables["findings"]["stage"].isin(PLAN_STAGES)]
     if run["format_version"] == 1:
         tables = without_callers(tables)
-    if open_results(folder).run != run:
+    if read_manifest(folder) != run:
         raise InputError(f"A new run replaced the results in {folder} while they were read. Try again.")
     manifest = hashlib.sha256((folder / "run.json").read_bytes()).hexdigest()
     facts = {

@@ -98,7 +98,8 @@ def replan(
         from ..summary import Summary
 
         overrides = [*_scale_of(bands_from), *as_overrides(decisions or [], keep_within), *(overrides or ())]
-        if direct or not replan_config(open_results(folder), folder, overrides).execution.dask_scheduler:
+        is_local = direct or not any("execution" in each for each in overrides)  # a folder names no cluster
+        if is_local or not replan_config(open_results(folder), folder, overrides).execution.dask_scheduler:
             Summary.of(replan_pipeline(folder, out, overrides, Executor(console, worker))).show(out)
             return
     with _prefect():
