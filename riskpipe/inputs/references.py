@@ -128,7 +128,7 @@ def _other_names(register: pd.DataFrame, ids: list[str]) -> pd.DataFrame:
                 found.append(
                     _names(register, names[prefixes == prefix].str[len(prefix) :], target, exact=False)
                 )
-    return pd.concat(found, ignore_index=True)
+    return pd.concat(found, ignore_index=True) if len(found) > 1 else found[0]
 
 
 def _evidence(asking: pd.DataFrame, answering: pd.DataFrame, pairs: pd.DataFrame) -> dict[str, np.ndarray]:

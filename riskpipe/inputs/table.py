@@ -116,7 +116,7 @@ def read_table(
     records = unify_classes(_stacked(pieces), declaration, findings, name)
     if has_labels:
         note_bare_codes(records, findings, name)
-    for column, values in pd.concat(texts).items():
+    for column, values in pd.concat(texts).items() if shown else ():
         records[column] = values.astype(TEXT).array
     if any(prefixes := [part.id_prefix for part in parts_of(source)]):
         records["id_prefix"] = pd.Categorical(prefixes).take(records["part"].to_numpy() - 1)
@@ -210,9 +210,10 @@ def _cleaned(drawn: Objects, shape: Shape | None, named: str | None, origin: Ori
 
 def _stacked(parts: list[pd.DataFrame]) -> pd.DataFrame:
     files = [part.attrs.pop("file") for part in parts]
-    textual = {name for part in parts for name, values in part.items() if values.dtype == TEXT}
-    for part in parts:
-        for name in textual.intersection(part.select_dtypes("float")):
+    dtypes = [dict(part.dtypes.items()) for part in parts] if len(parts) > 1 else []
+    textual = {name for own in dtypes for name, dtype in own.items() if dtype == TEXT}
+    for part, own in zip(parts, dtypes, strict=False):
+        for name in textual.intersection(name for name, dtype in own.items() if dtype.kind == "f"):
             part[name] = tidy.series(tidy.as_text(pa.array(part[name])))
     filled = [part for part in parts if len(part)] or parts[:1]
     records = filled[0] if len(filled) == 1 else pd.concat(filled, ignore_index=True)

@@ -146,21 +146,25 @@ def own_ids(declaration: Table) -> list[str]:
     return [*first, "cable_id"] if declaration.name == "cables" else first
 
 
-def _empty(column: Column, count: int) -> pd.Series:
+def _empty(column: Column, count: int) -> Any:
     if column.kind == "text":
-        return tidy.series(pa.nulls(count, tidy.STRING))
-    return pd.Series(index=range(count), dtype=DTYPES[column.kind])
+        return pd.arrays.ArrowStringArray(pa.nulls(count, tidy.STRING))
+    if column.kind == "integer":
+        return pd.arrays.IntegerArray(np.zeros(count, np.int64), np.ones(count, bool))
+    if column.kind == "boolean":
+        return pd.arrays.BooleanArray(np.zeros(count, bool), np.ones(count, bool))
+    return np.full(count, np.array(None, DTYPES[column.kind]))
 
 
 def unify_classes(records: pd.DataFrame, declaration: Table, findings: Findings, name: str) -> pd.DataFrame:
     """Give one spelling to each class or group, such as a material or network. Other ids stay as written."""
-    for column in records.columns:
+    for column, dtype in records.dtypes.items():
         is_key = column in declaration.names[:1]
         is_class = not is_id(column) or column in _GROUP_IDS
-        if records[column].dtype != TEXT or is_key or not is_class or column in {"postcode", "house_number"}:
+        if dtype != TEXT or is_key or not is_class or column in {"postcode", "house_number"}:
             continue
         written = tidy.arrow(records[column])
-        unified = tidy.in_one_spelling(written)
+        unified = written if written.null_count == len(written) else tidy.in_one_spelling(written)
         if unified is not written:
             others = written.filter(tidy.flags(pc.not_equal(written, unified))).unique().sort()
             findings.add(

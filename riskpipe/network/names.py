@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from riskpipe.arrays import Ints
 from riskpipe.indexing import at, find, find_loosely, join, sums, take
+from riskpipe.inputs.parsing.text import arrow
 from riskpipe.network.results import Network
 from riskpipe.network.topology.graph import Graph
 from riskpipe.network.topology.networks import fed_network_names
@@ -42,7 +45,9 @@ def areas_of(cables: pd.DataFrame, attached: pd.DataFrame | None, graph: Graph) 
     if attached is not None:
         node, edge = attached["node"].to_numpy(), attached["edge"].to_numpy()
         while not steps or (node >= 0).any():
-            steps.append((at(graph.branches["cable"], at(graph.branch, edge)), at(graph.traced.source, node)))
+            steps.append(
+                (at(graph.branches["cable"].to_numpy()[graph.branch], edge), at(graph.traced.source, node))
+            )
             node = graph.supply_of(node)
             edge = at(graph.traced.feeding_edge, node)
     transformer = np.where(feeds["supply"] >= 0, np.arange(len(feeds)), -1)
@@ -52,20 +57,37 @@ def areas_of(cables: pd.DataFrame, attached: pd.DataFrame | None, graph: Graph) 
         "transformer": take(feeds["name"], transformer),
         "source": take(feeds["name"], feeds["source"].to_numpy()),
     }
-    parts = []
+    texts, customers = [], []
     for kind, column in KINDS.items():
-        of_feed = at_busbar.get(kind, feeds["name"].where(np.zeros(len(feeds), bool)))
-        code, names = pd.concat([cables[column].astype(TEXT), of_feed]).factorize(sort=True)
+        given = [cables[column].astype(TEXT), *([at_busbar[kind]] if kind in at_busbar else [])]
+        code, names = _sorted_codes(given)
+        of_feed = code[len(cables) :] if kind in at_busbar else np.full(len(feeds), -1)
         served = np.full(len(names), np.nan if attached is None else 0.0)
         met: list[Ints] = []
         for cable, feed in steps if len(names) else ():
             assert attached is not None
-            own = np.where(cable >= 0, at(code, cable), at(code[len(cables) :], feed))
+            own = np.where(cable >= 0, at(code, cable), at(of_feed, feed))
             new = np.all([own != earlier for earlier in (-1, *met)], axis=0)
             served += sums(own[new], attached["customers"].to_numpy()[new], len(names))
             met.append(own)
-        parts.append(pd.DataFrame({"kind": kind, "name": pd.Series(names, dtype=TEXT), "customers": served}))
-    return pd.concat(parts, ignore_index=True).astype({"kind": TEXT})
+        texts.append(names)
+        customers.append(served)
+    return pd.DataFrame(
+        {
+            "kind": take(
+                pd.Series(list(KINDS), dtype=TEXT), np.repeat(range(len(KINDS)), list(map(len, texts)))
+            ),
+            "name": pd.arrays.ArrowStringArray(pa.concat_arrays(texts)),
+            "customers": np.concatenate(customers),
+        }
+    )
+
+
+def _sorted_codes(columns: list[pd.Series]) -> tuple[Ints, pa.Array]:
+    """Return the place of each text among the distinct ones in order, or -1, and those."""
+    encoded = pa.concat_arrays([arrow(column) for column in columns]).dictionary_encode()
+    order = pc.sort_indices(encoded.dictionary).to_numpy()
+    return at(np.argsort(order), encoded.indices.fill_null(-1).to_numpy()), encoded.dictionary.take(order)
 
 
 def find_areas(network: Network, names: pd.Series) -> NamedAreas:

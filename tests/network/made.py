@@ -11,7 +11,7 @@ from riskpipe.inputs import CableInputs, CoordinateFrame
 from riskpipe.network import build_network, link_outages
 from riskpipe.period import Period
 from riskpipe.schema import inputs as declared
-from riskpipe.schema.base import TEXT
+from riskpipe.schema.base import DTYPES, TEXT
 
 PERIOD = Period(date(2000, 1, 1), date(2019, 12, 31))
 
@@ -58,14 +58,15 @@ def _point(x, y):
 def _table(declaration, rows, **extra):
     if rows is None:
         return None
-    given = pd.DataFrame(rows).sort_values(declaration.names[0], ignore_index=True)
-    complete = given.astype(object).reindex(columns=[*declaration.names, *extra]).astype(object)
-    table = declaration.conform(complete.where(complete.notna(), None))
-    table = table.assign(file="made", row=given.index + 2)
-    for name, dtype in extra.items():
-        table[name] = complete[name].astype(dtype)
-    if "geometry" in given:
-        return gpd.GeoDataFrame(table, geometry=given["geometry"].where(given["geometry"].notna(), None))
+    rows = sorted(rows, key=lambda row: row[declaration.names[0]])
+    dtypes = {column.name: DTYPES[column.kind] for column in declaration.columns}
+
+    def columns(dtypes):
+        return {name: pd.array([row.get(name) for row in rows], dtype) for name, dtype in dtypes.items()}
+
+    table = pd.DataFrame(columns(dtypes) | {"file": "made", "row": range(2, len(rows) + 2)} | columns(extra))
+    if any("geometry" in row for row in rows):
+        return gpd.GeoDataFrame(table, geometry=[row.get("geometry") for row in rows])
     return table
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from riskpipe.arrays import Bools, Floats
+from riskpipe.arrays import Bools, Floats, Ints, Objects
 from riskpipe.features.surroundings.polygon_overlay import overlap_lengths
 from riskpipe.features.surroundings.raster_values import raster_values
 from riskpipe.features.surroundings.weighted import as_classes, ratio, typical_value
@@ -12,9 +12,11 @@ from riskpipe.findings import Findings
 from riskpipe.indexing import pairs_in, sums
 from riskpipe.inputs.formats.raster import Raster
 from riskpipe.inputs.tables.map_layers import Nearby, Overlay
+from riskpipe.parallel import in_threads
 from riskpipe.schema.base import TEXT
 
 SUSPECT_SHARE_BEYOND = 0.2
+_BATCH = 20_000
 
 
 def layer_values(
@@ -69,7 +71,7 @@ def _overlay_values(layer: Overlay, cables: shapely.STRtree, length_m: Floats) -
 def _nearby_values(layer: Nearby, cables: shapely.STRtree) -> tuple[pd.Series, Bools]:
     """Return each cable's statistic, and whether anything is near it. One thing may be near several."""
     count = len(cables.geometries)
-    thing, cable = pairs_in(cables, layer.features.geometry.to_numpy(), "dwithin", layer.within_m)
+    thing, cable = _within(cables, layer.features.geometry.to_numpy(), layer.within_m)
     near = np.bincount(cable, minlength=count)
     if layer.statistic == "count":
         return pd.Series(near, dtype=float), near > 0
@@ -80,6 +82,20 @@ def _nearby_values(layer: Nearby, cables: shapely.STRtree) -> tuple[pd.Series, B
     if layer.statistic == "mean":
         return pd.Series(ratio(total, valued)), near > 0
     return pd.Series(np.where((near > 0) & (valued == 0), np.nan, total)), near > 0
+
+
+def _within(cables: shapely.STRtree, things: Objects, distance_m: float) -> Ints:
+    """Return the pairs of a thing and a cable that are so near. A point is not worth preparing for it."""
+    if not (shapely.get_type_id(things) == shapely.GeometryType.POINT).all():
+        return pairs_in(cables, things, "dwithin", distance_m)
+
+    def near(some: Ints) -> Ints:
+        x, y = shapely.get_x(things[some]), shapely.get_y(things[some])
+        i, cable = cables.query(shapely.box(x - distance_m, y - distance_m, x + distance_m, y + distance_m))
+        kept = shapely.dwithin(things[some[i]], cables.geometries[cable], distance_m)
+        return np.array([some[i[kept]], cable[kept]])
+
+    return np.hstack(in_threads(near, np.array_split(np.arange(len(things)), len(things) // _BATCH + 1)))
 
 
 def _report_thin_cover(name: str, is_thin: Bools, findings: Findings) -> None:

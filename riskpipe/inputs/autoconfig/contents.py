@@ -97,10 +97,16 @@ class Contents:
         return tidy.id_key(values.filter(~tidy.is_among(values, tidy.UNKNOWNS))).unique()
 
     @cached_property
+    def sampled_keys(self) -> pa.Array:
+        return tidy.id_key(self.text.drop_null())
+
+    @cached_property
     def numbers(self) -> Floats:
         return self.read_numbers()
 
     def read_numbers(self, whole: bool = False, unit: str = "") -> Floats:
+        if not tidy.matches(self.text, r"\d|[^ -~]").any():  # a digit may be written outside ASCII
+            return np.full(len(self.text), np.nan)
         hint = evident_decimal(self.text) or self.decimal or "."
         return parse_numbers(self.text, hint=hint, whole=whole, unit=unit).values
 
@@ -147,7 +153,7 @@ class Contents:
     @cached_property
     def seconds(self) -> Floats | None:
         """The values as times since 1970, with NaN for the others; None unless it is a column of dates."""
-        if self.is_clock or self.matching(r"^[^(]{0,40}\d[^(]{0,40}$") < 0.6:
+        if self.matching(r"\d") < 0.6 or self.is_clock or self.matching(r"^[^(]{0,40}\d[^(]{0,40}$") < 0.6:
             return None
         if self.is_numeric and not self.is_years and not self._counts_time():
             return None
@@ -234,7 +240,7 @@ def pooled(columns: Iterable[Contents]) -> pa.Array:
 
 def found_in(references: Contents, keys: pa.Array) -> float:
     """The share of a column's known values that are among the keys."""
-    return share(tidy.flags(pc.is_in(tidy.id_key(references.text.drop_null()), keys)))
+    return share(tidy.flags(pc.is_in(references.sampled_keys, keys)))
 
 
 def beyond_chance(references: Contents, keys: pa.Array) -> bool:

@@ -93,8 +93,11 @@ def _delimiter(lines: list[str], request: Request) -> str:
     def merit(delimiter: str) -> tuple[int, int, int]:
         rows = [cells for _, cells in _split(lines, delimiter)]
         widths = [len(cells) for cells in rows]
-        wanted = max((header_score(cells, request)[0] for cells in rows), default=0)
-        headed = [cells for cells in rows if header_score(cells, request)[1] > max(1, len(cells) / 2)]
+        scores = [header_score(cells, request) for cells in rows]
+        wanted = max((score[0] for score in scores), default=0)
+        headed = [
+            cells for cells, score in zip(rows, scores, strict=True) if score[1] > max(1, len(cells) / 2)
+        ]
         return (
             wanted,
             max(((widths.count(len(cells)), len(cells)) for cells in headed), default=(0, 0))[0],

@@ -21,12 +21,13 @@ _TOTAL = re.compile(r"(?:grand |sub|eind)?(?:totals?|totaal|sum|summe|gesamt\w*)
 _UNIT = re.compile(
     r"[(\[].*[)\]]|-|m|km|mm2?|mm²|ft|min|h|kwh|kv|years?|%|€|eur|yyyy|jjjj|[dmjty]{2,4}[-/.].*", re.I
 )
+_LETTER = re.compile(r"[^\W\d_]")
 _BATCH = 100_000
 
 
 def header_score(cells: Sequence[Any], request: Request) -> tuple[int, int]:
     """How much a row looks like the header: its wanted names, and then all that could be names."""
-    names = {folded(cell) for cell in cells if isinstance(cell, str) and re.search(r"[^\W\d_]", cell)}
+    names = {folded(cell) for cell in cells if isinstance(cell, str) and _LETTER.search(cell)}
     return len(names.intersection(request.wanted or ())), len(names)
 
 

@@ -84,8 +84,10 @@ def merge_phases(segments: pd.DataFrame, drawn_m: Floats, findings: Findings) ->
     """
     phase = tidy.per_distinct(tidy.arrow(segments["phase"]), tidy.class_key)
     is_phase = tidy.matches(phase, _ONE_PHASE)
-    route = _routes(segments, drawn_m, is_phase, findings)
     in_cable = segments["cable_id"].notna().to_numpy()
+    if not (is_phase | in_cable).any():
+        return segments, drawn_m
+    route = _routes(segments, drawn_m, is_phase, findings)
     rows = np.flatnonzero((route >= 0) & (is_phase | (in_cable & segments["phase"].isna().to_numpy())))
     if not len(rows):
         return segments, drawn_m
@@ -158,6 +160,8 @@ def spread_cable_lengths(segments: pd.DataFrame, drawn_m: Floats, findings: Find
     """Where each segment of a cable states the whole cable's length, share that length out by their lines."""
     stated = segments["length_m"].to_numpy()
     rows = np.flatnonzero(segments["cable_id"].notna().to_numpy() & (stated > 0) & (drawn_m > 0))
+    if not len(rows):
+        return
     group = _groups(segments.iloc[rows], ["cable_id", "length_m", "removed"])
     whole_m = np.bincount(group, drawn_m[rows])[group]
     longest_m = pd.Series(drawn_m[rows]).groupby(group).transform("max").to_numpy()

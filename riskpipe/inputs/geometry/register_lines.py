@@ -26,13 +26,15 @@ def in_working_crs(
         return segments, CoordinateFrame(has_geometry=False), np.full(len(segments), np.nan)
     crs = segments.crs
     lines = _without_strays(segments, findings)
-    metric = working_crs(_extent(lines), crs) if crs else None
+    bounds = _extent(lines)
+    metric = working_crs(bounds, crs) if crs else None
     lines = reprojected(lines, crs, metric)
-    lengths, bounds = shapely.length(lines), _extent(lines)
-    if metric and not is_true_to_scale(bounds, metric):  # a network too wide for any one flat map
-        drawn = ~np.isnan(lengths)
-        lengths[drawn] *= metres_per_unit(middles(lines[drawn]), metric).mean(axis=1)
+    lengths = shapely.length(lines)
     if metric is not crs:
+        bounds = _extent(lines)
+        if not is_true_to_scale(bounds, metric):  # a network too wide for any one flat map
+            drawn = ~np.isnan(lengths)
+            lengths[drawn] *= metres_per_unit(middles(lines[drawn]), metric).mean(axis=1)
         problem, handling = (
             "The register's CRS is not in true metres",
             "Lengths and distances are measured in one that is",
@@ -90,6 +92,8 @@ def report_stacked(segments: gpd.GeoDataFrame, lengths: Floats, findings: Findin
     lines = without(segments.geometry.to_numpy(), segments["removed"].notna().to_numpy())
     likeness = pd.Series(middles(lines) @ [1, np.pi] + lengths.round(6))  # cheap, and equal for equal lines
     stacked = (likeness.duplicated(keep=False) & likeness.notna()).to_numpy()
+    if not stacked.any():
+        return
     stacked[stacked] = (
         pd.Series(shapely.to_wkb(shapely.normalize(lines[stacked]))).duplicated(keep=False).to_numpy()
     )

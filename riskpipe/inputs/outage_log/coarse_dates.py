@@ -19,25 +19,28 @@ def coarse_dates(started: pd.Series, place: pd.Series) -> Bools:
     Each is judged by the outages just before and after it. Midnight on 1 January is always coarse, and so
     is midnight on any 1st in a log that has times of day.
     """
-    day, on_the_hour = started.dt.day.to_numpy(), (started == started.dt.floor("h")).to_numpy()
-    midnight = (started == started.dt.normalize()).to_numpy()
+    moments = started.to_numpy()
+    dates, months = moments.astype("datetime64[D]"), moments.astype("datetime64[M]")
+    day = (dates - months) / np.timedelta64(1, "D") + 1
+    on_the_hour, midnight = moments == moments.astype("datetime64[h]"), moments == dates
     has_times = 2 * midnight[day > 1].sum() < (day > 1).sum()
-    coarse = midnight & (day == 1) & (has_times | (started.dt.month == 1).to_numpy())
+    coarse = midnight & (day == 1) & (has_times | (months == moments.astype("datetime64[Y]")))
 
     # Reports of one fault are one witness.
-    rows = np.flatnonzero(started.notna())
-    times = started.to_numpy()[rows].astype(np.int64)
-    key = pd.factorize(times, sort=True)[0] * (len(rows) + 1) + pd.factorize(place.iloc[rows])[0] + 1
+    rows = np.flatnonzero(~np.isnat(moments))
+    times = moments[rows].astype(np.int64)
+    key = pd.factorize(times, sort=True)[0] * (len(rows) + 1) + pd.factorize(place.array.take(rows))[0] + 1
     _, first, witness = np.unique(key, return_index=True, return_inverse=True)
     position = np.arange(len(first))
     low, high = np.maximum(position - _NEIGHBOURS, 0), np.minimum(position + _NEIGHBOURS + 1, len(first))
-    for on_day in (day == 1, day == 15, started.dt.is_month_end.to_numpy()):
-        suspect = (on_day & on_the_hour)[rows]
+    for on_day in (day == 1, day == 15, dates + np.timedelta64(1, "D") == months + np.timedelta64(1, "M")):
+        if not (suspect := (on_day & on_the_hour)[rows]).any():
+            continue
         running = np.r_[0, np.cumsum(suspect[first])]
         alike, around = running[high] - running[low], high - low
         common = (alike >= _LEAST_SHARE * around) & (bdtrc(alike - 1, around, 1 / 30) < _CHANCE)
         common &= suspect[first]
-        coarse[rows] |= (common & _has_company(started.to_numpy()[rows[first]], common))[witness]
+        coarse[rows] |= (common & _has_company(moments[rows[first]], common))[witness]
     return coarse | bool((midnight & (day == 1))[rows].all()) & midnight
 
 

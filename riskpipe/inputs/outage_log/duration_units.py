@@ -15,6 +15,8 @@ def question_duration_units(outages: pd.DataFrame, source: Input, findings: Find
 
     Typical outages last from 10 minutes to a day. A factor in the configuration settles the second test.
     """
+    if outages["duration_min"].isna().all():
+        return
     stated = outages["duration_min"].where(outages["duration_min"] > 0)
     elapsed = (outages["restored"] - outages["started"]).dt.total_seconds() / 60
     ratio = (elapsed.where((elapsed > 0) & (elapsed % 1440 != 0)) / stated).dropna()

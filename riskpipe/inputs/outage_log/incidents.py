@@ -22,6 +22,9 @@ _APART_IF_NUMBERED = pd.Timedelta(days=31)
 """The same for a row whose stage or version number goes on from those before it."""
 _ENOUGH_EVIDENCE = 0.25
 _DESCRIPTION = ["cause", "voltage_kv", "network_id", "region"]
+_FILLED = [*_DESCRIPTION, "asset_id", "connection_id", "customers"]
+_MERGED = [*_FILLED, "customer_minutes", "started", "restored", "duration_min"]
+"""The columns in which an incident may differ from the row that stands for it."""
 
 
 def merge_incidents(
@@ -34,7 +37,7 @@ def merge_incidents(
     """
     rows = rows.assign(incident=_incidents(rows, place))
     shared = np.bincount(rows["incident"])[rows["incident"]] > 1
-    parts = pd.DataFrame(rows[shared]).assign(place=place[shared])
+    parts = pd.DataFrame(rows)[shared].assign(place=place[shared])
     if parts.empty:
         return rows, parts
     said = ["incident", "started", "duration_min", "customers", "customer_minutes", "place", "network_id"]
@@ -48,7 +51,9 @@ def merge_incidents(
     several = np.bincount(group)[group] > 1
     latest = _latest(parts, group)
     is_update = _are_updates(parts, group, latest, reading, findings)[group] | ~several
-    _report_unordered(parts[is_update], latest[is_update], findings)
+    updates, stages = parts[is_update], parts[~is_update]
+    if len(updates):
+        _report_unordered(updates, latest[is_update], findings)
     for which, handling in (
         (several & ~is_update, "Taken as restoration stages of one incident, which add up"),
         (several & is_update, "Taken as updates of one record, of which the latest counts"),
@@ -56,18 +61,22 @@ def merge_incidents(
         problem = "The outage id is repeated"
         report_records(findings, "outages", parts, which, problem, handling, "outage_id", severity="note")
 
-    stages = parts[~is_update]
-    merged = pd.concat([_updated(parts[is_update], latest[is_update]), _added_up(stages)])
-    incidents = rows[~shared | rows.index.isin(merged.index)].copy()
-    for name in merged.columns.intersection(rows.columns):
-        incidents.loc[merged.index, name] = merged[name].astype(rows[name].dtype)
-    return incidents.reset_index(drop=True), stages
+    found = [_updated(updates, latest[is_update])] if len(updates) else []
+    merged = pd.concat([*found, _added_up(stages)] if len(stages) else found)
+    source = np.where(shared, -1, np.arange(len(rows)))
+    source[rows.index.get_indexer(merged.index)] = len(rows) + np.arange(len(merged))
+    incidents = rows[source >= 0].reset_index(drop=True)
+    for name in _MERGED:
+        both = pd.concat([rows[name], merged[name].astype(rows[name].dtype)])
+        incidents[name] = both.array.take(source[source >= 0])
+    return incidents, stages
 
 
 def _incidents(rows: pd.DataFrame, place: pd.Series) -> Ints:
     """Number the incidents. Rows that are set aside join only others that are set aside for that reason."""
     incident = np.arange(len(rows))
-    repeated = rows["outage_id"].duplicated(keep=False) & rows["outage_id"].notna() & rows["started"].notna()
+    ids = rows["outage_id"].array
+    repeated = ids.duplicated(keep=False) & ~ids.isna() & ~np.isnat(rows["started"].to_numpy())
     if not repeated.any():
         return incident
     some = pd.DataFrame(rows.loc[repeated, ["outage_id", "set_aside", "started", "duration_min"]])
@@ -168,7 +177,7 @@ def _are_updates(
 def _updated(updates: pd.DataFrame, latest: Ints) -> pd.DataFrame:
     """The latest row of each incident, with its gaps filled from the earlier ones."""
     ordered = updates.iloc[np.argsort(latest, kind="stable")]
-    filled = ordered.groupby("incident")[[*_DESCRIPTION, "asset_id", "connection_id", "customers"]].ffill()
+    filled = ordered.groupby("incident")[_FILLED].ffill()
     last = ordered.assign(**dict(filled.items())).drop_duplicates("incident", keep="last")
     minutes = last["customer_minutes"].fillna(last["customers"].astype(float) * last["duration_min"])
     return last.assign(customer_minutes=minutes)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from riskpipe.arrays import Ints
+from riskpipe.arrays import Floats, Ints
 from riskpipe.config.inputs import InputSettings, parts_of
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
@@ -72,7 +72,9 @@ def read_outages(
     mark_set_aside(outages, settings, findings)
     ids = outages["outage_id"].set_axis(outages.pop("incident"))
     stages = stages.assign(outage_id=ids.loc[stages["incident"]].array)[STAGE_COLUMNS]
-    return outages, stages.sort_values(STAGE_COLUMNS, ignore_index=True)
+    return outages, stages.sort_values(STAGE_COLUMNS, ignore_index=True) if len(
+        stages
+    ) else stages.reset_index(drop=True)
 
 
 def _refuse_unusable(outages: pd.DataFrame, frame: CoordinateFrame) -> None:
@@ -99,8 +101,10 @@ def _unread_columns(outages: pd.DataFrame, settings: InputSettings) -> Ints:
     A column that differs on every row merely numbers them.
     """
     alike = np.zeros(len(outages), np.int64)
-    told_by = outages[["outage_id", "started", "restored", "duration_min", "customers"]]
-    if settings.outages is None or not told_by.assign(place=place_of(outages)).duplicated().any():
+    if settings.outages is None or outages["started"].is_unique:
+        return alike
+    told_by = pd.DataFrame(outages)[["outage_id", "started", "restored", "duration_min", "customers"]]
+    if not told_by.assign(place=place_of(outages)).duplicated().any():
         return alike
     try:
         whole = read_table(
@@ -118,65 +122,72 @@ def _unread_columns(outages: pd.DataFrame, settings: InputSettings) -> Ints:
 def _customer_minutes(outages: pd.DataFrame, findings: Findings) -> None:
     """Any two of customers, duration and customer minutes give the third. Stated minutes prevail."""
     drop_negative(outages, "customer_minutes", findings, "outages")
-    stated, customers = outages["customer_minutes"], outages["customers"].astype(float)
-    product = customers * outages["duration_min"]
-    ratio = (stated / product)[(stated > 0) & (product > 0)]
-    if len(ratio) and not 0.1 <= ratio.median() <= 2:
+    stated, minutes = outages["customer_minutes"].to_numpy(), outages["duration_min"].to_numpy()
+    customers = outages["customers"].to_numpy(float, na_value=np.nan)
+    product = customers * minutes
+    both = (stated > 0) & (product > 0)
+    if both.any() and not 0.1 <= (ratio := np.median(stated[both] / product[both])) <= 2:
         findings.add(
             "outages",
             "The customer minutes are far from customers times duration",
             "Used as they are. If they are in hours, or either is in another unit, set `factors`",
             column="customer_minutes",
-            value=f"typically {ratio.median():.3g} times as much",
+            value=f"typically {ratio:.3g} times as much",
         )
-    outages["duration_min"] = outages["duration_min"].fillna(stated / customers.where(customers > 0))
-    implied = (stated / outages["duration_min"].where(outages["duration_min"] > 0)).round()
-    outages["customers"] = outages["customers"].fillna(implied.where(implied < 2**31).astype("Int64"))
-    outages["customer_minutes"] = stated.fillna(product)
+    minutes = np.where(np.isnan(minutes), stated / np.where(customers > 0, customers, np.nan), minutes)
+    implied = (stated / np.where(minutes > 0, minutes, np.nan)).round()
+    if (is_implied := np.isnan(customers) & (implied < 2**31)).any():
+        outages.loc[is_implied, "customers"] = implied[is_implied].astype(np.int64)
+    outages["duration_min"], outages["customer_minutes"] = (
+        minutes,
+        np.where(np.isnan(stated), product, stated),
+    )
 
 
-def _durations(outages: pd.DataFrame, findings: Findings) -> pd.Series:
+def _durations(outages: pd.DataFrame, findings: Findings) -> Floats:
     """The stated duration, else the time until restoration. Dates without times give none."""
-    started, restored = outages["started"], outages["restored"]
-    elapsed = (restored - started).dt.total_seconds() / 60
+    started, restored = outages["started"].to_numpy(), outages["restored"].to_numpy()
+    elapsed = (restored - started) / np.timedelta64(1, "s") / 60
     if {"started_offset_min", "restored_offset_min"} <= set(outages.columns):
-        elapsed -= (outages["restored_offset_min"] - outages["started_offset_min"]).fillna(0)
+        elapsed -= np.nan_to_num(outages["restored_offset_min"] - outages["started_offset_min"])
     problem, handling = "Supply was restored before the outage began", "The time of restoration is not used"
     report_records(findings, "outages", outages, elapsed < 0, problem, handling, "restored", restored)
-    outages["restored"] = restored.mask(elapsed < 0)
+    outages["restored"] = np.where(elapsed < 0, np.datetime64("NaT", "s"), restored)
     drop_negative(outages, "duration_min", findings, "outages")
-    at_midnight = [times.isna() | (times == times.dt.normalize()) for times in (started, restored)]
+    at_midnight = [
+        np.isnat(times) | (times == times.astype("datetime64[D]")) for times in (started, restored)
+    ]
     timeless = (at_midnight[0] & at_midnight[1]) | any(column.all() for column in at_midnight)
-    timeless &= elapsed.notna() & outages["duration_min"].isna()
+    stated = outages["duration_min"].to_numpy()
+    timeless &= ~np.isnan(elapsed) & np.isnan(stated)
     problem, handling = "The start or the restoration is a date without a time", "The duration is unknown"
     report_records(findings, "outages", outages, timeless, problem, handling, "restored", severity="note")
-    minutes = outages["duration_min"].fillna(elapsed.mask((elapsed < 0) | timeless))
+    minutes = np.where(np.isnan(stated) & (elapsed >= 0) & ~timeless, elapsed, stated)
     endless = minutes > LONGEST_OUTAGE_MIN
     problem = "The outage lasted more than a month"
     report_records(
         findings, "outages", outages, endless, problem, "The duration is unknown", "duration_min", minutes
     )
-    return minutes.mask(endless)
+    return np.where(endless, np.nan, minutes)
 
 
 def _named(outages: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     """Unique ids. One that is made up comes from the start, so that later outages cannot change it."""
     outages["written_id"] = outages["outage_id"]
-    unnamed = outages["outage_id"].isna()
-    stamps = tidy.arrow(np.datetime_as_string(outages["started"].to_numpy()[unnamed], unit="m"))
-    stamps = tidy.replaced(tidy.replaced(stamps, "T00:00$"), "NaT", "undated")
-    outages.loc[unnamed, "outage_id"] = tidy.series(stamps).array
+    if (unnamed := outages["outage_id"].isna().to_numpy()).any():
+        stamps = tidy.arrow(np.datetime_as_string(outages["started"].to_numpy()[unnamed], unit="m"))
+        stamps = tidy.replaced(tidy.replaced(stamps, "T00:00$"), "NaT", "undated")
+        outages.loc[unnamed, "outage_id"] = tidy.series(stamps).array
     # Only what the log says may decide which of two namesakes gets which number.
-    derived = pd.DataFrame(
-        outages[["row", "incident", "set_aside", "unread", "far_away", "customer_minutes"]]
-    )
-    outages = outages.drop(columns=["incident", "set_aside", "unread", "far_away"])
-    outages = outages.assign(row=np.arange(len(outages)), customer_minutes=np.nan)
+    derived = {name: outages[name].array for name in ("row", "customer_minutes")}
+    derived |= {name: outages.pop(name).array for name in ("incident", "set_aside", "unread", "far_away")}
+    outages["row"], outages["customer_minutes"] = np.arange(len(outages)), np.nan
     outages = with_unique_ids(
         sorted_by_id(outages), findings, "outages", precedence=["started"], report=False
     )
-    derived = derived.iloc[outages["row"]]
-    outages = outages.assign(**{name: values.array for name, values in derived.items()})
+    order = outages["row"].to_numpy()
+    for name, values in derived.items():
+        outages[name] = values.take(order)
     written = outages["written_id"]
     if written.notna().any():
         report_records(

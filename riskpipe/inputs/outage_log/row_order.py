@@ -65,6 +65,8 @@ def carry_planned(rows: pd.DataFrame) -> None:
 
     The version that last says it decides. Without versions, rows that do not say follow those that do.
     """
+    if not rows["outage_id"].dropna().duplicated().any():
+        return
     is_timed = rows["started"] > rows["started"].dt.normalize()
     some = rows[is_timed & rows["outage_id"].notna() & rows.duplicated(["outage_id", "started"], keep=False)]
     some = some.sort_values(["version", "planned"], ascending=[True, False], na_position="first")

@@ -11,7 +11,7 @@ from riskpipe.arrays import Bools
 from riskpipe.config.inputs import InputSettings
 from riskpipe.config.labels import labelled, labels_of
 from riskpipe.findings import Findings
-from riskpipe.indexing import first_given, geometry_of
+from riskpipe.indexing import first_given, geometry_of, take
 from riskpipe.inputs.formats.raw import report_records
 from riskpipe.inputs.geometry.shapes import without
 from riskpipe.inputs.outage_log.coarse_dates import coarse_dates
@@ -32,13 +32,11 @@ _BUSY_OUTAGES, _BUSY_DAYS = 20, 7
 
 def reason_to_set_aside(rows: pd.DataFrame, settings: InputSettings, findings: Findings) -> pd.Series:
     """The reasons that a row shows by itself."""
-    reason = pd.Series(pd.NA, index=rows.index, dtype=TEXT)
     causes = settings.planned_causes and labelled(
         settings.planned_causes, labels_of(findings.table(), ["cause"])
     )
-    reason[_is_planned(rows, causes)] = "planned"
-    reason[rows["started"].isna()] = "no readable date"
-    return reason
+    choice = np.select([rows["started"].isna().to_numpy(), _is_planned(rows, causes)], [0, 1], -1)
+    return take(pd.Series(["no readable date", "planned"], dtype=TEXT), choice).set_axis(rows.index)
 
 
 def mark_set_aside(outages: pd.DataFrame, settings: InputSettings, findings: Findings) -> None:
@@ -48,15 +46,21 @@ def mark_set_aside(outages: pd.DataFrame, settings: InputSettings, findings: Fin
     """
     place = place_of(outages)
     outages["coarse_date"] = coarse_dates(outages["started"], place)
-    place = place.mask(_in_bulk(outages, findings) | outages["coarse_date"] | outages["set_aside"].notna())
-    place = place.mask(_is_centre(outages, place))
-    if settings.same_fault_minutes:
-        outages.loc[_second_reports(outages, place, settings.same_fault_minutes), "set_aside"] = _TWICE
+    is_unfit = (
+        _in_bulk(outages, findings)
+        | outages["coarse_date"].to_numpy()
+        | outages["set_aside"].notna().to_numpy()
+    )
+    place = place.mask(is_unfit)
+    if (is_centre := _is_centre(outages, place)).any():
+        place = place.mask(is_centre)
+    if (within := settings.same_fault_minutes) and (twice := _second_reports(outages, place, within)).any():
+        outages.loc[twice, "set_aside"] = _TWICE
     del outages["written_id"], outages["unread"]
 
+    reasons = outages["set_aside"].to_numpy(object, na_value="")
     for reason, problem in _PROBLEMS.items():
-        which = outages["set_aside"].isin([reason])
-        report_records(findings, "outages", outages, which, problem, "Not counted as a failure")
+        report_records(findings, "outages", outages, reasons == reason, problem, "Not counted as a failure")
     if outages["coarse_date"].any():
         years = outages["started"][outages["coarse_date"]].dt.year
         findings.add(
@@ -67,11 +71,8 @@ def mark_set_aside(outages: pd.DataFrame, settings: InputSettings, findings: Fin
             value=f"{len(years):,} outages from {years.min()} to {years.max()}",
             severity="note",
         )
-    minutes = outages["customer_minutes"]
-    lost, kept = (
-        minutes[outages["set_aside"].isin([_TWICE])].sum(),
-        minutes[outages["set_aside"].isna()].sum(),
-    )
+    minutes = outages["customer_minutes"].to_numpy()
+    lost, kept = np.nansum(minutes[reasons == _TWICE]), np.nansum(minutes[reasons == ""])
     if lost > 0.05 * kept:
         findings.add(
             "outages",
@@ -111,23 +112,31 @@ def place_of(outages: pd.DataFrame) -> pd.Series:
     return tidy.series(places).set_axis(outages.index)
 
 
-def _is_centre(outages: pd.DataFrame, place: pd.Series) -> pd.Series:
+def _is_centre(outages: pd.DataFrame, place: pd.Series) -> Bools:
     """Which points stand for a feeder or a postcode: it has no other, on several days."""
     area = first_given(outages["network_id"], outages["postcode"]).set_axis(outages.index)
+    is_point = tidy.flags(pc.starts_with(tidy.arrow(place), "POINT")) & area.notna().to_numpy()
+    if is_point.sum() < _CENTRE_DAYS:
+        return np.zeros(len(outages), bool)
     rows = pd.DataFrame({"place": place, "day": outages["started"].dt.normalize()})
-    by_area = rows[place.str.startswith("POINT").fillna(False) & area.notna()].groupby(area)
+    by_area = rows[is_point].groupby(area)
     shared = (by_area["place"].transform("nunique") == 1) & (
         by_area["day"].transform("nunique") >= _CENTRE_DAYS
     )
-    return shared.reindex(outages.index, fill_value=False)
+    return shared.reindex(outages.index, fill_value=False).to_numpy(bool)
 
 
 def _second_reports(outages: pd.DataFrame, place: pd.Series, minutes: float) -> Bools:
     """Which outages start soon after another at their place that is not over, and nothing tells apart."""
-    some = outages[(place.notna() & place.duplicated(keep=False)).to_numpy()]
-    if some.empty:
-        return np.zeros(len(outages), bool)
-    start = (some["started"] - some["started"].min()).dt.total_seconds() / 60
+    code, moment = pd.factorize(place)[0], outages["started"].to_numpy()
+    order = np.lexsort((moment, code))
+    soon = (np.diff(code[order]) == 0) & (np.diff(moment[order]) / np.timedelta64(1, "m") <= minutes)
+    doubtful = (code >= 0) & np.isin(code, code[order[1:][soon]])
+    if not doubtful.any():
+        return doubtful
+    some = pd.DataFrame(outages)[doubtful]
+    earliest = moment[(code >= 0) & (np.bincount(code + 1)[code + 1] > 1)].min()
+    start = (some["started"] - earliest).dt.total_seconds() / 60
     rows = pd.DataFrame(
         {
             "place": pd.factorize(place[some.index])[0],
@@ -156,15 +165,16 @@ def _second_reports(outages: pd.DataFrame, place: pd.Series, minutes: float) -> 
     return outages.index.isin(rows.index[follows & ~is_other])
 
 
-def _in_bulk(outages: pd.DataFrame, findings: Findings) -> pd.Series:
+def _in_bulk(outages: pd.DataFrame, findings: Findings) -> Bools:
     """Which outages bear a time that is too common to be their own."""
-    counts = outages["started"][outages["started"].dt.second > 0].value_counts().sort_index()
-    counts = counts[counts >= 20]
+    moment = outages["started"].to_numpy()
+    times, counts = np.unique(moment[moment > moment.astype("datetime64[m]")], return_counts=True)
+    times, counts = times[counts >= 20], counts[counts >= 20]
     findings.add(
         "outages",
         "Many outages start at the same second, which may be when they were loaded into the system",
         "Used as they are",
         column="started",
-        value=[f"{count} at {time}" for time, count in counts.items()],
+        value=[f"{count} at {pd.Timestamp(time)}" for time, count in zip(times, counts, strict=True)],
     )
-    return outages["started"].isin(counts.index)
+    return np.isin(moment, times)

@@ -79,14 +79,16 @@ def with_unique_ids(
         return records
     chosen = records[unnamed | shared]
     precedence = [*precedence, "part"] if within_parts else precedence
-    in_one_part = shared & records.duplicated([key, "part"], keep=False).to_numpy()
-    ranks = pd.DataFrame(chosen[[key, *precedence]]).assign(content=fingerprints(chosen, name))
-    ranks = ranks.fillna({key: "no-id"}).sort_values([key, *precedence, "content"])
+    ranks = pd.DataFrame(chosen)[[key, *precedence]].fillna({key: "no-id"})
+    is_tied = ranks.duplicated().any()
+    ranks = ranks.assign(content=fingerprints(chosen, name) if is_tied else 0)
+    ranks = ranks.sort_values([key, *precedence, "content"])
     number = ranks.groupby(key).cumcount() + 1
     renamed = (number > 1) | unnamed[ranks.index]
     stem, number, mark = ranks[key][renamed], number[renamed].astype(records[key].dtype), "#"
-    while (stem + mark + number).isin(records[key]).any():
+    while (find(stem + mark + number, records[key]) >= 0).any():
         mark += "#"
+    in_one_part = shared & (report and records.duplicated([key, "part"], keep=False).to_numpy())
     records = records.copy()
     records.loc[stem.index, key] = stem + mark + number
     if report:

@@ -15,6 +15,7 @@ from riskpipe.inputs.formats.raw import report_records
 from riskpipe.inputs.tables.segments import files_in
 from riskpipe.period import Period
 
+_LEAST_ODD = 50
 NEIGHBOURS = 5
 REACH_M = 300
 
@@ -68,12 +69,16 @@ def fill_install_years(segments: pd.DataFrame, period: Period | None, findings: 
 
 def _question_common_years(installed: pd.Series, findings: Findings) -> None:
     """A register's own way of saying "unknown" shows as a year far commoner than any near it."""
+    if len(installed) <= _LEAST_ODD:
+        return
     counts = installed.dropna().dt.year.value_counts().sort_index()
     if len(counts) < 15:
         return
     years = counts.index.to_numpy()
     is_near = (np.abs(years[:, None] - years) <= 10) & (years[:, None] != years)
-    odd = (counts > 10 * (is_near * counts.to_numpy()).max(axis=1)) & (counts > max(50, 0.03 * counts.sum()))
+    odd = (counts > 10 * (is_near * counts.to_numpy()).max(axis=1)) & (
+        counts > max(_LEAST_ODD, 0.03 * counts.sum())
+    )
     findings.add(
         "cables",
         "An install year is far commoner than those around it",

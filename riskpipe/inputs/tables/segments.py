@@ -63,7 +63,10 @@ def read_segments(
     _refuse_shared_cable_ids(segments)
     segments["written_id"] = segments["segment_id"]
     unfit = shares_id(segments) | segments["segment_id"].isna().to_numpy()
-    segments["as_written"] = fingerprints(segments[unfit], "cables").reindex(segments.index, fill_value=0)
+    as_written = np.zeros(len(segments), np.uint64)
+    if unfit.any():
+        as_written[unfit] = fingerprints(segments[unfit], "cables")
+    segments["as_written"] = as_written
     _unify_nodes(segments, findings)
     segments, frame, drawn_m = in_working_crs(segments, findings)
     segments, drawn_m = join_tile_pieces(segments, drawn_m, findings)
@@ -93,17 +96,16 @@ def files_in(records: pd.DataFrame) -> str:
 
 
 def drop_negative(records: pd.DataFrame, column: str, findings: Findings, name: str) -> None:
-    negative = (records[column] < 0).to_numpy(dtype=bool, na_value=False)
-    report_records(
-        findings, name, records, negative, "The value is negative", "Taken as empty", column, records[column]
-    )
-    records[column] = records[column].mask(negative)
+    if (negative := records[column].to_numpy(float, na_value=np.nan) < 0).any():
+        problem, handling = "The value is negative", "Taken as empty"
+        report_records(findings, name, records, negative, problem, handling, column, records[column])
+        records[column] = records[column].mask(negative)
 
 
 def _refuse_unfit_ids(segments: pd.DataFrame) -> None:
-    shared = shares_id(segments)
-    shared[shared] = segments[shared].duplicated(["segment_id", "part"], keep=False)
-    unfit = int((shared | segments["segment_id"].isna()).sum())
+    if (shared := shares_id(segments)).any():
+        shared[shared] = segments[shared].duplicated(["segment_id", "part"], keep=False)
+    unfit = int((shared | segments["segment_id"].isna().to_numpy()).sum())
     if unfit > 20 and 2 * unfit > len(segments):
         raise InputError(
             f"{files_in(segments)}: {unfit:,} of {len(segments):,} rows lack a `segment_id` or share it with "
@@ -153,9 +155,10 @@ def _lengths(segments: pd.DataFrame, drawn_m: Floats, findings: Findings) -> Flo
     is_link = (
         unknown & (stated_m == 0) & (segments["from_node"].notna() & segments["to_node"].notna()).to_numpy()
     )
-    known = pd.Series(np.where(unknown, np.nan, lengths))
-    usual = known.groupby(segments["part"].to_numpy()).transform("median").fillna(known.median())
-    lengths[unknown] = np.where(is_link, LINK_LENGTH_M, usual)[unknown]
+    if unknown.any():
+        known = pd.Series(np.where(unknown, np.nan, lengths))
+        usual = known.groupby(segments["part"].to_numpy()).transform("median").fillna(known.median())
+        lengths[unknown] = np.where(is_link, LINK_LENGTH_M, usual)[unknown]
     report(is_link, "The segment joins two nodes, but has no length", "Kept, with a nominal length", lengths)
     report(
         unknown & ~is_link,
@@ -204,7 +207,9 @@ def _unify_nodes(segments: pd.DataFrame, findings: Findings) -> None:
 
 
 def _check_removals(segments: pd.DataFrame, findings: Findings) -> None:
-    early = segments["removed"] < segments["installed"]
+    early = segments["removed"].to_numpy() < segments["installed"].to_numpy()
+    if not early.any():
+        return
     if early.sum() > max(2, len(segments) / 2):
         raise InputError(
             f"{files_in(segments)}: most segments were removed before they were laid, such as the one in row "

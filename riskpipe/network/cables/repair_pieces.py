@@ -42,6 +42,9 @@ class Pieces:
 def find_pieces(register: Register, joints: Joints, max_m: float) -> Pieces:
     count, year = len(register.year), register.year
     dated = register.short & ~register.estimated
+    if not dated.any():
+        no, none = np.zeros(count, bool), np.full(count, -1)
+        return Pieces(no, none, none, no, no, (none[:0], none[:0]), no)
     contacts = _contacts(register, joints, dated)
     # Cables in one trench are often drawn with the same vertices. Such twins lie side by side.
     twin = contacts["doubles"] & register.short[contacts["other"]]

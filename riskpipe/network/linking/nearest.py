@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.indexing import at, best_of, best_rows, geometry_of, join, pair_numbers, pairs_in, sums
+from riskpipe.indexing import at, best_of, best_rows, join, pair_numbers, stable_order, sums
 from riskpipe.network.linking.outage_context import OutageContext
 from riskpipe.network.linking.pieces import model as piece_model
 from riskpipe.network.linking.recorded import Service
@@ -44,7 +44,7 @@ def find_fallback(
 
     # An address that is not pinned down is no point to measure from.
     vague = ~context.own_point & (own < 0) & (np.bincount(callers.outage[first], minlength=count) > 0)
-    near, cable, distance_m = cables_near(context.xy, wanted & ~vague, cables, limit_m)
+    near, cable, distance_m = cables_near(context.xy, wanted & ~vague, context.lines, limit_m)
     kept = service.on(context.day[near], cable) & context.allows(near, cable)
     near, cable, distance_m = near[kept], cable[kept], distance_m[kept]
     length_m = cables["length_m"].to_numpy()[cable]
@@ -83,14 +83,15 @@ def chance_by_nearness(outage: Ints, distance_m: Floats, length_m: Floats, share
     return (mass * (share[:, piece_model.NEAR_ON_FEEDER] + share[:, piece_model.NEAR])[outage]).sum(axis=1)
 
 
-def cables_near(xy: Floats, wanted: Bools, cables: pd.DataFrame, limit_m: float) -> tuple[Ints, Ints, Floats]:
+def cables_near(
+    xy: Floats, wanted: Bools, lines: shapely.STRtree, limit_m: float
+) -> tuple[Ints, Ints, Floats]:
     """Return each wanted outage and each cable within the limit, of any date, and their distance."""
     outage = np.flatnonzero(wanted & np.isfinite(xy[:, 0]))
     x, y = xy[outage].T
-    lines = geometry_of(cables)
-    # Indexing the few outages is quicker than indexing the many cables.
-    tree = shapely.STRtree(shapely.box(x - limit_m, y - limit_m, x + limit_m, y + limit_m))
-    cable, i = pairs_in(tree, lines if len(outage) else lines[:0])
-    distance_m = shapely.distance(shapely.points(x, y)[i], lines[cable])
+    i, cable = lines.query(shapely.box(x - limit_m, y - limit_m, x + limit_m, y + limit_m))
+    order = stable_order(cable)
+    i, cable = i[order], cable[order]
+    distance_m = shapely.distance(shapely.points(x, y)[i], lines.geometries[cable])
     kept = distance_m <= limit_m
     return outage[i[kept]], cable[kept], distance_m[kept]

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.indexing import at, path_sums, subtree_sums, sums
@@ -67,6 +68,8 @@ class OutageContext:
     named_segment: Ints
     callers: Callers
     supply: Supply
+    lines: shapely.STRtree
+    """Those of the cables."""
     level: Ints
     """Its voltage level, numbered as in `level_of_cable`."""
     level_of_cable: Ints

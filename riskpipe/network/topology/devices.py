@@ -9,7 +9,7 @@ import shapely
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.network import NetworkSettings
 from riskpipe.findings import Findings
-from riskpipe.indexing import at, best_rows, components, find, first_given, geometry_of, join, places
+from riskpipe.indexing import at, best_rows, components, find, first_given, geometry_of, join, places, take
 from riskpipe.network.register import Register
 from riskpipe.network.topology.gaps import TOUCH_M, Joins
 from riskpipe.network.topology.lines import coordinates
@@ -40,8 +40,10 @@ def has_two_nodes(devices: pd.DataFrame) -> Bools:
 
 def single_node(devices: pd.DataFrame) -> pd.Series:
     """Return `node`, or else the only node among `from_node` and `to_node`."""
-    two = has_two_nodes(devices)
-    return first_given(devices["node"], *(devices[side].mask(two) for side in ("from_node", "to_node")))
+    side = first_given(devices["from_node"], devices["to_node"])
+    return first_given(
+        devices["node"], take(side, np.where(has_two_nodes(devices), -1, np.arange(len(side))))
+    )
 
 
 def place_devices(
@@ -53,8 +55,12 @@ def place_devices(
     findings: Findings,
 ) -> Placement:
     """Place each device by the first that works of: two nodes, a segment, a node and a point."""
-    kind, is_open = kinds_of(devices), devices["normally_open"].to_numpy(bool)
-    level, name = register.level_of(devices["voltage_kv"]), find(single_node(devices), nodes.names)
+    if devices.empty:
+        none = np.arange(0)
+        between = pd.DataFrame({"device": none, "u": none, "v": none})
+        return Placement(between, _cuts(none, none, none, none), none, Joins.none())
+    kind, is_open, node = kinds_of(devices), devices["normally_open"].to_numpy(bool), single_node(devices)
+    level, name = register.level_of(devices["voltage_kv"]), find(node, nodes.names)
     xy = coordinates(geometry_of(devices))
     between = _between_nodes(devices, kind, level, nodes)
     left = np.ones(len(devices), bool)
@@ -86,7 +92,7 @@ def place_devices(
     by_point = np.isin(np.arange(len(devices)), at_point["device"])
     for rows, problem, handling in (
         (
-            by_point & single_node(devices).notna().to_numpy() & nodes.in_use.any(),
+            by_point & node.notna().to_numpy() & nodes.in_use.any(),
             "no cable in service meets the device's node",
             "placed by its point",
         ),

@@ -182,10 +182,13 @@ def split_lines(
     by_device = at(device, which) >= 0
     is_stub = along & (np.diff(share) == 0) & (by_device[:-1] | by_device[1:])
     i, stub = np.flatnonzero(along & ~is_stub), np.flatnonzero(is_stub)
-    gear = [
-        gear_of(devices, *(joints.between[name].to_numpy() for name in ("device", "u", "v"))),
-        gear_of(devices, device, sides[::2], sides[1::2], is_open=True),
-        gear_of(devices, np.full(len(stub), -1), node[stub], node[stub + 1]),
-    ]
+    between, u, v = (joints.between[name].to_numpy() for name in ("device", "u", "v"))
+    gear = gear_of(
+        devices,
+        np.concatenate([between, device, np.full(len(stub), -1)]),
+        np.concatenate([u, sides[::2], node[stub]]),
+        np.concatenate([v, sides[1::2], node[stub + 1]]),
+        np.repeat([False, True, False], [len(between), len(device), len(stub)]),
+    )
     edges = node[i], node[i + 1], segment[i], share[i], share[i + 1]
-    return joints.count + len(sides), *edges, pd.concat(gear, ignore_index=True)
+    return joints.count + len(sides), *edges, gear

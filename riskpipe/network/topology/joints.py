@@ -72,7 +72,8 @@ def find_joints(
     nodes = find_nodes(segments, devices, register)
     placed = place_devices(devices, segments, nodes, register, settings, findings)
     transformers = devices.iloc[placed.transformers]
-    transformers = transformers.assign(node=single_node(transformers).array)
+    if len(transformers):
+        transformers = transformers.assign(node=single_node(transformers).array)
     stations = substations_of(sources, transformers, nodes, register)
     sides, reach = join_substations(stations, nodes, register, settings)
     first, n = nodes.count, len(stations.name)
@@ -151,4 +152,5 @@ def _moved_to_ends(cuts: pd.DataFrame, taps: Joins, segment_count: int) -> pd.Da
     np.maximum.at(last, taps.line, taps.share)
     segment, share, end = (cuts[name].to_numpy() for name in ("segment", "share", "end"))
     moves = ((end == 0) & (share <= first[segment])) | ((end == 1) & (share >= last[segment]))
-    return cuts.assign(share=np.where(moves, end, share), drawn_share=share).drop(columns="end")
+    moved = {"segment": segment, "share": np.where(moves, end, share), "drawn_share": share}
+    return pd.DataFrame({"device": cuts["device"].to_numpy(), **moved})

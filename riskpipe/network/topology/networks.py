@@ -61,8 +61,10 @@ def fed_network_names(graph: Graph, network: Ints) -> pd.Series:
     first = best_of(len(fed), label, attached)
     rest = attached != first[label]
     second = best_of(len(fed), label[rest], attached[rest])
-    more = ("+" + pd.Series(size - 2).astype(TEXT) + " more").where(size > 2, "")
-    names = take(ids, first) + ("+" + take(ids, second)).fillna("") + more
+    names = take(ids, first)
+    if (size > 1).any():
+        more = ("+" + pd.Series(size - 2).astype(TEXT) + " more").where(size > 2, "")
+        names += ("+" + take(ids, second)).fillna("") + more
     return take(names, at(best_of(len(graph.traced.network), fed, np.arange(len(fed))), network))
 
 

@@ -33,14 +33,18 @@ class Wiring:
     """By node: what it becomes once closed devices, other than such transformers, are shrunk to a point."""
 
 
-def gear_of(devices: pd.DataFrame, device: Ints, u: Ints, v: Ints, is_open: bool = False) -> pd.DataFrame:
+def gear_of(
+    devices: pd.DataFrame, device: Ints, u: Ints, v: Ints, is_open: Bools | bool = False
+) -> pd.DataFrame:
     """Return rows of `Wiring.gear`. An edge without a device is a link, which may be open."""
     return pd.DataFrame(
         {
             "u": u,
             "v": v,
             "kind": at(kinds_of(devices), device, LINK),
-            "is_open": at(devices["normally_open"].to_numpy(bool), device, is_open),
+            "is_open": np.where(
+                device >= 0, at(devices["normally_open"].to_numpy(bool), device, False), is_open
+            ),
             "remote": at(devices["remote"].to_numpy(bool), device, False),
             "device": device,
             "name": take(devices["device_id"], device),
@@ -64,7 +68,8 @@ def wire(
     def transformers(high: Ints, low: Ints, names: pd.Series) -> pd.DataFrame:
         return gear_of(devices, np.full(len(high), -1), high, low).assign(kind=TRANSFORMER, name=names.array)
 
-    gear = pd.concat([gear, transformers(*_shared_node_ids(joints, gear, findings))], ignore_index=True)
+    if joints.level_nodes.shape[1] > 1:
+        gear = pd.concat([gear, transformers(*_shared_node_ids(joints, gear, findings))], ignore_index=True)
     a, b, closed = gear["u"].to_numpy(), gear["v"].to_numpy(), ~gear["is_open"].to_numpy()
     transforms = gear["kind"].to_numpy() == TRANSFORMER
     plain, source_node = closed & ~transforms, joints.source_node
@@ -178,14 +183,16 @@ def feed_points(wiring: Wiring, sources: pd.DataFrame) -> pd.DataFrame:
     """
     transformers = wiring.gear[wiring.feeding]
     name = pd.concat([sources["source_id"], transformers["name"]], ignore_index=True)
-    repeat = name.groupby(
-        name.where(np.append(wiring.source_node >= 0, wiring.feeding[wiring.feeding]))
-    ).cumcount()
-    marked = name + " (transformer" + (" " + repeat.astype("Int64").astype(TEXT)).where(repeat > 1, "") + ")"
+    network_name = name
+    if not name.is_unique:
+        is_placed = np.append(wiring.source_node >= 0, wiring.feeding[wiring.feeding])
+        repeat = name.groupby(name.where(is_placed)).cumcount()
+        number = (" " + repeat.astype("Int64").astype(TEXT)).where(repeat > 1, "")
+        network_name = first_given((name + " (transformer" + number + ")").where(repeat > 0), name)
     return pd.DataFrame(
         {
             "name": name,
-            "network_name": first_given(marked.where(repeat > 0), name),
+            "network_name": network_name,
             "node": at(wiring.joint, np.append(wiring.source_node, transformers["v"])),
             "supply": np.append(np.full(len(sources), -1), wiring.joint[transformers["u"]]),
         }

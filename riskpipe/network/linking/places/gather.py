@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
+import shapely
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.network import LinkingSettings
@@ -55,7 +55,8 @@ def gather_context(
     xy = np.where(decisions.open[:, None], coordinates(geometry_of(outages)), np.nan)
     xy[_is_centre(xy, named.of_outage) | _is_centre(xy, postal.of_outage)] = np.nan
     reach_m = max(outside.reach_m(settings.nearest_max_m), settings.spatial_max_m)
-    nearest, distance_m = outside.nearest_cables(xy, cables, reach_m)
+    lines = shapely.STRtree(geometry_of(cables))
+    nearest, distance_m = outside.nearest_cables(xy, lines, reach_m)
     uncalled = np.where(callers.found[:, None], np.nan, xy)
     far = outside.far_from_cables(uncalled, distance_m, known, cables, settings.nearest_max_m)
     far |= flag(outages, "far_away") & ~callers.found
@@ -64,14 +65,14 @@ def gather_context(
     xy = np.where(own_point[:, None], xy, callers.xy)
 
     if (named.of_outage >= 0).any():
-        near, cable, _ = cables_near(xy, own_point & (named.of_outage >= 0), cables, settings.nearest_max_m)
+        near, cable, _ = cables_near(xy, own_point & (named.of_outage >= 0), lines, settings.nearest_max_m)
         near, cable = np.append(near, callers.outage), np.append(cable, supply.cable[callers.branch])
         of_its_level = named.commonest(levels.of_cable, length_m)[near] == levels.of_cable[cable]
         _question_names(named, near[of_its_level & known[near]], cable[of_its_level & known[near]], findings)
 
     sets = named.or_smaller(postal, length_m)
     if levels.count > 1:
-        near, cable, _ = cables_near(xy, own_point & (level < 0), cables, settings.nearest_max_m)
+        near, cable, _ = cables_near(xy, own_point & (level < 0), lines, settings.nearest_max_m)
         at_hand = np.append(near, callers.outage), np.append(cable, supply.cable[callers.branch])
         customers = outages["customers"].to_numpy(float, na_value=np.nan)
         level = np.where(level < 0, levels.by_customers(customers, *at_hand, sets), level)
@@ -92,6 +93,7 @@ def gather_context(
         named_segment=named_segment,
         callers=_within(named, callers, supply.cable),
         supply=supply,
+        lines=lines,
         level=level,
         level_of_cable=levels.of_cable,
         named=named,
@@ -123,12 +125,15 @@ def _question_names(named: CableSets, outage: Ints, cable: Ints, findings: Findi
 
 def _is_centre(xy: Floats, place: Ints) -> Bools:
     """Which points only stand for their network or postcode: all of its outages, five or more, share one."""
-    rows = pd.DataFrame({"place": place, "x": xy[:, 0], "y": xy[:, 1]}).query("place >= 0").dropna()
-    by_place = rows.groupby("place")
-    shared = (by_place["x"].transform("size") >= _CENTRE_OUTAGES) & (
-        by_place["x"].transform("nunique") + by_place["y"].transform("nunique") == 2
-    )
-    return np.isin(np.arange(len(place)), rows.index[shared])
+    rows = np.flatnonzero((place >= 0) & ~np.isnan(xy).any(axis=1))
+    own, point = place[rows], xy[rows, 0] + 1j * xy[rows, 1]
+    one = np.zeros(own.max(initial=0) + 1, complex)
+    one[own] = point
+    is_centre = np.zeros(len(place), bool)
+    is_centre[rows] = ((np.bincount(own) >= _CENTRE_OUTAGES) & (np.bincount(own, point != one[own]) == 0))[
+        own
+    ]
+    return is_centre
 
 
 def _within(named: CableSets, callers: Callers, cable_of: Ints) -> Callers:

@@ -15,12 +15,12 @@ _MANY, _MANY_SHARE = 10, 0.1
 _MOST_UNDRAWN = 0.2
 
 
-def nearest_cables(xy: Floats, cables: pd.DataFrame, within_m: float) -> tuple[Ints, Floats]:
+def nearest_cables(xy: Floats, lines: shapely.STRtree, within_m: float) -> tuple[Ints, Floats]:
     """Return the nearest cable of any date to each point, and its distance; -1 and infinity beyond reach."""
     cable, distance_m = np.full(len(xy), -1), np.full(len(xy), np.inf)
     located = np.flatnonzero(np.isfinite(xy[:, 0]))
     if len(located):
-        (i, nearest), found_m = shapely.STRtree(geometry_of(cables)).query_nearest(
+        (i, nearest), found_m = lines.query_nearest(
             shapely.points(xy[located]), within_m, return_distance=True, all_matches=False
         )
         cable[located[i]], distance_m[located[i]] = nearest, found_m
