@@ -107,6 +107,7 @@ def test_backtest_years_sets_how_far_back_the_cutoff_lies(case):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("competitors_only")
 def test_a_weakness_that_networks_share_makes_the_extended_model_win():
     case = simulate(network_shape=1.5, frailty_shape=3)
     forecast = case.forecast()
@@ -116,6 +117,7 @@ def test_a_weakness_that_networks_share_makes_the_extended_model_win():
     assert errors[0] < 0.9 * errors[1]
 
 
+@pytest.mark.usefixtures("competitors_only")
 def test_repairs_from_before_the_log_sharpen_the_forecast():
     case = simulate(rate=1, frailty_shape=0.8)
     due = case.cables["level"] * (np.maximum(2000 - case.cables["laid"], 0) / 50) ** 2.5
@@ -128,6 +130,7 @@ def test_repairs_from_before_the_log_sharpen_the_forecast():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("competitors_only")
 def test_limits_cover_the_truth_at_their_stated_rate():
     values = {"length": EFFECTS["length"], "damp": EFFECTS["damp"], "shape": 2.5, "frailty shape": 1.2}
     values["material: XLPE against PILC"] = EFFECTS["XLPE"]
@@ -161,6 +164,7 @@ def test_draws_have_the_forecast_for_their_mean_and_its_limits_for_their_spread(
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("competitors_only")
 def test_unplaced_outages_scale_old_and_new_alike(case):
     plain, scaled = (
         curves_of(replace(case, scale=scale).forecast(backtest_cutoffs=0)) for scale in (1, 1.25)

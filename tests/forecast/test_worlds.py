@@ -73,6 +73,7 @@ def test_a_bad_vintage_is_found_and_not_passed_on_to_its_replacement():
 
 
 @pytest.mark.parametrize("name", ["nhpp", "constant", "cox"])
+@pytest.mark.usefixtures("competitors_only")
 def test_the_limits_of_a_model_without_frailty_still_hold_it(name):
     made = bursts(2000, 0)
     cables, truth = made.case.forecast(name=name, backtest_cutoffs=0).cables, made.future[:, :5].sum(axis=1)
@@ -82,6 +83,7 @@ def test_the_limits_of_a_model_without_frailty_still_hold_it(name):
     )
 
 
+@pytest.mark.usefixtures("competitors_only")
 def test_a_backtest_that_missed_widens_the_limits():
     case = world(3000, 0).case
     sudden = replace(
@@ -94,6 +96,7 @@ def test_a_backtest_that_missed_widens_the_limits():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("competitors_only")
 def test_the_drawn_age_curves_cover_the_true_growth():
     """Of the fleet's failures in 2039 over those in 2020, in which the level cancels."""
     errors = []

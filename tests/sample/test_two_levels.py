@@ -14,7 +14,7 @@ from riskpipe.outputs.reading import open_results
 from riskpipe.risk.restoration import logged_outages
 from riskpipe.risk.restoration_times import restoration_steps
 from riskpipe.sample import write_town
-from tests.flows.quick import QUICK
+from tests.flows.quick import BARE
 from tests.support import SAMPLE, run_directly
 
 STEPS = ["customers_back_remote", "customers_back_switched", "customers_back_repaired"]
@@ -138,8 +138,9 @@ def test_the_times_that_the_demo_sets_are_also_found_from_its_log(demo):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("tables_only")
 def test_rings_without_their_open_points_fail_the_impact_check(exact, tmp_path):
-    results = run_directly(exact[1], tmp_path, 'inputs.devices.1.columns={normally_open=""}', *QUICK)
+    results = run_directly(exact[1], tmp_path, 'inputs.devices.1.columns={normally_open=""}', *BARE)
     assert results.run["evidence"]["impact"] == "weak"
     low, medium = results.tables["impact_check"].eval("customers_modelled / customers_logged")
     assert (low, medium) == pytest.approx((1, 2), rel=0.1)

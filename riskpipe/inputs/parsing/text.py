@@ -161,9 +161,11 @@ def normal_postcodes(text: pa.Array) -> pa.Array:
         bare = replaced(pc.utf8_upper(values), r"^(\d+)[.,]0+$", r"\1")
         for _ in range(2):  # neighbouring matches overlap
             bare = replaced(bare, r"(\d ?[A-Z]{2}) +(\d{4} ?[A-Z]{2}|[A-Z]{1,2}\d\w? ?\d[A-Z]{2})", r"\1;\2")
-        bare = replaced(replaced(bare, r"[^\pL\pN;,|/\n]+"), r"([\pL\pN]{3})[;,|/\n]+", r"\1 ")
-        bare = replaced(replaced(bare, r"[^\pL\pN ]+"), r" ([\pL\pN]{3})", r";\1")
-        bare = replaced(replaced(bare, " "), r"(^|;)0+(\d+)\b", r"\1\2")
+        bare = replaced(bare, r"[^\pL\pN;,|/\n]+")
+        if matches(bare, r"[;,|/\n]").any():
+            bare = replaced(replaced(bare, r"([\pL\pN]{3})[;,|/\n]+", r"\1 "), r"[;,|/\n]+")
+            bare = replaced(replaced(bare, r" ([\pL\pN]{3})", r";\1"), " ")
+        bare = replaced(bare, r"(^|;)0+(\d+)\b", r"\1\2")
         return emptied(bare, matches(bare, "^0?$"))
 
     return per_distinct(text, partial(_normal_form, r"^[A-Z1-9][A-Z0-9]*(?: [A-Z0-9]{1,3})?$", normal))
