@@ -1,4 +1,5 @@
 import gc
+import json
 import os
 import shutil
 import subprocess
@@ -65,8 +66,28 @@ def demo_folder(made_once):
 
 @pytest.fixture(scope="session")
 def two_levels_folder(made_once):
-    """The results for the sample town with its MV network, as `riskpipe demo` gives them."""
-    return made_once("two_levels", lambda folder: riskpipe("demo", "--direct", "--out", folder))
+    """The results for the sample town with its MV network, as `riskpipe demo` gives them.
+
+    A JSON file of the same name has each stage's digests, when it handed its result on and after the run.
+    """
+
+    def make(folder):
+        from riskpipe.flows.cache.packing import digest, pack
+        from riskpipe.flows.cache.stages import Stages
+
+        handed_on, save = {}, Stages._save
+
+        def note(stages, name, key, result):
+            handed_on[name] = result, digest(pack(result))
+            save(stages, name, key, result)
+
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(Stages, "_save", note)
+            riskpipe("demo", "--direct", "--out", folder)
+        digests = {name: [was, digest(pack(result))] for name, (result, was) in handed_on.items()}
+        folder.with_suffix(".json").write_text(json.dumps(digests), encoding="utf-8")
+
+    return made_once("two_levels", make)
 
 
 @pytest.fixture(scope="session")

@@ -2,10 +2,11 @@
 
 import io
 import os
+import sqlite3
 import subprocess
 import sys
 import tempfile
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import ExitStack, closing, contextmanager, redirect_stderr, redirect_stdout
 from importlib import import_module
 from pathlib import Path
 
@@ -102,14 +103,41 @@ def only_tables():
 
 
 def assert_same_tables(first, second, but=()):
-    """Two output folders hold the same results."""
+    """Two output folders hold the same results. A table that both store alike need not be read."""
     from geopandas import GeoDataFrame
     from pandas.testing import assert_frame_equal
 
     from riskpipe.outputs.reading import open_results
 
-    ours, theirs = open_results(first).tables, open_results(second).tables
-    assert list(ours) == list(theirs)
-    for name in (name for name in ours if name not in but):
-        frames = (t.to_wkb() if isinstance(t, GeoDataFrame) else t for t in (ours[name], theirs[name]))
-        assert_frame_equal(*frames, obj=name, rtol=1e-9)
+    ours, theirs = open_results(first), open_results(second)
+    assert list(ours.tables) == list(theirs.tables)
+    names = [name for name in ours.tables if name not in but]
+    stored = zip(_as_stored(first, ours.run, names), _as_stored(second, theirs.run, names), strict=True)
+    for name, (one, other) in zip(names, stored, strict=True):
+        if one != other:
+            tables = (ours.tables[name], theirs.tables[name])
+            frames = (t.to_wkb() if isinstance(t, GeoDataFrame) else t for t in tables)
+            assert_frame_equal(*frames, obj=name, rtol=1e-9)
+
+
+def _as_stored(folder, run, names):
+    """For each table, all that reading it rests on: what the run and its file say of it, and its rows."""
+    from riskpipe.schema.published import PUBLISHED
+
+    queries = (
+        "SELECT sql FROM sqlite_master WHERE name = '{}'",
+        "SELECT data_type, srs_id FROM gpkg_contents WHERE table_name = '{}'",
+        "SELECT * FROM gpkg_geometry_columns WHERE table_name = '{}'",
+        "SELECT feature_count FROM gpkg_ogr_contents WHERE table_name = '{}'",
+        'SELECT * FROM "{}"',
+    )
+    with ExitStack() as stack:
+        files = {
+            file: stack.enter_context(closing(sqlite3.connect(Path(folder, f"{file}.gpkg"))))
+            for file in {PUBLISHED[name].file for name in names}
+        }
+        for name in names:
+            answers = [
+                files[PUBLISHED[name].file].execute(query.format(name)).fetchall() for query in queries
+            ]
+            yield run["format_version"], run["columns"][name], answers

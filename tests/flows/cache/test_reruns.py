@@ -9,7 +9,6 @@ import pandas as pd
 import pyogrio
 import pytest
 
-from riskpipe.flows.cache import packing, stages
 from riskpipe.outputs.reading import open_results
 from tests.flows.quick import BARE, LOOSE, options
 from tests.support import SAMPLE, assert_same_tables, riskpipe, run_directly
@@ -108,16 +107,7 @@ def test_replan_refuses_a_cables_layer_that_was_edited(earlier, tmp_path):
     assert "was edited" in riskpipe("replan", earlier, "--out", tmp_path / "new", status=2).stderr
 
 
-@pytest.mark.slow
-def test_no_stage_changes_what_an_earlier_one_handed_on(tmp_path, monkeypatch):
-    handed_on = {}
-
-    def note(self, name, key, result):
-        handed_on[name] = result, packing.digest(packing.pack(result))
-
-    monkeypatch.setattr(stages.Stages, "_save", note)
-    run_directly(SAMPLE / "two_levels.toml", tmp_path, *LOOSE)
-    assert set(handed_on) > CABLE_STAGES
-    assert [
-        name for name, (result, was) in handed_on.items() if packing.digest(packing.pack(result)) != was
-    ] == []
+def test_no_stage_changes_what_an_earlier_one_handed_on(two_levels_folder):
+    digests = json.loads(two_levels_folder.with_suffix(".json").read_text(encoding="utf-8"))
+    assert set(digests) > CABLE_STAGES
+    assert [name for name, (handed_on, at_the_end) in digests.items() if at_the_end != handed_on] == []
