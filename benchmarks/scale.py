@@ -32,6 +32,17 @@ after_hours = 4
 carry = ["cost_class"]
 """
 """The draws, the sensitivity cases and the outlook are on by default."""
+WITH_PROJECTS = """mobilisation_cost = 2000
+
+[[scenarios]]
+name = "half the budget"
+budget_per_year = {half}
+
+[[scenarios]]
+name = "double the budget"
+budget_per_year = {double}
+"""
+"""It follows the settings of [plan], with which the town's configuration ends."""
 
 
 def bare_seconds(config: Path, out: Path) -> tuple[float, float]:
@@ -57,6 +68,10 @@ def bare_seconds(config: Path, out: Path) -> tuple[float, float]:
 
 def write_large_town(town: Path, cables: int) -> None:
     write_town(town, cables=cables, plain=True, medium_voltage=True)
+    plain = town / "two_levels.toml"
+    budget = load_config(plain).plan.budget_per_year
+    more = WITH_PROJECTS.format(half=budget / 2, double=budget * 2)
+    (town / "projects.toml").write_text(plain.read_text(encoding="utf-8") + more, encoding="utf-8")
     for path in town.glob("*.toml"):
         with path.open("a", encoding="utf-8") as config:
             config.write(SWITCHED_ON)
@@ -101,6 +116,7 @@ def measure(quick: bool = False) -> Iterator[Figure]:
         config = town / "two_levels.toml"
         yield from beside_bare_io(town / "riskpipe.toml")
         yield from beside_bare_io(config)
+        yield from beside_bare_io(town / "projects.toml")
         yield Figure("A tenth of the town", watch("run", tenth / config.name, "--direct").seconds, "s")
         rerun = watch("run", config, "--direct", "--out", town / config.stem, "--set", "costs.repair=5000")
         yield Figure("Rerun with another repair cost", rerun.seconds, "s")
