@@ -27,7 +27,7 @@ def write_geodatabase(results: Results, folder: Path) -> None:
     path, config = folder / "riskpipe.gdb", results.config
     for name in results.tables:
         table, frame = as_written(results, name)
-        table, stored = with_benefit_unit(table, config), _stored_names(table.names)
+        table, stored = with_benefit_unit(table, config), stored_names(table.names)
         table = replace(table, columns=tuple(_as_stored(each, stored[each.name]) for each in table.columns))
         write_layer(
             path,
@@ -40,7 +40,7 @@ def write_geodatabase(results: Results, folder: Path) -> None:
         _check_whole(path, name, len(frame))
 
 
-def _stored_names(names: list[str]) -> dict[str, str]:
+def stored_names(names: list[str]) -> dict[str, str]:
     """A field's name is a letter and then letters, digits and underscores, and is no reserved word."""
     stored, taken = {}, set(_RESERVED.split())
     for name in names:

@@ -1,5 +1,6 @@
 """What a user has added inside a result stops a rerun."""
 
+import json
 import sqlite3
 from contextlib import closing
 
@@ -53,6 +54,18 @@ def test_nor_is_a_field_a_view_or_a_saved_project(folder, statement, named):
         database.execute(statement)
     with pytest.raises(OutputError, match=named):
         publish(folder)
+
+
+def test_nor_is_a_field_of_the_geodatabase(folder):
+    path = folder / "riskpipe.gdb"
+    masts = gpd.read_file(path, layer="masts")[["mast_id", "geometry"]].assign(remark="leans")
+    masts.to_file(path, layer="masts", driver="OpenFileGDB")
+    run = json.loads((folder / "run.json").read_text())
+    run["files"] += [f"{path.name}/{file.name}" for file in path.iterdir()]  # ArcGIS edits a table in place
+    (folder / "run.json").write_text(json.dumps(run))
+    with pytest.raises(OutputError, match=r"riskpipe\.gdb holds the field remark of masts, which"):
+        publish(folder)
+    assert set(gpd.read_file(path, layer="masts")["remark"]) == {"leans"}
 
 
 def test_a_geodatabase_that_arcgis_has_open_is_not_replaced(folder):
