@@ -10,8 +10,7 @@ from riskpipe.features.register_values import register_column
 from riskpipe.indexing import at, find, first_given, geometry_of, sums, take
 from riskpipe.outputs.projects.names import NAMING_COLUMNS, place_names, unique_names
 from riskpipe.outputs.projects.why_now import WHY_COLUMNS, why_now
-from riskpipe.outputs.text.facts import Facts
-from riskpipe.schema.base import TEXT
+from riskpipe.outputs.text.facts import Facts, some_of
 from riskpipe.schema.planning import PROJECTS, REPLACEMENTS
 from riskpipe.schema.projects import BUDGET_CURVE_PROJECTS, BUDGET_CURVE_REPLACEMENTS, PROJECT_FAILURES
 
@@ -44,9 +43,9 @@ def _cables(facts: Facts, ids: pd.Series, names: list[str]) -> pd.DataFrame:
     """Some columns of these cables, and their `street`."""
     cables, column = facts.published("cables"), facts.config.outputs.street
     row = find(ids, cables["cable_id"])
-    rows = pd.DataFrame({name: take(cables[name], row) for name in names})
+    rows = pd.DataFrame({name: take(cables[name], row) for name in names}, copy=False)
     if column is None or not len(rows):
-        return rows.assign(street=pd.Series(index=rows.index, dtype=TEXT))
+        return rows.assign(street=take(ids, np.full(len(rows), -1)))
     named = rows.assign(**{column: take(cables[column], row)}) if column in cables else rows
     return rows.assign(street=register_column(named, facts.results.tables, column, "outputs.carry")["text"])
 
@@ -73,16 +72,13 @@ def _failures(outages: pd.DataFrame, planned: pd.DataFrame) -> pd.DataFrame:
     is_failure = outages["counted"] & outages["is_ageing"] & outages["repeat_of"].isna()
     cable = find(outages["cable_id"], planned["cable_id"])
     kept = is_failure.to_numpy(bool, na_value=False) & (cable >= 0)
-    rows, cable = pd.DataFrame(outages[kept]), cable[kept]
-    rows = rows.assign(project_id=planned["project_id"].array[cable])
+    rows = some_of(outages, [name for name in PROJECT_FAILURES.names if name != "project_id"], kept)
+    cable = cable[kept]
+    rows["project_id"] = planned["project_id"].array[cable]
     if isinstance(planned, gpd.GeoDataFrame):
         lines, points = geometry_of(planned)[cable], geometry_of(outages)[kept]
         points = np.where(shapely.is_missing(points), shapely.centroid(lines), points)
-        rows = gpd.GeoDataFrame(
-            rows.drop(columns="geometry", errors="ignore"),
-            geometry=_nearest_on(lines, points),
-            crs=planned.crs,
-        )
+        rows = gpd.GeoDataFrame(rows, geometry=_nearest_on(lines, points), crs=planned.crs)
     return PROJECT_FAILURES.conform(rows.sort_values(["project_id", "started"], ascending=[True, False]))
 
 

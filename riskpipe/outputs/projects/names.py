@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from riskpipe.arrays import Ints
+from riskpipe.arrays import Floats, Ints
 from riskpipe.features.surroundings.weighted import typical_value
 from riskpipe.indexing import first_given, sums, take
+from riskpipe.outputs.text.facts import is_filled
 from riskpipe.schema.base import TEXT
 
 NAMING_COLUMNS = ["cable_id", "length_m", "region", "network_id", "feeder_id"]
@@ -21,30 +22,31 @@ def place_names(project: Ints, cables: pd.DataFrame, count: int) -> pd.Series:
     """
     length_m = cables["length_m"].to_numpy(float)
 
-    def commonest(values: pd.Series) -> pd.Series:
-        return typical_value(project, values, length_m, count)
+    def commonest(name: str) -> pd.Series:
+        return typical_value(project, cables[name], length_m, count).str.slice(0, _MOST_CHARACTERS)
 
-    streets = cables["street"].reset_index(drop=True).str.slice(0, _MOST_CHARACTERS)
-    first = commonest(streets)
-    second = commonest(streets.mask((streets == take(first, project)).fillna(True)))
+    names = _street_names(project, cables["street"], length_m, count)
+    if names.hasnans:
+        network = commonest("network_id")
+        names = first_given(
+            names, "Feeder " + commonest("feeder_id") + " of " + network, "Network " + network
+        )
+    if names.hasnans:
+        cable = commonest("cable_id")
+        names = first_given(names, commonest("region") + ", cable " + cable, "Cable " + cable)
+    return names.astype(TEXT)
+
+
+def _street_names(project: Ints, streets: pd.Series, length_m: Floats, count: int) -> pd.Series:
+    if not is_filled(streets):
+        return take(streets, np.full(count, -1))
+    streets = streets.reset_index(drop=True).str.slice(0, _MOST_CHARACTERS)
+    first = typical_value(project, streets, length_m, count)
+    others = streets.mask((streets == take(first, project)).fillna(True))
+    second = typical_value(project, others, length_m, count)
     in_second = (streets == take(second, project)).to_numpy(bool, na_value=False)
-    is_corner = sums(project, length_m * in_second, count) < SECOND_STREET_SHARE * sums(
-        project, length_m, count
-    )
-    names = first_given(first + " and " + second.mask(is_corner), first)
-    if not names.hasnans:
-        return names.astype(TEXT)
-    feeder, network, region, cable = (
-        commonest(cables[name]).str.slice(0, _MOST_CHARACTERS)
-        for name in ("feeder_id", "network_id", "region", "cable_id")
-    )
-    return first_given(
-        names,
-        "Feeder " + feeder + " of " + network,
-        "Network " + network,
-        region + ", cable " + cable,
-        "Cable " + cable,
-    ).astype(TEXT)
+    on_second_m, whole_m = sums(project, length_m * in_second, count), sums(project, length_m, count)
+    return first_given(first + " and " + second.mask(on_second_m < SECOND_STREET_SHARE * whole_m), first)
 
 
 def unique_names(names: pd.Series, projects: pd.DataFrame) -> pd.Series:
