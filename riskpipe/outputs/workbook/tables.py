@@ -22,6 +22,8 @@ FIRST_ROW = HEADER_ROW + 1
 MOST_ROWS = 1_048_576 - FIRST_ROW - 1
 """What Excel's limit leaves beside the heading and the total."""
 _PORTRAIT_WIDTH = 100
+_LANDSCAPE_WIDTH = 230
+"""The most characters that can still be read across one page."""
 _HEADER = {"bold": True, "font_color": "white", "bg_color": palette.NAVY, "text_wrap": True, "valign": "top"}
 _EDITABLE_WIDTHS = {"decision": 12, "reason": 28}
 _TOTAL = {"bold": True, "top": 1, "top_color": palette.NAVY, "bg_color": palette.PAPER}
@@ -169,3 +171,7 @@ def _set_view(sheet: Worksheet, titles: list[str], widths: list[int]) -> None:
     sheet.repeat_rows(HEADER_ROW)
     if sum(widths) > _PORTRAIT_WIDTH:
         sheet.set_landscape()
+    if sum(widths) > _LANDSCAPE_WIDTH:
+        sheet.fit_to_pages(math.ceil(sum(widths) / _LANDSCAPE_WIDTH), 0)
+        sheet.repeat_columns(0)
+        sheet.print_across()
