@@ -7,7 +7,7 @@ import pytest
 
 from riskpipe.schema.cable_lists import MAP_DETAILS, NEXT_CABLES, PLANNED_CABLES
 from riskpipe.schema.published import CABLES, PUBLISHED
-from tests.flows.quick import BARE_OPTIONS
+from tests.flows.quick import BARE, options
 
 DECLARE_AND_RUN = """
 import sys
@@ -41,7 +41,8 @@ def test_a_new_column_needs_only_its_declaration(small_town, tmp_path):
     import openpyxl
     import pyogrio
 
-    arguments = ["run", small_town / "riskpipe.toml", "--direct", "--out", tmp_path, *BARE_OPTIONS]
+    settings = options([*BARE, "model.backtest_cutoffs=0"])
+    arguments = ["run", small_town / "riskpipe.toml", "--direct", "--out", tmp_path, *settings]
     subprocess.run([sys.executable, "-c", DECLARE_AND_RUN, *arguments], check=True, capture_output=True)
     for file, layer in (("risk.gpkg", "cables"), ("plan.gpkg", "replacements")):
         assert set(pyogrio.read_dataframe(tmp_path / file, layer=layer)["joints_due"]) == {7}

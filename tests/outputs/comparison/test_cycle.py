@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from collections import ChainMap
 from dataclasses import replace
 from pathlib import Path
 
@@ -30,7 +31,7 @@ def command(*words):
 
 def without_geometry(results):
     cables = pd.DataFrame(results.tables["cables"].drop(columns="geometry"))
-    return replace(results, tables={**results.tables, "cables": cables})
+    return replace(results, tables=ChainMap({"cables": cables}, results.tables))
 
 
 @pytest.fixture(scope="module")
@@ -53,11 +54,16 @@ def folders(small_town, cycles, tmp_path):
     return shutil.copytree(small_town / "results", tmp_path / "old"), shutil.copytree(new, tmp_path / "new")
 
 
+@pytest.fixture(scope="module")
+def later_results(cycles):
+    return [open_results(cycle.config.with_name("results")) for cycle in cycles[3:]]
+
+
 @pytest.mark.parametrize("drawn", [True, False])
 @pytest.mark.parametrize("years", [1, 2])
-def test_work_failures_and_cables_are_those_of_the_truth(cycles, years, drawn):
+def test_work_failures_and_cables_are_those_of_the_truth(cycles, later_results, years, drawn):
     old, due, other, *later = cycles
-    new = open_results(later[years - 1].config.with_name("results"))
+    new = later_results[years - 1]
     comparison = compare_cycles(*((old, new) if drawn else map(without_geometry, (old, new))))
 
     status = comparison.work.set_index("cable_id")["status"]

@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import cache
 from html.parser import HTMLParser
 
 import geopandas as gpd
@@ -78,9 +79,9 @@ def cables(count=4, crs="EPSG:28992", **columns):
     return table("cables", crs=crs, **defaults | columns)
 
 
-def example(settings=None, plan=None, **changed):
-    """A sound run. A table given as None is left out."""
-    tables = {
+@cache
+def _sound_tables():
+    return {
         "cables": cables(),
         "outages": outages(),
         "models": table("models", model=["nhpp"], selected=True),
@@ -97,6 +98,11 @@ def example(settings=None, plan=None, **changed):
         ),
         "scenarios": scenarios(),
     }
+
+
+def example(settings=None, plan=None, **changed):
+    """A sound run. A table given as None is left out."""
+    tables = {name: frame.copy() for name, frame in _sound_tables().items()}
     run = {
         "settings": {"outputs": {"currency": "€"}, **(settings or {})},
         "observation": {"start": "2005-01-01", "end": "2024-12-31"},

@@ -1,5 +1,6 @@
 """`explain` and `compare` on a small generated town, under several kinds of plan."""
 
+import shutil
 from dataclasses import replace
 
 import pytest
@@ -18,8 +19,12 @@ QUICK = ("plan.gap=0.05", "plan.budget_curve=[]", "plan.draws=4", "scenarios=[]"
 
 
 @pytest.fixture(scope="module")
-def town(tmp_path_factory):
-    return tmp_path_factory.mktemp("town")
+def town(small_town, tmp_path_factory):
+    """Both runs start from the small town's folder, and so reuse its stages up to the forecast."""
+    folder = tmp_path_factory.mktemp("town")
+    for name in ("first", "second"):
+        shutil.copytree(small_town / "results", folder / name)
+    return folder
 
 
 @pytest.fixture(scope="module")

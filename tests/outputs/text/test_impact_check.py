@@ -10,6 +10,7 @@ from riskpipe.outputs.text.evidence.impact import impact
 from riskpipe.outputs.text.facts import Facts
 from riskpipe.schema.risk import IMPACT_CHECK
 from tests.flows.quick import BARE, replan
+from tests.outputs.comparison.plain_grid import BRIEF
 from tests.support import SAMPLE, only_tables, run_directly
 
 
@@ -49,7 +50,7 @@ def verdict(results, **changes):
 @pytest.mark.slow
 def test_a_log_without_customers_is_not_called_sound(small_town, tmp_path, tables_only):
     blind = 'inputs.outages.columns.customers=""'
-    results = run_directly(small_town / "riskpipe.toml", tmp_path, blind, *BARE)
+    results = run_directly(small_town / "riskpipe.toml", tmp_path, blind, *BRIEF)
     assert results.run["evidence"]["impact"] == "weak"
     assert impact(Facts(open_results(tmp_path))).weakness == "the impact is unchecked"
 

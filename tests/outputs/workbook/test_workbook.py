@@ -4,12 +4,14 @@ import sqlite3
 import zipfile
 from contextlib import closing
 from datetime import datetime
+from xml.etree import ElementTree
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from riskpipe.outputs.reading import open_results
 from riskpipe.outputs.tables.csv_files import write_csv_files
@@ -21,6 +23,7 @@ from tests.outputs.tools import recalculated
 
 NAME = "investment_plan.xlsx"
 KINDS = kinds_of_run()
+MANY_IDS = [f"M{number}" for number in range(25)]
 RISKY_TEXT = [
     *AWKWARD_TEXT,
     "{=1+1}",
@@ -51,9 +54,15 @@ def figures_in(summary):
 
 
 def formulas_in(path):
-    book = openpyxl.load_workbook(path)
-    cells = (cell for sheet in book for row in sheet.iter_rows() for cell in row)
-    return [(cell.parent.title, cell.row - 1, cell.column - 1) for cell in cells if cell.data_type == "f"]
+    """The sheet, row and column of each."""
+    with zipfile.ZipFile(path) as archive:
+        return [
+            (name, *xl_cell_to_rowcol(cell.get("r")))
+            for number, name in enumerate(sheets(path), start=1)
+            for cell in ElementTree.XML(archive.read(f"xl/worksheets/sheet{number}.xml")).iterfind(
+                ".//{*}f/.."
+            )
+        ]
 
 
 def with_ids(ids, **outputs):
@@ -71,6 +80,10 @@ def worked_out(demo_folder, tmp_path_factory):
     for kind, results in runs.items():
         paths[kind] = tmp_path_factory.mktemp("book") / NAME
         write_workbook(results, paths[kind].parent)
+    paths["three sheets"] = tmp_path_factory.mktemp("book") / NAME
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tables, "MOST_ROWS", 10)
+        write_workbook(with_ids(MANY_IDS), paths["three sheets"].parent)
     copies = recalculated(list(paths.values()), tmp_path_factory.mktemp("office"))
     return {kind: (path, sheets(copy)) for (kind, path), copy in zip(paths.items(), copies, strict=True)}
 
@@ -118,6 +131,8 @@ def test_the_towns_sheets_are_tables_with_real_values(demo_folder):
     first = {head.value: cell for head, cell in zip(*book["Circuit inspections"][4:5], strict=True)}
     assert isinstance(first["Next inspection"].value, datetime)
     assert first["Next inspection"].number_format == "yyyy-mm-dd"
+    assert (book["Projects"].page_setup.fitToWidth, book["Projects"].print_title_cols) == (2, "$A:$A")
+    assert book["Scenarios"].print_title_cols is None
     with zipfile.ZipFile(demo_folder / NAME) as archive:
         assert sum(name.startswith("xl/charts/chart") for name in archive.namelist()) == 9
 
@@ -139,18 +154,14 @@ def test_next_cables_are_the_best_outside_the_plan_and_the_register_comes_on_req
 
 
 @pytest.mark.slow
-def test_rows_past_the_limit_continue_on_further_sheets(tmp_path, monkeypatch):
-    monkeypatch.setattr(tables, "MOST_ROWS", 10)
-    results = with_ids([f"M{number}" for number in range(25)])
-    write_workbook(results, tmp_path)
-    book, masts = sheets(tmp_path / NAME), results.tables["masts"]
+def test_rows_past_the_limit_continue_on_further_sheets(worked_out):
+    path, worked = worked_out["three sheets"]
+    book, masts = sheets(path), with_ids(MANY_IDS).tables["masts"]
     parts = [table_in(book[name]).iloc[:-1] for name in ("Masts", "Masts 2", "Masts 3")]
     assert list(pd.concat(parts)["Mast"]) == list(masts["mast_id"])
     assert "part 2 of 3" in book["Masts 2"][1][0]
     assert any("25 rows take 3 sheets" in str(row[1]) for row in book["Summary"])
-    assert figures_in(sheets(*recalculated([tmp_path / NAME], tmp_path))["Summary"])["Mast renewals"] == (
-        pytest.approx(masts["renewal_cost"].sum())
-    )
+    assert figures_in(worked["Summary"])["Mast renewals"] == pytest.approx(masts["renewal_cost"].sum())
 
 
 def test_a_long_table_gets_the_cells_that_xlsxwriter_would_write(tmp_path, monkeypatch):
