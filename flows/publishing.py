@@ -23,7 +23,7 @@ from riskpipe.outputs.storage.typed_decisions import workbook_hash
 from riskpipe.outputs.tables.carried import with_carried_names
 from riskpipe.outputs.tables.csv_files import write_csv_files
 from riskpipe.outputs.text.evidence import verdicts
-from riskpipe.outputs.text.facts import Facts
+from riskpipe.outputs.text.facts import Facts, FinalResults
 from riskpipe.outputs.workbook import write_workbook
 from riskpipe.parallel import Later, at_once
 from riskpipe.results import FORMAT_VERSION, Results
@@ -100,17 +100,19 @@ def _write(
 def _completed(results: Results, config: Config) -> Results:
     """Describe the projects, and add to `run` what rests on the published tables."""
     run, tables = results.run, {**results.tables, **described_projects(Facts(results))}
-    results = Results({name: tables[name] for name in PUBLISHED if name in tables}, run)
+    results = FinalResults({name: tables[name] for name in PUBLISHED if name in tables}, run)
     run["columns"] = with_carried_names(column_record(results.tables), config)
     if "cables" in tables:
         run["band_scale"] = asdict(BandScale.of(tables["cables"], config.risk))
-    run["evidence"] = verdicts(Facts(results))
+    run["evidence"] = verdicts(results.facts)
     return results
 
 
 def write_other_files(results: Results, folder: Path, later: Later) -> None:
-    is_small = sum(map(len, results.tables.values())) <= _MOST_ROWS_SENT
-    (later if is_small else at_once)(write_workbook, _without_geometry(results), folder)
+    if later is not at_once and sum(map(len, results.tables.values())) <= _MOST_ROWS_SENT:
+        later(write_workbook, _without_geometry(results), folder)
+    else:
+        write_workbook(results, folder)
     write_qgis_project(results, folder)
     write_report(results, folder)
     if results.config.outputs.csv:
@@ -122,12 +124,10 @@ def write_other_files(results: Results, folder: Path, later: Later) -> None:
 def _without_geometry(results: Results) -> Results:
     """The workbook has no use for it, and it is slow to send to another process."""
     tables = {
-        name: pd.DataFrame({column: rows[column] for column in PUBLISHED[name].names}, copy=False)
-        if PUBLISHED[name].shape
-        else rows
+        name: pd.DataFrame(rows)[PUBLISHED[name].names] if PUBLISHED[name].shape else rows
         for name, rows in results.tables.items()
     }
-    return Results(tables, results.run)
+    return FinalResults(tables, results.run)
 
 
 def _input_hashes(config: Config, hashes: FileHashes, carried_over: dict[str, Any]) -> dict[str, Any]:

@@ -2,6 +2,5 @@
 
 from riskpipe.outputs.qgis.project import write_qgis_project
 from riskpipe.outputs.qgis.styles import embed_styles
-from riskpipe.outputs.qgis.templates import load_qgis_templates
 
-__all__ = ["embed_styles", "load_qgis_templates", "write_qgis_project"]
+__all__ = ["embed_styles", "write_qgis_project"]

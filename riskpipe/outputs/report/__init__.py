@@ -7,6 +7,5 @@ A *block* is a paragraph, table or figure. A *brief* is one page on one project,
 """
 
 from riskpipe.outputs.report.page import write_report
-from riskpipe.outputs.report.rendering import load_report_templates
 
-__all__ = ["load_report_templates", "write_report"]
+__all__ = ["write_report"]

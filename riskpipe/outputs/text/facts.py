@@ -53,11 +53,7 @@ class Facts:
 
     @staticmethod
     def of(results: Results) -> "Facts":
-        """Return the facts that all writers of these results share. The tables must not change after that."""
-        facts = vars(results).get("_facts")
-        if facts is None or facts.results is not results:
-            facts = vars(results)["_facts"] = Facts(results)
-        return facts
+        return results.facts if isinstance(results, FinalResults) else Facts(results)
 
     def once(self, work_out: Callable[["Facts"], Answer]) -> Answer:
         """Return `work_out(self)`, which several parts of a page may ask for."""
@@ -200,6 +196,14 @@ class Facts:
         weight = is_notice * np.array([_NOTICE_WEIGHTS.get(name, 0) for name in kinds["input"]], int)
         rows = pd.DataFrame(kinds | {"count": count, "is_warning": is_warning, "is_notice": is_notice})
         return rows.take(np.lexsort((-count, -weight, ~is_notice, ~is_warning)))
+
+
+class FinalResults(Results):
+    """Results whose tables change no more, so that all writers can share one `Facts`."""
+
+    @cached_property
+    def facts(self) -> Facts:
+        return Facts(self)
 
 
 def plain(frame: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:

@@ -21,8 +21,8 @@ from riskpipe.outputs.text.labels import numbers
 from riskpipe.outputs.workbook.book import MOST_CHARACTERS
 from riskpipe.outputs.workbook.cells import FIRST_DAY, YES_NO
 
-LONG_FROM = 50
-"""Rows. With fewer, XlsxWriter is as quick."""
+LONG_FROM = 5000
+"""Rows. XlsxWriter takes under a second for a shorter table, which is not worth writing XML of our own."""
 _CHUNK_ROWS = 20_000
 _DAY_ZERO = np.datetime64("1899-12-30")
 _TEXT = pa.string()
