@@ -9,6 +9,7 @@ from riskpipe.maintenance.results import CablePolicies
 from riskpipe.planning.decisions.tables import decided_by_cable
 from riskpipe.planning.model.fleet import PlanFleet, positions
 from riskpipe.planning.model.terms import Terms
+from riskpipe.planning.solver.problem import row_max
 from riskpipe.schema.base import Table
 from riskpipe.schema.planning import CABLE_COLUMNS, MAINTENANCE_PLAN
 
@@ -24,12 +25,12 @@ def cable_status(terms: Terms, choice: Ints, policies: CablePolicies) -> pd.Data
     best_year = policy["policy_replace_year"].to_numpy(float, na_value=np.inf)
     has_to_go = fleet.end_of_life_year <= fleet.calendar[-1]
     value = terms.with_stubs(terms.net_present_value)
-    loses = (value.max(axis=1) < 0) & ~has_to_go
+    loses = (row_max(value) < 0) & ~has_to_go
     # The policy prices a stub by its own few centimetres, but it is only due with its main cable.
     is_stub = fleet.length_m < fleet.shortest_job_m
     is_done = fleet.replaced_in > 0
     is_late = (best_year <= fleet.calendar[-1]) & (year > best_year) & ~(is_stub & loses) & ~is_done
-    works = terms.works(choice)
+    works = terms.work_columns(choice)
     own_value = terms.net_present_value[cell[0], value.argmax(axis=1)]
     own_value[works["cable"]], loses[works["cable"]] = works["net_present_value"], works["below_cost"]
 

@@ -100,7 +100,7 @@ def solve(
 
 def value_of(terms: Terms, choice: Ints) -> float:
     """What the objective maximises."""
-    works = terms.works(choice)
+    works = terms.work_columns(choice)
     if terms.objective == "least cost":
         return -float(works["cost"].sum())
     return float(works["benefit" if terms.objective == "most benefit" else "net_present_value"].sum())
@@ -108,7 +108,7 @@ def value_of(terms: Terms, choice: Ints) -> float:
 
 def solution_of(terms: Terms, constraints: list[Constraint], choice: Ints, room: float) -> Solution:
     """A choice with its bounds, and as yet nothing about the search that found it."""
-    works = terms.works(choice)
+    works = terms.work_columns(choice)
     if terms.objective == "least cost":
         upper = float(works["cost"].sum())
         lower = max(upper - room, 0)

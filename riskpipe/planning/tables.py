@@ -1,14 +1,19 @@
 """The plan's own tables: replacements, projects, years and limits."""
 
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from geopandas.array import GeometryArray, from_shapely
 
 from riskpipe.features.surroundings.edges import multi_lines
+from riskpipe.indexing import best_rows, pair_numbers, sums
 from riskpipe.planning.analysis.alternatives import by_year
 from riskpipe.planning.decisions.tables import decided_by_project
 from riskpipe.planning.model.check import measured
-from riskpipe.planning.model.terms import Terms
+from riskpipe.planning.model.fleet import positions
+from riskpipe.planning.model.terms import Columns, Terms
 from riskpipe.planning.programme import Solution
 from riskpipe.schema.base import TEXT
 from riskpipe.schema.decisions import MUST
@@ -21,11 +26,14 @@ _SUMMED = ("length_m", "cost", "mobilisation_cost", "benefit", "risk_avoided", "
 def plan_tables(
     terms: Terms, plan: Solution, cables: pd.DataFrame, statuses: pd.DataFrame
 ) -> dict[str, pd.DataFrame]:
-    works = terms.works(plan.choice)
+    works = terms.work_columns(plan.choice)
     replacements = _replacements(terms, works, cables, statuses)
+    order = np.lexsort((replacements["rank"].to_numpy(float), works["year"]))
+    lines = cables.geometry.array[works["cable"]] if isinstance(cables, gpd.GeoDataFrame) else None
+    rows = {name: replacements[name][order] for name in REPLACEMENTS.names}
     tables = {
-        REPLACEMENTS.name: REPLACEMENTS.conform(replacements.sort_values(["year", "rank"])),
-        PROJECTS.name: PROJECTS.conform(_projects(replacements)),
+        REPLACEMENTS.name: REPLACEMENTS.conform(_frame(rows, None if lines is None else lines[order])),
+        PROJECTS.name: PROJECTS.conform(_projects(replacements, lines)),
         PLAN_YEARS.name: PLAN_YEARS.conform(_years(terms, plan, works)),
     }
     if plan.limits:
@@ -37,64 +45,75 @@ def plan_tables(
         tables[PLAN_LIMITS.name] = PLAN_LIMITS.conform(pd.DataFrame(rows, columns=PLAN_LIMITS.names))
     if len(areas := terms.areas):
         tables[CABLE_AREAS.name] = CABLE_AREAS.conform(
-            areas.assign(cable_id=terms.fleet.ids.array[areas["cable"]])
+            areas.assign(cable_id=terms.fleet.ids.array[areas["cable"].to_numpy()])
         )
     return tables
 
 
+def _frame(columns: dict[str, Any], geometry: GeometryArray | None) -> pd.DataFrame:
+    frame = pd.DataFrame(columns, copy=False)
+    return frame if geometry is None else gpd.GeoDataFrame(frame, geometry=geometry, copy=False)
+
+
 def _replacements(
-    terms: Terms, works: pd.DataFrame, cables: pd.DataFrame, statuses: pd.DataFrame
-) -> pd.DataFrame:
-    cable, settings = works["cable"].to_numpy(), terms.settings
-    of_status = [name for name in REPLACEMENTS.names if name in statuses and name not in works]
-    copied = [name for name in (*REPLACEMENTS.names, "feeder_id") if name not in (*works, *of_status)]
-    copied += [cables.geometry.name] if isinstance(cables, gpd.GeoDataFrame) else []
-    rows = cables.take(cable).reindex(columns=copied).join(statuses[of_status].take(cable))
-    rows = rows.reset_index(drop=True).join(works)
-    decided = rows["decided"].fillna("")
+    terms: Terms, works: Columns, cables: pd.DataFrame, statuses: pd.DataFrame
+) -> dict[str, Any]:
+    """The columns, as arrays in the order of the cables."""
+    cable, settings = works["cable"], terms.settings
+    rows: dict[str, Any] = dict(works)
+    for name in {*REPLACEMENTS.names, "feeder_id"} - {*works, "project_id", "region", "reason"}:
+        source = statuses if name in statuses else cables
+        rows[name] = source[name].array.take(cable) if name in source else np.full(len(cable), np.nan)
+    decided = rows["decided"].to_numpy(object, na_value="").astype(str)
+    ids = terms.fleet.ids
     reasons = {
-        "committed": rows["cable_id"].isin([*settings.committed]) | decided.str.match(r"\d"),
-        "must replace": rows["cable_id"].isin(settings.must_replace) | decided.str.startswith(MUST),
-        "end of life": pd.Series(terms.fleet.end_of_life_year[cable] <= terms.fleet.calendar[-1]),
-        "stub": pd.Series(terms.main_cable[cable] != cable),
-        "joint works": rows["joint_saving"] > 0,
+        "committed": np.isin(cable, positions(ids, [*settings.committed]))
+        | np.char.isdigit(decided.astype("U1")),
+        "must replace": np.isin(cable, positions(ids, settings.must_replace))
+        | np.char.startswith(decided, MUST),
+        "end of life": terms.fleet.end_of_life_year[cable] <= terms.fleet.calendar[-1],
+        "stub": terms.main_cable[cable] != cable,
+        "joint works": works["joint_saving"] > 0,
     }
-    projects = works.groupby("project").agg(year=("year", "first"), benefit=("benefit", "sum"))
-    number = projects.groupby("year")["benefit"].rank(method="first", ascending=False).astype(int)
-    digits = len(str(number.to_numpy().max(initial=10)))
+    year = works["year"][best_rows(works["project"])]
+    order = np.lexsort((-sums(works["project"], works["benefit"], len(year)), year))
+    number = np.argsort(order) - np.searchsorted(year[order], year) + 1
+    digits = len(str(number.max(initial=10)))
     # Without its letter, Excel would read 2027-01 in a CSV file as a date.
-    project_id = "P" + projects["year"].astype(TEXT) + "-" + number.astype(TEXT).str.zfill(digits)
-    return rows.assign(
-        project_id=project_id.array[works["project"]],
-        region=pd.array([*terms.fleet.regions, None], TEXT)[terms.fleet.region[cable]],
-        reason=np.select([is_so.to_numpy(bool) for is_so in reasons.values()], list(reasons), "chosen"),
-    )
+    names = [f"P{when}-{place:0{digits}}" for when, place in zip(year.tolist(), number.tolist(), strict=True)]
+    return rows | {
+        "project": np.argsort(order)[works["project"]],
+        "project_id": pd.array(names, TEXT)[works["project"]],
+        "region": pd.array([*terms.fleet.regions, None], TEXT)[terms.fleet.region[cable]],
+        "reason": pd.array([*reasons, "chosen"], TEXT)[np.argmax([*reasons.values(), cable >= 0], axis=0)],
+    }
 
 
-def _projects(replacements: pd.DataFrame) -> pd.DataFrame:
-    rows = pd.DataFrame(replacements).sort_values("length_m", ascending=False, kind="stable")
-    grouped = rows.groupby("project_id")
-    projects = grouped[list(_SUMMED)].sum().join(grouped[["year", "region", "below_cost"]].first())
-    by_feeder = rows.groupby(["project_id", "feeder_id"], dropna=False, observed=True)["customers"].max()
-    projects = projects.assign(
-        chosen_in_every_case=grouped["chosen_in_every_case"].min(),
-        cables=grouped.size(),
-        decision=None,
-        reason=None,
-        decided=decided_by_project(rows),
-        **dict.fromkeys(column.name for column in DESCRIPTION),
-        customers=by_feeder.groupby("project_id").sum(min_count=1),
-    )
-    if not isinstance(replacements, gpd.GeoDataFrame):
-        return projects.reset_index()
-    project = projects.index.get_indexer(replacements["project_id"])
-    shapes = multi_lines(replacements.geometry.to_numpy(), project, len(projects))
-    return gpd.GeoDataFrame(
-        projects.reset_index(), geometry=gpd.array.from_shapely(shapes, crs=replacements.crs)
-    )
+def _projects(rows: dict[str, Any], lines: GeometryArray | None) -> pd.DataFrame:
+    """A project has the region of its longest cable in any, and on each feeder the most customers of one."""
+    project, length_m = rows["project"], np.asarray(rows["length_m"], float)
+    longest = best_rows(project, pd.isna(rows["region"]), -length_m)
+    count, customers = len(longest), pd.Series(rows["customers"]).to_numpy(float, na_value=np.nan)
+    feeder = pd.factorize(rows["feeder_id"], use_na_sentinel=False)[0]
+    most = best_rows(pair_numbers(project, feeder)[1], -customers)
+    most = most[~np.isnan(customers[most])]
+    is_known = np.bincount(project[most], minlength=count) > 0
+    stays = rows["chosen_in_every_case"]
+    projects = {
+        **{name: rows[name][longest] for name in ("project_id", "year", "region", "below_cost")},
+        **{name: sums(project, np.asarray(rows[name], float), count) for name in _SUMMED},
+        **dict.fromkeys(("decision", "reason", *(column.name for column in DESCRIPTION))),
+        "chosen_in_every_case": stays[best_rows(project, stays.to_numpy(float, na_value=np.nan))],
+        "cables": np.bincount(project),
+        "decided": decided_by_project(project, rows["decided"], length_m),
+        "customers": np.where(is_known, sums(project[most], customers[most], count), np.nan),
+    }
+    if lines is None:
+        return _frame(projects, None)
+    return _frame(projects, from_shapely(multi_lines(np.asarray(lines), project, count), crs=lines.crs))
 
 
-def _years(terms: Terms, plan: Solution, works: pd.DataFrame) -> pd.DataFrame:
+def _years(terms: Terms, plan: Solution, works: Columns) -> pd.DataFrame:
     years = by_year(works, terms.fleet.calendar)
     budgets = {limit.year: limit.amount for limit in plan.limits if limit.setting == "budget_per_year"}
     spend = {
@@ -104,6 +123,5 @@ def _years(terms: Terms, plan: Solution, works: pd.DataFrame) -> pd.DataFrame:
     }
     multipliers = [spend.get(year, 0) + spend.get(None, 0) for year in terms.fleet.calendar]
     is_priced = bool(spend) and terms.objective == "most benefit"
-    return years.assign(
-        budget=years["year"].map(budgets), marginal_benefit=multipliers if is_priced else np.nan
-    )
+    budget = [budgets.get(year, np.nan) for year in terms.fleet.calendar]
+    return pd.DataFrame({**years, "budget": budget, "marginal_benefit": multipliers if is_priced else np.nan})

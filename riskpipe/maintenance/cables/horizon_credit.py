@@ -37,10 +37,10 @@ def remaining_life_credit(
     `years_left`, by cable or by state and cable, is how much longer each may serve.
     """
     credit = np.zeros((states, len(impact)))
-    soonest_end = years_left.min()
+    soonest_end, saved = years_left.min(), yearly_cost - failures[: LONGEST_LIFE_YEARS + states] * impact
     for year in reversed(range(LONGEST_LIFE_YEARS)):
         credit *= discount
-        credit += yearly_cost - failures[year : year + states] * impact
+        credit += saved[year : year + states]
         np.maximum(credit, 0, out=credit)
         if year >= soonest_end:
             credit *= year < years_left

@@ -8,10 +8,12 @@ from the start of a year onward, in the same rows and columns.
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.maintenance.cables.problem import KEEP, MAINTAIN, REPLACE, Decisions, PricedCables, Rules
 
+Rows = NDArray[np.int16]
 _CLEARLY_LESS = 1 - 1e-12
 """Keeps rounding from breaking a tie."""
 
@@ -37,8 +39,7 @@ class Induction:
         """
         self.cables, self.rules, self.failures, self.first_age = cables, rules, failures, first_age
         self.now, self.limit, self.maintained = now, limit, maintained
-        self.running_cost = running_cost
-        self._targets: dict[int, Ints] = {}
+        self.running_cost, self._columns = running_cost, np.arange(len(cables))
 
     def floor(self, year: int) -> int:
         """The lowest row to which maintenance may lead."""
@@ -56,17 +57,28 @@ class Induction:
     ) -> tuple[Floats, Decisions]:
         """Choose in every state of `year`. The `forced` cables are replaced whatever it costs."""
         rows, cables = self.rows(year), self.cables
-        offered = self.probability[rows] >= self.rules.min_probability if self.rules.min_probability else True
-        best = kept = self._cost_of_year(rows, later)
+        is_barred = (
+            self.probability[rows] < self.rules.min_probability if self.rules.min_probability else None
+        )
+
+        def beats(cost: Floats, best: Floats) -> Bools:
+            is_less = cost < best * _CLEARLY_LESS
+            return is_less if is_barred is None else is_less & ~is_barred
+
+        best = self._cost_of_year(rows, later)
         decisions = np.full(best.shape, KEEP, np.int8)
         if self.maintained:
-            serviced = self._cost_after_maintenance(rows, later, kept)
-            cost = cables.preventive_cost + np.take_along_axis(serviced, self.targets(year) - rows.start, 0)
-            better = (cost < best * _CLEARLY_LESS) & offered
-            best, decisions[better] = np.where(better, cost, best), MAINTAIN
-        replaced = forced | ((replace_cost < best * _CLEARLY_LESS) & offered) if may_replace else forced
-        np.copyto(decisions, REPLACE, where=replaced)
-        return np.where(replaced, replace_cost, best), decisions
+            cells = (self.targets(year) - np.int16(rows.start)) * np.int64(len(cables))
+            cells += self._columns
+            cost = self._cost_after_maintenance(rows, later, best).take(cells) + cables.preventive_cost
+            better = beats(cost, best)
+            np.copyto(best, cost, where=better)
+            decisions = better * np.int8(MAINTAIN)
+        if may_replace or forced.any():
+            replaced = forced | beats(replace_cost, best) if may_replace else forced
+            np.copyto(best, replace_cost, where=replaced)
+            np.maximum(decisions, replaced * np.int8(REPLACE), out=decisions)
+        return best, decisions
 
     def cost_of_replacing(self, later: Floats) -> Floats:
         """On the replacement's curve: pay for it, and run the year at age 0."""
@@ -75,7 +87,13 @@ class Induction:
     def _cost_of_year(self, rows: slice, later: Floats) -> Floats:
         """Run the year at each row, and go on one row up."""
         one_up = later[rows.start - rows.stop :]
-        return self.failures[rows] * self.cables.impact + self.running_cost + self.rules.discount * one_up
+        return self.rules.discount * one_up + self._running[rows]
+
+    @cached_property
+    def _running(self) -> Floats:
+        return (
+            self.failures[: self.now + self.rules.horizon_years + 1] * self.cables.impact + self.running_cost
+        )
 
     def _cost_after_maintenance(self, rows: slice, later: Floats, kept: Floats) -> Floats:
         """A maintained cable runs the year like any other of its new effective age."""
@@ -86,23 +104,32 @@ class Induction:
         """The share r by which maintenance lowers the probability of failure."""
         return self.cables.prevention
 
-    def targets(self, year: int) -> Ints:
+    def targets(self, year: int) -> Rows:
         """The row to which maintenance brings each state.
 
         That is the highest with p ≤ (1 - r) p(now) among those allowed; if none, the one with the lowest p.
         """
-        if year not in self._targets:
-            rows, floor = self.rows(year), self.floor(year)
-            index = np.arange(rows.start, rows.stop)[:, None]
-            targets = np.repeat(index, len(self.cables), axis=1)
-            allowed, lowest = self._reachable_probability, np.full(len(self.cables), np.inf)
-            safest = np.full(len(self.cables), floor)
-            for row in range(floor, rows.stop):
-                np.copyto(safest, row, where=allowed[row] < lowest)
-                np.minimum(lowest, allowed[row], out=lowest)
-                targets[row - rows.start] = np.where(self._reduced[row] >= floor, self._reduced[row], safest)
-            self._targets[year] = targets
-        return self._targets[year]
+        rows, floor = self.rows(year), self.floor(year)
+        targets = self._targets[floor - self.floor(0), : rows.stop - floor]
+        if rows.start == floor:
+            return targets
+        below = np.arange(rows.start, floor, dtype=np.int16)[:, None]
+        return np.vstack([below.repeat(len(self.cables), axis=1), targets])
+
+    @cached_property
+    def _targets(self) -> Rows:
+        """By floor, from that of year 0 up; then by the rows from that floor up, and by cable."""
+        p, first = self._reachable_probability, self.floor(0)
+        floors, height = (1, len(p)) if self.limit is None else (self.rules.horizon_years, self.limit + 1)
+        floor = np.arange(first, first + floors, dtype=np.int16)[:, None]
+        targets = np.empty((floors, height, len(self.cables)), np.int16)
+        lowest, safest = p[first : first + floors].copy(), floor.repeat(len(self.cables), axis=1)
+        for up in range(height):
+            rows = slice(first + up, first + up + floors)
+            np.copyto(safest, floor + up, where=p[rows] < lowest)
+            np.minimum(lowest, p[rows], out=lowest)
+            targets[:, up] = np.where(self._reduced[rows] >= floor, self._reduced[rows], safest)
+        return targets
 
     @cached_property
     def _reachable_probability(self) -> Floats:
@@ -111,11 +138,11 @@ class Induction:
         return np.where(ages >= 0, self.probability, 2.0)
 
     @cached_property
-    def _reduced(self) -> Ints:
+    def _reduced(self) -> Rows:
         """For each row, the highest at or below it whose probability is lower by the share r; else -1."""
         p = self._reachable_probability
         goal = (1 - self._reduction) * p
-        found, index = np.full(p.shape, -1), np.arange(len(p))[:, None]
+        found, index = np.full(p.shape, -1, np.int16), np.arange(len(p), dtype=np.int16)[:, None]
         for back in reversed(range(len(p) if self.limit is None else self.limit + 1)):
             below = slice(0, len(p) - back)
             np.copyto(found[back:], index[below], where=p[below] <= goal[back:])
@@ -126,7 +153,7 @@ class Induction:
 
         An old cable's walk ends with its replacement. A new cable's begins at age 1, and restarts there.
         """
-        columns = np.arange(len(self.cables))
+        columns = self._columns
         path = np.full((len(decisions), len(columns)), KEEP, np.int8)
         row, ended = np.full(len(columns), self.now), np.zeros(len(columns), bool)
         for year, choices in enumerate(decisions):
@@ -134,7 +161,9 @@ class Induction:
                 row[start_year == year] = 1
             place = row - self.rows(year).start
             chosen = (
-                choices[0] if len(choices) == 1 else choices[np.minimum(place, len(choices) - 1), columns]
+                choices[0]
+                if len(choices) == 1
+                else choices.take(np.minimum(place, len(choices) - 1) * len(row) + columns)
             )
             np.copyto(path[year], chosen, where=(start_year <= year) & ~ended)
             if self.maintained and len(serviced := np.flatnonzero(path[year] == MAINTAIN)):

@@ -71,21 +71,10 @@ def solve_cable_policies(
     """
     findings = Findings()
     priced, methods = price_cables(cables, curves, settings, findings)
-    horizon = max(settings.horizon_years, plan_years + 1)
-    rules = Rules(
-        horizon,
-        discount_rate,
-        settings.model,
-        settings.min_probability,
-        settings.max_rejuvenation_years,
-        settings.credit_remaining_life,
-    )
-    _report(priced, settings, horizon, plan_years, findings)
+    rules = _rules(settings, discount_rate, plan_years)
+    _report(priced, settings, rules.horizon_years, plan_years, findings)
 
-    # Cables with no maintenance on offer have one effective age a year, and are solved apart from the rest.
-    offered = np.isfinite(priced.preventive_cost)
-    groups = [rows for rows in (np.flatnonzero(offered), np.flatnonzero(~offered)) if len(rows)]
-    chunks = [part for rows in groups for part in np.array_split(rows, -(-len(rows) // CHUNK_CABLES))]
+    chunks = _chunks(priced)
     parts = mapper("Cable policies", _solve_chunk, [priced.take(rows) for rows in chunks], rules, plan_years)
     solved = _joined(parts, np.argsort(np.concatenate(chunks), kind="stable"))
 
@@ -122,6 +111,37 @@ def solve_cable_policies(
     )
 
 
+def replacement_savings(
+    cables: PricedCables, settings: PolicySettings, discount_rate: float, plan_years: int
+) -> Floats:
+    """What replacing each cable in each plan year saves, against replacing it in none of them."""
+    rules, savings = _rules(settings, discount_rate, plan_years), np.empty((len(cables), plan_years))
+    for chunk in _chunks(cables):
+        for rows in _blocks(cables.take(chunk), rules):
+            solver = SOLVERS[rules.model](cables.take(chunk[rows]), rules)
+            replaced = [solver.replaced_in(year).cost for year in range(plan_years)]
+            savings[chunk[rows]] = (solver.deferred(plan_years).cost - replaced).T
+    return savings
+
+
+def _rules(settings: PolicySettings, discount_rate: float, plan_years: int) -> Rules:
+    return Rules(
+        max(settings.horizon_years, plan_years + 1),
+        discount_rate,
+        settings.model,
+        settings.min_probability,
+        settings.max_rejuvenation_years,
+        settings.credit_remaining_life,
+    )
+
+
+def _chunks(cables: PricedCables) -> list[Ints]:
+    """Cables with no maintenance on offer have one effective age a year, and are solved apart."""
+    offered = np.isfinite(cables.preventive_cost)
+    groups = [rows for rows in (np.flatnonzero(offered), np.flatnonzero(~offered)) if len(rows)]
+    return [part for rows in groups for part in np.array_split(rows, -(-len(rows) // CHUNK_CABLES))]
+
+
 def _report(
     priced: PricedCables, settings: PolicySettings, horizon: int, years: int, findings: Findings
 ) -> None:
@@ -143,11 +163,15 @@ def _report(
         )
 
 
-def _solve_chunk(cables: PricedCables, rules: Rules, plan_years: int) -> _Solved:
+def _blocks(cables: PricedCables, rules: Rules) -> list[Ints]:
     states = 1 + (rules.max_rejuvenation_years or 0) * bool(np.isfinite(cables.preventive_cost[0]))
     if rules.model == "published":
         states += rules.horizon_years // 2
-    blocks = np.array_split(np.arange(len(cables)), -(-len(cables) // max(_BLOCK_STATES // states, 256)))
+    return np.array_split(np.arange(len(cables)), -(-len(cables) // max(_BLOCK_STATES // states, 256)))
+
+
+def _solve_chunk(cables: PricedCables, rules: Rules, plan_years: int) -> _Solved:
+    blocks = _blocks(cables, rules)
     return _joined([_solve_block(cables.take(rows), rules, plan_years) for rows in blocks], slice(None))
 
 

@@ -1,5 +1,6 @@
 """The cable policy: backward induction over year and effective age (Sachan and Zhou 2019)."""
 
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,8 +22,12 @@ class Course:
     """One way of treating the cables."""
 
     cost: Floats
-    path: Decisions
-    """By year and cable: the decisions while the cable does not fail."""
+    walk: Callable[[], Decisions]
+
+    @cached_property
+    def path(self) -> Decisions:
+        """By year and cable: the decisions while the cable does not fail."""
+        return self.walk()
 
 
 class PolicySolver:
@@ -62,7 +67,7 @@ class PolicySolver:
         path = self._walk(self.old_decisions)
         replaced = path == REPLACE
         following_year = np.where(replaced.any(axis=0), replaced.argmax(axis=0) + 1, NEVER)
-        return Course(self._cost_now(self._values), path + self._path_of_new(following_year))
+        return Course(self._cost_now(self._values), lambda: path + self._path_of_new(following_year))
 
     def run_to_failure_cost(self) -> Floats:
         """The cost if the present cable is only repaired, until its end of life."""
@@ -73,13 +78,13 @@ class PolicySolver:
     def deferred(self, years: int) -> Course:
         """The best course with no replacement in the first `years`. Its path ends with the replacement."""
         values, decisions = self._sweep(self.old, self._values[years], years, may_replace=False, due=NEVER)
-        return Course(self._cost_now(values), self._walk(decisions + self.old_decisions[years:]))
+        return Course(self._cost_now(values), lambda: self._walk(decisions + self.old_decisions[years:]))
 
     def replaced_in(self, year: int) -> Course:
         """The best course that replaces in `year` and no sooner. Its path ends before that year."""
         end = self._after_due_year(year)
         values, decisions = self._sweep(self.old, end, year + 1, may_replace=False, due=year)
-        return Course(self._cost_now(values), self._walk(decisions[:year]))
+        return Course(self._cost_now(values), lambda: self._walk(decisions[:year]))
 
     def _after_due_year(self, year: int) -> Floats:
         """The old cable's values after the year in which it is due. It is gone by then, so any will do."""

@@ -8,8 +8,9 @@ import pandas as pd
 
 from riskpipe.arrays import Floats, Ints
 from riskpipe.config.plan import PLAN, PlanChoices, Scenario
+from riskpipe.indexing import best_rows, sums
 from riskpipe.planning.model.fleet import MEASURES
-from riskpipe.planning.model.terms import Terms
+from riskpipe.planning.model.terms import Columns, Terms
 from riskpipe.schema.planning import SCENARIO_REPLACEMENTS, SCENARIO_YEARS, SCENARIOS
 
 _SUMMED = ("cost", "benefit", "risk_avoided", "net_present_value", "length_km")
@@ -26,48 +27,56 @@ class Alternative:
     note: str | None = None
 
 
-def totals(terms: Terms, choice: Ints, untouched: Floats) -> dict[str, float]:
-    """A choice's sums over the plan years. `untouched` are the fleet's outcomes if nothing is replaced."""
-    works = terms.works(choice)
-    after = (untouched - terms.fleet.relief(choice, terms.fleet.years)).sum(axis=0)
-    sums = {name: float(works[name].sum()) for name in _SUMMED}
-    return {**sums, "cables": len(works), **dict(zip(MEASURES, after.tolist(), strict=True))}
+def totals(works: Columns, outcomes: Floats) -> dict[str, float]:
+    """A choice's sums over the plan years. `outcomes` are the fleet's with that choice."""
+    summed = {name: float(works[name].sum()) for name in _SUMMED}
+    return {
+        **summed,
+        "cables": len(works["cable"]),
+        **dict(zip(MEASURES, outcomes.sum(axis=0).tolist(), strict=True)),
+    }
 
 
-def by_year(works: pd.DataFrame, calendar: Ints) -> pd.DataFrame:
-    sums = (
-        works.assign(cables=1)
-        .groupby("year")
-        .sum()
-        .assign(projects=works.groupby("year")["project"].nunique())
-    )
-    return sums.reindex(pd.Index(calendar, name="year"), fill_value=0).reset_index()
+def by_year(works: Columns, calendar: Ints) -> Columns:
+    year, count = works["year"] - calendar[0], len(calendar)
+    return {
+        "year": calendar,
+        **{name: sums(year, works[name], count) for name in (*_SUMMED, "mobilisation_cost")},
+        "cables": np.bincount(year, minlength=count),
+        "projects": np.bincount(year[best_rows(works["project"])], minlength=count),
+    }
+
+
+def stacked(parts: Sequence[Columns]) -> Columns:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def comparison(alternatives: Sequence[Alternative], main: Terms, customers: float) -> dict[str, pd.DataFrame]:
     """The tables that compare them. SAIFI and SAIDI are per customer served, and empty if that is unknown."""
     fleet = main.fleet
     untouched, rows, years, lists = fleet.outcomes(fleet.years), [], [], []
-    served = customers if customers > 0 else np.nan
-    for each in alternatives:
+    for place, each in enumerate(alternatives):
         row = {"scenario": each.name, "status": each.status, "gap": each.gap, "note": each.note}
         if each.choice is not None:
-            works = each.terms.works(each.choice)
-            row |= totals(each.terms, each.choice, untouched)
+            works = each.terms.work_columns(each.choice)
+            after = untouched - fleet.relief(each.choice, fleet.years)
+            row |= totals(works, after)
             row["benefit"] = main.benefit[works["cable"], works["year"] - fleet.first_year].sum()
-            after = pd.DataFrame(untouched - fleet.relief(each.choice, fleet.years), columns=MEASURES)
-            after = after.assign(
-                saifi=after["interruptions"] / served, saidi_min=after["customer_minutes"] / served
-            )
-            years.append(by_year(works, fleet.calendar).join(after).assign(scenario=each.name))
+            outcomes = dict(zip(MEASURES, after.T, strict=True))
+            years.append(by_year(works, fleet.calendar) | outcomes | {"place": np.full(fleet.years, place)})
             if each.name != PLAN:
-                works = works.sort_values("year", kind="stable")
-                lists.append(works.assign(scenario=each.name, cable_id=fleet.ids.array[works["cable"]]))
+                order = np.argsort(works["year"], kind="stable")
+                lists.append(
+                    {name: works[name][order] for name in ("cable", "year")} | {"place": 0 * order + place}
+                )
         rows.append(row)
-    return {
-        SCENARIOS.name: SCENARIOS.conform(pd.DataFrame(rows)),
-        SCENARIO_YEARS.name: SCENARIO_YEARS.conform(pd.concat(years)),
-        SCENARIO_REPLACEMENTS.name: SCENARIO_REPLACEMENTS.conform(pd.concat(lists)),
+    scenarios, yearly, listed = SCENARIOS.conform(pd.DataFrame(rows)), stacked(years), stacked(lists)
+    names, served = scenarios["scenario"].array, customers if customers > 0 else np.nan
+    yearly |= {"saifi": yearly["interruptions"] / served, "saidi_min": yearly["customer_minutes"] / served}
+    listed["cable_id"] = fleet.ids.array[listed["cable"]]
+    return {SCENARIOS.name: scenarios} | {
+        table.name: table.conform(pd.DataFrame({**columns, "scenario": names[columns["place"]]}))
+        for table, columns in ((SCENARIO_YEARS, yearly), (SCENARIO_REPLACEMENTS, listed))
     }
 
 

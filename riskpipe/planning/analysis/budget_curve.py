@@ -62,15 +62,15 @@ def worth_spending(terms: Terms, plan: Solution, joints: sparse.csr_array | None
     """What the plan would spend if it funded only projects that pay, and those that are required."""
     if terms.objective == "least cost":
         return None
-    works = terms.works(plan.choice)
-    is_required = works["project"].isin(works["project"][terms.is_required[works["cable"]]])
+    works = terms.work_columns(plan.choice)
+    is_required = np.isin(works["project"], works["project"][terms.is_required[works["cable"]]])
     is_sound = is_required | ~works["below_cost"]
     own_value = terms.with_stubs(terms.net_present_value)[works["cable"], plan.choice[works["cable"]] - 1]
     may_lose = terms.settings.fund_below_cost and terms.objective == "most benefit"
     if may_lose and (works["below_cost"] | (own_value < 0)).any():
         choice = quick_choice(terms, joints, [*plan.constraints, MUST_PAY])
         if choice is not None:
-            return float(terms.works(choice)["cost"].sum())
+            return float(terms.work_columns(choice)["cost"].sum())
     return float(works["cost"][is_sound].sum())
 
 
@@ -90,7 +90,9 @@ def budget_curve(
     is_own = terms.objective == "most benefit" and terms.has_budget
     constraints: list[Constraint] = [each for each in plan.constraints if not _is_risk_limit(each)]
     if not terms.has_budget:
-        constraints.append(Limit("budget_total", "spend", float(terms.works(plan.choice)["cost"].sum())))
+        constraints.append(
+            Limit("budget_total", "spend", float(terms.work_columns(plan.choice)["cost"].sum()))
+        )
     changes = {"programme": "budget", "budget_total": 0}  # the limits are those of `constraints` alone
     terms = terms if is_own else replace(terms, settings=terms.settings.model_copy(update=changes))
     limits = [each for each in constraints if isinstance(each, Limit)]
@@ -122,18 +124,20 @@ def budget_curve(
         findings.add("plan", problem_found, handling, value=", ".join(missing), severity="note")
 
     untouched = terms.fleet.outcomes(terms.fleet.years)
-    rows = [{"budget_factor": 0.0, "budget": 0.0} | totals(terms, np.zeros_like(plan.choice), untouched)]
-    choices = {0.0: np.zeros_like(plan.choice)}
+    found[0.0] = (np.zeros_like(plan.choice), np.nan)
+    rows: list[dict[str, float]] = []
+    works = {}
     for factor, (choice, multiplier) in sorted(found.items()):
-        row, choices[factor] = totals(terms, choice, untouched), choice
+        works[factor] = terms.work_columns(choice)
+        row = totals(works[factor], untouched - terms.fleet.relief(choice, terms.fleet.years))
         if len(rows) > 1 and factor != 1 and row["benefit"] < rows[-1]["benefit"]:
             row = rows[-1]  # the plan for a smaller budget fits this one too
-            choices[factor] = choices[row["budget_factor"]]
+            works[factor] = works[row["budget_factor"]]
         rows.append(
             row | {"budget_factor": factor, "budget": budget * factor, "marginal_benefit": multiplier or 0}
         )
-    curve = BUDGET_CURVE.conform(pd.DataFrame(rows).reindex(columns=BUDGET_CURVE.names))
-    return {BUDGET_CURVE.name: curve, **point_tables(terms, choices)}
+    curve = BUDGET_CURVE.conform(pd.DataFrame(rows, columns=BUDGET_CURVE.names))
+    return {BUDGET_CURVE.name: curve, **point_tables(terms.fleet.ids, works)}
 
 
 def _is_risk_limit(constraint: Constraint) -> bool:

@@ -84,6 +84,7 @@ def _candidates(terms: Terms, choice: Ints) -> Ints:
 def _times_chosen(seeds: Ints, trial: _Trial) -> Ints:
     counts = np.zeros(len(trial.terms.fleet), np.int64)
     limits = [each for each in trial.constraints if isinstance(each, Limit)]
+    whole = None
     for curves in draw_many_curves(trial.tables, seeds.tolist()):
         terms = trial.terms.with_curves(curves)
         # Under least cost it is the risk limit that draws cables in; otherwise the caps keep them out.
@@ -91,7 +92,8 @@ def _times_chosen(seeds: Ints, trial: _Trial) -> Ints:
             scaled = np.array([limit.measure == "risk" for limit in limits], bool)
         else:
             scaled = np.ones(len(limits), bool)
-        problem, items = open_part(formulate(terms, trial.constraints, trial.joints))
+        whole = formulate(terms, trial.constraints, trial.joints, like=whole)
+        problem, items = open_part(whole)
         if terms.carries_losing_cables:  # multipliers cannot tell how many of them a project carries
             choice = rough_selection(problem)[0]
             counts[items] += 0 if choice is None else choice > 0

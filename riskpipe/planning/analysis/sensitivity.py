@@ -9,17 +9,20 @@ from scipy import sparse
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.maintenance import PolicySettings
-from riskpipe.maintenance import solve_cable_policies
+from riskpipe.findings import Findings
+from riskpipe.maintenance.cables.methods import price_cables
+from riskpipe.maintenance.cables.problem import PricedCables
+from riskpipe.maintenance.cables.register import replacement_savings
 from riskpipe.parallel import Mapper, begun
 from riskpipe.planning.analysis.sensitivity_cases import SensitivityCase, cases_for
 from riskpipe.planning.model.constraints import Constraint, Limit, risk_years
 from riskpipe.planning.model.fleet import MEASURES
 from riskpipe.planning.model.formulation import formulate
 from riskpipe.planning.model.rules import Rule, barred_options
-from riskpipe.planning.model.terms import Terms
+from riskpipe.planning.model.terms import Columns, Terms
 from riskpipe.planning.programme import Solution
 from riskpipe.planning.solver.lagrangian import Lagrangian, find_multipliers
-from riskpipe.planning.solver.problem import Problem, smallest
+from riskpipe.planning.solver.problem import Problem, row_max, smallest
 from riskpipe.planning.solver.selection import open_part, rough_selection
 from riskpipe.risk.benefit import discounted_years
 from riskpipe.schema.outlook import AS_PLANNED, SENSITIVITY
@@ -30,6 +33,7 @@ FEW_PROJECTS = 20
 """In a plan this small, it matters which cables fit the budget exactly, and multipliers cannot tell."""
 TIE_MARGIN = 0.005
 """A planned cable gives way only to one that is better by this share."""
+_PRICED = ("material", "length_m", "impact", "repair_cost", "replacement_cost", "yearly_gain")
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,8 @@ class _Shortlist:
 
     terms: Terms
     choice: Ints
-    cables: pd.DataFrame
+    priced: PricedCables
+    customer_loss: Floats
     joints: sparse.csr_array | None
     policy: PolicySettings
     multipliers: Floats
@@ -61,18 +66,17 @@ def begin_sensitivity(
     listed = _shortlisted(terms, plan, cases, loss, barred[:, 1:].sum(axis=1) < fleet.years)
     rules = Rule("", np.arange(len(listed)), barred[listed])
     items = [(case, [*_constraints(case, terms, plan, loss), rules]) for case in cases]
-    works = terms.works(plan.choice)
+    works = terms.work_columns(plan.choice)
+    priced = pd.DataFrame({name: cables[name].array.take(listed) for name in _PRICED if name in cables})
     shortlist = _Shortlist(
         terms.take(listed),
         plan.choice[listed],
-        pd.DataFrame(cables)
-        .drop(columns="geometry", errors="ignore")
-        .take(listed)
-        .assign(customer_loss=loss[listed]),
+        price_cables(priced, fleet.curves.take(listed), policy, Findings())[0],
+        loss[listed],
         None if joints is None else joints[listed],
         policy,
         plan.multipliers,
-        works["project"].nunique(),
+        len(np.unique(works["project"])),
     )
     outcomes = begun(mapper, "Sensitivity", _in_case, items, shortlist)
 
@@ -89,7 +93,7 @@ def begin_sensitivity(
     return finished
 
 
-def _values(works: pd.DataFrame) -> dict[str, float]:
+def _values(works: Columns) -> dict[str, float]:
     return {name: float(works[name].sum()) for name in ("cost", "benefit", "net_present_value")}
 
 
@@ -98,7 +102,7 @@ def _shortlisted(
 ) -> Ints:
     """A region with limits of its own has its own ranking."""
     fleet, is_listed = terms.fleet, plan.choice > 0
-    cost = np.maximum(terms.with_stubs(terms.cost.min(axis=1)), 1e-9)
+    cost = np.maximum(terms.with_stubs(-row_max(-terms.cost)), 1e-9)
     limited = {limit.region for limit in plan.limits} - {None}
     areas = [np.flatnonzero(is_open & is_in) for is_in in (True, *(fleet.region == each for each in limited))]
     first_year = replace(fleet, avoided=fleet.avoided[:, :1])
@@ -139,22 +143,16 @@ def _in_case(
     item: tuple[SensitivityCase, list[Constraint]], shortlist: _Shortlist
 ) -> tuple[dict[str, float], Floats]:
     (case, constraints), terms = item, shortlist.terms
-    fleet = case.fleet(terms.fleet, shortlist.cables["customer_loss"].to_numpy())
+    fleet = case.fleet(terms.fleet, shortlist.customer_loss)
     # The policy is slow, and a rival needs it only where net present value has a say in the choice.
     rows = np.flatnonzero((shortlist.choice > 0) | terms.chooses_by_net_value)
-    priced = shortlist.cables.assign(impact=fleet.impact, replacement_cost=fleet.cost).take(rows)
-    policies = solve_cable_policies(
-        priced,
-        fleet.curves.take(rows),
-        shortlist.policy,
-        fleet.risk.discount_rate,
-        fleet.first_year,
-        fleet.years,
-    )
+    priced = replace(shortlist.priced, curves=fleet.curves, impact=fleet.impact, replacement_cost=fleet.cost)
     saving = fleet.life_cycle_saving.copy()
-    saving[rows] = policies.cost_if_deferred[:, None] - policies.cost_if_replaced
-    terms = replace(terms, fleet=replace(fleet, life_cycle_saving=saving))
-    return _values(terms.works(shortlist.choice)), _chosen(terms, constraints, shortlist)
+    saving[rows] = replacement_savings(
+        priced.take(rows), shortlist.policy, fleet.risk.discount_rate, fleet.years
+    )
+    terms = terms.with_fleet(replace(fleet, life_cycle_saving=saving))
+    return _values(terms.work_columns(shortlist.choice)), _chosen(terms, constraints, shortlist)
 
 
 def _chosen(terms: Terms, constraints: list[Constraint], shortlist: _Shortlist) -> Floats:

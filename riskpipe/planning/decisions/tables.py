@@ -3,8 +3,9 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
-from riskpipe.arrays import Ints
+from riskpipe.arrays import Floats, Ints
 from riskpipe.indexing import find, take
 from riskpipe.inputs.decisions.rows import decided_text, years_of
 from riskpipe.planning.decisions.costs import DecidedPlan
@@ -53,7 +54,11 @@ def decided_by_cable(fleet: PlanFleet) -> pd.Series:
     return take(decided_text(rows), find(fleet.ids, rows["cable_id"]))
 
 
-def decided_by_project(replacements: pd.DataFrame) -> pd.Series:
-    """By project id, the decisions on its cables."""
-    rows = replacements[["project_id", "decided"]].dropna().drop_duplicates()
-    return rows.groupby("project_id")["decided"].agg("; ".join)
+def decided_by_project(project: Ints, decided: ExtensionArray, length_m: Floats) -> ExtensionArray:
+    """For each project, the decisions on its cables, from that of the longest on."""
+    rows = np.flatnonzero(~decided.isna())
+    rows = rows[np.argsort(-length_m[rows], kind="stable")]
+    texts: list[dict[str, None]] = [{} for _ in range(project.max(initial=-1) + 1)]
+    for own, text in zip(project[rows], decided[rows], strict=True):
+        texts[own][text] = None
+    return pd.array(["; ".join(own) or None for own in texts], TEXT)

@@ -31,6 +31,11 @@ class _Overlap:
     """Of the cable's line."""
 
 
+def _typed(part: pd.DataFrame) -> pd.DataFrame:
+    columns = {name: part[name].array if name in part else np.full(len(part), np.nan) for name in _COLUMNS}
+    return pd.DataFrame({name: pd.array(values, _COLUMNS[name]) for name, values in columns.items()})
+
+
 class AreaOverlay:
     """Lays the plan's areas over the cables, each layer once however many scenarios use it."""
 
@@ -54,7 +59,7 @@ class AreaOverlay:
 
     def cable_areas(self, settings: PlanSettings, scenario: Scenario | None, calendar: Ints) -> pd.DataFrame:
         """One row per cable, plan year and kind of area that it lies in, with the area's name and saving."""
-        parts = []
+        parts: list[pd.DataFrame] = []
         if settings.joint_works is not None:
             key = (area_key("joint_works", scenario), settings.joint_within_m, settings.joint_saving)
             if key not in self._savings:
@@ -62,8 +67,11 @@ class AreaOverlay:
             parts += self._savings[key]
         if settings.closed_areas is not None:
             parts += self._closed(area_key("closed_areas", scenario), calendar)
-        typed = [part.reindex(columns=list(_COLUMNS)).astype(_COLUMNS) for part in parts or [pd.DataFrame()]]
-        return pd.concat(typed).sort_values(["cable", "year", "kind"], ignore_index=True)
+        if not parts:
+            return pd.DataFrame({name: pd.array([], kind) for name, kind in _COLUMNS.items()})
+        rows = pd.concat([_typed(part) for part in parts]) if len(parts) > 1 else _typed(parts[0])
+        order = np.lexsort((rows["kind"].to_numpy() == JOINT, rows["year"], rows["cable"]))
+        return rows.take(order).reset_index(drop=True)
 
     def _joint(self, key: str, settings: PlanSettings, calendar: Ints, is_main: bool) -> list[pd.DataFrame]:
         """A cable saves in proportion to its length inside. Where works overlap, the larger saving counts."""

@@ -3,31 +3,30 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from riskpipe.arrays import Ints
 from riskpipe.planning.model.constraints import Constraint, Limit, ProjectRule, risk_years
 from riskpipe.planning.model.fleet import MEASURES
-from riskpipe.planning.model.terms import ROUNDING, Terms
+from riskpipe.planning.model.terms import ROUNDING, Columns, Terms
 
 
-def measured(limit: Limit, terms: Terms, choice: Ints, works: pd.DataFrame) -> float:
+def measured(limit: Limit, terms: Terms, choice: Ints, works: Columns) -> float:
     """The plan's figure for what `limit` limits."""
     if limit.measure == "risk":
         years = risk_years(terms)
         return limit.untouched - terms.fleet.relief(choice, years.stop)[years, MEASURES.index("risk")].sum()
-    counts = np.full(len(works), True) if limit.year is None else works["year"].to_numpy() == limit.year
+    counts = np.full(len(works["year"]), True) if limit.year is None else works["year"] == limit.year
     if limit.region is not None:
         counts &= terms.fleet.region[works["cable"]] == limit.region
-    amount = works["length_km" if limit.measure == "km" else "cost"].to_numpy()
+    amount = works["length_km" if limit.measure == "km" else "cost"]
     if limit.measure == "cable_cost":
-        amount = amount - works["mobilisation_cost"].to_numpy()
+        amount = amount - works["mobilisation_cost"]
     return float(amount[counts].sum())
 
 
 def broken(constraints: Sequence[Constraint], terms: Terms, choice: Ints) -> list[str]:
     """Name the constraints that a choice breaks."""
-    works, names = terms.works(choice), []
+    works, names = terms.work_columns(choice), []
     for each in constraints:
         if isinstance(each, Limit):
             excess = (measured(each, terms, choice, works) - each.amount) * (-1 if each.is_floor else 1)
@@ -43,8 +42,8 @@ def broken(constraints: Sequence[Constraint], terms: Terms, choice: Ints) -> lis
     return names
 
 
-def _breaks(rule: ProjectRule, terms: Terms, works: pd.DataFrame) -> bool:
-    cable, project = works["cable"].to_numpy(), works["project"].to_numpy()
+def _breaks(rule: ProjectRule, terms: Terms, works: Columns) -> bool:
+    cable, project = works["cable"], works["project"]
     is_required = terms.is_required[cable]
     length_m = np.bincount(project, terms.fleet.length_m[cable])[project]
     if not rule.is_floor:

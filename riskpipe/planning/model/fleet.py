@@ -115,11 +115,18 @@ class PlanFleet:
 
     def _plain_saving(self, curves: FailureCurves) -> Floats:
         """What the old cable costs more than new ones, from each plan year to its best later one."""
-        ahead = np.arange(self.years + _YEARS_AFTER_PLAN, dtype=float)
-        excess = curves.old(len(ahead)) * self.impact[:, None] + (self.yearly_gain - self._new_cost)[:, None]
-        excess *= (1 + self.risk.discount_rate) ** -ahead
-        after = excess[:, self.years :].cumsum(axis=1).min(axis=1, initial=0, keepdims=True)
-        return excess[:, self.years - 1 :: -1].cumsum(axis=1)[:, ::-1] + after
+        ahead = np.arange(self.years + _YEARS_AFTER_PLAN)
+        # A row sums from a plan year to the plan's end, or from there to a later year.
+        is_summed = np.where(
+            ahead[:, None] < self.years,
+            (ahead >= ahead[:, None]) & (ahead < self.years),
+            (ahead >= self.years) & (ahead <= ahead[:, None]),
+        )
+        weights = is_summed / (1 + self.risk.discount_rate) ** ahead
+        excess = weights @ curves.baselines_from(curves.curve, curves.age, len(ahead)).T
+        excess *= curves.level * self.impact
+        excess += np.outer(weights.sum(axis=1), self.yearly_gain - self._new_cost)
+        return (excess[: self.years] + excess[self.years :].min(axis=0, initial=0)).T
 
     @cached_property
     def _own_plain_saving(self) -> Floats:

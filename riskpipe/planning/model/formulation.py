@@ -21,11 +21,13 @@ def formulate(
     constraints: Sequence[Constraint],
     joints: sparse.csr_array | None,
     worth: Floats | None = None,
+    like: Problem | None = None,
 ) -> Problem:
     """The problem's items are the cables, and its limits the `Limit`s among `constraints`, in their order.
 
     A main cable stands for its stubs too, so `choice[terms.main_cable]` turns a solution into a plan.
-    `worth`, by cable and plan year, is maximised in place of the plan's own objective.
+    `worth`, by cable and plan year, is maximised in place of the plan's own objective. `like` is the problem
+    that the same arguments gave under another forecast, and saves working out what does not depend on that.
     """
     fleet, start_value = terms.fleet, np.zeros(terms.fleet.years)
     limits = [each for each in constraints if isinstance(each, Limit)]
@@ -37,9 +39,12 @@ def formulate(
     if worth is None:
         worth, start_value = objective_of(terms)
     worth = np.where(np.abs(worth) > ROUNDING * terms.cost, worth, 0)  # old and new may differ by noise alone
-    barred = terms.with_stubs(barred_options(constraints, fleet)) > 0
+    barred = barred_options(constraints, fleet)
+    barred = terms.with_stubs(barred) > 0 if barred.any() else barred
     barred[~terms.is_main] = np.arange(fleet.years + 1) > 0
-    problem = Problem(_by_option(terms.with_stubs(worth)), _use(terms, limits, sign), room, group)
+    is_alike = like is not None and all(limit.measure != "risk" for limit in limits)
+    use = like.use if like is not None and is_alike else _use(terms, limits, sign)
+    problem = Problem(_by_option(terms.with_stubs(worth)), use, room, group)
     rules = [each for each in constraints if isinstance(each, ProjectRule)]
     only_links = MUST_PAY in rules and not terms.carries_losing_cables
     if only_links and not terms.settings.mobilisation_cost:
@@ -51,15 +56,15 @@ def formulate(
                 start_use[1:, index][_years(limit, terms)] = terms.settings.mobilisation_cost
         problem = replace(
             problem,
-            joints=_joints_with_stubs(
-                terms, joints_of(len(fleet), *fleet.pairs) if joints is None else joints
-            ),
+            joints=_joints_with_stubs(terms, joints) if like is None else like.joints,
             start_value=np.append(0, start_value),
             start_use=start_use,
             project_floors=tuple(_floor(terms, rule) for rule in rules),
         )
     if only_links:
-        paying = _floor(terms, MUST_PAY)
+        paying = dict(zip(rules, problem.project_floors, strict=True)).get(MUST_PAY) or _floor(
+            terms, MUST_PAY
+        )
         own = np.where(barred, -np.inf, paying.weight)[:, 1:]
         barred[:, 1:] |= ~worth_replacing(own, paying.least[1:], problem.joints)
     barred[:, 1:] |= (_brings_nothing(problem) & ~barred[:, :1])[:, 1:]
@@ -78,11 +83,14 @@ def objective_of(terms: Terms) -> tuple[Floats, Floats]:
 
 
 def _by_option(by_year: Floats) -> Floats:
-    return np.pad(by_year, ((0, 0), (1, 0)))
+    by_option = np.zeros((len(by_year), by_year.shape[1] + 1))
+    by_option[:, 1:] = by_year
+    return by_option
 
 
-def _joints_with_stubs(terms: Terms, joints: sparse.csr_array) -> sparse.csr_array:
+def _joints_with_stubs(terms: Terms, joints: sparse.csr_array | None) -> sparse.csr_array:
     """Give each main cable the joints of its stubs."""
+    joints = joints_of(len(terms.fleet), *terms.fleet.pairs) if joints is None else joints
     if terms.is_main.all():
         return joints
     cable, joint = memberships(joints)
@@ -111,7 +119,10 @@ def _floor(terms: Terms, rule: ProjectRule) -> ProjectFloor:
 
 def _brings_nothing(problem: Problem) -> Bools:
     """The options that add no value, help to meet no floor, and cannot link two projects."""
-    helps = (problem.use.minimum(0) @ np.ones(len(problem.limit)) < 0).reshape(problem.value.shape)
+    helps = np.zeros(problem.value.shape, bool)
+    helps.ravel()[np.searchsorted(problem.use.indptr, np.flatnonzero(problem.use.data < 0), "right") - 1] = (
+        True
+    )
     if problem.joints is not None:
         joint_count = np.diff(problem.joints.indptr)[:, None]
         helps |= joint_count > 1

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.config.plan import PlanSettings
@@ -19,6 +20,7 @@ from riskpipe.risk.benefit import discounted_years
 
 ROUNDING = 1e-10
 """The share of a sum that may be rounding error."""
+Columns = dict[str, NDArray[Any]]
 Objective = Literal["most benefit", "most benefit less cost", "least cost"]
 
 
@@ -85,17 +87,18 @@ class Terms:
         """For a stub, the cable with which it is replaced. For any other cable, its own position."""
         return main_cables(self.fleet, barred_options(self.rules, self.fleet))
 
-    @property
+    @cached_property
     def is_main(self) -> Bools:
         """The cables that go with no other."""
         return self.main_cable == np.arange(len(self.fleet))
 
     def with_stubs(self, values: Floats | Bools) -> Floats:
         """For each cable, the sum of `values` over all that are only replaced together with it."""
-        sums, main = values.astype(float), self.main_cable
+        sums = values.astype(float, order="C")
         if len(stubs := np.flatnonzero(~self.is_main)):
-            np.add.at(sums, main[stubs], sums[stubs])
-            sums[stubs] = sums[main[stubs]]
+            main, width = self.main_cable[stubs], sums[0].size
+            np.add.at(sums.ravel(), (main[:, None] * width + np.arange(width)).ravel(), sums[stubs].ravel())
+            sums[stubs] = sums[main]
         return sums
 
     @cached_property
@@ -110,7 +113,8 @@ class Terms:
     def cost(self) -> Floats:
         cost = np.repeat(self.full_cost[:, None], self.fleet.years, axis=1)
         cable, year, rows = self._cells(JOINT)
-        cost[cable, year] *= 1 - rows["saving"].to_numpy(float)
+        if len(rows):
+            cost[cable, year] *= 1 - self.areas["saving"].to_numpy(float)[rows]
         return cost
 
     @cached_property
@@ -137,23 +141,32 @@ class Terms:
         inside[self._cells(kind)[:2]] = True
         return inside
 
-    def _cells(self, kind: str) -> tuple[Ints, Ints, pd.DataFrame]:
-        rows = self.areas[self.areas["kind"] == kind]
-        return rows["cable"].to_numpy(np.int64), rows["year"].to_numpy(np.int64) - self.fleet.first_year, rows
+    def _cells(self, kind: str) -> tuple[Ints, Ints, Ints]:
+        """The cable, the plan year and the row in `areas` of each of this kind."""
+        rows = np.flatnonzero(self.areas["kind"].to_numpy() == kind)
+        cable, year = (self.areas[name].to_numpy(np.int64)[rows] for name in ("cable", "year"))
+        return cable, year - self.fleet.first_year, rows
+
+    def with_fleet(self, fleet: PlanFleet) -> Self:
+        """The terms of the same cables at other rates or prices. Their rules are not worked out again."""
+        changed, kept = replace(self, fleet=fleet), ["rules", "is_required", "main_cable", "is_main"]
+        if fleet.cost is self.fleet.cost and fleet.shortest_job_cost is self.fleet.shortest_job_cost:
+            kept.append("cost")
+        vars(changed).update({name: getattr(self, name) for name in kept})
+        return changed
 
     def with_curves(self, curves: FailureCurves) -> Self:
-        """The terms under another forecast. What does not depend on it is not worked out again."""
-        changed = replace(self, fleet=self.fleet.with_curves(curves, self.chooses_by_net_value))
-        vars(changed).update(
-            {name: getattr(self, name) for name in ("rules", "is_required", "main_cable", "cost")}
-        )
-        return changed
+        """The terms under another forecast."""
+        return self.with_fleet(self.fleet.with_curves(curves, self.chooses_by_net_value))
 
     def take(self, cables: Ints) -> Self:
         place = pd.Index(cables).get_indexer(self.areas["cable"])
         return replace(self, fleet=self.fleet.take(cables), areas=self.areas.assign(cable=place)[place >= 0])
 
     def works(self, choice: Ints) -> pd.DataFrame:
+        return pd.DataFrame(self.work_columns(choice))
+
+    def work_columns(self, choice: Ints) -> Columns:
         """One row per cable replaced. A project's cables bear equal shares of its mobilisation.
 
         `below_cost` says whether the whole project loses money.
@@ -167,18 +180,16 @@ class Terms:
         cell = (cable, choice[cable] - 1)
         value = self.net_present_value[cell] - mobilisation * fleet.discount[cell[1]]
         cost = self.cost[cell] + mobilisation
-        return pd.DataFrame(
-            {
-                "cable": cable,
-                "year": fleet.first_year + cell[1],
-                "project": project,
-                "cost": cost,
-                "mobilisation_cost": mobilisation,
-                "joint_saving": self.full_cost[cable] - self.cost[cell],
-                "benefit": self.benefit[cell],
-                "risk_avoided": self.risk_avoided[cell],
-                "net_present_value": value,
-                "below_cost": np.bincount(project, value + ROUNDING * cost)[project] < 0,
-                "length_km": fleet.length_m[cable] / 1000,
-            }
-        )
+        return {
+            "cable": cable,
+            "year": fleet.first_year + cell[1],
+            "project": project,
+            "cost": cost,
+            "mobilisation_cost": mobilisation,
+            "joint_saving": self.full_cost[cable] - self.cost[cell],
+            "benefit": self.benefit[cell],
+            "risk_avoided": self.risk_avoided[cell],
+            "net_present_value": value,
+            "below_cost": np.bincount(project, value + ROUNDING * cost)[project] < 0,
+            "length_km": fleet.length_m[cable] / 1000,
+        }

@@ -43,5 +43,13 @@ class FailureLimits:
         third = (np.sqrt(variance) / np.where(failures > 0, failures, 1) / 3)[..., None]
         own = np.maximum(1 - third**2 + third * self._normal, 0)
         drawn = (by_age @ self._by_age).reshape(own.shape) * self._by_year
-        drawn *= ratio(failures.ravel(), np.median(drawn, axis=2).ravel()).reshape(third.shape)
-        return np.quantile(np.nan_to_num(drawn * (own * own * own), copy=False), TAILS, axis=2)
+        drawn *= ratio(failures.ravel(), _quantiles(drawn, 0.5)[0].ravel()).reshape(third.shape)
+        drawn *= own * own * own
+        return _quantiles(drawn if np.isfinite(drawn).all() else np.nan_to_num(drawn), *TAILS)
+
+
+def _quantiles(drawn: Floats, *shares: float) -> Floats:
+    """Those of `np.quantile` along the last axis. Sorting is several times as quick as its partitioning."""
+    ordered, (part, place) = np.sort(drawn), np.modf(np.multiply(shares, DRAWS - 1))
+    low, high = ordered[..., place.astype(int)], ordered[..., place.astype(int) + 1]
+    return np.moveaxis(low + part * (high - low), -1, 0)

@@ -10,12 +10,14 @@ from riskpipe.config.root import Config
 from riskpipe.findings import Findings
 from riskpipe.maintenance import solve_cable_policies
 from riskpipe.maintenance.results import CablePolicies
+from riskpipe.planning.analysis.alternatives import stacked
 from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.outlook import strategies
 from riskpipe.planning.outlook.fleet import OutlookFleet, Schedule
 from riskpipe.planning.outlook.limits import FailureLimits, has_limits
 from riskpipe.planning.outlook.totals import Cohorts
 from riskpipe.schema import outlook as schema
+from riskpipe.schema.base import TEXT
 from riskpipe.voltage import level_label
 
 
@@ -65,20 +67,28 @@ def renewal_outlook(
         handling = "Its failures have no limits. They need a fitted forecast, from `riskpipe run`"
         findings.add("plan", "The outlook's age curves come with no errors", handling, severity="note")
     served = customers if customers > 0 and fleet.interruptions.any() else np.nan
-    keys = classes.merge(pd.DataFrame({"year": fleet.first_year + np.arange(fleet.years)}), how="cross")
     parts = []
-    for strategy, schedule in schedules.items():
+    for schedule in schedules.values():
         totals = cohorts.totals(schedule)
-        low, high = limits.of(totals, members).reshape(2, -1) if limits else (np.nan, np.nan)
         sums = {name: (members @ values).ravel() for name, values in totals.measures.items()}
-        parts.append(keys.assign(strategy=strategy, **sums, failures_low=low, failures_high=high))
-    rows = pd.concat(parts, ignore_index=True)
-    rows = rows.assign(
-        saifi=rows["interruptions"] / served,
-        saidi_min=rows["customer_minutes"] / served,
-        mean_age_years=rows["km_years"] / rows["in_service_km"],
+        low, high = limits.of(totals, members).reshape(2, -1) if limits else [np.nan * sums["failures"]] * 2
+        parts.append(sums | {"failures_low": low, "failures_high": high})
+    summed = stacked(parts)
+    strategy, own, year = np.indices((len(schedules), len(classes), fleet.years)).reshape(3, -1)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        mean_age = summed["km_years"] / summed["in_service_km"]
+    rows = pd.DataFrame(
+        {
+            **{name: pd.array(labels, TEXT)[own] for name, labels in classes.items()},
+            **summed,
+            "year": fleet.first_year + year,
+            "strategy": pd.array([*schedules], TEXT)[strategy],
+            "saifi": summed["interruptions"] / served,
+            "saidi_min": summed["customer_minutes"] / served,
+            "mean_age_years": mean_age,
+        }
     )
-    is_whole = rows["split"].isna()
+    is_whole = own == 0
     return {
         schema.RENEWAL_OUTLOOK.name: schema.RENEWAL_OUTLOOK.conform(rows[is_whole]),
         schema.OUTLOOK_BY_CLASS.name: schema.OUTLOOK_BY_CLASS.conform(rows[~is_whole]),
@@ -87,10 +97,8 @@ def renewal_outlook(
 
 def _on_this_budget(fleet: OutlookFleet, terms: Terms, choice: Ints, findings: Findings) -> Schedule:
     """The last plan year's limits go on. A plan that has none goes on at its mean yearly cost."""
-    settings, works, plan_years = terms.settings, terms.works(choice), terms.fleet.years
-    plan = Schedule(
-        works["cable"].to_numpy(), works["year"].to_numpy() - fleet.first_year, works["cost"].to_numpy()
-    )
+    settings, works, plan_years = terms.settings, terms.work_columns(choice), terms.fleet.years
+    plan = Schedule(works["cable"], works["year"] - fleet.first_year, works["cost"])
     per_year, total, km = (
         np.inf if given is None else float(np.ravel(given)[-1])
         for given in (settings.budget_per_year, settings.budget_total, settings.km_per_year)
