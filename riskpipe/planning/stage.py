@@ -19,7 +19,7 @@ from riskpipe.planning import notices
 from riskpipe.planning.analysis.alternatives import Alternative, comparison
 from riskpipe.planning.analysis.benefit_limits import benefit_limits
 from riskpipe.planning.analysis.budget_curve import (
-    budget_curve,
+    begin_budget_curve,
     marginal_benefit,
     total_budget,
     worth_spending,
@@ -110,6 +110,7 @@ def make_plan(
         figures = figures | kept
     notices.report_on_search("plan", main, plan, findings)
     # Another core can work on what is begun, until its result is asked for.
+    curve = begin_budget_curve(main, plan, joints, others, mapper)
     shares, cases = begin_draws(main, plan, joints, tables, mapper), None
     if with_outlook and config.plan.sensitivity and plan.choice.any():
         cases = begin_sensitivity(main, plan, joints, cables, config.policy, mapper)
@@ -138,10 +139,7 @@ def make_plan(
         as_alternative(*each, findings) for each in zip(config.scenarios, others, solved, strict=True)
     ]
     published |= comparison(alternatives, main, customers)
-    known = [
-        (each.settings, own) for each, own in zip(others, solved, strict=True) if not isinstance(own, str)
-    ]
-    published |= budget_curve(main, plan, joints, findings, mapper, known)
+    published |= curve(solved, findings)
     if (schedule := policies.tables.get("maintenance_schedule")) is not None:
         published[MAINTENANCE_PLAN.name] = maintenance_plan(schedule, fleet, plan.choice)
     published |= outlook

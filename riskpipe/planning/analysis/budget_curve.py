@@ -1,21 +1,19 @@
 """What smaller and larger budgets would buy, by the Lagrangian heuristic."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from riskpipe.arrays import Floats, Ints
-from riskpipe.config.plan import PlanSettings
 from riskpipe.findings import Findings
-from riskpipe.parallel import Mapper
+from riskpipe.parallel import Mapper, begun
 from riskpipe.planning.analysis.alternatives import totals
 from riskpipe.planning.analysis.budget_points import point_tables
 from riskpipe.planning.model.check import broken
-from riskpipe.planning.model.constraints import MUST_PAY, Constraint, Limit
+from riskpipe.planning.model.constraints import MUST_PAY, Constraint, Limit, constraints_of
 from riskpipe.planning.model.formulation import formulate
 from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import Solution, check_plan, quick_choice
@@ -28,6 +26,8 @@ from riskpipe.schema.planning import BUDGET_CURVE
 MOST_CABLES = 20_000
 """In a larger fleet, only the cables that come near to being chosen with the largest budget take part."""
 _NO_BUDGET = {"budget_per_year": None, "budget_total": None}
+_Points = dict[float, tuple[Ints, float | None]]
+"""By multiple of the budget: the choice, and the marginal benefit."""
 
 
 def total_budget(limits: list[Limit]) -> float | None:
@@ -74,18 +74,14 @@ def worth_spending(terms: Terms, plan: Solution, joints: sparse.csr_array | None
     return float(works["cost"][is_sound].sum())
 
 
-def budget_curve(
-    terms: Terms,
-    plan: Solution,
-    joints: sparse.csr_array | None,
-    findings: Findings,
-    mapper: Mapper,
-    scenarios: Sequence[tuple[PlanSettings, Solution]] = (),
-) -> dict[str, pd.DataFrame]:
-    """Each point is a checked plan of most benefit under the plan's constraints, but for its risk limit.
+def begin_budget_curve(
+    terms: Terms, plan: Solution, joints: sparse.csr_array | None, scenarios: Sequence[Terms], mapper: Mapper
+) -> Callable[[Sequence[Solution | str], Findings], dict[str, pd.DataFrame]]:
+    """Return a call that takes the scenarios' plans, and gives the curve's tables.
 
-    The point at 0 is doing nothing. The one at 1 is the plan itself, where that seeks most benefit. One of
-    the `scenarios` that changes only the budget is the point at its multiple.
+    Each point is a checked plan of most benefit under the plan's constraints, but for its risk limit. The
+    point at 0 is doing nothing. The one at 1 is the plan itself, where that seeks most benefit. One of the
+    `scenarios` that changes only the budget is the point at its multiple.
     """
     is_own = terms.objective == "most benefit" and terms.has_budget
     constraints: list[Constraint] = [each for each in plan.constraints if not _is_risk_limit(each)]
@@ -95,36 +91,69 @@ def budget_curve(
         )
     changes = {"programme": "budget", "budget_total": 0}  # the limits are those of `constraints` alone
     terms = terms if is_own else replace(terms, settings=terms.settings.model_copy(update=changes))
-    limits = [each for each in constraints if isinstance(each, Limit)]
-    budget, is_money = total_budget(limits) or 0, np.array([limit.measure == "spend" for limit in limits])
+    budget = total_budget(_limits(constraints)) or 0
     factors = sorted({1.0, *terms.settings.budget_curve} - {0, 1 if is_own else 0}) if budget else []
+    scaled = {factor: [_scaled(each, factor) for each in constraints] for factor in factors}
+    twins = [
+        (factor, place)
+        for place, each in enumerate(scenarios)
+        if is_own
+        and each.settings.model_copy(update=_NO_BUDGET) == terms.settings.model_copy(update=_NO_BUDGET)
+        for factor in factors
+        if _limits(constraints_of(each)) == _limits(scaled[factor])
+    ]
+    apart = [factor for factor in factors if factor not in dict(twins)]
+    points = _begin_points(terms, constraints, joints, apart, mapper)
 
-    found = {1.0: (plan.choice, marginal_benefit(plan.limits, plan.multipliers))} if is_own else {}
-    for factor, (settings, solved) in product(factors if is_own else (), scenarios):
-        scaled = [_scaled(each, factor) for each in constraints]
-        is_same = settings.model_copy(update=_NO_BUDGET) == terms.settings.model_copy(update=_NO_BUDGET)
-        is_same &= solved.limits == [each for each in scaled if isinstance(each, Limit)]
-        if is_same and not broken(scaled, terms, solved.choice):
-            found[factor] = (solved.choice, marginal_benefit(solved.limits, solved.multipliers))
-    if factors := [factor for factor in factors if factor not in found]:
-        problem = formulate(terms, constraints, joints)
-        amounts = [problem.limit * np.where(is_money, factor, 1) for factor in factors]
-        items = _candidates(replace(problem, limit=amounts[-1]))
-        points = mapper("Budget curve", _point, amounts, problem.take(items))
-        for factor, (part, multipliers) in zip(factors, points, strict=True):
+    def finished(solved: Sequence[Solution | str], findings: Findings) -> dict[str, pd.DataFrame]:
+        found = points()
+        if is_own:
+            found[1.0] = (plan.choice, marginal_benefit(plan.limits, plan.multipliers))
+        for factor, place in twins:
+            if not isinstance(own := solved[place], str) and not broken(scaled[factor], terms, own.choice):
+                found[factor] = (own.choice, marginal_benefit(own.limits, own.multipliers))
+        left = [factor for factor in factors if factor not in (*found, *apart)]
+        found |= _begin_points(terms, constraints, joints, left, mapper)()
+        if missing := [f"{factor:g}" for factor in factors if factor not in found]:
+            problem = "At some multiples of the budget, no plan was found that meets the other constraints"
+            handling = "They are left out of the budget curve"
+            findings.add("plan", problem, handling, value=", ".join(missing), severity="note")
+        return _tables(terms, budget, {0.0: (np.zeros_like(plan.choice), np.nan), **found})
+
+    return finished
+
+
+def _begin_points(
+    terms: Terms,
+    constraints: list[Constraint],
+    joints: sparse.csr_array | None,
+    factors: list[float],
+    mapper: Mapper,
+) -> Callable[[], _Points]:
+    if not factors:
+        return dict
+    problem, limits = formulate(terms, constraints, joints), _limits(constraints)
+    is_money = np.array([limit.measure == "spend" for limit in limits])
+    amounts = [problem.limit * np.where(is_money, factor, 1) for factor in factors]
+    items = _candidates(replace(problem, limit=amounts[-1]))
+    points = begun(mapper, "Budget curve", _point, amounts, problem.take(items))
+
+    def finished() -> _Points:
+        found = {}
+        for factor, (part, multipliers) in zip(factors, points(), strict=True):
             if part is not None:
-                choice = np.zeros(len(problem), np.int64)
+                choice = np.zeros(len(terms.fleet), np.int64)
                 choice[items] = part
                 choice = choice[terms.main_cable]
                 check_plan([_scaled(each, factor) for each in constraints], terms, choice)
                 found[factor] = (choice, marginal_benefit(limits, multipliers))
-    if missing := [f"{factor:g}" for factor in factors if factor not in found]:
-        problem_found = "At some multiples of the budget, no plan was found that meets the other constraints"
-        handling = "They are left out of the budget curve"
-        findings.add("plan", problem_found, handling, value=", ".join(missing), severity="note")
+        return found
 
+    return finished
+
+
+def _tables(terms: Terms, budget: float, found: _Points) -> dict[str, pd.DataFrame]:
     untouched = terms.fleet.outcomes(terms.fleet.years)
-    found[0.0] = (np.zeros_like(plan.choice), np.nan)
     rows: list[dict[str, float]] = []
     works = {}
     for factor, (choice, multiplier) in sorted(found.items()):
@@ -140,6 +169,10 @@ def budget_curve(
     return {BUDGET_CURVE.name: curve, **point_tables(terms.fleet.ids, works)}
 
 
+def _limits(constraints: list[Constraint]) -> list[Limit]:
+    return [each for each in constraints if isinstance(each, Limit)]
+
+
 def _is_risk_limit(constraint: Constraint) -> bool:
     return isinstance(constraint, Limit) and constraint.measure == "risk"
 
@@ -152,7 +185,7 @@ def _scaled(constraint: Constraint, factor: float) -> Constraint:
 
 def _candidates(problem: Problem) -> Ints:
     if len(problem) <= MOST_CABLES:
-        return np.arange(len(problem))
+        return np.flatnonzero(problem.may_change)
     multipliers = first_multipliers(problem)
     return np.flatnonzero(shortlist(Lagrangian(problem, multipliers), multipliers, 1.3))
 

@@ -27,16 +27,16 @@ def oldest_first(terms: Terms, constraints: Sequence[Constraint], installed: Flo
     main, order = terms.main_cable, np.argsort(installed, kind="stable")
     barred = terms.with_stubs(barred_options(bans, fleet) | (fleet.replaced_in > 0)[:, None]) > 0
     order, cost = order[main[order] == order], terms.with_stubs(terms.cost)
-    links = sparse.csr_array(
-        (np.ones(fleet.pairs.shape[1]), tuple(main[fleet.pairs])), (len(fleet), len(fleet))
-    )
-    near = (links + links.T).tocsr() if terms.settings.mobilisation_cost else None
+    near = None
+    if terms.settings.mobilisation_cost:
+        links = sparse.csr_array((np.ones(fleet.pairs.shape[1]), tuple(main[fleet.pairs])), (len(fleet),) * 2)
+        near = (links + links.T).tocsr()
     choice, left = np.zeros(len(fleet), np.int64), 0.0
     for year, money in enumerate(spend):
         if money <= 0:
             continue
         is_free: Bools = (choice == 0) & ~barred[:, year + 1]
-        taken, left = _fill(order[is_free[order]], cost[:, year], left + money, near, terms)
+        taken, left = _fill(order[is_free[order]], cost[:, year], float(left + money), near, terms)
         choice[taken] = year + 1
     return choice[main]
 
@@ -46,17 +46,21 @@ def _fill(
 ) -> tuple[list[int], float]:
     """Go down the queue, one cable at a time because each one's price depends on those before it."""
     projects: dict[int, list[int]] = {}  # the cables of one project share one list
-    left, skips = left * (1 + 1e-12), 0
+    beside: dict[int, list[int]] = {}  # for each cable, those taken that it adjoins
+    left, skips, mobilisation = left * (1 + 1e-12), 0, terms.settings.mobilisation_cost
     for cable in map(int, queue):
-        adjoining = [] if near is None else near.indices[near.indptr[cable] : near.indptr[cable + 1]].tolist()
-        joins = {projects[each][0]: projects[each] for each in adjoining if each in projects}
-        price = cost[cable] + terms.settings.mobilisation_cost * (1 - len(joins))
+        joins = {projects[each][0]: projects[each] for each in beside[cable]} if cable in beside else {}
+        price = cost.item(cable) + mobilisation * (1 - len(joins))
         if price > left:
             skips += 1
             if skips == MOST_SKIPS:
                 break
             continue
         left -= price
+        for each in (
+            [] if near is None else near.indices[near.indptr[cable] : near.indptr[cable + 1]].tolist()
+        ):
+            beside.setdefault(each, []).append(cable)
         *smaller, largest = [cable], *sorted(joins.values(), key=len)
         projects[cable] = largest
         for project in smaller:

@@ -40,6 +40,11 @@ def memberships(joints: sparse.csr_array, cables: Ints | None = None) -> tuple[I
     return row, joints.indices[entry].astype(np.int64)
 
 
+def joints_among(joints: sparse.csr_array, cables: Ints) -> sparse.csr_array:
+    """Return the rows of these cables, with only the joints that they have."""
+    return joints_by_option(joints, cables, np.zeros(len(cables), np.int64))
+
+
 def meetings(joints: sparse.csr_array, cable: Ints, option: Ints) -> tuple[Ints, Ints]:
     """Return the entries of `joints_by_option`."""
     row, joint = memberships(joints, cable)

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.indexing import best_rows, ranges, sums
-from riskpipe.planning.model.joints import project_labels
+from riskpipe.planning.model.joints import joints_among, project_labels
 
 ROUNDING = 1e-12
 """The share by which a sum of floats may pass a limit."""
@@ -63,10 +63,15 @@ class Problem:
         """The limits that replacing helps to meet."""
         return np.bincount(self.use.indices[self.use.data < 0], minlength=len(self.limit)) > 0
 
+    @property
+    def may_change(self) -> Bools:
+        """The items that cannot simply be left out."""
+        return row_any(np.isfinite(self.value[:, 1:])) | (self.value[:, 0] != 0)
+
     def take(self, items: Ints) -> Self:
         """Return the problem in which all other items take option 0."""
         rows = (items[:, None] * self.options + np.arange(self.options)).ravel()
-        joints = None if self.joints is None else self.joints[items]
+        joints = None if self.joints is None else joints_among(self.joints, items)
         floors = tuple(replace(floor, weight=floor.weight[items]) for floor in self.project_floors)
         parts = self.value[items], self.use[rows], self.limit, self.group[items]
         return type(self)(*parts, joints, self.start_value, self.start_use, floors)

@@ -81,7 +81,7 @@ def rough_selection(problem: Problem) -> tuple[Ints | None, Floats]:
 def open_part(problem: Problem) -> tuple[Problem, Ints]:
     """Return the problem of the items that might be replaced, and those items."""
     problem = without_hopeless(problem.without_oversized())
-    items = np.flatnonzero(row_any(np.isfinite(problem.value[:, 1:])) | (problem.value[:, 0] != 0))
+    items = np.flatnonzero(problem.may_change)
     return problem if len(items) == len(problem) else problem.take(items), items
 
 

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.indexing import best_rows
-from riskpipe.planning.model.joints import joints_by_option, project_labels
+from riskpipe.planning.model.joints import joints_by_option, memberships, project_labels
 from riskpipe.planning.solver.lagrangian import Lagrangian
 from riskpipe.planning.solver.problem import Problem
 
@@ -17,6 +17,7 @@ MOST_ITEMS = 40
 """Promising projects are grown up to so many items. Longer ones come about where listed ones adjoin."""
 RELAXED_CHOICES, WIDEST_SPREAD = 40, 0.15
 """Fixing one region's projects moves the multipliers by up to about this share."""
+_ITSELF = 2.0**40
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class _Cells:
     item: Ints
     option: Ints
     adjoining: sparse.csr_array
+    """1 for two cells that adjoin, and `_ITSELF` for a cell and itself."""
     weights: Floats
     """By cell and floor."""
 
@@ -80,7 +82,8 @@ def _cells(problem: Problem, is_open: Bools) -> _Cells:
     weights = np.array([floor.weight[item, option] for floor in problem.project_floors]).reshape(
         -1, len(item)
     )
-    return _Cells(item, option, (joints @ joints.T).tocsr(), weights.T)
+    adjoining = (joints @ joints.T).sign() + _ITSELF * sparse.eye_array(len(item), format="csr")
+    return _Cells(item, option, adjoining.tocsr(), weights.T)
 
 
 def _grown(problem: Problem, cells: _Cells, guide: tuple[Floats, Floats] | None) -> sparse.csr_array | None:
@@ -89,19 +92,19 @@ def _grown(problem: Problem, cells: _Cells, guide: tuple[Floats, Floats] | None)
     A guided set that meets the floors stops once it has lost more than a start since it was at its best.
     """
     count, floors = len(cells.item), problem.project_floors
-    one, mark = sparse.eye_array(count, format="csr"), np.random.default_rng(0).integers(2**62, size=count)
-    is_cap = (cells.weights <= 0).all(axis=0)
-    sets, option, fingerprint, lost, listed, total = one, cells.option, mark, np.zeros(count), [], count
-    while sets.shape[0]:
-        sums = sets @ cells.weights
+    mark, is_cap = np.random.default_rng(0).integers(2**62, size=count), (cells.weights <= 0).all(axis=0)
+    sets, sums, option, fingerprint = np.arange(count)[:, None], cells.weights, cells.option, mark
+    lost, listed, total = np.zeros(count), [], count
+    while len(sets):
         meets = np.array([floor.surplus(sums[:, k], option) >= 0 for k, floor in enumerate(floors)], bool)
         meets = meets.reshape(len(floors), len(option))
-        listed.append(sets[np.flatnonzero(meets.all(axis=0))])
+        listed.append(np.sort(sets[meets.all(axis=0)]))
         grows = np.asarray(meets[is_cap].all(axis=0))
         if guide is not None:
             grows &= (len(listed) < MOST_ITEMS) & ((lost <= guide[1][option]) | ~meets.all(axis=0))
-        row, cell = (((sets @ cells.adjoining).sign() - sets) > 0).nonzero()
-        row, cell = row[grows[row]], cell[grows[row]]
+        near = _as_rows([sets[grows]], count) @ cells.adjoining
+        row, cell = (each[near.data < _ITSELF] for each in memberships(near))
+        row = np.flatnonzero(grows)[row]
         if guide is not None:
             best = best_rows(row, -guide[0][cell], cell)
             row, cell = row[best], cell[best]
@@ -109,8 +112,14 @@ def _grown(problem: Problem, cells: _Cells, guide: tuple[Floats, Floats] | None)
         row, cell, total = row[first], cell[first], total + len(first)
         if guide is None and total > MOST_LISTED:
             return None
-        sets, option = sets[row] + one[cell], option[row]
+        sets, sums, option = np.column_stack([sets[row], cell]), sums[row] + cells.weights[cell], option[row]
         lost = lost[row] if guide is None else np.maximum(lost[row] - guide[0][cell], 0)
-    found = sparse.vstack(listed, format="csr")
-    places = (cells.item * problem.options + cells.option)[found.indices]
-    return sparse.csr_array((found.data, places, found.indptr), (found.shape[0], problem.value.size))
+    places = cells.item * problem.options + cells.option
+    return _as_rows([places[each] for each in listed], problem.value.size)
+
+
+def _as_rows(tables: list[Ints], columns: int) -> sparse.csr_array:
+    """A matrix with a row for each row of the `tables`, and a 1 in each column that it names."""
+    sizes = np.repeat([each.shape[1] for each in tables], [len(each) for each in tables])
+    named = np.concatenate([each.ravel() for each in tables])
+    return sparse.csr_array((np.ones(len(named)), named, np.append(0, sizes.cumsum())), (len(sizes), columns))

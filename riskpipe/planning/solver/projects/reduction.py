@@ -99,11 +99,25 @@ def _batches(problem: Problem, ways: Ints) -> Iterator[tuple[int, Problem, Ints]
     size = max(BATCH_ITEMS // len(problem), 1)
     for first in range(0, len(ways), size):
         count = len(part := ways[first : first + size])
-        copies = problem
-        if count > 1:
-            joints = sparse.csr_array(sparse.kron(sparse.eye_array(count), problem.joints, format="csr"))
-            copies = replace(problem.take(np.tile(np.arange(len(problem)), count)), joints=joints)
-        yield first, copies, part.ravel()
+        yield first, problem if count == 1 else _copies(problem, count), part.ravel()
+
+
+def _copies(problem: Problem, count: int) -> Problem:
+    """So many copies of the items, which share no joint. They have floors but no limits."""
+    assert problem.joints is not None
+    joints, copy, value = problem.joints, np.arange(count)[:, None], np.tile(problem.value, (count, 1))
+    columns = (joints.indices + copy * joints.shape[1]).ravel()
+    starts = np.append(0, joints.indptr[1:] + copy * joints.nnz)
+    return Problem(
+        value,
+        sparse.csr_array((value.size, 0)),
+        np.empty(0),
+        np.tile(problem.group, count),
+        sparse.csr_array((np.ones(len(columns)), columns, starts), (len(value), count * joints.shape[1])),
+        project_floors=tuple(
+            replace(floor, weight=np.tile(floor.weight, (count, 1))) for floor in problem.project_floors
+        ),
+    )
 
 
 def project_ends(problem: Problem, choice: Ints) -> Problem:
