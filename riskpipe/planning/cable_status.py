@@ -9,8 +9,8 @@ from riskpipe.maintenance.results import CablePolicies
 from riskpipe.planning.decisions.tables import decided_by_cable
 from riskpipe.planning.model.fleet import PlanFleet, positions
 from riskpipe.planning.model.terms import Terms
-from riskpipe.planning.solver.problem import row_max
-from riskpipe.schema.base import Table
+from riskpipe.planning.solver.problem import in_order, row_max
+from riskpipe.schema.base import TEXT, Table
 from riskpipe.schema.planning import CABLE_COLUMNS, MAINTENANCE_PLAN
 
 _ACTIONS = ("keep", "maintain", "replace")
@@ -47,9 +47,9 @@ def cable_status(terms: Terms, choice: Ints, policies: CablePolicies) -> pd.Data
         is_maintained, policy["meanwhile_year"].to_numpy(float, na_value=np.nan), np.nan
     )
     statuses = {
-        "action": pd.Categorical.from_codes(np.where(is_funded | is_done, 2, is_maintained), _ACTIONS),
+        "action": pd.array(_ACTIONS, TEXT).take(np.where(is_funded | is_done, 2, is_maintained)),
         "action_year": np.select([is_funded, is_done], [year, fleet.replaced_in], meanwhile_year),
-        "plan_status": pd.Categorical.from_codes(status, _STATUSES),
+        "plan_status": pd.array(_STATUSES, TEXT).take(status),
         "rank": _ranks(terms),
         # Past its end of life a cable is due whatever it costs, so waiting can seem to save money.
         "cost_of_waiting": np.where(is_late, np.maximum(as_planned - on_time, 0), np.nan),
@@ -57,18 +57,19 @@ def cable_status(terms: Terms, choice: Ints, policies: CablePolicies) -> pd.Data
         "draw_share": np.nan,
         "net_present_value": np.where(is_done, np.nan, own_value),
         "replaced_with": take(fleet.ids, np.where(terms.is_main, -1, terms.main_cable)),
-        "chosen_in_every_case": pd.NA,
+        "chosen_in_every_case": pd.arrays.BooleanArray(*np.ones((2, len(fleet)), bool)),
         "decision": take(fleet.ids, nowhere := np.full(len(fleet), -1)),
         "reason": take(fleet.ids, nowhere),
         "decided": decided_by_cable(fleet),
     }
-    return Table("cables", "", CABLE_COLUMNS).conform(pd.DataFrame(statuses))
+    return Table("cables", "", CABLE_COLUMNS).conform(pd.DataFrame(statuses, copy=False))
 
 
 def _ranks(terms: Terms) -> Ints:
     ratio = terms.with_stubs(terms.benefit[:, 0]) / np.maximum(terms.with_stubs(terms.cost[:, 0]), 1e-9)
     rank = np.empty(len(ratio), np.int64)
-    rank[np.lexsort((~terms.is_main, -ratio))] = np.arange(1, len(ratio) + 1)
+    mains_first = np.argsort(~terms.is_main, kind="stable")
+    rank[mains_first[in_order(-ratio[mains_first])]] = np.arange(1, len(ratio) + 1)
     return rank
 
 

@@ -14,6 +14,8 @@ from riskpipe.risk.restoration import levels_of
 from riskpipe.spelling import class_key
 from riskpipe.voltage import by_level, level_label
 
+_PRICED_BY = ("cost_class", "material", "length_m", "voltage_kv")
+
 
 def match_classes(values: pd.Series, names: Iterable[str], setting: str, findings: Findings) -> Ints:
     """Return each value's position among `names`, or -1, whatever the letter case and spacing."""
@@ -60,7 +62,7 @@ def shortest_job_costs(cables: pd.DataFrame, costs: Costs) -> Floats:
     is_stub, cost = cables["length_m"].to_numpy(float) < costs.shortest_job_m, np.zeros(len(cables))
     if is_stub.any():
         charged_m = np.full(is_stub.sum(), costs.shortest_job_m)
-        cost[is_stub] = cable_costs(cables[is_stub], costs, Findings(), charged_m)[1]
+        cost[is_stub] = cable_costs(cables.filter(_PRICED_BY)[is_stub], costs, Findings(), charged_m)[1]
     return cost
 
 

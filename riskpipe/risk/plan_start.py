@@ -49,6 +49,8 @@ class PlanStart:
 
     def cable_curves(self, published: pd.DataFrame) -> pd.DataFrame:
         """The rows of `cable_curves` at the start of the first plan year."""
+        if self.first_year == self.forecast_year:
+            return published
         aged = published.assign(age_years=published["age_years"] + self.first_year - self.forecast_year)
         year = self.replaced_in(published)
         if (is_new := ~np.isnan(year)).any():

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -34,24 +35,24 @@ class Steps:
     trips: Floats | None = None
     """By cable: how often one failure interrupts its customers. None stands for once."""
 
-    @property
+    @cached_property
     def hours(self) -> Floats:
-        return self.level_hours[self.level]
+        return self.level_hours.take(self.level, axis=0)
 
-    @property
+    @cached_property
     def scale(self) -> Floats:
         return np.nan_to_num(self.level_scale, nan=1)[self.level] * (1 if self.trips is None else self.trips)
 
-    @property
+    @cached_property
     def customer_hours(self) -> Floats:
-        return (self.customers * self.hours).sum(axis=1) * self.scale
+        return _over_steps(self.customers * self.hours) * self.scale
 
     def columns(self) -> dict[str, Floats]:
         """Return what the `cables` layer says of the steps."""
         hours = self.hours
         return {
             "customer_minutes": 60 * self.customer_hours,
-            "energy_not_supplied_kwh": (self.load_kw * hours).sum(axis=1) * self.scale,
+            "energy_not_supplied_kwh": _over_steps(self.load_kw * hours) * self.scale,
             "remote_hours": np.where(self.customers[:, REMOTE] > 0, hours[:, REMOTE], np.nan),
             "switching_hours": np.where(self.customers[:, SWITCHED] > 0, hours[:, SWITCHED], np.nan),
             "repair_hours": hours[:, REPAIRED],
@@ -68,19 +69,29 @@ class Steps:
         chance = (self.level_hours > hours).astype(float)
         for level, spread in enumerate(self.repair_spread):
             chance[level, REPAIRED] = (spread * self.level_hours[level, REPAIRED] > hours + 1e-9).mean()
-        return (self.customers * (chance[self.level] if hours else 1)).sum(axis=1) * self.scale
+        return _over_steps(self.customers * (chance[self.level] if hours else 1)) * self.scale
+
+
+def _over_steps(values: Floats) -> Floats:
+    return values[:, REMOTE] + values[:, SWITCHED] + values[:, REPAIRED]
+
+
+def _numbers(rows: pd.DataFrame, name: str, unknown: float = np.nan) -> Floats:
+    return rows[name].to_numpy(float, na_value=unknown) if name in rows else np.full(len(rows), unknown)
 
 
 def by_step(rows: pd.DataFrame, names: list[str], total: str, unknown: float = np.nan) -> Floats:
     """Return (rows, 3) from the columns of the steps. Where those are empty, all wait for the repair."""
-    values = rows.reindex(columns=[*names, total]).to_numpy(float, na_value=np.nan)
-    waiting = np.nan_to_num(values[:, 3:], nan=unknown) * [0, 0, 1]
-    return np.where(np.isnan(values[:, :3]), waiting, values[:, :3])
+    values = [_numbers(rows, name) for name in names]
+    waiting = _numbers(rows, total, unknown)
+    return np.array(
+        [np.where(np.isnan(own), waiting * (step == REPAIRED), own) for step, own in enumerate(values)]
+    ).T
 
 
 def levels_of(cables: pd.DataFrame) -> tuple[Ints, Floats]:
     """Return each cable's level, and the levels' voltages. Of several, the last may be NaN, for unknown."""
-    voltage_kv = cables.reindex(columns=["voltage_kv"])["voltage_kv"].to_numpy(float)
+    voltage_kv = _numbers(cables, "voltage_kv")
     levels = levels_in(voltage_kv)
     if len(levels) < 2:
         return np.zeros(len(cables), np.int64), levels if len(levels) else np.array([np.nan])
@@ -93,8 +104,8 @@ def logged_outages(cables: pd.DataFrame, outages: pd.DataFrame) -> pd.DataFrame:
 
     `hours` lasts until the last customer was back, and `mean_hours` is the mean over the customers.
     """
-    rows = outages[(outages["counted"] & outages["is_ageing"]).to_numpy(bool, na_value=False)]
-    rows = rows.reindex(columns=["cable_id", "customers", "customer_minutes", "duration_min"])
+    rows = outages.reindex(columns=["cable_id", "customers", "customer_minutes", "duration_min"])
+    rows = rows[(outages["counted"] & outages["is_ageing"]).to_numpy(bool, na_value=False)]
     customers, minutes, duration = rows.iloc[:, 1:].to_numpy(float, na_value=np.nan).T
     customers = np.where(customers > 0, customers, np.nan)
     minutes = np.where(np.isnan(minutes), customers * duration, minutes)
@@ -122,16 +133,14 @@ def interruptions(cables: pd.DataFrame, with_momentary: bool = False) -> Floats:
 
     As in the log's SAIFI, an interruption that switching ends within `MOMENTARY_MIN` is left out.
     """
-
-    def columns(*names: str) -> Floats:
-        return cables.reindex(columns=list(names)).to_numpy(float, na_value=np.nan)
-
-    customers = np.nan_to_num(columns("customers")[:, 0])
+    customers = _numbers(cables, "customers", 0)
     if not with_momentary:
-        is_brief = 60 * columns("remote_hours", "switching_hours") <= MOMENTARY_MIN + 1e-9
-        customers = customers - np.nansum(columns(*CUSTOMERS_BACK[:REPAIRED]) * is_brief, axis=1)
-    factors = np.nan_to_num(columns("customer_scale", "trips_per_failure"), nan=1)
-    return np.maximum(customers, 0) * factors.prod(axis=1)
+        customers = customers - sum(
+            _numbers(cables, back, 0) * (60 * _numbers(cables, hours) <= MOMENTARY_MIN + 1e-9)
+            for back, hours in zip(CUSTOMERS_BACK, ("remote_hours", "switching_hours"), strict=False)
+        )
+    factor = _numbers(cables, "customer_scale", 1) * _numbers(cables, "trips_per_failure", 1)
+    return np.maximum(customers, 0) * factor
 
 
 def customers_served(tables: Mapping[str, pd.DataFrame]) -> float:

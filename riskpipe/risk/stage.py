@@ -88,7 +88,8 @@ def assess_risk(
             **_bands(cables, curves, impact, settings, findings),
             "yearly_gain": sum(gains.values()) if gains else np.nan,
             **{column.name: by_kind.get(column.name, np.nan) for column in BY_KIND},
-        }
+        },
+        copy=False,
     )
     networks = tables["networks"]
     by_network = added["risk"].groupby(cables["network_id"].array, dropna=False).sum()

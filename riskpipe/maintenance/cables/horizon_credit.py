@@ -37,7 +37,8 @@ def remaining_life_credit(
     `years_left`, by cable or by state and cable, is how much longer each may serve.
     """
     credit = np.zeros((states, len(impact)))
-    soonest_end, saved = years_left.min(), yearly_cost - failures[: LONGEST_LIFE_YEARS + states] * impact
+    soonest_end, saved = years_left.min(), failures[: LONGEST_LIFE_YEARS + states] * -impact
+    saved += yearly_cost
     for year in reversed(range(LONGEST_LIFE_YEARS)):
         credit *= discount
         credit += saved[year : year + states]

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from riskpipe.arrays import Floats, Ints
+from riskpipe.indexing import pair_numbers
 from riskpipe.maintenance.cables.horizon_credit import (
     LONGEST_LIFE_YEARS,
     economic_life,
@@ -120,10 +121,11 @@ class PolicySolver:
     def _old_induction(self, limit: int | None) -> Induction:
         curves = self.cables.curves
         now = int(curves.age.max()) if limit is None else limit
-        rates = curves.baselines_from(
-            curves.curve, curves.age - now, now + self.horizon + self._look_ahead + 1
-        )
-        failures = np.multiply(rates.T, curves.level, order="C")
+        # Few cables differ in curve or age, so each kind is looked up once.
+        first, kind = pair_numbers(curves.curve, curves.age - curves.age.min())
+        ages = curves.age[first] - now + np.arange(now + self.horizon + self._look_ahead + 1)[:, None]
+        failures = curves.baseline(curves.curve[first], ages).take(kind, axis=1)
+        failures *= curves.level
         return self.induction(
             self.cables,
             self.rules,

@@ -9,6 +9,7 @@ from riskpipe.arrays import Bools, Floats, Ints
 from riskpipe.planning.model.constraints import Constraint
 from riskpipe.planning.model.rules import DECIDED_AGAINST, barred_options
 from riskpipe.planning.model.terms import Terms
+from riskpipe.planning.solver.problem import in_order
 
 MOST_SKIPS = 1000
 """Once so many cables did not fit, what is left of a year's money is too little to matter."""
@@ -24,7 +25,7 @@ def oldest_first(terms: Terms, constraints: Sequence[Constraint], installed: Flo
     bans = [
         each for each in constraints if each.setting in ("must_not_replace", DECIDED_AGAINST, "closed_areas")
     ]
-    main, order = terms.main_cable, np.argsort(installed, kind="stable")
+    main, order = terms.main_cable, in_order(installed)
     barred = terms.with_stubs(barred_options(bans, fleet) | (fleet.replaced_in > 0)[:, None]) > 0
     order, cost = order[main[order] == order], terms.with_stubs(terms.cost)
     near = None
@@ -57,9 +58,10 @@ def _fill(
                 break
             continue
         left -= price
-        for each in (
-            [] if near is None else near.indices[near.indptr[cable] : near.indptr[cable + 1]].tolist()
-        ):
+        if near is None:
+            projects[cable] = [cable]
+            continue
+        for each in near.indices[near.indptr[cable] : near.indptr[cable + 1]].tolist():
             beside.setdefault(each, []).append(cable)
         *smaller, largest = [cable], *sorted(joins.values(), key=len)
         projects[cable] = largest

@@ -10,6 +10,7 @@ from riskpipe.indexing import at, find
 from riskpipe.planning.analysis.oldest_first import oldest_first
 from riskpipe.planning.model.constraints import Constraint
 from riskpipe.planning.model.terms import Terms
+from riskpipe.planning.solver.problem import in_order
 
 
 def past_failures_first(
@@ -36,6 +37,8 @@ def past_failures_first(
         terms.with_stubs(failures * impact) / cost
         for failures in (known[:, 0], network_rate * fleet.length_m)
     )
-    place = np.empty(len(fleet))
-    place[np.lexsort((known[:, 1], -of_network, -own))] = np.arange(len(fleet))
+    order, place = in_order(known[:, 1]), np.empty(len(fleet))
+    for key in (of_network, own):
+        order = order[in_order(-key[order])]
+    place[order] = np.arange(len(fleet))
     return oldest_first(terms, constraints, place, spend)

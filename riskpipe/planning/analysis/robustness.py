@@ -12,7 +12,7 @@ from riskpipe.forecast.prediction.draws import draw_many_curves
 from riskpipe.parallel import Mapper, begun
 from riskpipe.planning.model.constraints import Constraint, Limit
 from riskpipe.planning.model.formulation import formulate
-from riskpipe.planning.model.rules import Rule, barred_options
+from riskpipe.planning.model.rules import Rule, barred_options, rule_of
 from riskpipe.planning.model.terms import Terms
 from riskpipe.planning.programme import Solution
 from riskpipe.planning.solver.lagrangian import Lagrangian
@@ -57,7 +57,7 @@ def begin_draws(
     others = [each for each in plan.constraints if not isinstance(each, Rule)]
     trial = _Trial(
         terms.take(cables),
-        [*others, Rule("", np.arange(len(cables)), barred[cables])],
+        [*others, rule_of(barred[cables])],
         None if joints is None else joints[cables],
         plan.multipliers,
         {"cable_curves": tables["cable_curves"].take(cables), "age_curves": tables["age_curves"]},

@@ -18,11 +18,11 @@ from riskpipe.planning.analysis.sensitivity_cases import SensitivityCase, cases_
 from riskpipe.planning.model.constraints import Constraint, Limit, risk_years
 from riskpipe.planning.model.fleet import MEASURES
 from riskpipe.planning.model.formulation import formulate
-from riskpipe.planning.model.rules import Rule, barred_options
+from riskpipe.planning.model.rules import Rule, barred_options, rule_of
 from riskpipe.planning.model.terms import Columns, Terms
 from riskpipe.planning.programme import Solution
 from riskpipe.planning.solver.lagrangian import Lagrangian, find_multipliers
-from riskpipe.planning.solver.problem import Problem, row_max, smallest
+from riskpipe.planning.solver.problem import Problem, row_any, row_max, smallest
 from riskpipe.planning.solver.selection import open_part, rough_selection
 from riskpipe.risk.benefit import discounted_years
 from riskpipe.schema.outlook import AS_PLANNED, SENSITIVITY
@@ -63,8 +63,8 @@ def begin_sensitivity(
     loss = cables["risk_customers"].to_numpy(float) / np.where(failures > 0, failures, np.inf)
     cases = list(cases_for(fleet.risk.discount_rate, loss.any()))
     barred = barred_options(plan.constraints, fleet)
-    listed = _shortlisted(terms, plan, cases, loss, barred[:, 1:].sum(axis=1) < fleet.years)
-    rules = Rule("", np.arange(len(listed)), barred[listed])
+    listed = _shortlisted(terms, plan, cases, loss, row_any(~barred[:, 1:]))
+    rules = rule_of(barred[listed])
     items = [(case, [*_constraints(case, terms, plan, loss), rules]) for case in cases]
     works = terms.work_columns(plan.choice)
     priced = pd.DataFrame({name: cables[name].array.take(listed) for name in _PRICED if name in cables})
@@ -120,9 +120,9 @@ def _shortlisted(
 
 def _best_within(ratio: Floats, cost: Floats, spend: float) -> Ints:
     """The cables with the highest ratios that `spend` buys. Only about so many are sorted."""
-    count = FEWEST_CABLES
+    count = max(FEWEST_CABLES, int(2 * spend / max(cost.mean(), 1e-9))) if len(cost) else FEWEST_CABLES
     while cost[ranked := smallest(-ratio, count)].sum() < spend and count < len(ratio):
-        count *= 8
+        count *= 4
     return ranked[: max(np.searchsorted(cost[ranked].cumsum(), spend), FEWEST_CABLES)]
 
 
@@ -183,7 +183,7 @@ def _chosen(terms: Terms, constraints: list[Constraint], shortlist: _Shortlist) 
 def _relaxed_choice(problem: Problem, multipliers: Floats) -> Ints | None:
     choice = np.zeros(len(problem), np.int64)
     part, items = open_part(problem)
-    if not np.isfinite(part.value).any(axis=1).all():
+    if not row_any(np.isfinite(part.value)).all():
         return None
     if len(items):
         lagrangian = Lagrangian(part, multipliers)

@@ -49,7 +49,7 @@ def decision_tables(
 def decided_by_cable(fleet: PlanFleet) -> pd.Series:
     """The column `decided` of the cables. A year says more than a `must` beside it."""
     if (rows := fleet.decisions) is None:
-        return pd.Series(index=range(len(fleet)), dtype=TEXT)
+        return take(fleet.ids, np.full(len(fleet), -1))
     rows = rows.iloc[np.argsort(years_of(rows).isna().to_numpy(), kind="stable")]
     return take(decided_text(rows), find(fleet.ids, rows["cable_id"]))
 
@@ -58,7 +58,9 @@ def decided_by_project(project: Ints, decided: ExtensionArray, length_m: Floats)
     """For each project, the decisions on its cables, from that of the longest on."""
     rows = np.flatnonzero(~decided.isna())
     rows = rows[np.argsort(-length_m[rows], kind="stable")]
-    texts: list[dict[str, None]] = [{} for _ in range(project.max(initial=-1) + 1)]
-    for own, text in zip(project[rows], decided[rows], strict=True):
-        texts[own][text] = None
-    return pd.array(["; ".join(own) or None for own in texts], TEXT)
+    texts: dict[int, dict[str, None]] = {}
+    for own, text in zip(project[rows].tolist(), decided[rows], strict=True):
+        texts.setdefault(own, {})[text] = None
+    place = np.full(project.max(initial=-1) + 1, -1)
+    place[list(texts)] = np.arange(len(texts))
+    return pd.array(["; ".join(own) for own in texts.values()], TEXT).take(place, allow_fill=True)

@@ -96,7 +96,7 @@ class PlanFleet:
             self,
             ids=self.ids.take(cables).reset_index(drop=True),
             curves=self.curves.take(cables),
-            pairs=pairs[:, (pairs >= 0).all(axis=0)],
+            pairs=pairs.compress((pairs >= 0).all(axis=0), axis=1),
             **{name: getattr(self, name)[cables] for name in arrays},
         )
 
@@ -146,7 +146,7 @@ class PlanFleet:
 
     def relief(self, choice: Ints, years: int) -> Floats:
         """What a choice takes off `outcomes`. A new cable serves from the start of its year."""
-        cables = np.flatnonzero(choice)
+        cables = np.flatnonzero(choice > 0)
         curves, age = self.curves.take(cables), np.arange(years) - (choice[cables, None] - 1)
         new = curves.new_level[:, None] * curves.baseline(curves.new_curve[:, None], age)
         return np.where(age >= 0, curves.old(years) - new, 0).T @ self.per_failure[cables]
@@ -182,7 +182,7 @@ def fleet_of(
         curves,
         avoided_failures(curves, policies.cost_if_replaced.shape[1], risk),
         policies.cost_if_deferred[:, None] - policies.cost_if_replaced,
-        pairs[:, (pairs >= 0).all(axis=0)],
+        pairs.compress((pairs >= 0).all(axis=0), axis=1),
         yearly_gains(cables),
         pd.factorize(cables["material"])[0],
         policies.cables["end_of_life_year"].to_numpy(float, na_value=np.inf),

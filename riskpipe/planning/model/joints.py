@@ -32,11 +32,19 @@ def joints_of(count: int, first: Ints, second: Ints) -> sparse.csr_array:
     return sparse.hstack([sets, plain.T]).tocsr()
 
 
+def entries_of(matrix: sparse.csr_array, rows: Ints) -> tuple[Ints, Ints]:
+    """For each entry in these rows, the position of its row among them, and its own in `matrix.data`."""
+    start, stop = matrix.indptr.take(rows), matrix.indptr[1:].take(rows)
+    if (stop - start).max(initial=0) > 1:
+        return ranges(start, stop)
+    return (row := np.flatnonzero(stop > start)), start.take(row)
+
+
 def memberships(joints: sparse.csr_array, cables: Ints | None = None) -> tuple[Ints, Ints]:
     """Return the cable and the joint of each entry. Given `cables`, it is a position among those."""
     if cables is None:
         return np.repeat(np.arange(joints.shape[0]), np.diff(joints.indptr)), joints.indices.astype(np.int64)
-    row, entry = ranges(joints.indptr[cables], joints.indptr[cables + 1])
+    row, entry = entries_of(joints, cables)
     return row, joints.indices[entry].astype(np.int64)
 
 
@@ -63,11 +71,12 @@ def joints_by_option(joints: sparse.csr_array, cable: Ints, option: Ints) -> spa
 
 def project_labels(joints: sparse.csr_array, choice: Ints) -> Ints:
     """Number the connected sets of cables with one choice, from 0. A cable with choice 0 gets -1."""
-    chosen = np.flatnonzero(choice)
+    chosen = np.flatnonzero(choice > 0)
     cable, joint = memberships(joints, chosen)
     meeting = joint * (choice.max(initial=0) + 1) + choice[chosen][cable]
-    order = np.argsort(meeting, kind="stable")
-    cable, meets_next = cable[order], np.diff(meeting[order]) == 0
+    last = np.empty(meeting.max(initial=0) + 1, np.int64)
+    last[meeting] = cable
+    links = np.flatnonzero(last[meeting] != cable)
     labels = np.full(len(choice), -1)
-    labels[chosen] = components(len(chosen), cable[:-1][meets_next], cable[1:][meets_next])
+    labels[chosen] = components(len(chosen), cable[links], last[meeting[links]])
     return labels

@@ -50,9 +50,14 @@ def barred_options(constraints: Iterable[object], fleet: PlanFleet) -> Bools:
     return barred
 
 
+def rule_of(barred: Bools, setting: str = "") -> Rule:
+    """The rule that bars these options of a whole fleet."""
+    cables = np.unique(np.flatnonzero(barred) // barred.shape[1])
+    return Rule(setting, cables, barred[cables])
+
+
 def by_year(setting: str, barred: Bools) -> Rule:
-    cables = np.flatnonzero(barred.any(axis=1))
-    return Rule(setting, cables, np.pad(barred[cables], ((0, 0), (1, 0))))
+    return rule_of(np.hstack([np.zeros((len(barred), 1), bool), barred]), setting)
 
 
 def deadline_rule(cables: Ints, last_option: Ints, years: int) -> Rule:
@@ -105,6 +110,7 @@ def _committed(fleet: PlanFleet, settings: PlanSettings) -> Rule:
 
 def _end_of_life(fleet: PlanFleet, barred: Bools) -> Rule:
     """A cable goes by its end of life, or in the first year after it that the other rules leave open."""
-    cables = np.flatnonzero((fleet.end_of_life_year <= fleet.calendar[-1]) & ~barred[:, 1:].all(axis=1))
+    cables = np.flatnonzero(fleet.end_of_life_year <= fleet.calendar[-1])
+    cables = cables[~barred[cables, 1:].all(axis=1)]
     due = (fleet.end_of_life_year[cables] - fleet.first_year + 1).astype(np.int64)
     return deadline_rule(cables, np.maximum(due, 1 + barred[cables, 1:].argmin(axis=1)), fleet.years)

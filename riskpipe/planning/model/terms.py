@@ -172,9 +172,11 @@ class Terms:
         `below_cost` says whether the whole project loses money.
         Projects are found here from the pairs of neighbours, and so independently of the optimiser's joints.
         """
-        fleet, cable = self.fleet, np.flatnonzero(choice)
-        pairs = fleet.pairs[:, (choice > 0)[fleet.pairs[0]]]
-        links = np.searchsorted(cable, pairs[:, choice[pairs[0]] == choice[pairs[1]]])
+        fleet, is_chosen = self.fleet, choice > 0
+        cable, place = np.flatnonzero(is_chosen), np.empty(len(choice), np.int64)
+        place[cable] = np.arange(len(cable))
+        pairs = fleet.pairs.compress(is_chosen.take(fleet.pairs[0]), axis=1)
+        links = place[pairs.compress(choice[pairs[0]] == choice[pairs[1]], axis=1)]
         project = components(len(cable), *links)
         mobilisation = self.settings.mobilisation_cost / np.bincount(project)[project]
         cell = (cable, choice[cable] - 1)

@@ -10,8 +10,9 @@ from scipy import sparse
 
 from riskpipe.arrays import Floats, Ints
 from riskpipe.findings import Findings
-from riskpipe.indexing import components, ranges
+from riskpipe.indexing import components
 from riskpipe.planning.model.fleet import MEASURES
+from riskpipe.planning.model.joints import memberships
 from riskpipe.planning.model.terms import Terms
 from riskpipe.risk.health import expected_lives
 from riskpipe.schema.base import TEXT
@@ -86,7 +87,7 @@ class OutlookFleet:
 
     def with_stubs(self, main_cables: Ints) -> tuple[Ints, Ints]:
         """Return the cables that go with these, themselves included, and the position of each one's own."""
-        return _entries(self._members, main_cables)
+        return memberships(self._members, main_cables)[::-1]
 
     def schedule(self, main_cables: Ints, year: Ints) -> Schedule:
         """Price these replacements. Adjoining cables of one year are a project, and mobilise once."""
@@ -94,19 +95,13 @@ class OutlookFleet:
         year, cost = year[own], self.cost[cable]
         if self.mobilisation and len(cable):
             key = cable * self.years + year
-            order, (neighbour, entry) = np.argsort(key), _entries(self._near, cable)
+            order, (entry, neighbour) = np.argsort(key), memberships(self._near, cable)
             wanted = neighbour * self.years + year[entry]
             found = order[np.minimum(np.searchsorted(key[order], wanted), len(key) - 1)]
             adjoins = key[found] == wanted
             project = components(len(key), entry[adjoins], found[adjoins])
             cost += self.mobilisation / np.bincount(project)[project]
         return Schedule(cable, year, cost)
-
-
-def _entries(matrix: sparse.csr_array, rows: Ints) -> tuple[Ints, Ints]:
-    """The column of each entry in these rows, and the position of its row among them."""
-    row, entry = ranges(matrix.indptr[rows], matrix.indptr[rows + 1])
-    return matrix.indices[entry].astype(np.int64), row
 
 
 def _groups(

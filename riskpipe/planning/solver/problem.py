@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from riskpipe.arrays import Bools, Floats, Ints
-from riskpipe.indexing import best_rows, ranges, sums
-from riskpipe.planning.model.joints import joints_among, project_labels
+from riskpipe.indexing import best_rows, stable_order, sums
+from riskpipe.planning.model.joints import entries_of, joints_among, project_labels
 
 ROUNDING = 1e-12
 """The share by which a sum of floats may pass a limit."""
@@ -73,7 +73,7 @@ class Problem:
         rows = (items[:, None] * self.options + np.arange(self.options)).ravel()
         joints = None if self.joints is None else joints_among(self.joints, items)
         floors = tuple(replace(floor, weight=floor.weight[items]) for floor in self.project_floors)
-        parts = self.value[items], self.use[rows], self.limit, self.group[items]
+        parts = self.value.take(items, axis=0), self.use[rows], self.limit, self.group[items]
         return type(self)(*parts, joints, self.start_value, self.start_use, floors)
 
     def without_projects(self) -> Self:
@@ -82,7 +82,9 @@ class Problem:
 
     def relaxed(self, multipliers: Floats) -> Floats:
         """Each option's value less what it uses, at these multipliers per unit of each limit."""
-        return self.value - (self.use @ multipliers).reshape(self.value.shape)
+        relaxed = (self.use @ -multipliers).reshape(self.value.shape)
+        relaxed += self.value
+        return relaxed
 
     def relaxed_start(self, multipliers: Floats) -> Floats:
         """What starting a project costs at these multipliers, by option."""
@@ -93,8 +95,8 @@ class Problem:
     def use_of(self, choice: Ints) -> tuple[Ints, Ints, Floats]:
         """The item, the limit and the amount of each use, apart from those of the projects' starts."""
         rows = np.arange(0, self.value.size, self.options) + choice
-        item, entry = ranges(self.use.indptr[rows], self.use.indptr[rows + 1])
-        return item, self.use.indices[entry], self.use.data[entry]
+        item, entry = entries_of(self.use, rows)
+        return item, self.use.indices.take(entry), self.use.data.take(entry)
 
     def used(self, choice: Ints) -> Floats:
         """The sum of `use_of`, by limit."""
@@ -124,7 +126,7 @@ class Problem:
 
     def surpluses(self, choice: Ints) -> tuple[Ints, Floats]:
         """Return each item's project or -1, and how far each project (columns) is above each floor (rows)."""
-        project, chosen = self.projects(choice), np.flatnonzero(choice)
+        project, chosen = self.projects(choice), np.flatnonzero(choice > 0)
         option = np.zeros(project.max(initial=-1) + 1, np.int64)
         option[project[chosen]] = choice[chosen]
         totals = (
@@ -186,7 +188,20 @@ def row_any(marks: Bools) -> Bools:
 
 def smallest(values: Floats, count: int) -> Ints:
     """The positions of the `count` smallest finite values, in order. Ties go to the first, on any machine."""
-    positions = np.flatnonzero(np.isfinite(values))
-    if len(positions) > count > 0:
-        positions = np.flatnonzero(values <= np.partition(values[positions], count - 1)[count - 1])
-    return positions[np.argsort(values[positions], kind="stable")[:count]]
+    is_taken = np.isfinite(values)
+    if (finite := np.count_nonzero(is_taken)) > count > 0:
+        ranked = values.copy() if finite == len(values) else values.compress(is_taken)
+        ranked.partition(count - 1)
+        is_taken = values <= ranked[count - 1]
+    positions = np.flatnonzero(is_taken)
+    return positions[in_order(values[positions])[:count]]
+
+
+def in_order(values: Floats) -> Ints:
+    """Return what a stable `argsort` does. On a long array it is quicker to settle the ties afterwards."""
+    if len(values) < 2000:
+        return np.argsort(values, kind="stable")
+    ordered = values[order := np.argsort(values)]
+    rank = np.zeros(len(values), np.int64)
+    rank[order[1:]] = np.cumsum((ordered[1:] != ordered[:-1]) & ~np.isnan(ordered[:-1]))
+    return order if rank[order[-1]] == len(values) - 1 else stable_order(rank)

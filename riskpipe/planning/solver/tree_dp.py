@@ -21,6 +21,7 @@ from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 from riskpipe.arrays import Floats, Ints
 from riskpipe.indexing import components
 from riskpipe.planning.model.joints import memberships
+from riskpipe.planning.solver.problem import in_order
 
 MOST_STATES = 32
 """The sets of years that a joint may be open in. Members of a joint that would need more are cut off."""
@@ -68,7 +69,7 @@ class SpanningTrees:
     def __init__(self, joints: sparse.csr_array, attractive: Floats, options: int) -> None:
         count, years = joints.shape[0], options - 1
         rank = np.empty(count)
-        rank[np.argsort(-attractive, kind="stable")] = np.arange(1, count + 1)
+        rank[in_order(-attractive)] = np.arange(1, count + 1)
         cable, joint = _shared(*memberships(joints))
         all_links = np.bincount(cable, minlength=count)
 
