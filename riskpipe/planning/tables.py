@@ -94,7 +94,7 @@ def _projects(rows: dict[str, Any], lines: GeometryArray | None) -> pd.DataFrame
     project, length_m = rows["project"], np.asarray(rows["length_m"], float)
     longest = best_rows(project, pd.isna(rows["region"]), -length_m)
     count, customers = len(longest), pd.Series(rows["customers"]).to_numpy(float, na_value=np.nan)
-    feeder = pd.factorize(rows["feeder_id"], use_na_sentinel=False)[0]
+    feeder = pd.Series(rows["feeder_id"]).factorize(use_na_sentinel=False)[0]
     most = best_rows(pair_numbers(project, feeder)[1], -customers)
     most = most[~np.isnan(customers[most])]
     is_known = np.bincount(project[most], minlength=count) > 0

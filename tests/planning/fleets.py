@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import dataclass, field
+from functools import cache
 
 import geopandas as gpd
 import networkx as nx
@@ -55,12 +56,13 @@ class Case:
 
     def failures(self, cable, replaced_in, years):
         """Expected failures in each coming year, with `replaced_in` counted from 0, or None."""
-        row = self.tables["cable_curves"].iloc[cable]
+        curves = self.tables["cable_curves"]
+        age, level, new_level = (curves[name].array[cable] for name in ("age_years", "level", "new_level"))
         return np.array(
             [
-                row.level * CURVE[row.age_years + year]
+                level * CURVE[age + year]
                 if replaced_in is None or year < replaced_in
-                else row.new_level * CURVE[year - replaced_in]
+                else new_level * CURVE[year - replaced_in]
                 for year in range(years)
             ]
         )
@@ -95,14 +97,19 @@ def made_up_case(seed, count=7, years=2, nodes=None, tree=False):
             "impact": 3500 + customers * 50,
             "replacement_cost": 110 * length,
         },
-        geometry=[
-            shapely.LineString([(0, 10 * index), (end, 10 * index)]) for index, end in enumerate(length)
-        ],
+        geometry=shapely.linestrings(
+            [[(0, 10 * index), (end, 10 * index)] for index, end in enumerate(length)]
+        ),
     )
     ends = [set(random.choice(nodes or count, 2, replace=False)) for _ in range(count)]
     if tree:
         ends = [{index + 1, random.integers(max(index - 1, 0), index + 1)} for index in range(count)]
-    pairs = [(ids[a], ids[b]) for a, b in itertools.combinations(range(count), 2) if ends[a] & ends[b]]
+    at_node = {}
+    for cable, own in enumerate(ends):
+        for node in own:
+            at_node.setdefault(node, []).append(cable)
+    adjoining = sorted({pair for own in at_node.values() for pair in itertools.combinations(own, 2)})
+    pairs = ids.to_numpy()[np.array(adjoining, int).reshape(-1, 2)]
     curves = {
         "age_years": age,
         "curve": 0,
@@ -124,6 +131,15 @@ def made_up_case(seed, count=7, years=2, nodes=None, tree=False):
     return Case(cables, tables, CablePolicies(advice, replaced, deferred, {}, pd.DataFrame()), years)
 
 
+@cache
+def parts_of_subsets(count, edges):
+    """The connected parts of each subset of the cables, in the order of `itertools.product`."""
+    graph = nx.empty_graph(count)
+    graph.add_edges_from(edges)
+    subsets = (np.flatnonzero(each).tolist() for each in itertools.product([0, 1], repeat=count))
+    return [[*map(list, nx.connected_components(graph.subgraph(each)))] for each in subsets]
+
+
 class EveryPlan:
     """All (years + 1)^n plans of a case, as arrays with one row per plan."""
 
@@ -138,9 +154,9 @@ class EveryPlan:
         self.unit_benefit = self.avoided * case.cables["impact"].to_numpy()[:, None]
         self.benefit = self.each(self.unit_benefit).sum(axis=1)
 
-        graph, ids = case.graph(), case.cables["cable_id"].to_numpy()
-        subsets = np.array(list(itertools.product([False, True], repeat=count)))
-        parts = np.array([nx.number_connected_components(graph.subgraph(ids[each])) for each in subsets])
+        place = {name: index for index, name in enumerate(case.cables["cable_id"])}
+        self.parts = parts_of_subsets(count, tuple((place[a], place[b]) for a, b in case.graph().edges))
+        parts = np.array([len(each) for each in self.parts])
         projects = [parts[(self.option == year + 1) @ 2 ** np.arange(count)[::-1]] for year in range(years)]
         self.spend = self.by_year(self.unit_cost) + mobilisation * np.transpose(projects)
         self.cost = self.spend.sum(axis=1)
@@ -153,11 +169,8 @@ class EveryPlan:
     def all_projects(self, holds):
         """For each plan, whether `holds(cables, year)` of every one of its projects. Years count from 0."""
         count, result = len(self.case.cables), True
-        graph = nx.relabel_nodes(self.case.graph(), lambda name: int(name[1:]))
-        subsets = (np.flatnonzero(each) for each in itertools.product([0, 1], repeat=count))
-        parts = [[*map(list, nx.connected_components(graph.subgraph(each)))] for each in subsets]
         for year in range(self.case.years):
-            fine = np.array([all(holds(part, year) for part in each) for each in parts])
+            fine = np.array([all(holds(part, year) for part in each) for each in self.parts])
             result &= fine[(self.option == year + 1) @ 2 ** np.arange(count)[::-1]]
         return result
 

@@ -98,7 +98,7 @@ def simulate(mast: Mast, policy: Policy, start: Sequence[int], lives: int, seed:
                 cost[visited[chosen]] += part.cost
                 state[visited[chosen]] = 0
         for part, state, bound in zip(mast.components, states, bounds, strict=True):
-            state[:] = (rng.random((lives, 1)) >= bound[state]).sum(axis=1)
+            state[:] = (rng.random(lives) >= bound.T.take(state, axis=1)).sum(axis=0)
             failed = state == len(bound)
             state[failed] = 0
             failures += failed

@@ -1,5 +1,6 @@
 """A synthetic fleet for the real stages, and a simulation of its renewal written from the manual alone."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,13 +78,18 @@ class Planned:
         return rows[rows["strategy"] == name].reset_index(drop=True)
 
 
+def with_columns(cables, *added):
+    joined = pd.concat([cables, *added], axis=1)
+    return joined.loc[:, ~joined.columns.duplicated(keep="last")]
+
+
 def planned(tables, **settings):
     """Run the stages after the forecast."""
     quick = {"draws": 0, "budget_curve": [], "gap": 0.01, "sensitivity": False}
     config = Config.model_validate(settings | {"plan": quick | settings.get("plan", {})})
     start = PlanStart.of(config.plan, FIRST_YEAR)
     cables = tables["cables"]
-    cables = cables.assign(**assess_risk(cables, tables, config.risk, config.costs, start).cables)
+    cables = with_columns(cables, assess_risk(cables, tables, config.risk, config.costs, start).cables)
     policies = solve_cable_policies(
         start.cables(cables, tables),
         start.curves(tables),
@@ -95,7 +101,7 @@ def planned(tables, **settings):
     plan = make_plan(
         cables, tables | {"cables": cables}, policies, Areas({}), config, FIRST_YEAR, with_outlook=True
     )
-    cables = cables.assign(**policies.cables).assign(**plan.cables)
+    cables = with_columns(cables, policies.cables, plan.cables)
     return Planned({**tables, **plan.tables, "cables": cables}, config, plan.findings)
 
 
@@ -118,6 +124,10 @@ class Simulation:
             self.near[b].append(a)
         self.impact, self.cost, self.km = map(self.column, ("impact", "replacement_cost", "length_m"))
         self.km = self.km / 1000
+        self.lost = [self.column(name) for name in ("customers", "customer_minutes")]
+        self.schedules = self.cables["policy_schedule"].fillna("").tolist()
+        works = tables["replacements"]
+        self.works = place(works["cable_id"]), works["year"].to_numpy(int), works["joint_saving"].to_numpy()
 
     def column(self, name, empty=0):
         return self.cables[name].to_numpy(float, na_value=empty).copy()
@@ -140,9 +150,7 @@ class Simulation:
             failures = self.failures()
             if self.lives:
                 failures = self.random.poisson(failures * self.frailty) / self.lives
-            lost = [
-                failures @ self.column(name) / self.customers for name in ("customers", "customer_minutes")
-            ]
+            lost = [failures @ each / self.customers for each in self.lost]
             mean_age = np.average(self.age, weights=self.km)
             rows.append([self.spend, self.laid, failures.sum(), failures @ self.impact, *lost, mean_age])
             self.age += 1
@@ -167,10 +175,11 @@ class Simulation:
             self.replace(cable)
 
     def ranking(self):
-        benefit = 0
-        for ahead in range(self.config.risk.benefit_years):
-            saved = self.failures(ahead) - self.new_level * self.baselines[self.new_curve, ahead]
-            benefit += (saved * self.impact + self.gain) / (1 + self.config.risk.discount_rate) ** ahead
+        ahead = np.arange(self.config.risk.benefit_years)[:, None]
+        saved = self.failures(ahead) - self.new_level * self.baselines[self.new_curve, ahead]
+        benefit = ((saved * self.impact + self.gain) / (1 + self.config.risk.discount_rate) ** ahead).sum(
+            axis=0
+        )
         ratio, is_due = benefit / (self.cost + self.config.plan.mobilisation_cost), self.end <= self.year
         order = np.lexsort((-ratio, ~is_due))
         return order[((ratio > 1e-12) | is_due)[order]]
@@ -182,13 +191,14 @@ class Simulation:
         self.replace_all((self.age >= self.life) | (self.end <= self.year))
 
     def economic_optimum(self):
-        self.replace_all(self.cables["policy_schedule"].fillna("").str.contains(f"replace [^;]*{self.year}"))
+        in_this_year = re.compile(f"replace [^;]*{self.year}")
+        self.replace_all([bool(in_this_year.search(text)) for text in self.schedules])
 
     def this_budget(self):
-        plan, settings = self.tables["replacements"].query(f"year == {self.year}"), self.config.plan
+        (cable, year, joint_saving), settings = self.works, self.config.plan
         if self.year < self.first_year + settings.years:
-            self.replace_all(self.cables["cable_id"].isin(plan["cable_id"]))
-            self.spend -= plan["joint_saving"].sum()
+            self.replace_all(np.isin(np.arange(len(self.cost)), cable[year == self.year]))
+            self.spend -= joint_saving[year == self.year].sum()
             return
         budget, km = np.ravel(settings.budget_per_year)[-1], settings.km_per_year or np.inf
         for cable in self.ranking():

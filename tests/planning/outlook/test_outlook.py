@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from riskpipe.forecast.prediction.draws import draw_curves
+from riskpipe.forecast.prediction.draws import draw_many_curves
 from riskpipe.schema.outlook import AT_AGE, DO_NOTHING, HOLD_LEVEL, OPTIMUM, STRATEGIES, THIS_BUDGET
 from tests.planning.outlook.reference import CUSTOMERS, MEASURES, Simulation, forecast_tables, planned
 
@@ -62,7 +62,7 @@ def test_drawn_failures_agree_within_two_percent(plain):
 
 @pytest.mark.slow
 def test_the_limits_are_those_of_the_forecasts_own_draws(plain, tables):
-    drawn = [draw_curves(tables, seed).old(30).sum(axis=0)[[0, 29]] for seed in range(400)]
+    drawn = [curves.old(30).sum(axis=0)[[0, 29]] for curves in draw_many_curves(tables, range(400))]
     drawn *= plain.strategy(DO_NOTHING)["failures"][[0, 29]].to_numpy() / np.median(drawn, axis=0)
     ours = plain.strategy(DO_NOTHING).loc[[0, 29], ["failures_low", "failures_high"]].to_numpy()
     assert pytest.approx(ours, rel=0.07) == np.quantile(drawn, (0.025, 0.975), axis=0).T
