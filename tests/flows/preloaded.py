@@ -19,13 +19,16 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-LOADED = ("riskpipe.flows.pipeline", "riskpipe.flows.replanning", "lifelines", "prefect.context", "fastapi")
+LOADED = ("riskpipe.flows.pipeline", "riskpipe.flows.replanning", "prefect.context", "fastapi")
 
 
-def start(command, stdout, stderr, env=None, cwd=".", own_session=False):
-    """Start `python -c ...` or `python -m ...`, which appends its output to two files, or twice to one."""
+def start(command, stdout, stderr, env=None, cwd=".", own_session=False, fresh=False):
+    """Start `python -c ...` or `python -m ...`, which appends its output to two files, or twice to one.
+
+    A `fresh` process loads everything itself, for a test that rests on what happens meanwhile.
+    """
     command, env = list(map(str, command)), {**os.environ, "PYTHONIOENCODING": "utf-8", **(env or {})}
-    if sys.platform == "linux":  # elsewhere, forking is impossible or unsafe
+    if sys.platform == "linux" and not fresh:  # elsewhere, forking is impossible or unsafe
         return _Fork(command, _ask([command[1:], [stdout, stderr], env, Path(cwd).resolve(), own_session]))
     with stdout.open("ab") as out, stderr.open("ab") as errors:
         session = {"start_new_session": True, "preexec_fn": _heed_interrupts} if own_session else {}

@@ -106,8 +106,10 @@ def test_whatever_goes_wrong_in_the_worker_is_done_here(executor, tmp_path):
 def test_a_worker_that_is_writing_ends_with_its_run(demo_folder, tmp_path, how, status):
     command = [*COMMAND, "replan", demo_folder, "--out", tmp_path / "out"]
     command[2] = f"import riskpipe.parallel as p; p.has_second_core = lambda: True; {command[2]}"
-    with background(command, tmp_path / "log", own_session=True) as run:
-        wait_for((tmp_path / "out" / WORKING / "ahead" / "risk.gpkg").exists, "the worker to write")
+    with background(command, tmp_path / "log", own_session=True, fresh=True) as run:
+        wait_for(
+            (tmp_path / "out" / WORKING / "ahead" / "risk.gpkg").exists, "the worker to write", every=0.01
+        )
         [worker] = psutil.Process(run.pid).children()
         (os.killpg if how == "SIGINT" else os.kill)(run.pid, getattr(signal, how))  # a terminal tells both
         assert run.wait(60) == status

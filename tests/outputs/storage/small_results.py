@@ -1,8 +1,10 @@
 """Small files in the place of results."""
 
+import hashlib
 import json
 
 from riskpipe.outputs.storage.folder import WORKING, locked_folder
+from riskpipe.results import FORMAT_VERSION
 
 OLD = ["risk.gpkg", "plan.gpkg", "investment_plan.xlsx", "csv/masts.csv"]
 NEW = ["risk.gpkg", "plan.gpkg", "investment_plan.xlsx", "riskpipe.gdb/a1"]
@@ -10,7 +12,9 @@ USERS = {"notes.txt": "mine", "csv/mine.csv": "mine"}
 
 
 def content(run, names):
-    return {**dict.fromkeys(names, run), "run.json": json.dumps({"run": run, "files": [*names, "run.json"]})}
+    manifest = {"format_version": FORMAT_VERSION, "settings": {}, "run": run, "files": [*names, "run.json"]}
+    manifest["workbook_sha256"] = hashlib.sha256(run.encode()).hexdigest()  # nobody has typed into it
+    return {**dict.fromkeys(names, run), "run.json": json.dumps(manifest)}
 
 
 def write(folder, files):
