@@ -158,9 +158,9 @@ def build_history(
     """Gather the ageing failures and later pieces of every cable, up to the end of the period."""
     cables, start, end = network.cables, period.start_year, period.end_year
     outages = links.outages
-    ageing = outages[outages["is_failure"] & (outages["cable"] >= 0)]
-    confidence = ageing["link_confidence"].to_numpy(float)
-    failures = Events.sorted(ageing["cable"].to_numpy(np.int64), decimal_year(ageing["started"]), confidence)
+    cable, confidence = outages["cable"].to_numpy(np.int64), outages["link_confidence"].to_numpy(float)
+    ageing = outages["is_failure"].to_numpy(bool) & (cable >= 0)
+    failures = Events.sorted(cable[ageing], decimal_year(outages["started"])[ageing], confidence[ageing])
 
     laid = decimal_year(cables["installed"])
     # A cable was there when it failed, whatever its estimated year says.
@@ -186,10 +186,15 @@ def build_history(
 
 def _pieces(network: Network) -> tuple[Events, Events]:
     """The repair pieces, and the renewed ones: longer segments that are younger than their cable."""
-    segments = network.segments[(network.segments["cable"] >= 0) & network.segments["counted"]]
-    cable, year = segments["cable"].to_numpy(np.int64), np.floor(decimal_year(segments["installed"]))
-    repair = segments["is_repair_piece"].to_numpy(bool)
-    renewed = ~repair & (year > network.cables["install_year"].to_numpy(float)[cable])
+    segments = network.segments
+    cable = segments["cable"].to_numpy(np.int64)
+    year = np.asarray(segments["installed"], "datetime64[Y]").astype(np.int64) + 1970.0
+    counted, repair = (
+        segments["counted"].to_numpy(bool) & (cable >= 0),
+        segments["is_repair_piece"].to_numpy(bool),
+    )
+    renewed = counted & ~repair & (year > network.cables["install_year"].to_numpy(float)[cable])
+    repair = counted & repair
     return Events.sorted(cable[repair], year[repair] + 1), Events.sorted(cable[renewed], year[renewed] + 1)
 
 

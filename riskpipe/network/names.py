@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from riskpipe.arrays import Ints
-from riskpipe.indexing import at, find, find_loosely, join, sums, take
+from riskpipe.indexing import at, find, find_loosely, join, pair_numbers, sums, take
 from riskpipe.inputs.parsing.text import arrow
 from riskpipe.network.results import Network
 from riskpipe.network.topology.graph import Graph
@@ -44,6 +44,8 @@ def areas_of(cables: pd.DataFrame, attached: pd.DataFrame | None, graph: Graph) 
     steps: list[tuple[Ints, Ints]] = []
     if attached is not None:
         node, edge = attached["node"].to_numpy(), attached["edge"].to_numpy()
+        first, place = pair_numbers(edge + 1, node + 1)
+        node, edge, weight = node[first], edge[first], sums(place, attached["customers"], len(first))
         while not steps or (node >= 0).any():
             steps.append(
                 (at(graph.branches["cable"].to_numpy()[graph.branch], edge), at(graph.traced.source, node))
@@ -65,10 +67,9 @@ def areas_of(cables: pd.DataFrame, attached: pd.DataFrame | None, graph: Graph) 
         served = np.full(len(names), np.nan if attached is None else 0.0)
         met: list[Ints] = []
         for cable, feed in steps if len(names) else ():
-            assert attached is not None
             own = np.where(cable >= 0, at(code, cable), at(of_feed, feed))
             new = np.all([own != earlier for earlier in (-1, *met)], axis=0)
-            served += sums(own[new], attached["customers"].to_numpy()[new], len(names))
+            served += sums(own[new], weight[new], len(names))
             met.append(own)
         texts.append(names)
         customers.append(served)

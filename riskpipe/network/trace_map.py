@@ -87,8 +87,11 @@ def _close_pairs(feeder: Ints, level: Ints, ends: Floats) -> tuple[Ints, Ints]:
 def _sharing_a_square(owner: Ints, points: Floats) -> Ints:
     """Return pairs of owners, a pair to a column, whose points lie in one square of side 1."""
     x, y = np.floor(points).astype(np.int64).T
-    square = pd.factorize(x * 2**32 + y)[0]
+    place = x * 2**32 + y
+    is_new = np.append(True, (place[1:] != place[:-1]) | (owner[1:] != owner[:-1]))
+    square, owner = pd.factorize(place[is_new])[0], owner[is_new]
     first = pair_numbers(square, owner)[0]
+    first = first[np.bincount(square[first])[square[first]] > 1]
     square, met = square[first], owner[first]
     pairs = []
     for step in range(1, FEEDER_COLOURS):

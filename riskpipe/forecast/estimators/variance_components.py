@@ -59,7 +59,8 @@ def weigh_groups(
         taken = np.linalg.solve(precision[np.ix_(others, others)] + np.diag(prior[others]), cross.T).T
         curvature, axes = np.linalg.eigh(precision[np.ix_(own, own)] - taken @ cross.T)
         pull = (score[own] - taken @ score[others]) @ axes * (curvature > 0)
-        variance = np.exp(2 * np.linspace(*np.log(ranges[name]), _STEPS))[:, None]
+        least, most = ranges[name]
+        variance = (least * (most / least) ** np.linspace(0, 1, _STEPS))[:, None] ** 2
         gain = variance * np.maximum(curvature, 0)
         evidence = (pull**2 * variance / (1 + gain) - np.log1p(gain)).sum(axis=1) / 2
         total = np.logaddexp.reduce(evidence)

@@ -11,6 +11,7 @@ rates.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -18,7 +19,7 @@ from scipy import sparse
 from riskpipe.arrays import Floats, Ints
 from riskpipe.indexing import sums
 
-Matrix = sparse.csr_array | Floats
+Matrix: TypeAlias = sparse.csr_array | Floats
 _FEW_PARAMETERS = 30
 _BLOCK_ROWS = 8192
 """So many rows of a design stay in the processor's cache."""

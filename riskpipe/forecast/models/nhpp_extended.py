@@ -98,13 +98,14 @@ def _regression(
 ) -> Regression:
     """Weigh the signals, on the placed failures. One whose weight comes out negative is noise, and goes."""
     log, rows = law.fleet.log, chosen & (due > 0)
+    places = np.flatnonzero(rows)
     (failures, beyond), offset = log.counts(rows, first_year), np.log((due * law.fleet.placed_part)[rows])
     start, cohort = (
         np.r_[np.zeros(1 + len(signals)), np.log(law.frailty_shape)],
         np.zeros(len(offset), np.int64),
     )
     while True:
-        design = np.array([np.ones(len(offset)), *(signal[rows] for signal in signals.values())]).T
+        design = np.array([np.ones(len(offset)), *(signal.take(places) for signal in signals.values())]).T
         precision = np.diag(np.r_[0, np.ones(len(signals)), LOG_FRAILTY_PRIOR[1] ** -2])
         prior = Prior(np.r_[np.zeros(1 + len(signals)), LOG_FRAILTY_PRIOR[0]], precision)
         found = maximise(

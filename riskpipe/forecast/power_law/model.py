@@ -120,12 +120,13 @@ class PowerLaw:
         cable, _, weight = self.failures
         return sums(cable, weight, len(self.rate))
 
-    def weighted(self, by_year: Floats, cables: Ints | slice = slice(None)) -> tuple[Floats, Floats]:
+    def weighted(self, by_year: Floats, cables: Ints | None = None) -> tuple[Floats, Floats]:
         """The observed and the fitted failures of some cables (columns), under rows of weights by year."""
         exposure, (seen, due) = self.fleet.exposure, self._by_year
-        due = (by_year @ due).take(exposure.cohort[cables], axis=1)
-        due *= self.recorded_rate[cables]
-        return np.ascontiguousarray((seen[cables] @ by_year.T).T), due
+        cohort, rate = exposure.cohort, self.recorded_rate
+        if cables is not None:
+            seen, cohort, rate = seen[cables], cohort[cables], rate[cables]
+        return np.array([seen @ row for row in by_year]), (by_year @ due).take(cohort, axis=1) * rate
 
     @cached_property
     def _by_year(self) -> tuple[sparse.csr_array, Floats]:

@@ -30,7 +30,7 @@ def in_working_crs(
     metric = working_crs(bounds, crs) if crs else None
     lines = reprojected(lines, crs, metric)
     lengths = shapely.length(lines)
-    if metric is not crs:
+    if metric and metric is not crs:
         bounds = _extent(lines)
         if not is_true_to_scale(bounds, metric):  # a network too wide for any one flat map
             drawn = ~np.isnan(lengths)

@@ -84,14 +84,24 @@ def chance_by_nearness(outage: Ints, distance_m: Floats, length_m: Floats, share
 
 
 def cables_near(
-    xy: Floats, wanted: Bools, lines: shapely.STRtree, limit_m: float
+    xy: Floats, wanted: Bools, lines: shapely.STRtree, limit_m: float, beside: Bools | None = None
 ) -> tuple[Ints, Ints, Floats]:
-    """Return each wanted outage and each cable within the limit, of any date, and their distance."""
+    """Return each wanted outage and each cable within the limit, of any date, and their distance.
+
+    With `beside`, an outage is wanted only if one of those cables is so near.
+    """
     outage = np.flatnonzero(wanted & np.isfinite(xy[:, 0]))
     x, y = xy[outage].T
     i, cable = lines.query(shapely.box(x - limit_m, y - limit_m, x + limit_m, y + limit_m))
     order = stable_order(cable)
     i, cable = i[order], cable[order]
-    distance_m = shapely.distance(shapely.points(x, y)[i], lines.geometries[cable])
+    points = shapely.points(x, y)
+    if beside is not None:
+        some = np.flatnonzero(beside[cable])
+        kept = np.isin(
+            i, i[some][shapely.distance(points[i[some]], lines.geometries[cable[some]]) <= limit_m]
+        )
+        i, cable = i[kept], cable[kept]
+    distance_m = shapely.distance(points[i], lines.geometries[cable])
     kept = distance_m <= limit_m
     return outage[i[kept]], cable[kept], distance_m[kept]

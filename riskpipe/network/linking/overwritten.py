@@ -118,9 +118,8 @@ def _places(
     spread = supply.density(callers.branch[rows], branch) * supply.length_m[branch, None]
     by_supply = (spread * share[callers.outage[rows], : piece_model.FEEDER + 1]).sum(axis=1)
 
-    near, cable, distance_m = cables_near(context.xy, wanted, context.lines, limit_m)
-    there = np.isin(near, near[young[cable]]) & context.allows(near, cable)
-    there &= young[cable] | Service(cables).on(context.day[near], cable)
+    near, cable, distance_m = cables_near(context.xy, wanted, context.lines, limit_m, young)
+    there = context.allows(near, cable) & (young[cable] | Service(cables).on(context.day[near], cable))
     near, cable, distance_m = near[there], cable[there], distance_m[there]
     by_nearness = chance_by_nearness(near, distance_m, length_m[cable], share)
 

@@ -35,7 +35,7 @@ class SupplyZones:
         """Sum a value of the connections that are off after the trip and each switching: (zones, 3)."""
         if np.isnan(values).all():
             return np.full((sum(self.shares.shape), 3), np.nan)
-        placed = self.terminal >= 0
+        placed = np.flatnonzero((self.terminal >= 0) & (values != 0))
         off = self.restoration.off(self.terminal[placed], values[placed])
         return np.vstack([off, self.shares @ off])
 

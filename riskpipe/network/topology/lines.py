@@ -37,10 +37,7 @@ class Hits(NamedTuple):
 
 def coordinates(points: Objects) -> Floats:
     """Return the x and y of each point, NaN where there is none."""
-    xy = np.full((len(points), 2), np.nan)
-    found, rows = shapely.get_coordinates(points, return_index=True)
-    xy[rows] = found
-    return xy
+    return np.column_stack([shapely.get_x(points), shapely.get_y(points)])
 
 
 class Lines:
