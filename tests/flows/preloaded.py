@@ -19,7 +19,7 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-LOADED = ("riskpipe.flows.pipeline", "riskpipe.flows.replanning", "prefect.context", "fastapi")
+LOADED = ("riskpipe.flows.pipeline", "riskpipe.flows.replanning", "lifelines", "prefect.context", "fastapi")
 
 
 def start(command, stdout, stderr, env=None, cwd=".", own_session=False, fresh=False):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+import pandas as pd
 
 from riskpipe.arrays import Floats, Ints
 from riskpipe.forecast.estimators.risk_sets import RiskSets
@@ -27,13 +27,15 @@ class KaplanMeier:
 def kaplan_meier(sets: RiskSets) -> KaplanMeier:
     if not len(sets.ages):
         return KaplanMeier(np.zeros(1), np.ones((1, 3)))
-    at_risk = sets.at_risk(np.ones(len(sets.last)))
-    with np.errstate(divide="ignore", invalid="ignore"):  # all that are at risk may fail
-        log_survival = np.cumsum(np.log(at_risk - sets.ties) - np.log(at_risk))
-        greenwood = np.cumsum(sets.ties / (at_risk * (at_risk - sets.ties)))
-        reach = ndtri(0.975) * np.sqrt(greenwood) / -log_survival
-        curves = np.exp(log_survival[:, None] * np.exp(np.outer(reach, [0, 1, -1])))
-    return KaplanMeier(sets.ages, np.nan_to_num(curves))
+    from lifelines import KaplanMeierFitter  # takes a second or two, which other commands need not pay
+
+    # lifelines refuses data in which, at some age, nobody is at risk. So it gets positions among the failure
+    # ages for its times: that closes such gaps, and changes no risk set.
+    failed = np.isin(np.arange(len(sets.last)), sets.failures)
+    rows = sets.first < sets.last
+    fit = KaplanMeierFitter().fit(sets.last[rows], failed[rows], entry=sets.first[rows])
+    curves = pd.concat([fit.survival_function_, fit.confidence_interval_], axis=1).iloc[1:].to_numpy(float)
+    return KaplanMeier(sets.ages, np.where(curves[:, :1] > 0, curves, 0))
 
 
 def log_rank(sets: RiskSets, group: Ints) -> tuple[float, int]:
