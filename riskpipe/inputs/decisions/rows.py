@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -30,8 +31,13 @@ def decision_rows(frames: Iterable[pd.DataFrame] = (), *extra: str) -> pd.DataFr
     """Stack tables in the form of `COLUMNS`, with `extra` columns of text."""
     types = COLUMNS | dict.fromkeys(extra, TEXT)
     if not (filled := [frame for frame in frames if len(frame)]):
-        return pd.DataFrame({name: pd.array([], kind) for name, kind in types.items()})
+        return _no_rows(*types.items()).copy()
     return pd.concat([each.reindex(columns=list(types)).astype(types) for each in filled], ignore_index=True)
+
+
+@cache
+def _no_rows(*types: tuple[str, str]) -> pd.DataFrame:
+    return pd.DataFrame({name: pd.array([], kind) for name, kind in types})
 
 
 @dataclass(frozen=True)
