@@ -86,8 +86,8 @@ def report_on_search(place: str, terms: Terms, plan: Solution, findings: Finding
 
 def report_on_plan(terms: Terms, tables: Mapping[str, pd.DataFrame], findings: Findings) -> None:
     fleet, replacements, projects = terms.fleet, tables["replacements"], tables["projects"]
-    if len(below := projects[projects["below_cost"]]):
-        handling = f"{len(below):,} of {len(projects):,}, costing {below['cost'].sum():,.0f}, are flagged"
+    if len(below := projects["cost"].to_numpy()[projects["below_cost"].to_numpy(bool)]):
+        handling = f"{len(below):,} of {len(projects):,}, costing {below.sum():,.0f}, are flagged"
         if not terms.settings.fund_below_cost:
             handling += ". Each holds a cable that is required"
         elif terms.objective == "most benefit":
@@ -100,8 +100,12 @@ def report_on_plan(terms: Terms, tables: Mapping[str, pd.DataFrame], findings: F
         )
         problem = "There are too many ways to add cables that lose money to projects that pay"
         findings.add("plan", problem, handling, column="losing_cables", severity="note")
-    is_free = terms.with_stubs(terms.full_cost)[positions(fleet.ids, replacements["cable_id"])] == 0
-    handling = "It is in the plan at no cost. Check its length and its cost class"
-    findings.add(
-        "plan", "A cable costs nothing to replace", handling, record_id=replacements["cable_id"][is_free]
-    )
+    if (is_free := terms.with_stubs(terms.full_cost) == 0).any():
+        ids = replacements["cable_id"]
+        handling = "It is in the plan at no cost. Check its length and its cost class"
+        findings.add(
+            "plan",
+            "A cable costs nothing to replace",
+            handling,
+            record_id=ids[is_free[positions(fleet.ids, ids)]],
+        )

@@ -30,9 +30,9 @@ def plan_tables(
     replacements = _replacements(terms, works, cables, statuses)
     order = np.lexsort((replacements["rank"].to_numpy(float), works["year"]))
     lines = cables.geometry.array[works["cable"]] if isinstance(cables, gpd.GeoDataFrame) else None
-    rows = {name: replacements[name][order] for name in REPLACEMENTS.names}
+    ranked = {name: replacements[name][order] for name in REPLACEMENTS.names}
     tables = {
-        REPLACEMENTS.name: REPLACEMENTS.conform(_frame(rows, None if lines is None else lines[order])),
+        REPLACEMENTS.name: REPLACEMENTS.conform(_frame(ranked, None if lines is None else lines[order])),
         PROJECTS.name: PROJECTS.conform(_projects(replacements, lines)),
         PLAN_YEARS.name: PLAN_YEARS.conform(_years(terms, plan, works)),
     }

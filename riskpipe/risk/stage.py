@@ -97,7 +97,11 @@ def assess_risk(
         added,
         {
             "impact_check": impact_check,
-            "risk_matrix": health.risk_matrix(added.join(cables[["length_m", "expected_failures"]])),
+            "risk_matrix": health.risk_matrix(
+                added[["health_band", "criticality_band", "risk"]].join(
+                    cables[["length_m", "expected_failures"]]
+                )
+            ),
             "networks": networks.assign(risk=by_network.reindex(networks["network_id"], fill_value=0).array),
         },
         findings.table(),

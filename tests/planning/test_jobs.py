@@ -32,7 +32,7 @@ def planned(plan):
 
 
 @pytest.mark.slow
-def test_centimetres_that_never_failed_do_not_lead_the_ranking(tmp_path):
+def test_centimetres_that_never_failed_do_not_lead_the_ranking(tmp_path, tables_only):
     """Failures grow more slowly than length here, so the forecast per metre is highest on the shortest."""
     random = np.random.default_rng(3)
     length_m = np.append([0.04, 0.12], np.tile([6, 12, 25, 50, 100, 200, 400], 20))

@@ -85,7 +85,7 @@ def begin_sensitivity(
         in_every_case = np.where(plan.choice > 0, 1.0, np.nan)
         for case, (values, is_chosen) in zip(cases, outcomes(), strict=True):
             in_every_case[listed] *= is_chosen
-            kept = is_chosen[shortlist.choice > 0] @ works["cost"] / (works["cost"].sum() or np.nan)
+            kept = float(is_chosen[shortlist.choice > 0] @ works["cost"] / (works["cost"].sum() or np.nan))
             rows.append({"assumption": case.assumption, "change": case.change, "spend_kept": kept, **values})
         marks = pd.arrays.BooleanArray(in_every_case == 1, np.isnan(in_every_case))
         return {SENSITIVITY.name: SENSITIVITY.conform(pd.DataFrame(rows))}, marks

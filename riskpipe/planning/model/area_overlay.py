@@ -11,6 +11,7 @@ from riskpipe.arrays import Floats, Ints, Objects
 from riskpipe.config.plan import PlanSettings, Scenario
 from riskpipe.errors import InputError
 from riskpipe.findings import Findings
+from riskpipe.indexing import best_rows, pair_numbers, sums
 from riskpipe.inputs.tables.areas import Areas, area_key
 from riskpipe.schema.base import TEXT
 
@@ -81,12 +82,18 @@ class AreaOverlay:
             problem = "Joint works fall outside the plan years"
             place = {"file": other["file"], "row": other["row"], "value": other["year"]}
             self._findings.add(key, problem, "They save nothing", **place, column="year", severity="note")
-        rows = works[["year", "name", "saving"]].take(found.area).fillna({"saving": settings.joint_saving})
-        rows = rows.assign(cable=found.cable, share=found.share, part=found.part, kind=JOINT)
-        rows = rows[rows["year"].isin(calendar)].sort_values(["saving", "name"], ascending=False)
-        depth = rows.groupby(["cable", "year"]).cumcount().to_numpy()
-        own = rows.groupby(["cable", "year"]).ngroup().to_numpy()
-        part, share = rows["part"].to_numpy(), rows["share"].to_numpy(copy=True)
+        year, name = (
+            works["year"].to_numpy(float, na_value=np.nan)[found.area],
+            works["name"].array[found.area],
+        )
+        saving = works["saving"].to_numpy(float, na_value=settings.joint_saving)[found.area]
+        by_name = pd.factorize(works["name"], sort=True)[0][found.area]
+        rows = np.flatnonzero(np.isin(year, calendar))
+        rows = rows[np.lexsort((-by_name[rows], -saving[rows]))]
+        first, own = pair_numbers(found.cable[rows], year[rows].astype(np.int64))
+        order, depth = np.argsort(own, kind="stable"), np.empty(len(rows), np.int64)
+        depth[order] = np.arange(len(rows)) - np.searchsorted(own[order], own[order])
+        part, share = found.part[rows], found.share[rows]
         covered = np.empty(len(rows), object)
         covered[own[depth == 0]] = part[depth == 0]
         for layer in range(1, depth.max(initial=0) + 1):
@@ -98,9 +105,14 @@ class AreaOverlay:
             share[at] *= (shapely.length(covered[own[at]]) - shapely.length(before)) / shapely.length(
                 part[at]
             )
-        rows = rows.assign(saving=rows["saving"] * share).groupby(["cable", "year", "kind"], as_index=False)
-        summed = rows.agg(name=("name", "first"), saving=("saving", "sum"))
-        return [summed.assign(saving=summed["saving"].clip(0, 1))]
+        summed = {
+            "cable": found.cable[rows[first]],
+            "year": year[rows[first]].astype(np.int64),
+            "kind": JOINT,
+            "name": name[rows[best_rows(own, by_name[rows] < 0)]],
+            "saving": sums(own, saving[rows] * share, len(first)).clip(0, 1),
+        }
+        return [pd.DataFrame(summed)]
 
     def _closed(self, key: str, calendar: Ints) -> list[pd.DataFrame]:
         """A cable with any length inside cannot be replaced."""

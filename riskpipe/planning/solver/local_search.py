@@ -193,7 +193,7 @@ def _best_step(
     merit = gain - np.bincount(move, more_penalty, count)
     noise = 1e-9 * float(np.abs(gain[is_move]).mean()) + 1e-13 * float(np.abs(more_penalty).max(initial=0))
     if merit.max() > noise:
-        return merit.argmax(keepdims=True)
+        return merit.argmax(axis=0, keepdims=True)
 
     loss = np.where(is_move, np.bincount(move, change * multipliers[limit], count) - gain, np.inf)
     mends = np.bincount(move, more_penalty < 0, count) > 0

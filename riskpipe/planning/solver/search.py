@@ -186,7 +186,7 @@ def searched_projects(
         stop = Stop(best.bound - allowance, allowance * is_complete, nodes, effort.seconds, is_brief=is_brief)
         trials = PACKING_TRIALS if beamed is None else 0
         outcome = packing.searched(trials, PACKED_PROJECTS * (effort.work - 1 + attempt), stop)
-        if beamed is None or not np.array_equal(outcome.choice, beamed):
+        if beamed is None or outcome.choice is None or not np.array_equal(outcome.choice, beamed):
             outcome = _polished(problem, multipliers, outcome)
         best = _better(problem, best, outcome if is_complete else replace(outcome, bound=np.inf))
     return ended(best, best.calls > calls)

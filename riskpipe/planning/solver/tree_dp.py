@@ -16,10 +16,9 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
+from scipy.sparse.csgraph import breadth_first_order, connected_components, minimum_spanning_tree
 
 from riskpipe.arrays import Floats, Ints
-from riskpipe.indexing import components
 from riskpipe.planning.model.joints import memberships
 from riskpipe.planning.solver.problem import in_order
 
@@ -92,7 +91,8 @@ class SpanningTrees:
     def _arrange(self, count: int, cable: Ints, joint: Ints) -> None:
         """Order the cables by depth, with those of one joint side by side."""
         top = count + int(joint.max(initial=-1)) + 1
-        tree = components(top, cable, count + joint)[:count]
+        links = _graph(top, cable, count + joint, np.ones(len(cable)))
+        tree = connected_components(links, directed=False)[1][:count]
         roots = np.flatnonzero(np.diff(np.maximum.accumulate(tree), prepend=-1))
         self.root = roots[tree]
         """For each cable, the root of its tree."""

@@ -9,6 +9,7 @@ So the search sees early which amounts the remaining projects can fill, which a 
 """
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from riskpipe.arrays import Floats, Ints
@@ -76,7 +77,7 @@ def _ways(relaxed: Floats, claims: sparse.csr_array) -> list[list[tuple[float, l
     return [[(loss - least, way) for loss, _, way in ways] for ways in blocks for least in [min(ways)[0]]]
 
 
-def _before(after: Floats, steps: Ints, regrets: Floats) -> Floats:
+def _before(after: NDArray[np.float32], steps: Ints, regrets: Floats) -> NDArray[np.float32]:
     """The least that is lost from a block on, by cap and room. `steps` are its use, by cap and way."""
     before = after + np.where(steps == 0, regrets, np.inf).min(axis=1, keepdims=True).astype(after.dtype)
     for cap, way in np.argwhere((steps > 0) & (steps < STEPS)).tolist():

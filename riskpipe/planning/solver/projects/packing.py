@@ -162,7 +162,10 @@ class Packing:
         """The projects of `core` are the items of a problem without joints, each taken or not."""
         use = self._use[core]
         rows = np.flatnonzero(use.maximum(0).sum(axis=0) > room)
-        by_option = sparse.csr_array(sparse.kron(use[:, rows], np.array([[0], [1]]), format="csr"))
+        use = use[:, rows].sorted_indices()
+        by_option = sparse.csr_array(
+            (use.data, use.indices, use.indptr.repeat(2)[:-1]), (2 * len(core), len(rows))
+        )
         packing = Problem(np.column_stack([0 * value, value]), by_option, room[rows], 0 * core)
         found = solve_core(packing, np.ones(packing.value.shape, bool), start, stop)
         return None if found.choice is None else core[found.choice > 0], found
