@@ -37,7 +37,8 @@ LISTED_PER_PLANNED, FEWEST_LISTED = 24, 2000
 """The options that promising projects grow from: five years of about five cables for each one planned."""
 PACKING_TRIALS, PACKED_PROJECTS, PACKING_NODES = 20, 300, 50
 """Further trials mostly find the same projects, and most of HiGHS's gain comes before it branches at all."""
-BEAM_TRIALS = 10
+BEAM_TRIALS, IN_REACH = 10, 1.5
+"""After a beam search HiGHS gains little, and tries in full only if the gap is at most so much too wide."""
 FAR_SHORT = 5
 """After packing, single items are searched only for a gap so many times too wide, as they gain little."""
 RETRIED_GAP = 0.005
@@ -180,7 +181,8 @@ def searched_projects(
             gap = gap_between(problem.score(best.choice), best.bound)
             if not effort.is_thorough and gap <= max(target, WIDE_GAP * effort.is_brief):
                 return best, True
-        is_checked = beamed is not None and not attempt and effort.work == 1
+        is_in_reach = effort.gap < gap <= IN_REACH * effort.gap
+        is_checked = beamed is not None and not attempt and effort.work == 1 and not is_in_reach
         is_brief = is_checked or (effort.is_brief and gap <= WIDE_GAP)
         nodes = PACKING_NODES * effort.work * 2**attempt
         stop = Stop(best.bound - allowance, allowance * is_complete, nodes, effort.seconds, is_brief=is_brief)
