@@ -85,7 +85,7 @@ def report_on_search(place: str, terms: Terms, plan: Solution, findings: Finding
 
 
 def report_on_plan(terms: Terms, tables: Mapping[str, pd.DataFrame], findings: Findings) -> None:
-    fleet, replacements, projects = terms.fleet, tables["replacements"], tables["projects"]
+    fleet, replacements, projects = terms.fleet, tables["replacements"], pd.DataFrame(tables["projects"])
     if len(below := projects["cost"].to_numpy()[projects["below_cost"].to_numpy(bool)]):
         handling = f"{len(below):,} of {len(projects):,}, costing {below.sum():,.0f}, are flagged"
         if not terms.settings.fund_below_cost:

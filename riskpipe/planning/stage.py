@@ -90,7 +90,8 @@ def make_plan(
     start = PlanStart.of(config.plan, first_year)
     register, cables = cables, start.cables(cables, tables)
     tables = {**tables, "cable_curves": start.cable_curves(tables["cable_curves"])}
-    overlay = AreaOverlay(cables, areas, findings)
+    overlay, mapped = AreaOverlay(cables, areas, findings), cables
+    cables = pd.DataFrame(cables)  # geopandas looks for geometry in each column that is asked for
     fleet = fleet_of(
         cables, tables, policies, overlay.regions(config.plan), config.risk, start.first_year, config.costs
     )
@@ -127,7 +128,7 @@ def make_plan(
     if cases:
         published, statuses["chosen_in_every_case"] = cases()
     statuses["draw_share"] = shares()
-    published |= plan_tables(main, plan, cables, statuses)
+    published |= plan_tables(main, plan, mapped, statuses)
     published |= decision_tables(fleet, decided, plan.choice, register) if decided else {}
     notices.report_on_plan(main, published, findings)
     spend = published["plan_years"]["cost"].to_numpy()
@@ -199,8 +200,8 @@ def _beside_the_rules(
 def _summary(
     terms: Terms, plan: Solution, statuses: pd.DataFrame, tables: Mapping[str, pd.DataFrame]
 ) -> dict[str, str | float | int | None]:
-    settings, replacements = terms.settings, tables["replacements"]
-    risk = tables["scenarios"].set_index("scenario")["risk"]
+    settings, replacements = terms.settings, pd.DataFrame(tables["replacements"])
+    risk = dict(zip(tables["scenarios"]["scenario"], tables["scenarios"]["risk"], strict=True))
     is_deferred = statuses["plan_status"] == "deferred"
     is_priced = terms.objective == "most benefit"
     return {

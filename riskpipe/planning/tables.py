@@ -15,7 +15,7 @@ from riskpipe.planning.model.check import measured
 from riskpipe.planning.model.fleet import positions
 from riskpipe.planning.model.terms import Columns, Terms
 from riskpipe.planning.programme import Solution
-from riskpipe.schema.base import TEXT
+from riskpipe.schema.base import TEXT, Table
 from riskpipe.schema.decisions import MUST
 from riskpipe.schema.planning import CABLE_AREAS, PLAN_LIMITS, PLAN_YEARS, PROJECTS, REPLACEMENTS
 from riskpipe.schema.projects import DESCRIPTION
@@ -27,13 +27,13 @@ def plan_tables(
     terms: Terms, plan: Solution, cables: pd.DataFrame, statuses: pd.DataFrame
 ) -> dict[str, pd.DataFrame]:
     works = terms.work_columns(plan.choice)
-    replacements = _replacements(terms, works, cables, statuses)
+    replacements = _replacements(terms, works, pd.DataFrame(cables), statuses)
     order = np.lexsort((replacements["rank"].to_numpy(float), works["year"]))
     lines = cables.geometry.array[works["cable"]] if isinstance(cables, gpd.GeoDataFrame) else None
     ranked = {name: replacements[name][order] for name in REPLACEMENTS.names}
     tables = {
-        REPLACEMENTS.name: REPLACEMENTS.conform(_frame(ranked, None if lines is None else lines[order])),
-        PROJECTS.name: PROJECTS.conform(_projects(replacements, lines)),
+        REPLACEMENTS.name: _table(REPLACEMENTS, ranked, None if lines is None else lines[order]),
+        PROJECTS.name: _projects(replacements, lines),
         PLAN_YEARS.name: PLAN_YEARS.conform(_years(terms, plan, works)),
     }
     if plan.limits:
@@ -50,8 +50,8 @@ def plan_tables(
     return tables
 
 
-def _frame(columns: dict[str, Any], geometry: GeometryArray | None) -> pd.DataFrame:
-    frame = pd.DataFrame(columns, copy=False)
+def _table(table: Table, columns: dict[str, Any], geometry: GeometryArray | None) -> pd.DataFrame:
+    frame = table.conform(pd.DataFrame(columns, copy=False))
     return frame if geometry is None else gpd.GeoDataFrame(frame, geometry=geometry, copy=False)
 
 
@@ -109,8 +109,10 @@ def _projects(rows: dict[str, Any], lines: GeometryArray | None) -> pd.DataFrame
         "customers": np.where(is_known, sums(project[most], customers[most], count), np.nan),
     }
     if lines is None:
-        return _frame(projects, None)
-    return _frame(projects, from_shapely(multi_lines(np.asarray(lines), project, count), crs=lines.crs))
+        return _table(PROJECTS, projects, None)
+    return _table(
+        PROJECTS, projects, from_shapely(multi_lines(np.asarray(lines), project, count), crs=lines.crs)
+    )
 
 
 def _years(terms: Terms, plan: Solution, works: Columns) -> pd.DataFrame:

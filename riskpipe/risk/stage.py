@@ -44,7 +44,7 @@ def assess_risk(
     restoration: RestorationSettings | None = None,
 ) -> Risk:
     """Price the forecast of each cable in service. `tables` are those published by the earlier stages."""
-    findings = Findings()
+    findings, cables = Findings(), pd.DataFrame(cables)  # a column of a plain frame is quicker to get
     if unset := [name for name in _PLACEHOLDERS if name not in costs.model_fields_set]:
         used = ", ".join(f"{name} = {getattr(costs, name):g}" for name in unset)
         findings.add("costs", "Not all prices are set", f"Placeholders are used ({used}). Set your own")

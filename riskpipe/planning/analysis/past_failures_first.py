@@ -28,16 +28,18 @@ def past_failures_first(
     fleet = terms.fleet
     impact = fleet.customer_minutes if terms.settings.benefit == "customer_minutes" else fleet.impact
     cost = np.maximum(terms.with_stubs(terms.full_cost) + terms.settings.mobilisation_cost, 1e-9)
-    known = cables.reindex(columns=["failures_observed", "install_year"]).astype(float).fillna(0).to_numpy()
+    observed, installed = (
+        cables[name].to_numpy(float, na_value=0) if name in cables else np.zeros(len(fleet))
+        for name in ("failures_observed", "install_year")
+    )
     network_rate = np.zeros(len(fleet))
     if "failure_rate" in (networks := tables.get("networks", pd.DataFrame())):
         rates = networks["failure_rate"].astype(float).fillna(0)
         network_rate = at(rates, find(cables["network_id"], networks["network_id"]), 0.0)
     own, of_network = (
-        terms.with_stubs(failures * impact) / cost
-        for failures in (known[:, 0], network_rate * fleet.length_m)
+        terms.with_stubs(failures * impact) / cost for failures in (observed, network_rate * fleet.length_m)
     )
-    order, place = in_order(known[:, 1]), np.empty(len(fleet))
+    order, place = in_order(installed), np.empty(len(fleet))
     for key in (of_network, own):
         order = order[in_order(-key[order])]
     place[order] = np.arange(len(fleet))

@@ -169,14 +169,14 @@ def fleet_of(
     spelling, spellings = pd.factorize(regions, sort=True)
     folded = [class_key(name) for name in spellings]
     _, first, region = np.unique(np.array(folded, str), return_index=True, return_inverse=True)
-    losses = cables[["customer_minutes", "impact"]].astype(float).fillna(0).to_numpy()
+    losses = [cables[name].to_numpy(float, na_value=0) for name in ("customer_minutes", "impact")]
     return PlanFleet(
         first_year,
         risk,
         ids,
         cables["length_m"].to_numpy(float),
         cables["replacement_cost"].to_numpy(float),
-        np.column_stack([np.ones(len(cables)), interruptions(cables), losses]),
+        np.column_stack([np.ones(len(cables)), interruptions(cables), *losses]),
         np.append(region, -1)[spelling],
         list(spellings[first]),
         curves,
