@@ -51,9 +51,10 @@ def open_results(folder: str | Path) -> Results:
     recover_folder(folder)
     run = read_manifest(folder)
     paths = dict.fromkeys(geopackage_layers(folder / "risk.gpkg"), folder / "risk.gpkg")
-    if "cables" in paths:
-        paths |= dict.fromkeys(geopackage_layers(folder / "plan.gpkg"), folder / "plan.gpkg")
     written = written_columns(run)
+    listed = {*paths, *run.get("columns", ())}
+    if "cables" in paths or any(PUBLISHED[name].file == "plan" for name in listed.intersection(PUBLISHED)):
+        paths |= dict.fromkeys(geopackage_layers(folder / "plan.gpkg"), folder / "plan.gpkg")
     # A table that the run lists and its file lacks was deleted, which asking for it will say.
     paths = {
         name: folder / f"{table.file}.gpkg"
@@ -86,9 +87,12 @@ class _StoredTables(Mapping[str, pd.DataFrame]):
 def _stored(path: Path, table: Table) -> tuple[dict[str, Any], pa.Table]:
     """What GDAL says of a layer's geometry, and its rows."""
     if may_be_short(table):
-        with suppress(sqlite3.Error), read_only(path) as database:  # GDAL will say what is wrong
-            if (data := read_short_table(database, table)) is not None:
-                return {}, data
+        try:
+            with suppress(sqlite3.Error), read_only(path) as database:  # GDAL will say what is wrong
+                if (data := read_short_table(database, table)) is not None:
+                    return {}, data
+        except ValueError as error:
+            raise InputError(f"{path}: the layer {table.name} was edited: {error}. {RUN_AGAIN}") from error
     try:
         with quick_sqlite(), gdal_path(path) as plain:
             return pyogrio.read_arrow(plain, layer=table.name)

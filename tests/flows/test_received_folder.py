@@ -179,6 +179,15 @@ def test_a_query_may_not_stand_in_for_a_table(received, table):
         open_results(received)
 
 
+def test_nor_in_a_plan_whose_cables_are_gone(received):
+    with closing(sqlite3.connect(received / "risk.gpkg")) as database:
+        database.execute("DROP TABLE cables")
+    with closing(sqlite3.connect(received / "plan.gpkg")) as database:
+        database.executescript("DROP TABLE plan_years; CREATE VIEW plan_years AS SELECT 1")
+    with pytest.raises(InputError, match="plan_years is a query"):
+        open_results(received)
+
+
 @pytest.mark.parametrize("name", ["run.json", "risk.gpkg"])
 def test_a_result_may_not_be_a_link_out_of_the_folder(received, tmp_path, name):
     (received / name).rename(tmp_path / name)

@@ -22,7 +22,6 @@ ROW_ID = "fid"
 
 
 @lru_cache(maxsize=4096)
-@lru_cache(maxsize=4096)
 def folded(name: str) -> str:
     """A column's name without its case, spacing and punctuation: `Segment ID` is `segment_id`."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold()) or name.strip()

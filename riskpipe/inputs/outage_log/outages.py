@@ -72,9 +72,9 @@ def read_outages(
     mark_set_aside(outages, settings, findings)
     ids = outages["outage_id"].set_axis(outages.pop("incident"))
     stages = stages.assign(outage_id=ids.loc[stages["incident"]].array)[STAGE_COLUMNS]
-    return outages, stages.sort_values(STAGE_COLUMNS, ignore_index=True) if len(
-        stages
-    ) else stages.reset_index(drop=True)
+    if len(stages):
+        stages = stages.sort_values(STAGE_COLUMNS)
+    return outages, stages.reset_index(drop=True)
 
 
 def _refuse_unusable(outages: pd.DataFrame, frame: CoordinateFrame) -> None:

@@ -188,10 +188,8 @@ class Cells:
         return parsed
 
     def _known(self, placeholders: Collection[str]) -> pa.Array:
-        if self._is_numeric or pa.types.is_temporal(
-            self.raw.type
-        ):  # such values recur, and are slow to spell
-            encoded = self.raw.dictionary_encode()
+        if self._is_numeric or pa.types.is_temporal(self.raw.type):
+            encoded = self.raw.dictionary_encode()  # such values recur, and are slow to spell
             words = tidy.as_text(encoded.dictionary)
             text = words.take(encoded.indices)
             blank = tidy.flags(pa.array(tidy.is_among(words, placeholders)).take(encoded.indices))

@@ -36,7 +36,7 @@ class Hits(NamedTuple):
 
 
 def coordinates(points: Objects) -> Floats:
-    """Return the x and y of each point, NaN where there is none."""
+    """Return the x and y of each point, NaN where there is none. No point may be empty."""
     return np.column_stack([shapely.get_x(points), shapely.get_y(points)])
 
 

@@ -44,7 +44,9 @@ def stored_names(names: list[str]) -> dict[str, str]:
     """A field's name is a letter and then letters, digits and underscores, and is no reserved word."""
     stored, taken = {}, set(_RESERVED.split())
     for name in names:
-        plain = re.sub(r"\W", "_", name if name[0].isalpha() else f"register_{name}")[:_LONGEST_NAME]
+        plain = re.sub(r"\W|[^\x00-\uffff]", "_", name if name[0].isalpha() else f"register_{name}")[
+            :_LONGEST_NAME
+        ]
         while plain.casefold() in taken:
             plain += "_"
         stored[name] = plain

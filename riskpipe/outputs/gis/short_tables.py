@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from riskpipe.outputs.gis.layers import ALIAS, ARROW_TYPES, COMMENT, ArrowLayer
 from riskpipe.outputs.gis.views import register_table
-from riskpipe.schema.base import Table
+from riskpipe.schema.base import Column, Table
 
 MOST_CELLS = 15_000
 _SQL_TYPES = {
@@ -52,7 +52,7 @@ def may_be_short(table: Table) -> bool:
 
 
 def read_short_table(database: sqlite3.Connection, table: Table) -> pa.Table | None:
-    """Return the declared columns that it has; or None if it is long, or its cells are of other types."""
+    """Return the declared columns that it has, or None if it is long."""
     name = quoted(table.name)
     (last,) = database.execute(f"SELECT max(rowid) FROM {name}").fetchone()
     if (last or 0) * len(table.columns) > MOST_CELLS:
@@ -60,13 +60,17 @@ def read_short_table(database: sqlite3.Connection, table: Table) -> pa.Table | N
     cursor = database.execute(f"SELECT * FROM {name} ORDER BY rowid")
     names, rows = [about[0] for about in cursor.description], cursor.fetchall()
     stored = dict(zip(names, zip(*rows, strict=True) if rows else [()] * len(names), strict=True))
-    columns = [column for column in table.columns if column.name in stored]
+    return pa.table(
+        {each.name: _cells(stored[each.name], each) for each in table.columns if each.name in stored}
+    )
+
+
+def _cells(values: tuple[object, ...], column: Column) -> pa.Array:
+    """SQLite lets any cell hold any value, and GDAL would read the text "1,5" as 1."""
     try:
-        return pa.table(
-            {each.name: pa.array(stored[each.name]).cast(ARROW_TYPES[each.kind]) for each in columns}
-        )
+        return pa.array(values).cast(ARROW_TYPES[column.kind])
     except pa.ArrowException:
-        return None
+        raise ValueError(f"{column.name} holds a value that is no {column.kind}") from None
 
 
 def quoted(name: str) -> str:

@@ -59,12 +59,18 @@ def test_one_that_is_written_again_takes_the_first_ones_place(tmp_path):
         assert [len(pyogrio.read_arrow(path, layer=name)[1]) for name in NAMES] == [count] * len(NAMES)
 
 
-def test_an_edited_one_is_read_as_gdal_reads_it_or_refused(tmp_path):
-    path = stored(tmp_path, made_up_results(NAMES))
-    query(path, "UPDATE age_curves SET age_years = 2.5 WHERE fid = 1")
-    query(path, "ALTER TABLE impact_check DROP COLUMN outages")
-    tables = open_results(tmp_path).tables
-    by_gdal = pyogrio.read_arrow(path, layer="age_curves")[1]["age_years"].to_pylist()
-    assert tables["age_curves"]["age_years"].to_numpy(object, na_value=None).tolist() == by_gdal
-    with pytest.raises(InputError, match="impact_check has no column outages"):
-        tables["impact_check"]
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (
+            "UPDATE age_curves SET age_years = 2.5 WHERE fid = 1",
+            "edited: age_years holds a value that is no integer",
+        ),
+        ("UPDATE age_curves SET failures_per_year = '1,5' WHERE fid = 1", "failures_per_year .* no number"),
+        ("ALTER TABLE age_curves DROP COLUMN curve", "age_curves has no column curve"),
+    ],
+)
+def test_a_cell_or_a_column_that_was_spoilt_is_named(tmp_path, edit, message):
+    query(stored(tmp_path, made_up_results(NAMES)), edit)
+    with pytest.raises(InputError, match=message):
+        open_results(tmp_path).tables["age_curves"]
