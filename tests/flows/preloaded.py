@@ -10,6 +10,7 @@ import gc
 import json
 import os
 import runpy
+import select
 import signal
 import subprocess
 import sys
@@ -76,7 +77,11 @@ def _parent():
 
 def _ask(request):
     print(json.dumps(request, default=str), file=_parent().stdin, flush=True)
-    return json.loads(_parent().stdout.readline())
+    if select.select([_parent().stdout], [], [], 300)[0] and (answer := _parent().stdout.readline()):
+        return json.loads(answer)
+    _parent().kill()
+    _parent.cache_clear()
+    raise RuntimeError("The process that holds the libraries loaded does not answer")
 
 
 def _heed_interrupts():
@@ -108,8 +113,7 @@ def _run(arguments, outputs, env, cwd, own_session):
     os.environ.clear()
     os.environ.update(env)
     os.chdir(cwd)
-    if "PREFECT_HOME" in env:
-        import_module("prefect.context").refresh_global_settings_context()
+    import_module("prefect.context").refresh_global_settings_context()
     if own_session:
         os.setsid()
         _heed_interrupts()

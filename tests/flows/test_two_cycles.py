@@ -8,13 +8,15 @@ import pytest
 from riskpipe.outputs.comparison.result import compare_cycles
 from riskpipe.outputs.reading import open_results
 from riskpipe.sample import write_town
-from tests.flows.quick import options
 from tests.next_cycle import next_cycle
 from tests.outputs.editing import typed_in_libreoffice, typed_in_qgis
-from tests.support import only_tables, riskpipe
+from tests.support import riskpipe
 
-NO_ANALYSES = ("plan.draws=0", "plan.outlook_years=0", "plan.budget_curve=[]", "plan.sensitivity=false")
-QUICK = options(["scenarios=[]", *NO_ANALYSES, "plan.fund_below_cost=true"])
+QUICK = [
+    word
+    for setting in ("scenarios=[]", "plan.draws=0", "plan.outlook_years=0", "plan.fund_below_cost=true")
+    for word in ("--set", setting)
+]
 
 
 def years_in(results):
@@ -86,8 +88,7 @@ def test_two_cycles_from_start_to_end(tmp_path):
     later = next_cycle(town, tmp_path / "later", laid, fault_factor=2)
     with later.config.open("a", encoding="utf-8") as config:
         config.write('\n[plan.decisions]\npath = "../agreed/investment_plan.xlsx"\n')
-    with only_tables():
-        riskpipe("run", later.config, "--out", second, "--direct", "--bands-from", agreed, *QUICK)
+    riskpipe("run", later.config, "--out", second, "--direct", "--bands-from", agreed, *QUICK)
     next_year = open_results(second)
     years, findings = years_in(next_year), next_year.tables["findings"]
     assert next_year.run["plan"]["first_year"] == year + 1

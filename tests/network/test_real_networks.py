@@ -13,7 +13,7 @@ from tests.flows.quick import replan
 from tests.network.made import column
 from tests.support import ROOT, run_directly, shared
 
-pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("tables_only")]
+pytestmark = pytest.mark.slow
 QUICK = (*quick.QUICK, "plan.outlook_years=0", "plan.sensitivity=false")
 
 RBTS = """

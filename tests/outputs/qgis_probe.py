@@ -84,12 +84,11 @@ def draw(project, folder=None):
     job.start()
     job.waitForFinished()
     layout = project.layoutManager().layoutByName("Map for printing")
-    assert layout
+    page = QgsLayoutExporter(layout).renderPageToImage(0, dpi=130 if folder else 20)
+    assert not page.isNull()
     if folder:
         job.renderedImage().save(str(folder / "canvas.png"))
-        export = QgsLayoutExporter.ImageExportSettings()
-        export.dpi = 130
-        QgsLayoutExporter(layout).exportToImage(str(folder / "page.png"), export)
+        page.save(str(folder / "page.png"))
     extents = [
         QgsCoordinateTransform(layer.crs(), project.crs(), project).transformBoundingBox(layer.extent())
         for layer in settings.layers()

@@ -50,7 +50,7 @@ def test_years_that_make_no_sense_are_refused(settings, message):
 
 
 @pytest.mark.slow
-def test_every_stage_after_the_forecast_follows_the_first_year(small_town, tmp_path, tables_only):
+def test_every_stage_after_the_forecast_follows_the_first_year(small_town, tmp_path):
     before = open_results(small_town / "results")
     worst, year = (
         before.tables["cables"].nsmallest(1, "rank")["cable_id"].item(),

@@ -11,7 +11,7 @@ import httpx
 import psutil
 import pytest
 
-from tests.flows.quick import BARE, BARE_OPTIONS, LOOSE, options
+from tests.flows.quick import BARE_OPTIONS, LOOSE, options
 from tests.flows.servers import background, free_port, has_ended, listening, wait_for
 from tests.support import COMMAND, SAMPLE, TABLES_COMMAND, assert_same_tables, riskpipe_apart
 
@@ -173,20 +173,19 @@ def cluster(tmp_path):
 
 
 def test_dask_gives_the_local_results_even_if_a_worker_is_killed(
-    prefect_env, cluster, tmp_path, town_config, town_folder, bare_folder
+    prefect_env, cluster, tmp_path, town_config, town_folder
 ):
     from distributed import Client
 
     address, workers = cluster
-    command = [*TABLES_COMMAND, "run", town_config, "--set", f"execution.dask_scheduler={address}"]
+    command = [*TABLES_COMMAND, "run", town_config, *options([*LOOSE, f"execution.dask_scheduler={address}"])]
     with Client(address, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
         names = {at: about["name"] for at, about in client.scheduler_info()["workers"].items()}
         client.get_task_stream()
-        for kill, settings, local in ((False, LOOSE, town_folder), (True, BARE, bare_folder)):
+        for kill in (False, True):
             out, earlier = tmp_path / f"killed {kill}", len(client.get_task_stream())
-            arguments = [*options(settings), "--out", out]
-            with background([*command, *arguments], tmp_path / "run.log", prefect_env) as run:
+            with background([*command, "--out", out], tmp_path / "run.log", prefect_env) as run:
                 if kill:
                     busy = wait_for(
                         lambda: [at for at, tasks in client.processing().items() if tasks], "work"
@@ -196,8 +195,8 @@ def test_dask_gives_the_local_results_even_if_a_worker_is_killed(
             finished = client.get_task_stream()[earlier:]
             assert len(client.scheduler_info()["workers"]) == (1 if kill else 2)
 
-            assert_same_tables(out, local)
+            assert_same_tables(out, town_folder)
             tasks = of_run(prefect_env, "task_runs", newest_run(prefect_env))
-            mapped = [task for task in tasks if task["name"] not in stages_of(local)]
+            mapped = [task for task in tasks if task["name"] not in stages_of(town_folder)]
             assert len(finished) >= len(mapped) >= 4
             assert kill or len({task["worker"] for task in finished}) == 2

@@ -18,7 +18,6 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("tables_only")
 def test_kitchener_runs_as_init_writes_it(tmp_path):
     folder = shared("data/kitchener")
     command("init", folder / "Water_Main_Breaks.csv", folder / "Water_Mains.csv")

@@ -73,3 +73,12 @@ def test_a_scenario_is_searched_less_and_its_gap_is_still_true(monkeypatch, most
     same = plan.tables["scenarios"].set_index("scenario").loc["same"]
     assert plan.summary["benefit"] <= same["benefit"] / (1 - same["gap"])
     assert same["gap"] <= 0.01
+
+
+@pytest.mark.slow
+def test_a_gap_that_is_asked_for_holds_for_a_scenario_too():
+    case, settings = made_up_case(1, count=400, years=3, tree=True), {"mobilisation_cost": 3000}
+    plan = case.plan([{"name": "same"}], budget_per_year=100_000, gap=0.005, **settings)
+    same = plan.tables["scenarios"].set_index("scenario").loc["same"]
+    assert same["gap"] <= 0.005
+    assert plan.summary["benefit"] <= same["benefit"] / (1 - same["gap"])
