@@ -62,9 +62,8 @@ def formulate(
             project_floors=tuple(_floor(terms, rule) for rule in rules),
         )
     if only_links:
-        paying = dict(zip(rules, problem.project_floors, strict=True)).get(MUST_PAY) or _floor(
-            terms, MUST_PAY
-        )
+        is_listed = terms.has_projects and MUST_PAY in rules
+        paying = problem.project_floors[rules.index(MUST_PAY)] if is_listed else _floor(terms, MUST_PAY)
         own = np.where(barred, -np.inf, paying.weight)[:, 1:]
         barred[:, 1:] |= ~worth_replacing(own, paying.least[1:], problem.joints)
     barred[:, 1:] |= (_brings_nothing(problem) & ~barred[:, :1])[:, 1:]

@@ -182,8 +182,8 @@ def searched_projects(
             if not effort.is_thorough and gap <= max(target, WIDE_GAP * effort.is_brief):
                 return best, True
         is_in_reach = effort.gap < gap <= IN_REACH * effort.gap
-        is_checked = beamed is not None and not attempt and effort.work == 1 and not is_in_reach
-        is_brief = is_checked or (effort.is_brief and gap <= WIDE_GAP)
+        follows_the_beam = beamed is not None and not attempt and effort.work == 1 and not is_in_reach
+        is_brief = (follows_the_beam or effort.is_brief) and gap <= WIDE_GAP
         nodes = PACKING_NODES * effort.work * 2**attempt
         stop = Stop(best.bound - allowance, allowance * is_complete, nodes, effort.seconds, is_brief=is_brief)
         trials = PACKING_TRIALS if beamed is None else 0

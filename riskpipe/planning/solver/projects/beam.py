@@ -44,6 +44,7 @@ def beam_search(
     for block in order[:0:-1]:
         to_lose.append(_before(to_lose[-1], np.rint(uses[block] / step).astype(np.int64), regrets[block]))
 
+    # `room` is (caps, partial choices), and `lost` has the regret of each so far.
     room, lost, trail, rows = caps[:, None], np.zeros(1), [], np.arange(len(caps))[:, None] * STEPS
     for block, table in zip(order, reversed(to_lose), strict=True):
         room = (room[:, None] - uses[block][:, :, None]).reshape(len(caps), -1)
@@ -74,7 +75,8 @@ def _ways(relaxed: Floats, claims: sparse.csr_array) -> list[list[tuple[float, l
         ]
         if len(ways) > MOST_WAYS:
             ways[1:] = sorted(ways[1:])[: MOST_WAYS - 1]
-    return [[(loss - least, way) for loss, _, way in ways] for ways in blocks for least in [min(ways)[0]]]
+    least = [min(ways)[0] for ways in blocks]
+    return [[(loss - least[block], way) for loss, _, way in ways] for block, ways in enumerate(blocks)]
 
 
 def _before(after: NDArray[np.float32], steps: Ints, regrets: Floats) -> NDArray[np.float32]:

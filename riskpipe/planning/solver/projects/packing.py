@@ -85,7 +85,7 @@ class Packing:
         self._try_other_limits(self._limit, trials, is_rough=True)
         core = np.union1d(self._start, self._used)
         use, value = self._use[core], self._value[core]
-        # A project that holds a required item is made worth more than all the others.
+        # A project that holds a required item, for which its row has -1, is made worth more than all others.
         worth = value - 2 * np.abs(value).sum() * (use @ ~self._is_cap)
         claims = use[:, count + np.flatnonzero(self._is_cap[count:])]
         found = beam_search(worth, use[:, :count].toarray(), claims, self._limit[:count], self._multipliers)
