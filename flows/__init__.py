@@ -4,7 +4,7 @@ Read in this order:
 
 1. `cli` and `commands/`: the `riskpipe` command. `console` and `summary` print.
 2. `pipeline` and `plan_stages`: the stages, in order. `study` gathers their tables, and `publishing` writes
-   them; `early_layers` begins on that during the run.
+   them as `files`; `early_layers` begins on that during the run.
 3. `replanning`: the stages after the forecast, from a finished folder. `plan_inputs` stores what they read.
 4. `checking`: the first stages alone, for `riskpipe check`.
 5. `cache/`: reusing a stage whose arguments have not changed.

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import pandas as pd
 
 from riskpipe.config.root import Config
-from riskpipe.outputs.gis.geopackage import add_layers
+from riskpipe.outputs.gis.geopackage_tables import add_layers
 from riskpipe.outputs.storage.folder import OutputFolder
 from riskpipe.parallel import Later
 from riskpipe.schema.published import PUBLISHED

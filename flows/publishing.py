@@ -4,32 +4,26 @@ import json
 import time
 from dataclasses import asdict
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from riskpipe.config.root import Config
-from riskpipe.outputs.gis.geodatabase import write_geodatabase
-from riskpipe.outputs.gis.geopackage import write_geopackage
+from riskpipe.outputs.gis.geopackage_tables import add_tables
 from riskpipe.outputs.gis.postgis import check_postgis, publish_to_postgis
 from riskpipe.outputs.projects import described_projects
-from riskpipe.outputs.qgis import write_qgis_project
-from riskpipe.outputs.report import write_report
 from riskpipe.outputs.storage.folder import OutputFolder, file_names
 from riskpipe.outputs.storage.manifest import MANIFEST
 from riskpipe.outputs.storage.migration import column_record
 from riskpipe.outputs.storage.typed_decisions import workbook_hash
 from riskpipe.outputs.tables.carried import with_carried_names
-from riskpipe.outputs.tables.csv_files import write_csv_files
 from riskpipe.outputs.text.evidence import verdicts
 from riskpipe.outputs.text.facts import Facts, FinalResults
-from riskpipe.outputs.workbook import write_workbook
-from riskpipe.parallel import Later, at_once
 from riskpipe.results import FORMAT_VERSION, Results
 from riskpipe.risk.band_scale import BandScale
 from riskpipe.schema.published import PUBLISHED
 
+from . import files
 from .cache.fingerprints import FileHashes, sources_in, versions
 from .cache.stages import Stages
 from .study import Study
@@ -85,10 +79,13 @@ def _write(
         if written:
             folder.take_from_ahead("risk.gpkg")
         with stages.executor.meanwhile() as later:
-            write_geopackage(Results(tables, run), new, "risk", later, written)  # the longest job goes first
+            add_tables(Results(tables, run), new, "risk", later, written)  # the longest job goes first
             results = _completed(Results(tables, run), config)
-            write_other_files(results, new, later)
-            write_geopackage(results, new, "plan", at_once)
+            if sum(map(len, tables.values())) <= _MOST_ROWS_SENT:
+                later(files.write_maps, results, new)
+            else:
+                files.write_maps(results, new, later)
+            files.write_lists(results, new)
         run["workbook_sha256"] = workbook_hash(new)
         run["files"] = [*file_names(new), MANIFEST]
         run["timings"]["publish"] = round(time.perf_counter() - start, 3)
@@ -106,28 +103,6 @@ def _completed(results: Results, config: Config) -> Results:
         run["band_scale"] = asdict(BandScale.of(tables["cables"], config.risk))
     run["evidence"] = verdicts(results.facts)
     return results
-
-
-def write_other_files(results: Results, folder: Path, later: Later) -> None:
-    if later is not at_once and sum(map(len, results.tables.values())) <= _MOST_ROWS_SENT:
-        later(write_workbook, _without_geometry(results), folder)
-    else:
-        write_workbook(results, folder)
-    write_qgis_project(results, folder)
-    write_report(results, folder)
-    if results.config.outputs.csv:
-        write_csv_files(results, folder)
-    if results.config.outputs.geodatabase:
-        write_geodatabase(results, folder)
-
-
-def _without_geometry(results: Results) -> Results:
-    """The workbook has no use for it, and it is slow to send to another process."""
-    tables = {
-        name: pd.DataFrame(rows)[PUBLISHED[name].names] if PUBLISHED[name].shape else rows
-        for name, rows in results.tables.items()
-    }
-    return FinalResults(tables, results.run)
 
 
 def _input_hashes(config: Config, hashes: FileHashes, carried_over: dict[str, Any]) -> dict[str, Any]:

@@ -170,8 +170,9 @@ def _serve() -> None:
     calls, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a library prints must not pass for an answer
     sys.path[:] = _receive(calls)
-    for module in ("planning", "outputs.reading", "outputs.gis.geopackage", "outputs.workbook"):
+    for module in ("planning", "outputs.gis.geopackage"):
         import_module(f"riskpipe.{module}")
+    import_module("riskpipe.flows.files").prepare_maps()
     answer: list[Any] = []
     while True:
         _send(_pickled(answer), answers)

@@ -94,10 +94,11 @@ def run_directly(config, out, *overrides):
 @contextmanager
 def only_tables():
     """Runs in this process write the GeoPackages and `run.json` alone, which takes half the time."""
-    from riskpipe.flows import publishing
+    from riskpipe.flows import files, publishing
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(publishing, "write_other_files", lambda *arguments: None)
+        for writer in ("write_pages", "write_lists"):
+            patch.setattr(files, writer, lambda results, folder: None)
         patch.setattr(publishing, "workbook_hash", lambda folder: None)
         yield
 

@@ -20,7 +20,16 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-LOADED = ("riskpipe.flows.pipeline", "riskpipe.flows.replanning", "lifelines", "prefect.context", "fastapi")
+LOADED = (
+    "riskpipe.flows.pipeline",
+    "riskpipe.flows.replanning",
+    "riskpipe.outputs.gis.geopackage",
+    "riskpipe.outputs.report",
+    "riskpipe.outputs.workbook",
+    "lifelines",
+    "prefect.context",
+    "fastapi",
+)
 
 
 def start(command, stdout, stderr, env=None, cwd=".", own_session=False, fresh=False):

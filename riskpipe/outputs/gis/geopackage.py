@@ -1,128 +1,44 @@
 """`risk.gpkg` and `plan.gpkg`."""
 
-import sqlite3
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import closing, contextmanager
 from pathlib import Path
 
-import pandas as pd
-
-from riskpipe.config.root import Config
-from riskpipe.outputs.gis.layers import (
-    GEOMETRY,
-    ArrowLayer,
-    arrow_layer,
-    not_written,
-    quick_sqlite,
-    write_layer,
-)
-from riskpipe.outputs.gis.short_tables import add_short_table, is_short
+from riskpipe.outputs.gis.geopackage_tables import add_tables, check_rows, opened, tables_of
 from riskpipe.outputs.gis.views import add_view, views_of
 from riskpipe.outputs.qgis.styles import StyleRow, store_styles, style_rows
-from riskpipe.outputs.tables.carried import as_written
 from riskpipe.outputs.text.facts import Facts
-from riskpipe.outputs.text.labels import with_benefit_unit
 from riskpipe.parallel import Later, at_once
 from riskpipe.results import Results
-from riskpipe.schema.base import Table
-from riskpipe.schema.published import PUBLISHED
-
-VERSION = "1.2"
-"""Later versions make QGIS 3.22 warn, and fail the validator of its GDAL."""
 
 
 def write_geopackages(results: Results, folder: Path) -> None:
     """Write every table to the GeoPackage that its declaration names."""
     for file in ("risk", "plan"):
-        write_geopackage(results, folder, file, at_once)
+        write_geopackage(results, folder, file)
 
 
-def write_geopackage(
-    results: Results, folder: Path, file: str, later: Later, written: Collection[str] = ()
-) -> None:
-    """The tables named in `written` are there already, by `add_layers`. No file is made for no table."""
-    names = [name for name, table in PUBLISHED.items() if table.file == file and name in results.tables]
-    if not names:
-        return
-    path, contents = folder / f"{file}.gpkg", [as_written(results, name) for name in names]
-    if not written:
-        path.unlink(missing_ok=True)
-    add_layers(path, [each for each in contents if each[0].name not in written], results.config, later)
-    views = [(view, None) for view in views_of(names)]
-    styles = style_rows([*contents, *views], results.config, Facts(results).plan_years)
-    later(_finish, path, {table.name: len(frame) for table, frame in contents}, styles)
+def write_geopackage(results: Results, folder: Path, file: str) -> None:
+    add_tables(results, folder, file, at_once)
+    finish_geopackage(results, folder, file, at_once)
 
 
-def add_layers(
-    path: Path, contents: Iterable[tuple[Table, pd.DataFrame]], config: Config, later: Later
-) -> None:
-    """Each takes the place of a layer of its name."""
-    short = []
-    for table, frame in contents:
-        layer = arrow_layer(with_benefit_unit(table, config), frame, config.outputs.currency)
-        if is_short(layer):
-            short.append(layer)
-        else:
-            later(_write, path, layer)
-    if short:
-        later(_write_short, path, short)
-
-
-def _write_short(path: Path, layers: list[ArrowLayer]) -> None:
-    """GDAL makes the file, and it alone knows all that belongs to a layer that is there already."""
-    if not path.exists():
-        _write(path, layers[0])
-        layers = layers[1:]
-    with _opened(path) as database:
-        database.execute("BEGIN")
-        listed = {name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")}
-        for layer in layers:
-            if layer.name not in listed:
-                add_short_table(database, layer)
-    for layer in layers:
-        if layer.name in listed:
-            _write(path, layer)
-
-
-def _write(path: Path, layer: ArrowLayer) -> None:
-    with quick_sqlite():
-        write_layer(
-            path,
-            layer,
-            driver="GPKG",
-            dataset_options={"VERSION": VERSION},
-            layer_options={"DESCRIPTION": layer.description},
-        )
-    if layer.located:  # GDAL builds the spatial index as it closes the file, and may not report a failure
-        with _opened(path) as database:
-            _check_rows(database, f"rtree_{layer.name}_{GEOMETRY}_rowid", layer.located)
+def finish_geopackage(results: Results, folder: Path, file: str, later: Later) -> None:
+    """Check that it has all its tables, and add their views and styles."""
+    if contents := tables_of(results, file):
+        rows = {table.name: len(frame) for table, frame in contents}
+        views = [(view, None) for view in views_of(rows)]
+        styles = style_rows([*contents, *views], results.config, Facts.of(results).plan_years)
+        later(_finish, folder / f"{file}.gpkg", rows, styles)
 
 
 def _finish(path: Path, rows: dict[str, int], styles: list[StyleRow]) -> None:
     """`rows` has the length of each table, in the order in which programs are to list them."""
-    with _opened(path) as database:
+    with opened(path) as database:
         database.execute("BEGIN")
         for place, (name, count) in enumerate(rows.items(), -len(rows)):
-            _check_rows(database, name, count)
+            check_rows(database, name, count)
             # A program that is given no layer's name opens the first.
             for listing in ("gpkg_contents", "gpkg_geometry_columns"):
                 database.execute(f"UPDATE {listing} SET rowid = ? WHERE table_name = ?", (place, name))
         for view in views_of(rows):
             add_view(database, view)
         store_styles(database, styles)
-
-
-@contextmanager
-def _opened(path: Path) -> Iterator[sqlite3.Connection]:
-    try:
-        with closing(sqlite3.connect(path)) as database, database:
-            database.execute("PRAGMA synchronous = OFF")  # a file is synced when it is swapped in
-            yield database
-    except sqlite3.Error as error:
-        raise not_written(path, error) from error
-
-
-def _check_rows(database: sqlite3.Connection, name: str, expected: int) -> None:
-    (found,) = database.execute(f'SELECT count(*) FROM "{name}"').fetchone()
-    if found != expected:
-        raise sqlite3.DataError(f"{name} holds {found:,} of its {expected:,} rows")
