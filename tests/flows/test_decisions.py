@@ -97,6 +97,8 @@ def test_a_result_that_only_records_decisions_may_be_replaced(folder):
 )
 def test_a_rerun_stops_at_whatever_was_typed(folder, name, edit, place):
     editors = {"xlsx": type_in_workbook, "gpkg": update_geopackage, "csv": type_in_csv}
+    if name != "riskpipe.gdb":  # it is slow to search, and the test above finds nothing in it
+        shutil.rmtree(folder / "riskpipe.gdb")
     editors.get(name.rpartition(".")[2], lambda path, _: type_in_geodatabase(path))(folder / name, edit)
     with pytest.raises(OutputError, match=rf"{place}.*riskpipe replan .* --decisions \S*{name}"):
         check_rerun(folder)

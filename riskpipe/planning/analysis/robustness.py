@@ -21,7 +21,7 @@ from riskpipe.planning.solver.selection import open_part, rough_selection
 
 FEWEST_CABLES, CABLES_PER_PLANNED = 20_000, 4
 """A cable ranked below four times the plan's size is hardly ever drawn into it. So many cost little time."""
-DRAWS_PER_CHUNK, MOST_CHUNKS = 10, 20
+DRAWS_PER_CHUNK, MOST_CHUNKS = 5, 20
 """A task is sent its own copy of the fleet, so it gets several draws to do."""
 MULTIPLIER_STEPS, FIRST_STEP = 12, 0.15
 """The first step, in the logarithm of the multipliers, is about the uncertainty of the fleet's level."""

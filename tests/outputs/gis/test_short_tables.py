@@ -9,7 +9,8 @@ import pytest
 
 from riskpipe.errors import InputError
 from riskpipe.outputs.gis import short_tables
-from riskpipe.outputs.gis.geopackage import add_layers, write_geopackages
+from riskpipe.outputs.gis.geopackage import write_geopackages
+from riskpipe.outputs.gis.geopackage_tables import add_layers
 from riskpipe.outputs.reading import open_results
 from riskpipe.parallel import at_once
 from riskpipe.schema.published import PUBLISHED
